@@ -1,0 +1,1 @@
+"""Speed and memory figures, kept out of the tests because they depend on the machine."""

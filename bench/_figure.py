@@ -1,0 +1,53 @@
+"""What benchmarks share: a figure with its target, and measuring a whole command."""
+
+import os
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+
+class Unavailable(Exception):
+    """The benchmark needs a file or an image that is not here."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    value: float
+    unit: str
+    at_most: float | None = None
+    at_least: float | None = None
+
+    @property
+    def met(self) -> bool:
+        return (self.at_most is None or self.value <= self.at_most) and (
+            self.at_least is None or self.value >= self.at_least
+        )
+
+    def __str__(self) -> str:
+        limits = (("at most", self.at_most), ("at least", self.at_least))
+        target = ", ".join(f"{word} {limit:g}" for word, limit in limits if limit is not None)
+        verdict = f"  ({target}: {'met' if self.met else 'MISSED'})" if target else ""
+        return f"{self.name}: {self.value:.5g} {self.unit}{verdict}"
+
+
+def shared_data(name: str) -> Path:
+    path = Path(__file__).parents[2] / "shared" / "data" / name
+    if not path.exists():
+        raise Unavailable(f"{path} is absent")
+    return path
+
+
+def time_squitter(*arguments: str | Path) -> tuple[float, float]:
+    """Run ``squitter`` as a process. Returns its wall time in seconds and peak memory in MB."""
+    command = [sys.executable, "-m", "squitterbench", *map(str, arguments)]
+    started_s = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    wall_s = time.perf_counter() - started_s
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return wall_s, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)

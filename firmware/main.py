@@ -1,0 +1,4 @@
+# squitterbench
+from squitterfw.hw import board
+
+board.main()

@@ -1,0 +1,1 @@
+"""The ADS-B transmitting subsystem. Its logic runs unchanged on MicroPython and CPython."""

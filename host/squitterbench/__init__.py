@@ -1,0 +1,1 @@
+"""Feed, run and judge a 1090ES transmitting subsystem."""

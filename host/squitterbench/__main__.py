@@ -1,0 +1,3 @@
+from squitterbench.cli import main
+
+main(prog_name="squitter")

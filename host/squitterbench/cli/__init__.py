@@ -1,0 +1,53 @@
+"""The ``squitter`` command. Each subcommand is a module here, imported only when it is used."""
+
+import importlib
+import pkgutil
+from typing import Any
+
+import click
+
+from squitterbench.errors import SquitterError
+
+EXIT_CHECK_FAILED = 1
+EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    """Module ``x`` of this package provides the command ``x``; ``_x`` is a helper."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        modules = pkgutil.iter_modules(__path__)
+        return sorted(module.name for module in modules if not module.name.startswith("_"))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        module = importlib.import_module(f"{__name__}.{cmd_name}")
+        command: click.Command = getattr(module, cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except SquitterError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(EXIT_BAD_INPUT)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(EXIT_INTERRUPTED)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="squitterbench")
+def main() -> None:
+    """A logic-level ADS-B (1090ES) transmitter for the bench and the classroom.
+
+    Not certified. Never connect it to a transmitter.
+
+    \b
+    Start here:
+      squitter run demo --out demo.csv
+      squitter check demo.csv --input demo
+      squitter report demo.csv --input demo --out demo.html
+    """
