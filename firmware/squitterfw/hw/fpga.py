@@ -1,0 +1,57 @@
+"""Wires the FPGA modulator's driver to the RP2040, and starts an FPGA that depends on it."""
+
+import time
+
+from machine import SPI, Pin, mem32
+
+from squitterfw.fpga import FpgaModulator
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# An iCE40UP5K reads its 104 KB from flash in about 0.1 s.
+_CONFIGURATION_MS = 500
+_POLL_MS = 10
+
+# MicroPython has no call for the RP2040's clock outputs. Each has a control register and, after
+# it, a divider with 8 fraction bits.
+_CLOCK_CONTROL_BY_GPIO = {21: 0x40008000, 23: 0x4000800C, 24: 0x40008018, 25: 0x40008024}
+_EVEN_DUTY = 1 << 12
+_ENABLE = 1 << 11
+_FROM_USB_CLOCK = 7 << 5
+_USB_CLOCK_HZ = 48_000_000
+
+
+def open_modulator(board: "dict[str, Any]") -> FpgaModulator:
+    """Returns even if no FPGA answers: the unit stays reachable, and reports faults."""
+    fpga = board["fpga"]
+    reset_n = Pin(fpga["reset"], Pin.OUT, value=0)
+    cs_n = Pin(fpga["cs"], Pin.OUT, value=1)
+    spi = SPI(
+        fpga["spi"],
+        baudrate=fpga["spi_hz"],
+        sck=Pin(fpga["sck"]),
+        mosi=Pin(fpga["mosi"]),
+        miso=Pin(fpga["miso"], Pin.IN, Pin.PULL_DOWN),
+    )
+    if "clock_out" in fpga:
+        _start_clock(fpga["clock_out"], fpga["clock_hz"])
+    if "creset" in fpga:
+        # Never taken low again: an unconfigured iCE40 pulls its pins up, the output among them.
+        Pin(fpga["creset"], Pin.OUT, value=1)
+    busy = Pin(fpga["busy"], Pin.IN, Pin.PULL_DOWN)
+    modulator = FpgaModulator(spi, cs_n, busy, Pin(fpga["standby"], Pin.OUT), reset_n)
+    for _ in range(_CONFIGURATION_MS // _POLL_MS):
+        if modulator.answers():
+            break
+        time.sleep_ms(_POLL_MS)
+    return modulator
+
+
+def _start_clock(gpio: int, clock_hz: int) -> None:
+    # The USB clock shares the crystal with the unit's timers, and ignores machine.freq().
+    control = _CLOCK_CONTROL_BY_GPIO[gpio]
+    mem32[control + 4] = (_USB_CLOCK_HZ // clock_hz) << 8
+    mem32[control] = _EVEN_DUTY | _ENABLE | _FROM_USB_CLOCK
+    Pin(gpio, Pin.ALT, alt=Pin.ALT_GPCK)
