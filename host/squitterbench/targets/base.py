@@ -1,0 +1,33 @@
+"""The one interface that the simulator, the emulator and a board all sit behind."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from squitterbench.capture import Frame
+from squitterbench.rules import RuleSet
+from squitterbench.stimulus import Stimulus
+
+OnTick = Callable[[int], None]
+
+
+class Target(ABC):
+    description: str  # for people, as in "simulator"
+    wall_s_per_s: float  # roughly how long one second of input takes
+    lateness_us: int  # how long after its due time a frame may leave
+
+    @abstractmethod
+    def run(
+        self, stimulus: Stimulus, rules: RuleSet, on_tick: OnTick | None = None
+    ) -> Iterator[Frame]:
+        """Power up a fresh unit, feed it and yield its frames as they come.
+
+        ``on_tick`` gets the input time in microseconds about every 0.1 s of it, even in silence.
+        """
+
+    @abstractmethod
+    def status(self) -> dict[str, Any]:
+        """The firmware's status, during or after a run: see ``squitterfw.status``."""
+
+    def close(self) -> None:  # noqa: B027 - most targets hold nothing
+        """Release the port or the emulator."""

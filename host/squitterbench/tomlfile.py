@@ -1,0 +1,136 @@
+"""Typed access to TOML files, with errors that name the file, the key and the cause."""
+
+import difflib
+import math
+import re
+import tomllib
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from squitterbench.errors import InputError
+from squitterbench.textfile import read_text
+
+_Value = TypeVar("_Value")
+
+
+def load_toml(path: Path) -> "Table":
+    text = read_text(path)
+    try:
+        return Table(tomllib.loads(text), path)
+    except tomllib.TOMLDecodeError as error:
+        found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error))
+        if not found:
+            raise InputError(f"not valid TOML: {error}", path) from None
+        line = text.split("\n")[int(found[2]) - 1].strip()
+        hint = "; write decimals with a point" if re.search(r"=\s*-?\d+,\d", line) else ""
+        cause = f"not valid TOML: {found[1].lower()} in {line[:60]!r}{hint}"
+        raise InputError(cause, path, int(found[2])) from None
+    except (RecursionError, ValueError):
+        raise InputError("not valid TOML: nested too deeply, or a number too long", path) from None
+
+
+def suggest(name: str, known: Collection[str]) -> str:
+    """The tail of an "unknown name" message: the nearest known name, or all of them."""
+    nearest = difflib.get_close_matches(name, list(known), n=1)
+    return f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
+
+
+class Table:
+    """One TOML table. Keys and named choices may be in any letter case."""
+
+    def __init__(self, items: Mapping[str, Any], path: Path | str | None, place: str = "") -> None:
+        self.path = path
+        self.place = place
+        self.items: dict[str, Any] = {}
+        for key, value in items.items():
+            if key.strip().lower() in self.items:
+                raise self.error(key, "given twice")
+            self.items[key.strip().lower()] = value
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.items
+
+    def error(self, key: str, cause: str) -> InputError:
+        return InputError(cause, self.path, self._place_of(key))
+
+    def allow_only(self, keys: Collection[str]) -> None:
+        for key in self.items:
+            if key not in keys:
+                raise self.error(key, f"unknown key; {suggest(key, keys)}")
+
+    def check_format(self, newest: int) -> None:
+        """A file without ``format`` is format 1."""
+        if "format" in self and self.integer("format", 1, 1_000_000) > newest:
+            raise self.error("format", "written for a later squitterbench; upgrade to read it")
+
+    def value(self, key: str) -> Any:
+        if key not in self.items:
+            raise self.error(key, "missing")
+        return self.items[key]
+
+    def text(self, key: str) -> str:
+        return self._typed(key, str, "text in quotes")
+
+    def flag(self, key: str) -> bool:
+        return self._typed(key, bool, "true or false")
+
+    def number(self, key: str, lowest: float, highest: float) -> float:
+        value = self.value(key)
+        if type(value) not in (int, float) or (isinstance(value, float) and math.isnan(value)):
+            raise self.error(key, f"must be a number, not {value!r}")
+        if not lowest <= value <= highest:
+            raise self.error(key, f"{value} is outside {lowest:.10g} to {highest:.10g}")
+        return float(value)
+
+    def integer(self, key: str, lowest: int, highest: int) -> int:
+        value = self.number(key, lowest, highest)
+        if not value.is_integer():
+            raise self.error(key, f"must be a whole number, not {value}")
+        return int(value)
+
+    def choice(self, key: str, choices: Collection[str]) -> str:
+        return self._chosen(key, self.text(key), choices)
+
+    def choices(self, key: str, choices: Collection[str]) -> tuple[str, ...]:
+        """One name, or a list of them."""
+        value = self.value(key)
+        names = value if isinstance(value, list) else [value]
+        return tuple(self._chosen(key, str(name), choices) for name in names)
+
+    def file(self, key: str) -> Path:
+        """A path, counted from the folder of the file that names it."""
+        folder = self.path.parent if isinstance(self.path, Path) else Path()
+        return folder / self.text(key).replace("\\", "/")
+
+    def table(self, key: str) -> "Table":
+        """The table under ``key``; an empty one if there is none."""
+        items = self._typed(key, dict, "a table") if key in self else {}
+        return Table(items, self.path, self._place_of(key))
+
+    def tables(self, key: str) -> list["Table"]:
+        """The ``[[key]]`` tables, numbered from 1 in messages."""
+        entries = self.items.get(key, [])
+        if not isinstance(entries, list) or not all(isinstance(e, dict) for e in entries):
+            raise self.error(key, f"write each one under a [[{key}]] heading")
+        place = self._place_of(key)
+        return [Table(e, self.path, f"{place}[{n}]") for n, e in enumerate(entries, start=1)]
+
+    def _place_of(self, key: str) -> str:
+        shown = key if key.isprintable() else repr(key)
+        return ".".join(part for part in (self.place, shown) if part)
+
+    def _typed(self, key: str, kind: type[_Value], described: str) -> _Value:
+        value = self.value(key)
+        if not isinstance(value, kind):
+            raise self.error(key, f"must be {described}, not {value!r}")
+        return value
+
+    def _chosen(self, key: str, written: str, choices: Collection[str]) -> str:
+        def plain(name: str) -> str:
+            return re.sub(r"[\s_-]+", "_", name.strip().lower())
+
+        for choice in choices:
+            if plain(choice) == plain(written):
+                return choice
+        raise self.error(key, f"unknown value {written!r}; {suggest(written, choices)}")
