@@ -1,0 +1,51 @@
+"""Compiles the firmware with mpy-cross, and lists the files that a board needs."""
+
+import json
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
+import mpy_cross
+
+from squitterbench import bundled
+from squitterbench.boardfile import Board
+from squitterbench.errors import InputError
+
+PACKAGE = "/squitterfw"
+BOARD_FILE = "/board.json"
+MAIN = "/main.py"
+
+_EMITTER = re.compile(rb"# mpy-cross: emit=(\w+)")
+
+
+def firmware_files(board: Board) -> dict[str, bytes]:
+    """Everything that flashing writes, by its path on the board."""
+    files = {}
+    for source in sorted(bundled.FIRMWARE_PACKAGE.rglob("*.py")):
+        name = source.relative_to(bundled.FIRMWARE_PACKAGE.parent)
+        files[f"/{name.with_suffix('.mpy').as_posix()}"] = compile_module(source, name.as_posix())
+    files[BOARD_FILE] = json.dumps(board.for_firmware()).encode()
+    files[MAIN] = bundled.FIRMWARE_MAIN.read_bytes()
+    return files
+
+
+def compile_module(source: Path, name: str) -> bytes:
+    """One module as .mpy, called `name` in tracebacks.
+
+    A first line ``# mpy-cross: emit=native`` or ``emit=viper`` asks for machine code.
+    """
+    options = ["-march=armv6m", "-s", name]
+    if marker := _EMITTER.match(source.read_bytes()):
+        options += ["-X", f"emit={marker[1].decode()}"]
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "module.mpy")
+        compiler = mpy_cross.run(
+            *options, "-o", output, source.absolute(), stderr=subprocess.PIPE, text=True
+        )
+        complaint = compiler.communicate()[1]
+        if compiler.returncode:
+            line = re.search(r", line (\d+)", complaint)
+            cause = complaint.strip().rpartition("\n")[2]
+            raise InputError(f"mpy-cross: {cause}", source, int(line[1]) if line else None)
+        return output.read_bytes()
