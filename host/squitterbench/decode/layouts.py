@@ -1,0 +1,231 @@
+"""Where each field lies in the 56-bit message, and what it means."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from squitterbench.decode import codes
+
+Value = int | float | str | bool | None
+Raw = Mapping[str, int]
+
+
+class Field(NamedTuple):
+    """``first`` counts from 1 at the first bit sent. ``read`` gets the code and its siblings."""
+
+    name: str
+    title: str
+    first: int
+    width: int
+    unit: str = ""
+    read: Callable[[int, Raw], Value] | None = None
+
+
+def _named(*names: str) -> Callable[[int, Raw], Value]:
+    return lambda code, _: names[code] if code < len(names) else f"reserved ({code})"
+
+
+def _flag(name: str, title: str, bit: int) -> Field:
+    return Field(name, title, bit, 1, "", lambda code, _: bool(code))
+
+
+def _reserved(first: int, last: int) -> Field:
+    return Field(f"reserved_{first}", "reserved", first, last - first + 1)
+
+
+def _speed_kt(sign: str = "") -> Callable[[int, Raw], Value]:
+    return lambda code, raw: codes.counted(
+        code, 4 if raw["subtype"] in (2, 4) else 1, raw[sign] if sign else 0
+    )
+
+
+def _angle_deg(status: str, width: int) -> Callable[[int, Raw], Value]:
+    return lambda code, raw: code * 360 / 2**width if raw[status] else None
+
+
+def _climb_fpm(code: int, raw: Raw) -> Value:
+    return codes.counted(code, 64, raw["descending"])
+
+
+def _difference_ft(code: int, raw: Raw) -> Value:
+    return codes.counted(code, 25, raw["gnss_below"])
+
+
+def _baro_hpa(code: int, _: Raw) -> Value:
+    return round(800 + (code - 1) * 0.8, 1) if code else None
+
+
+def _selected_ft(code: int, _: Raw) -> Value:
+    return codes.counted(code, 32)
+
+
+def _altitude(name: str, title: str) -> Field:
+    return Field(name, title, 9, 12, "ft", lambda code, _: codes.altitude_ft(code))
+
+
+SURVEILLANCE_STATUS = ("none", "emergency", "Mode A change", "IDENT")
+EMERGENCIES = (
+    *("none", "general", "medical", "minimum fuel", "no communications"),
+    *("unlawful interference", "downed aircraft"),
+)
+
+_TYPE = Field("type_code", "TYPE", 1, 5)
+_SUBTYPE = Field("subtype", "subtype", 6, 3)
+_STATUS = Field(
+    "surveillance_status", "surveillance status", 6, 2, "", _named(*SURVEILLANCE_STATUS)
+)
+_NIC_B = Field("nic_b", "NIC supplement B", 8, 1)
+_PRESSURE_ALTITUDE = _altitude("altitude_ft", "pressure altitude")
+_CPR = (
+    _flag("utc_synchronised", "time synchronised to UTC (T)", 21),
+    Field("cpr_format", "CPR format (F)", 22, 1, "", _named("even", "odd")),
+    Field("cpr_latitude", "CPR latitude", 23, 17),
+    Field("cpr_longitude", "CPR longitude", 40, 17),
+)
+
+UNKNOWN = (_TYPE, Field("content", "content", 6, 51, "", lambda code, _: f"{code:013X}"))
+NO_POSITION = (_TYPE, _STATUS, _NIC_B, _PRESSURE_ALTITUDE, Field("zeros", "zeros", 21, 36))
+AIRBORNE_POSITION = (_TYPE, _STATUS, _NIC_B, _PRESSURE_ALTITUDE, *_CPR)
+HEIGHT_POSITION = (_TYPE, _STATUS, _NIC_B, _altitude("gnss_height_ft", "GNSS height"), *_CPR)
+SURFACE_POSITION = (
+    _TYPE,
+    Field("movement_kt", "movement, up to", 6, 7, "kt", lambda code, _: codes.movement_kt(code)),
+    _flag("track_valid", "track valid", 13),
+    Field("track_deg", "ground track", 14, 7, "°", _angle_deg("track_valid", 7)),
+    *_CPR,
+)
+IDENTIFICATION = (
+    _TYPE,
+    Field(
+        "category", "emitter category", 6, 3, "", lambda n, raw: f"{'?DCBA'[raw['type_code']]}{n}"
+    ),
+    Field("callsign", "callsign", 9, 48, "", lambda code, _: codes.callsign(code)),
+)
+
+_VELOCITY_HEAD = (
+    _TYPE,
+    _SUBTYPE,
+    _flag("intent_change", "intent change", 9),
+    _reserved(10, 10),
+    Field("nacv", "velocity accuracy (NACv)", 11, 3),
+)
+_VELOCITY_TAIL = (
+    Field("vertical_rate_source", "vertical rate source", 36, 1, "", _named("GNSS", "baro")),
+    _flag("descending", "descending", 37),
+    Field("vertical_rate_fpm", "vertical rate", 38, 9, "ft/min", _climb_fpm),
+    _reserved(47, 48),
+    _flag("gnss_below", "GNSS height below pressure altitude", 49),
+    Field(
+        "height_difference_ft", "GNSS height less pressure altitude", 50, 7, "ft", _difference_ft
+    ),
+)
+GROUND_VELOCITY = (
+    *_VELOCITY_HEAD,
+    _flag("westward", "westward", 14),
+    Field("east_kt", "velocity east", 15, 10, "kt", _speed_kt("westward")),
+    _flag("southward", "southward", 25),
+    Field("north_kt", "velocity north", 26, 10, "kt", _speed_kt("southward")),
+    *_VELOCITY_TAIL,
+)
+AIRSPEED = (
+    *_VELOCITY_HEAD,
+    _flag("heading_valid", "heading valid", 14),
+    Field("heading_deg", "heading", 15, 10, "°", _angle_deg("heading_valid", 10)),
+    Field("airspeed_type", "airspeed type", 25, 1, "", _named("indicated", "true")),
+    Field("airspeed_kt", "airspeed", 26, 10, "kt", _speed_kt()),
+    *_VELOCITY_TAIL,
+)
+
+AIRCRAFT_STATUS = (
+    _TYPE,
+    _SUBTYPE,
+    Field("emergency", "emergency state", 9, 3, "", _named(*EMERGENCIES)),
+    Field("squawk", "Mode A code", 12, 13, "", lambda code, _: codes.squawk(code)),
+    _reserved(25, 56),
+)
+
+_PER = _named("per hour", "per sample")
+TARGET_STATE = (
+    _TYPE,
+    Field("subtype", "subtype", 6, 2),
+    Field("sil_supplement", "SIL supplement", 8, 1, "", _PER),
+    Field("selected_altitude_source", "altitude selected on", 9, 1, "", _named("MCP/FCU", "FMS")),
+    Field("selected_altitude_ft", "selected altitude", 10, 11, "ft", _selected_ft),
+    Field("baro_setting_hpa", "baro setting", 21, 9, "hPa", _baro_hpa),
+    _flag("heading_valid", "selected heading valid", 30),
+    Field("selected_heading_deg", "selected heading", 31, 9, "°", _angle_deg("heading_valid", 9)),
+    Field("nacp", "position accuracy (NACp)", 40, 4),
+    Field("nic_baro", "altitude cross-checked (NICbaro)", 44, 1),
+    Field("sil", "source integrity level (SIL)", 45, 2),
+    _flag("modes_valid", "mode bits valid", 47),
+    _flag("autopilot", "autopilot", 48),
+    _flag("vnav", "VNAV mode", 49),
+    _flag("altitude_hold", "altitude hold", 50),
+    _reserved(51, 51),
+    _flag("approach", "approach mode", 52),
+    _flag("tcas_operational", "TCAS operational", 53),
+    _flag("lnav", "LNAV mode", 54),
+    _reserved(55, 56),
+)
+
+_MODES = (
+    Field("mode_format", "operational mode format", 25, 2),
+    _flag("ra_active", "resolution advisory active", 27),
+    _flag("ident", "IDENT", 28),
+    _reserved(29, 29),
+    _flag("single_antenna", "single antenna", 30),
+    Field("sda", "system design assurance (SDA)", 31, 2),
+)
+_QUALITY = (
+    Field("version", "ADS-B version", 41, 3),
+    Field("nic_a", "NIC supplement A", 44, 1),
+    Field("nacp", "position accuracy (NACp)", 45, 4),
+)
+_SIL = Field("sil", "source integrity level (SIL)", 51, 2)
+_STATUS_TAIL = (
+    Field("heading_reference", "heading reference", 54, 1, "", _named("true", "magnetic")),
+    Field("sil_supplement", "SIL supplement", 55, 1, "", _PER),
+    _reserved(56, 56),
+)
+AIRBORNE_STATUS = (
+    _TYPE,
+    _SUBTYPE,
+    Field("capability_class", "capability class", 9, 16),
+    *_MODES,
+    _reserved(33, 40),
+    *_QUALITY,
+    Field("gva", "vertical accuracy (GVA)", 49, 2),
+    _SIL,
+    Field("nic_baro", "altitude cross-checked (NICbaro)", 53, 1),
+    *_STATUS_TAIL,
+)
+SURFACE_STATUS = (
+    _TYPE,
+    _SUBTYPE,
+    Field("capability_class", "capability class", 9, 8),
+    Field("nacv", "velocity accuracy (NACv)", 17, 3),
+    Field("nic_c", "NIC supplement C", 20, 1),
+    Field("size_code", "length/width code", 21, 4),
+    *_MODES,
+    Field("antenna_offset_code", "antenna offset code", 33, 8),
+    *_QUALITY,
+    _reserved(49, 50),
+    _SIL,
+    Field("track_or_heading", "surface angle is", 53, 1, "", _named("track", "heading")),
+    *_STATUS_TAIL,
+)
+
+# By (TYPE, subtype); a subtype of None stands for any.
+LAYOUTS: dict[tuple[int, int | None], tuple[str, tuple[Field, ...]]] = {
+    (0, None): ("no_position", NO_POSITION),
+    **{(n, None): ("identification", IDENTIFICATION) for n in range(1, 5)},
+    **{(n, None): ("surface_position", SURFACE_POSITION) for n in range(5, 9)},
+    **{(n, None): ("airborne_position", AIRBORNE_POSITION) for n in range(9, 19)},
+    **{(19, n): ("velocity", GROUND_VELOCITY) for n in (1, 2)},
+    **{(19, n): ("velocity", AIRSPEED) for n in (3, 4)},
+    **{(n, None): ("airborne_position", HEIGHT_POSITION) for n in range(20, 23)},
+    (28, 1): ("aircraft_status", AIRCRAFT_STATUS),
+    # Target state has a two-bit subtype, so subtype 1 reads as 2 or 3 in three bits.
+    **{(29, n): ("target_state", TARGET_STATE) for n in (2, 3)},
+    (31, 0): ("operational_status", AIRBORNE_STATUS),
+    (31, 1): ("operational_status", SURFACE_STATUS),
+}
