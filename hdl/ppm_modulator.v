@@ -1,7 +1,7 @@
 // Sends the preamble, the data and the parity, in steps of half a microsecond.
 //
 //   microsecond  0   1   2   3   4   5   6   7   8     9
-//   ppm          #_  #_  __  _#  #_  __  __  __  #_=1  _#=0 ...
+//   ppm          #_  #_  __  _#  _#  __  __  __  #_=1  _#=0 ...
 `default_nettype none
 
 module ppm_modulator #(
@@ -15,12 +15,12 @@ module ppm_modulator #(
     input  wire start_long,
     output reg  long_frame,
     input  wire data_bit,
-    output reg  next_bit,       // data_bit has been used
+    output reg  next_bit,  // data_bit has been used
 
     // Pins
-    output reg  ppm = 1'b0,
-    output reg  busy = 1'b0,    // from just before the first edge to the end of the last bit
-    output reg  trigger = 1'b0  // the 8 us of the preamble
+    output reg  ppm,
+    output reg  busy,      // from just before the first edge to the end of the last bit
+    output reg  trigger    // the 8 us of the preamble
 );
 
     // Verilog-2005 has no $error, but every tool names a module that it cannot find.
@@ -32,7 +32,7 @@ module ppm_modulator #(
 
     localparam integer LAST_CLOCK = CLOCK_HZ / 2_000_000 - 1;
     localparam integer TIMER_BITS = LAST_CLOCK > 0 ? $clog2(LAST_CLOCK + 1) : 1;
-    localparam [15:0] PREAMBLE = 16'b10_10_00_01_10_00_00_00;  // sent from the left
+    localparam [15:0] PREAMBLE = 16'b10_10_00_01_01_00_00_00;  // sent from the left
 
     // Every part of a frame is a whole number of 8 us blocks: one of preamble, 4 or 11 of data,
     // and 3 of parity.
@@ -74,6 +74,8 @@ module ppm_modulator #(
         end
         last_block <= block == 4'd0 || block == last_data || block == last_parity;
     end
+
+    initial {ppm, busy, trigger} = 0;
 
     always @(posedge clk or posedge reset) begin
         if (reset) begin

@@ -8,7 +8,9 @@ module reset_bridge (
     output wire reset
 );
 
-    reg [1:0] released = 2'b00;
+    reg [1:0] released;
+
+    initial released = 2'b00;
 
     assign reset = !released[1];
 

@@ -12,20 +12,22 @@ module spi_receiver (
     output wire       miso,
 
     // The transfer, in clk's domain
-    output reg        selected = 1'b0,
-    output reg        bit_valid = 1'b0,
-    output reg        bit_value,        // from `bit_valid` until SCK has fallen
-    output reg        ended = 1'b0,     // one clock, as `selected` falls
-    input  wire [7:0] reply             // goes out during the first byte, then zeros
+    output reg        selected,
+    output reg        bit_valid,
+    output reg        bit_value,  // from `bit_valid` until SCK has fallen
+    output reg        ended,      // one clock, as `selected` falls
+    input  wire [7:0] reply       // goes out during the first byte, then zeros
 );
 
     wire select_now, sck_now, mosi_now;
-    reg sck_before = 1'b0;
+    reg sck_before;
     reg [7:0] outgoing;
 
     synchronizer #(.WIDTH(3)) pins (
         .clk(clk), .raw({!cs_n, sck, mosi}), .settled({select_now, sck_now, mosi_now})
     );
+
+    initial {sck_before, selected, bit_valid, ended} = 0;
 
     assign miso = outgoing[7];
 

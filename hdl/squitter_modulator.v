@@ -19,13 +19,13 @@ module squitter_modulator #(
     output wire trigger
 );
 
-    // Neither all zeros nor all ones, so that the firmware can tell this from a loose wire.
-    localparam [3:0] SIGNATURE = 4'hA;
-
     wire reset, in_standby;
     wire selected, bit_valid, bit_value, ended;
     wire store, start, start_long, malformed, refused;
     wire long_frame, data_bit, next_bit;
+
+    // Lets the firmware tell a working design from a loose wire, or from one held in reset.
+    wire [3:0] signature = reset ? 4'h0 : 4'hA;
 
     reset_bridge reset_pin (.clk(clk), .reset_n(reset_n), .reset(reset));
 
@@ -35,7 +35,7 @@ module squitter_modulator #(
         .clk(clk),
         .cs_n(cs_n), .sck(sck), .mosi(mosi), .miso(miso),
         .selected(selected), .bit_valid(bit_valid), .bit_value(bit_value), .ended(ended),
-        .reply({SIGNATURE, in_standby, busy, refused, malformed})
+        .reply({signature, in_standby, busy, refused, malformed})
     );
 
     command_decoder decoder (

@@ -6,10 +6,12 @@ module synchronizer #(
 ) (
     input  wire             clk,
     input  wire [WIDTH-1:0] raw,
-    output reg  [WIDTH-1:0] settled = 0
+    output reg  [WIDTH-1:0] settled
 );
 
-    reg [WIDTH-1:0] sampled = 0;  // may be metastable: nothing else reads it
+    reg [WIDTH-1:0] sampled;  // may be metastable: nothing else reads it
+
+    initial {sampled, settled} = 0;
 
     always @(posedge clk) begin
         sampled <= raw;

@@ -5,7 +5,7 @@ if TYPE_CHECKING:
     from typing import Callable, Protocol  # noqa: UP035
 
     class Bus(Protocol):
-        def write_readinto(self, outgoing: bytearray, incoming: bytearray, /) -> object: ...
+        def write_readinto(self, write_buf: bytearray, read_buf: bytearray) -> object: ...
 
     Output = Callable[[int], object]
     Input = Callable[[], int]

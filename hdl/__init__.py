@@ -1,0 +1,1 @@
+"""The Verilog modulator, and the scripts that build it."""

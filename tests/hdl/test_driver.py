@@ -1,0 +1,79 @@
+"""The driver against an FPGA that is not there, and on the board's own MicroPython."""
+
+import pytest
+
+from squitterbench.boardfile import load_board
+from squitterbench.emulator.chip import Chip
+from squitterbench.flashing.compile import firmware_files
+from squitterbench.flashing.image import load_image
+from squitterfw.fpga import FpgaModulator
+from tests.hdl.frames import POSITION, SHORT
+
+
+class LooseWires:
+    def __init__(self, level):
+        self.level = level
+
+    def write_readinto(self, outgoing, incoming):
+        incoming[:] = bytes([0xFF * self.level]) * len(outgoing)
+
+    def __call__(self, level=None):
+        return self.level
+
+
+@pytest.mark.parametrize("level", [0, 1])
+def test_without_an_fpga_nothing_hangs_and_each_frame_is_one_fault(level):
+    wires = LooseWires(level)
+    modulator = FpgaModulator(wires, wires, wires, wires, wires)
+    assert not modulator.answers()
+    for _ in range(3):
+        modulator.send(bytearray(POSITION), 14)
+    assert modulator.faults == 3
+
+
+MAIN = f"""
+import json, micropython, time
+from machine import Pin
+from squitterfw.hw.fpga import open_modulator
+
+modulator = open_modulator(json.load(open("/board.json")))
+frames = bytearray({POSITION!r}), bytearray({SHORT!r})
+micropython.heap_lock()
+modulator.send(frames[0], 14)
+modulator.send(frames[1], 7)
+modulator.set_standby(True)
+modulator.close()
+micropython.heap_unlock()
+Pin(22, Pin.OUT, value=modulator.faults == 0)
+time.sleep(10)
+"""
+
+
+@pytest.mark.emulator
+@pytest.mark.parametrize("name", ["pico-ice", "pico-icebreaker"])
+def test_micropython_drives_the_pins_of_the_board_file_without_allocating(uf2_image, name):
+    board = load_board(name)
+    pins = board.fpga
+    files = firmware_files(board) | {"/main.py": MAIN.encode()}
+    chip = Chip(load_image(uf2_image).with_files(files))
+    spi = chip.rp2040.spi[pins["spi"]]
+    sent = bytearray()
+
+    def slow_to_configure(byte):
+        assert (chip.level(pins["cs"]), chip.level(pins["reset"])) == (False, True)
+        sent.append(byte)
+        spi.complete_transmit(0xA0 if len(sent) > 2 else 0xFF)
+
+    spi.on_transmit = slow_to_configure
+    while not chip.level(22) and chip.time_ns() < 1e9:
+        chip.run(10_000_000)
+
+    assert chip.level(22), "an exception, or a fault"
+    assert sent == b"\xc0" * 3 + b"\xcb" + POSITION[:11] + b"\xc0\xc4" + SHORT[:4] + b"\xc0"
+    assert [chip.level(pins[key]) for key in ("cs", "standby", "reset")] == [True, True, False]
+    if name == "pico-ice":
+        assert chip.level(27), "CRESET"
+        # RP2040 datasheet: function 8 is the clock output; enabled, from clk_usb, divided by 1.
+        assert chip.rp2040.gpio[24].function_select == 8
+        assert chip.rp2040.read_uint32(0x40008018) & 0x9E0 == 0x8E0
+        assert chip.rp2040.read_uint32(0x4000801C) == 0x100
