@@ -104,12 +104,23 @@ async def bad_transfers_send_nothing_and_are_counted(dut):
 @cocotb.test
 async def a_stray_transfer_is_counted_with_the_next_frame(dut):
     rig = await Rig.start(dut)
-    for level in (0, 1):
-        dut.cs_n.value = level
-        await wait_ns(3 * rig.clock_ns)
+    await rig.transfer([])
     await rig.send(SHORT)
     assert await rig.frames() == [SHORT]
     assert rig.driver.faults == 1
+
+
+@cocotb.test
+async def a_flag_stays_until_it_has_been_read(dut):
+    rig = await Rig.start(dut)
+    await bridge(rig.driver.set_standby)(True)
+    await rig.transfer([1, 1, 0, 0, 0, 1, 0, 0] + [0] * 32)
+    await rig.transfer([1, 1, 0])
+    await rig.clock_out([1, 1, 0, 0, 0, 0, 0, 0])  # not selected
+    await bridge(rig.driver.set_standby)(False)
+    for _ in range(2):
+        await bridge(rig.driver.answers)()
+    assert rig.statuses[-2:] == [IDLE | REFUSED | MALFORMED, IDLE]
 
 
 @cocotb.test

@@ -66,15 +66,23 @@ class Rig:
         await wait_ns(125_000)
         return [receiver.demodulate(burst) for burst in receiver.split(self.ppm.edges_ns)]
 
+    async def transfer(self, bits):
+        """A transfer that the driver knows nothing about."""
+        self.dut.cs_n.value = 0
+        await wait_ns(3 * self.clock_ns)
+        await self.clock_out(bits)
+        self.dut.cs_n.value = 1
+        await wait_ns(3 * self.clock_ns)
+
     def write_readinto(self, outgoing, incoming):
         bits = [byte >> shift & 1 for byte in outgoing for shift in range(7, -1, -1)]
         damage, self.damage = self.damage, None
-        reply = resume(self._clock_out)(damage(bits) if damage else bits)
+        reply = resume(self.clock_out)(damage(bits) if damage else bits)
         reply = "".join(reply).ljust(8 * len(incoming), "0")[: 8 * len(incoming)]
         incoming[:] = int(reply, 2).to_bytes(len(incoming), "big")
         self.statuses.append(incoming[0])
 
-    async def _clock_out(self, bits):
+    async def clock_out(self, bits):
         half_period = Timer(self.sck_ns / 2, "ns", round_mode="round")
         reply = []
         for bit in bits:

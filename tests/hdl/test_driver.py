@@ -1,10 +1,13 @@
 """The driver against an FPGA that is not there, and on the board's own MicroPython."""
 
+import json
+
 import pytest
 
+from squitterbench import bundled
 from squitterbench.boardfile import load_board
 from squitterbench.emulator.chip import Chip
-from squitterbench.flashing.compile import firmware_files
+from squitterbench.flashing.compile import compile_module
 from squitterbench.flashing.image import load_image
 from squitterfw.fpga import FpgaModulator
 from tests.hdl.frames import POSITION, SHORT
@@ -54,7 +57,10 @@ time.sleep(10)
 def test_micropython_drives_the_pins_of_the_board_file_without_allocating(uf2_image, name):
     board = load_board(name)
     pins = board.fpga
-    files = firmware_files(board) | {"/main.py": MAIN.encode()}
+    files = {"/main.py": MAIN.encode(), "/board.json": json.dumps(board.for_firmware()).encode()}
+    for module in ("__init__", "fpga", "hw/__init__", "hw/fpga"):
+        source = bundled.FIRMWARE_PACKAGE / f"{module}.py"
+        files[f"/squitterfw/{module}.mpy"] = compile_module(source, module)
     chip = Chip(load_image(uf2_image).with_files(files))
     spi = chip.rp2040.spi[pins["spi"]]
     sent = bytearray()
