@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from rp2040py.device.bootrom import BOOTROM_B1
 from rp2040py.execute_batch import execute_batch
@@ -15,6 +15,7 @@ from squitterbench.emulator.usb import UsbSerial
 from squitterbench.errors import BoardError
 
 _WATCHDOG_CTRL = 0
+_BUS_METHODS = [f"{verb}_uint{bits}" for verb in ("read", "write") for bits in (8, 16, 32)]
 _DRIVEN = {GPIOPinState.LOW: False, GPIOPinState.HIGH: True}
 
 
@@ -28,6 +29,9 @@ class Chip:
 
     def __init__(self, flash: Mapping[int, bytes], *, skip_loops: bool = True) -> None:
         mcu: Any = RP2040()
+        # The compiled core binds one of these anew for each access, which takes half of its time.
+        for name in _BUS_METHODS:
+            setattr(mcu, name, getattr(mcu, name))
         # rp2040py's run loop reads these three from whatever owns the chip.
         self.rp2040 = mcu
         self.clock = mcu.clock
@@ -68,7 +72,7 @@ class Chip:
         """Runs until `end_ns`, or for a few milliseconds of the host's time."""
         self._deadline.schedule(max(end_ns - self.clock.nanos, 0))
         self.stopped = False
-        execute_batch(self, 1)
+        execute_batch(cast(Any, self), 1)
 
     def power_cycle(self) -> None:
         """Cuts the power at this instant and restores it. Only the flash remembers."""

@@ -55,9 +55,8 @@ def load_image(path: Path) -> Image:
         if (kind, tag) == _STRING_ENTRY and first == _VERSION_ID:
             version = re.match(rb"v(\d+)\.(\d+)", _text(flash, second))
         elif (kind, tag) == _BLOCK_DEVICE_ENTRY and _text(flash, first) == b"MicroPython":
-            if FLASH_START < second < second + third <= FLASH_START + FLASH_BYTES_MAX:
-                filesystem = (second - FLASH_START, third)
-    if version is None or filesystem is None:
+            filesystem = (second - FLASH_START, third)
+    if version is None or filesystem is None or not 0 < sum(filesystem) <= FLASH_BYTES_MAX:
         raise InputError("not a MicroPython image: get one from micropython.org/download", path)
 
     release = (int(version[1]), int(version[2]))

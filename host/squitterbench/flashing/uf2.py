@@ -12,7 +12,7 @@ PAGE_BYTES = 256
 SECTOR_BYTES = 4096
 ERASED = b"\xff"
 
-# Two magic numbers, flags, address, payload size, block number, block count, family, payload, magic.
+# Two magic numbers, flags, address, payload size, block number and count, family, payload, magic.
 _BLOCK = struct.Struct("<8I476sI")
 _MAGIC = (0x0A324655, 0x9E5D5157, 0x0AB16F30)
 _NOT_MAIN_FLASH = 0x0001
