@@ -1,0 +1,156 @@
+"""Every requirement that the checker judges. The ids are stable; a † marks an unconfirmed figure."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from squitterbench.check.limits import WINDOWS
+from squitterbench.rules import RuleSet, StopRule
+
+
+class Requirement(NamedTuple):
+    id: str
+    text: str
+    limit: str
+    unit: str = ""  # of the measured values and the margin
+
+
+TITLES = {
+    "airborne_position": "Airborne position",
+    "surface_position": "Surface position",
+    "velocity": "Velocity",
+    "identification": "Identification",
+    "target_state": "Target state",
+    "operational_status": "Operational status",
+    "aircraft_status": "Aircraft status",
+    "acquisition": "The acquisition squitter",
+}
+_STARTS_ON = {
+    "airborne_position": "a position while airborne, never altitude alone",
+    "surface_position": "a position on the ground",
+    "velocity": "horizontal velocity or airspeed while airborne",
+    "identification": "a complete flight ID or a fixed callsign",
+    "target_state": "selected altitude, selected heading or baro setting while airborne",
+    "operational_status": "an integrity, accuracy or Mode A word",
+    "aircraft_status": "a Mode A word",
+}
+_CONTENT = {
+    "airborne_position": ("is the input's, carried forward", "100 ms of travel †", "m"),
+    "surface_position": ("is the input's, carried forward", "100 ms of travel †", "m"),
+    "velocity": ("carries the input's speeds, rate and height difference", "one step", ""),
+    "identification": ("carries one whole flight ID, and holds it", "exact", ""),
+    "target_state": ("carries the selected values, and holds them", "one step", ""),
+    "operational_status": ("carries version 2 and the input's quality", "exact", ""),
+    "aircraft_status": ("carries the Mode A code and its emergency state", "exact", ""),
+}
+_RATES = {
+    "surface_position": ("slows after 30 s within 10 m, until it moves 10 m †", "4.8-5.2 s †"),
+    "identification": ("slows at the low surface rate", "9.8-10.2 s †"),
+    "operational_status": (
+        "speeds up after a change of quality, and slows at the low surface rate",
+        "0.7-0.9 s for 24 ± 1 s; 4.8-5.2 s",
+    ),
+    "aircraft_status": (
+        "speeds up in an emergency and after a Mode A change",
+        "0.7-0.9 s; for 24 ± 1 s †",
+    ),
+}
+# Requirement: (the rule set's name for its time, wording).
+CLEARING = {
+    "airborne_position.clear": ("airborne_position", "A stale airborne position becomes TYPE 0"),
+    "airborne_position.altitude_clear": ("altitude", "A stale pressure altitude is not sent"),
+    "surface_position.clear": ("surface_position", "A stale surface position becomes zeros"),
+    "surface_position.movement_clear": ("movement", 'Stale movement reads "no data"'),
+    "surface_position.track_clear": ("track", 'A stale track reads "no data"'),
+    "velocity.clear": ("velocity", "Velocity becomes zeros when all its inputs are stale"),
+    "velocity.field_clear": ("velocity", 'A stale velocity field gives way, or reads "no data"'),
+}
+
+_FIRST = (
+    ("capture.complete", "The capture holds frames, and lasts as long as its input", "not cut off"),
+    ("frame.crc", "Every squitter has the right length and parity", "remainder 0"),
+    (
+        "frame.header",
+        "The format and capability fit the device and its state",
+        "DF17 CA, DF18 CF 0",
+    ),
+    ("frame.address", "The address is the unit's own, and not all zeros or ones †", "one address"),
+    ("frame.spacing", "No frame begins during another", "no overlap"),
+)
+_PARTICULAR = (
+    (
+        "airborne_position.altitude",
+        "Altitude is the input's: rounded, never wrapped",
+        "half a step",
+    ),
+    ("airborne_position.type_0", "TYPE 0 holds only altitude and surveillance status", "zeros"),
+    ("airborne_position.integrity", "TYPE and NIC supplement B fit the integrity limit", "exact"),
+    ("airborne_position.alternation", "Even and odd airborne positions alternate", "always"),
+    ("surface_position.motion", "Movement and track are the input's", "its bin; half a step"),
+    ("surface_position.integrity", "The surface TYPE fits the integrity limit", "exact"),
+    ("surface_position.alternation", "Even and odd surface positions alternate", "always"),
+    ("aircraft_status.code_1000", "Aircraft status is not sent for code 1000 †", "no frame"),
+)
+_LAST = (
+    ("status.emergency", "Surveillance status is 1 in an emergency", "7500, 7600, 7700"),
+    ("status.alert", "Surveillance status is 2 after a Mode A change", "18 ± 1 s †"),
+    ("status.ident", "IDENT shows in surveillance status and operational status", "18 ± 1 s"),
+    ("unit.settings", "Frames carry the settings that were given", "exact"),
+    ("air_ground.switch", "Only the messages of the present air/ground state are sent", "at once"),
+    ("schedule.independent", "Each message draws its own intervals", "at most 50 % in step", "%"),
+    ("rate.average", "Extended squitters keep to the 60 s cap †", "6.2/s; emergency 7.4/s", "/s"),
+    ("rate.peak", "Extended squitters keep to the one-second cap †", "11/s", "/s"),
+    ("event.once", "Each loaded message is sent exactly once", "one frame"),
+    ("event.order", "Loaded messages are sent in the order of loading", "in order"),
+    ("event.rate", "Event-driven frames keep to their own cap", "2/s", "/s"),
+    ("standby.silence", "Standby suspends every transmission", "within 0.1 s", "s"),
+    ("standby.resume", "After standby each message resumes, without a burst", "one interval", "s"),
+    ("map.silence", "A vehicle falls silent outside its area", "within 4 s", "s"),
+    ("map.inside", "A vehicle is never silent inside its area, or with no position", "never"),
+    ("map.resume", "A vehicle resumes on re-entering its area", "within 1 s", "s"),
+    ("pulse.width", "Pulses are 0.5 µs wide, or 1 µs where two merge", "± 50 ns", "ns"),
+    ("pulse.position", "Each pulse is in its place, measured from the first †", "± 50 ns", "ns"),
+)
+
+
+def _age(age_ms: int | None) -> str:
+    return "never" if age_ms is None else f"{age_ms / 1000:g} s"
+
+
+def _stop_limit(rule: StopRule) -> str:
+    ages = set(rule.ages_ms.values())
+    if len(ages) == 1 and len(rule.ages_ms) > 1:
+        return f"{rule.when} inputs {_age(ages.pop())}"
+    parts = [f"{name.replace('_', ' ')} {_age(age)}" for name, age in rule.ages_ms.items()]
+    return (" and " if rule.when == "all" else " or ").join(parts) or "never"
+
+
+def _of_message(message: str, rules: RuleSet) -> Iterator[tuple[str, ...]]:
+    title, window = TITLES[message], WINDOWS[message][0]
+    promptly = "within one interval"
+    if message == "acquisition":
+        yield "start", f"{title} runs from power-up, on transponders only †", promptly, "s"
+        yield "stop", f"{title} is withheld while surface position is sent †", "no frame"
+        yield "restart", f"{title} returns when surface position ends †", promptly, "s"
+    else:
+        yield "start", f"{title} starts on {_STARTS_ON[message]}", promptly, "s"
+        stop_limit = _stop_limit(rules.stop[message])
+        yield "stop", f"{title} stops when its inputs time out, and no sooner", stop_limit, "s"
+        yield "restart", f"{title} restarts only on its start-up condition", promptly, "s"
+    yield "interval", f"{title} repeats within its window", str(window), "s"
+    yield "random", f"{title} has uniformly random intervals", "steps of 15 ms at most", "s"
+    if message in _RATES:
+        yield "rate", f"{title} {_RATES[message][0]}", _RATES[message][1], "s"
+    if message in _CONTENT:
+        yield "content", f"{title} {_CONTENT[message][0]}", *_CONTENT[message][1:]
+
+
+def requirements(rules: RuleSet) -> list[Requirement]:
+    """All of them, in the order shown. Only the limits depend on the rule set."""
+    clearing = [
+        (name, text, _age(rules.clear_ms[key]), "s") for name, (key, text) in CLEARING.items()
+    ]
+    rows: list[tuple[str, ...]] = list(_FIRST)
+    for message in WINDOWS:
+        rows += [(f"{message}.{name}", *rest) for name, *rest in _of_message(message, rules)]
+        rows += [row for row in (*clearing, *_PARTICULAR) if row[0].startswith(f"{message}.")]
+    return [Requirement(*row) for row in (*rows, *_LAST)]

@@ -1,0 +1,50 @@
+"""What happened when, as the checker understood it."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+Span = tuple[int, int]  # microseconds; the end is not included
+
+
+@dataclass(slots=True)
+class Sent:
+    """A captured frame, and the message that it was attributed to.
+
+    ``message`` is one of ``MESSAGES``, or event, other (a sound frame of no message here, or of
+    another sender), damaged (bad parity) or repeat (a receiver's duplicate).
+    """
+
+    number: int  # counted from 1 through the capture
+    time_us: int
+    data: bytes
+    message: str
+    cleared: bool = False  # TYPE 0
+    guessed: bool = False  # all zeros while two messages could be: told apart by timing alone
+    follows: bool = False  # the message ran without a break since its last frame
+
+    @property
+    def me(self) -> int:
+        return int.from_bytes(self.data[4:11])
+
+
+class Deadline(NamedTuple):
+    """The moment at which ``input`` reached the age ``limit_us``, and a rule took effect."""
+
+    time_us: int
+    requirement: str  # such as velocity.clear or airborne_position.stop
+    input: str
+    limit_us: int
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Only ``frames`` is filled when there was no input."""
+
+    start_us: int
+    end_us: int
+    frames: list[Sent]
+    inputs: dict[str, list[Span]] = field(default_factory=dict)  # while each kept arriving
+    running: dict[str, list[Span]] = field(default_factory=dict)  # by the rules, for each message
+    on_ground: list[Span] = field(default_factory=list)
+    standby: dict[str, list[Span]] = field(default_factory=dict)  # by source: host, word, map
+    deadlines: list[Deadline] = field(default_factory=list)
