@@ -10,7 +10,7 @@ from squitterbench.capture import Frame
 _CHIP_NS = 500  # half a bit
 _PREAMBLE = "1010000101000000"
 _LONGEST_CHIPS = len(_PREAMBLE) + 2 * 112
-_FRAME_GAP_NS = 6_000  # the longest silence inside a frame is 3.5 us
+FRAME_GAP_NS = 6_000  # the longest silence inside a frame is 3.5 us
 _MOST_EDGES = 1_000  # a frame has at most 232; this bounds a line that never rests
 _COARSE_STEP_NS = 125
 
@@ -29,7 +29,7 @@ def bursts(edges_ns: Iterable[int]) -> Iterator[list[int]]:
     burst: list[int] = []
     for edge_ns in edges_ns:
         is_low = burst and len(burst) % 2 == 0
-        if is_low and (edge_ns - burst[-1] > _FRAME_GAP_NS or len(burst) >= _MOST_EDGES):
+        if is_low and (edge_ns - burst[-1] > FRAME_GAP_NS or len(burst) >= _MOST_EDGES):
             yield burst
             burst = []
         burst.append(edge_ns)

@@ -14,8 +14,10 @@ class InputNotice(UserWarning):
     """Something was assumed or left out. Reads like an ``InputError``."""
 
 
-def notice(cause: str, path: str | PathLike[str] | None = None, line: int | None = None) -> None:
-    warnings.warn(str(InputError(cause, path, line)), InputNotice, stacklevel=2)
+def notice(
+    cause: str, path: str | PathLike[str] | None = None, place: int | str | None = None
+) -> None:
+    warnings.warn(str(InputError(cause, path, place)), InputNotice, stacklevel=2)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Reading the files that people have. Every reader streams, and tells formats by content."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal
@@ -8,39 +9,106 @@ from squitterbench.capture import Frame
 from squitterbench.errors import InputError
 from squitterbench.feed.trackpoint import TrackPoint
 from squitterbench.formats.capture_csv import find_capture_table, read_capture_table
+from squitterbench.formats.cells import shown
+from squitterbench.formats.fixes import Fix, track_from
+from squitterbench.formats.jsonl import read_json_lines
+from squitterbench.formats.logic import read_trace
+from squitterbench.formats.logic_csv import find_logic_table
 from squitterbench.formats.options import ReadOptions
+from squitterbench.formats.receiver import UNTIMED, is_avr, is_beast, read_avr, read_beast
 from squitterbench.formats.track_csv import find_track_table, read_track_table
+from squitterbench.formats.vcd import is_vcd, vcd_trace
 from squitterbench.formats.wordlog import find_word_log, read_word_log
 from squitterbench.stimulus import Word
+from squitterbench.textfile import first_lines, read_blocks
 
 __all__ = ["UNTIMED", "ReadOptions", "identify", "read_capture", "read_track", "read_words"]
 
-UNTIMED = "untimed"  # the source of frames from a file without times; their time_us is 0
 _DEFAULTS = ReadOptions()
+_TOML = re.compile(r"""\s*(\[\[?[\w\s."'-]+\]\]?\s*(#|$)|(?!sep=)[\w."'-]+\s*=)""", re.IGNORECASE)
+_GPX = re.compile(r"\s*<.*<(\w+:)?gpx[\s>]|\s*<(\w+:)?gpx[\s>]", re.IGNORECASE | re.DOTALL)
+_NMEA = re.compile(r"^[^#\n]*?\$[A-Z]{2}(GGA|RMC|GLL|GNS|GS[AV]),", re.IGNORECASE | re.MULTILINE)
+_WORD_LOG_HEADER = "time,bus,word"
+_TRACK_HEADER = "timestamp,latitude,longitude"
 
 
 def identify(path: Path) -> Literal["scenario", "words", "track"]:
+    """What kind of input a file is."""
+    if is_beast(path):
+        raise InputError("is a capture of frames, not an input", path)
+    start = _start(path)
+    if _GPX.match(start):
+        return "track"
+    lines = first_lines(path)
+    content = [text for text in lines if text.strip() and not text.lstrip().startswith("#")]
+    if content and _TOML.match(content[0]) and all(map(_TOML.match, content[1:2])):
+        return "scenario"
     if find_word_log(path):
         return "words"
-    return "track" if find_track_table(path) else "scenario"
+    if _NMEA.search(start) or find_track_table(path):
+        return "track"
+    if is_avr(lines) or is_vcd(lines) or find_capture_table(path):
+        raise InputError("is a capture of frames, not an input", path)
+    if any(map(_TOML.match, content)) or (len(lines) == 200 and not content):
+        return "scenario"
+    kinds = f"a scenario (TOML), a word log ({_WORD_LOG_HEADER}) or a track ({_TRACK_HEADER}"
+    raise _unknown(path, f"{kinds}, GPX or NMEA)")
 
 
 def read_words(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator[Word]:
+    """In wire order, whichever order the file has."""
     table = find_word_log(path)
     if table is None:
-        raise InputError("not a word log", path)
+        raise _unknown(path, f"a word log ({_WORD_LOG_HEADER})")
     return read_word_log(table, options)
 
 
 def read_track(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator[TrackPoint]:
-    table = find_track_table(path)
-    if table is None:
-        raise InputError("not a track", path)
-    return read_track_table(table)
+    return track_from(_fixes(path), path, options)
 
 
 def read_capture(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator[Frame]:
-    table = find_capture_table(path)
+    if is_beast(path):
+        return read_beast(path)
+    if _start(path).lstrip().startswith("{"):
+        return read_json_lines(path)
+    lines = first_lines(path)
+    if is_vcd(lines):
+        return read_trace(vcd_trace(path), options)
+    if table := find_capture_table(path):
+        return read_capture_table(table)
+    if is_avr(lines):
+        return read_avr(path)
+    if find_word_log(path) or find_track_table(path):
+        raise InputError("is a word log or a track, not a capture of frames", path)
+    if trace := find_logic_table(path, options):
+        return read_trace(trace, options)
+    raise _unknown(path, "a capture (timestamp,frame CSV, AVR, Beast, VCD, sigrok or Saleae CSV)")
+
+
+def _fixes(path: Path) -> Iterator[Fix]:
+    # These two parsers are slow to import.
+    start = _start(path)
+    if _GPX.match(start):
+        from squitterbench.formats.gpx import read_gpx
+
+        return read_gpx(path)
+    if _NMEA.search(start):
+        from squitterbench.formats.nmea import read_nmea
+
+        return read_nmea(path)
+    table = find_track_table(path)
     if table is None:
-        raise InputError("not a capture", path)
-    return read_capture_table(table)
+        raise _unknown(path, f"a track ({_TRACK_HEADER}, GPX or NMEA)")
+    return read_track_table(table)
+
+
+def _start(path: Path) -> str:
+    return next(read_blocks(path), "")
+
+
+def _unknown(path: Path, wanted: str) -> InputError:
+    for line, text in enumerate(_start(path).split("\n"), start=1):
+        if text.strip() and not text.lstrip().startswith("#"):
+            return InputError(f"{shown(text)} does not begin {wanted}", path, line)
+    return InputError(f"is empty; it should be {wanted}", path)

@@ -78,8 +78,8 @@ class Table:
             raise InputError(f"two columns are named {name}", self.path, self.header_line)
         return self.names.index(name)
 
-    def time_column(self) -> int:
-        index = self.column(*filter(is_time_name, self.names))
+    def time_column(self, *other_names: str) -> int:
+        index = self.column("timestamp", "time", *filter(is_time_name, self.names), *other_names)
         if index is None:
             raise InputError("no column is named time or timestamp", self.path, self.header_line)
         return index

@@ -1,19 +1,23 @@
 """Word logs: ``time,bus,word``."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
 from squitterbench.capture import seconds_text
+from squitterbench.decode.arinc import LABEL_OF_BYTE, LABELS
 from squitterbench.errors import InputError
 from squitterbench.formats.cells import BadCell, hex_digits, plain, shown
 from squitterbench.formats.options import ReadOptions
 from squitterbench.formats.table import Table
 from squitterbench.formats.times import CALENDAR_FROM_US, Timeline
+from squitterbench.notices import notice
 from squitterbench.stimulus import BUSES, Word
 
 _COLUMNS = ["time", "bus", "word"]
-_MIRRORED = [int(f"{byte:08b}"[::-1], 2) for byte in range(256)]
+_LABEL_SAMPLE = 2_000
 
 
 def find_word_log(path: Path) -> Table | None:
@@ -23,6 +27,7 @@ def find_word_log(path: Path) -> Table | None:
 
 
 def read_word_log(table: Table, options: ReadOptions) -> Iterator[Word]:
+    _check_label_order(table, options)
     words = _words_as_written(table)
     if options.label_order == "natural":
         return (Word(time_us, bus, _other_order(word)) for time_us, bus, word in words)
@@ -39,8 +44,26 @@ def write_word_log(file: TextIO, words: Iterable[Word], *, natural: bool = False
     return count
 
 
+def _check_label_order(table: Table, options: ReadOptions) -> None:
+    """Parity cannot tell the two orders apart, but the labels that a bus carries can."""
+    votes: Counter[str] = Counter()
+    lines: dict[str, int] = {}
+    for _, bus, word in islice(_words_as_written(table), _LABEL_SAMPLE):
+        as_wire = (bus, LABEL_OF_BYTE[word & 0xFF]) in LABELS
+        if as_wire != ((bus, word & 0xFF) in LABELS):
+            order = "wire" if as_wire else "natural"
+            votes[order] += 1
+            lines.setdefault(order, table.line)
+    chosen, other = ("natural", "wire") if options.label_order == "natural" else ("wire", "natural")
+    if votes[other] > 10 * votes[chosen]:
+        cause = f"the labels only make sense in {other} order; pass --label-order {other}"
+        if options.label_order != "wire":
+            raise InputError(cause, table.path, lines[other])
+        notice(cause, table.path, lines[other])
+
+
 def _other_order(word: int) -> int:
-    return word & ~0xFF | _MIRRORED[word & 0xFF]
+    return word & ~0xFF | LABEL_OF_BYTE[word & 0xFF]
 
 
 def _words_as_written(table: Table) -> Iterator[Word]:
@@ -50,19 +73,19 @@ def _words_as_written(table: Table) -> Iterator[Word]:
     table.learn_decimal_mark([time_at])
     read_us = table.times(time_at, closest_s=1e-5).read_us
     timeline = Timeline()
-    origin_us = None
+    origin_us, suspected = None, False
     with table.placing_errors():
         for row in table.rows(required=max(time_at, bus_at, word_at) + 1):
             time_us = read_us(row[time_at])
             if origin_us is None:
                 origin_us = _origin_us(time_us)
                 timeline.admit(origin_us)
-            bus = row[bus_at]
-            yield Word(
-                timeline.admit(time_us),
-                bus if bus in BUSES else _bus(bus),
-                int(hex_digits(row[word_at], "word", (8,)), 16),
-            )
+            bus, digits = row[bus_at], hex_digits(row[word_at], "word", (8,))
+            if digits.endswith("00") and digits.isdecimal() and not suspected:
+                suspected = True  # 6445E004 becomes 64450000, which is still eight digits
+                cause = f"the word {digits} has label 000; did a spreadsheet take it for a number?"
+                notice(cause, table.path, table.line)
+            yield Word(timeline.admit(time_us), bus if bus in BUSES else _bus(bus), int(digits, 16))
     if origin_us is None:
         raise InputError("the word log has no words", table.path)
 
