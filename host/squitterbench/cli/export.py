@@ -1,0 +1,88 @@
+"""``squitter export``."""
+
+from functools import partial
+from pathlib import Path
+
+import click
+
+from squitterbench.cli._capture import capture_options
+from squitterbench.decode.cpr import Position
+from squitterbench.export import FORMATS, ExportOptions, export_frames
+from squitterbench.formats import ReadOptions, read_capture
+
+
+def _position(
+    _context: click.Context, _parameter: click.Parameter, text: str | None
+) -> Position | None:
+    if text is None:
+        return None
+    try:
+        latitude, longitude = map(float, text.split(","))
+        if abs(latitude) <= 90 and abs(longitude) <= 180:
+            return latitude, longitude
+    except ValueError:
+        pass
+    raise click.BadParameter(f"{text!r} is not a latitude and a longitude, such as 51.47,-0.45")
+
+
+@click.command()
+@click.argument("capture", type=click.Path(path_type=Path))
+@click.option(
+    "--format",
+    "kind",
+    type=click.Choice(FORMATS, case_sensitive=False),
+    help="What to write. Default: the ending of --out.",
+)
+@click.option("--out", required=True, type=click.Path(path_type=Path), help="The file to write.")
+@click.option(
+    "--idle",
+    type=click.Choice(["keep", "shorten"], case_sensitive=False),
+    help="The silence between frames. Default: vcd keeps it, cu8 shortens it.",
+)
+@click.option("--no-timestamps", is_flag=True, help="For avr: write *FRAME; lines.")
+@click.option(
+    "--near",
+    metavar="LAT,LON",
+    callback=_position,
+    help="For jsonl: the airfield, to place surface positions before any airborne one.",
+)
+@capture_options
+def export(
+    capture: Path,
+    kind: str | None,
+    out: Path,
+    idle: str | None,
+    no_timestamps: bool,
+    near: Position | None,
+    channel: str | None,
+    sample_rate_hz: float | None,
+) -> None:
+    """Write a capture in a format that other programs read.
+
+    \b
+      avr    text, as receivers write it
+      beast  binary, as receivers write it
+      jsonl  one decoded frame a line
+      vcd    the pin, for PulseView and GTKWave
+      cu8    a simulated receiver recording at 2.4 MS/s, for offline decoders
+
+    \b
+    Example:
+      squitter export demo.csv --format cu8 --out demo.cu8
+      dump1090-mutability --ifile demo.cu8
+    """
+    kind = kind or out.suffix.lower().removeprefix(".")
+    if kind not in FORMATS:
+        raise click.UsageError(f"give --format, one of {', '.join(FORMATS)}")
+    for flag, given, kinds in (
+        ("--idle", idle, ("vcd", "cu8")),
+        ("--no-timestamps", no_timestamps, ("avr",)),
+        ("--near", near, ("jsonl",)),
+    ):
+        if given and kind not in kinds:
+            raise click.UsageError(f"{flag} is for {' and '.join(kinds)}, not {kind}")
+    reading = ReadOptions(channel=channel, sample_rate_hz=sample_rate_hz)
+    options = ExportOptions(None if idle is None else idle == "shorten", not no_timestamps, near)
+    frames = partial(read_capture, capture, reading)
+    count = export_frames(frames, kind, out, options, inputs=(capture,))
+    click.echo(f"Wrote {count:,} frames to {out}", err=True)
