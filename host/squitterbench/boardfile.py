@@ -67,6 +67,22 @@ class Board:
         del wiring["hardware"]
         return {"version": FORMAT, **wiring, "arinc": list(wiring["arinc"])}
 
+    def pin_uses(self) -> dict[int, str]:
+        """What is wired to each GPIO in use."""
+        uses = {self.probe: "probe", self.output: "output"}
+        if self.trigger is not None:
+            uses[self.trigger] = "trigger"
+        for name in ("led", "on_ground", "standby"):
+            if signal := getattr(self, name):
+                uses[signal.pin] = f"{name}, active {_LEVELS[signal.active]}"
+        for receiver in self.arinc:
+            for line, pin in (("A", receiver.a), ("B", receiver.b)):
+                uses[pin] = f"{receiver.bus} bus, line {line}, {receiver.speed} speed"
+        for key, pin in (self.fpga or {}).items():
+            if key in _FPGA_PINS + _FPGA_OPTIONAL_PINS:
+                uses[pin] = f"FPGA {key}"
+        return uses
+
 
 def built_in_boards() -> list[str]:
     return sorted(path.stem for path in bundled.BOARDS.glob("*.toml"))

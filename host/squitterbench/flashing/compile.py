@@ -16,16 +16,27 @@ PACKAGE = "/squitterfw"
 BOARD_FILE = "/board.json"
 MAIN = "/main.py"
 
+# What MicroPython calls `sys.implementation._mpy & 0x3FF` when it can load these files: 6.3.
+MPY_FORMAT = 0x306
+
 _EMITTER = re.compile(rb"# mpy-cross: emit=(\w+)")
 
 
 def firmware_files(board: Board) -> dict[str, bytes]:
     """Everything that flashing writes, by its path on the board."""
+    return program_files() | {BOARD_FILE: wiring_file(board)}
+
+
+def wiring_file(board: Board) -> bytes:
+    return json.dumps(board.for_firmware()).encode()
+
+
+def program_files() -> dict[str, bytes]:
+    """The files that are the same on every board."""
     files = {}
     for source in sorted(bundled.FIRMWARE_PACKAGE.rglob("*.py")):
         name = source.relative_to(bundled.FIRMWARE_PACKAGE.parent)
         files[f"/{name.with_suffix('.mpy').as_posix()}"] = compile_module(source, name.as_posix())
-    files[BOARD_FILE] = json.dumps(board.for_firmware()).encode()
     files[MAIN] = bundled.FIRMWARE_MAIN.read_bytes()
     return files
 

@@ -15,12 +15,8 @@ from squitterbench.errors import BoardError
 
 # MicroPython's own USB identity on the RP2040, and those that some makers' boards have instead.
 _MICROPYTHON_IDS = {(0x2E8A, 0x0005), (0x2E8A, 0x101F), (0x239A, 0x80F2), (0x239A, 0x80FE)}
+_UNMOUNTED_DRIVE = "/dev/disk/by-label/RPI-RP2"
 _MOUNT_POINTS = ("/media/*", "/media/*/*", "/run/media/*/*", "/mnt/*", "/Volumes/*")
-
-NO_BOARD = (
-    "no board found: plug one in with a USB cable that carries data. If it has no MicroPython "
-    "yet, hold BOOTSEL while you plug it in, then run `squitter flash --image FILE.uf2`"
-)
 
 
 @dataclass(frozen=True)
@@ -45,7 +41,8 @@ def find_drives() -> list[Path]:
         folders = [f"{letter}:\\" for letter in string.ascii_uppercase[2:]]
     else:
         folders = sorted(folder for pattern in _MOUNT_POINTS for folder in glob.glob(pattern))
-    return [Path(folder) for folder in folders if is_bootsel_drive(Path(folder))]
+    drives = (Path(folder).resolve() for folder in folders if is_bootsel_drive(Path(folder)))
+    return list(dict.fromkeys(drives))
 
 
 def is_bootsel_drive(folder: Path) -> bool:
@@ -55,13 +52,27 @@ def is_bootsel_drive(folder: Path) -> bool:
         return False
 
 
+def no_board() -> BoardError:
+    """What to say when no board has a serial port."""
+    install = "run `squitter flash --image FILE.uf2`"
+    if find_drives():
+        return BoardError(f"the board is in BOOTSEL mode: {install}")
+    if os.path.exists(_UNMOUNTED_DRIVE):
+        mount = f"udisksctl mount -b {_UNMOUNTED_DRIVE}"
+        return BoardError(f"a board in BOOTSEL mode is not mounted: run `{mount}`, then {install}")
+    return BoardError(
+        "no board found: plug one in with a USB cable that carries data. If it has no MicroPython "
+        f"yet, hold BOOTSEL while you plug it in, then {install}"
+    )
+
+
 def choose_port(port: str | None) -> str:
     """The port that was named, or that of the only board attached."""
     if port is not None:
         return port
     devices = [found.device for found in find_ports()]
     if not devices:
-        raise BoardError(NO_BOARD)
+        raise no_board()
     if len(devices) > 1:
         raise BoardError(f"several boards are attached: name one of {', '.join(devices)}")
     return devices[0]

@@ -27,6 +27,7 @@ _ENTRY = struct.Struct("<H2s3I")
 _STRING_ENTRY = (6, b"RP")
 _BLOCK_DEVICE_ENTRY = (7, b"MP")
 _VERSION_ID = 0x11A9BC3A
+_BANNER = re.compile(rb"MicroPython v[ -:<-~]+; ([ -~]+)\0")
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Image:
     path: Path
     sectors: Sectors
     version: tuple[int, int]
+    machine: str  # as in "Raspberry Pi Pico with RP2040"
     filesystem_offset: int
     filesystem_bytes: int
 
@@ -62,7 +64,9 @@ def load_image(path: Path) -> Image:
     release = (int(version[1]), int(version[2]))
     if release < OLDEST_MICROPYTHON:
         raise InputError(f"{too_old(release)}: get one from micropython.org/download", path)
-    return Image(path, sectors, release, *filesystem)
+    banner = _BANNER.search(flash)
+    machine = banner[1].decode() if banner else "board without a name"
+    return Image(path, sectors, release, machine, *filesystem)
 
 
 def too_old(release: tuple[int, int]) -> str:
