@@ -1,5 +1,6 @@
 """The checker: a second reading of the rules, which shares no logic with the firmware."""
 
+from squitterbench.check.judge import check
 from squitterbench.check.limits import MESSAGES
 from squitterbench.check.requirements import Requirement, requirements
 from squitterbench.check.result import Result
@@ -16,5 +17,6 @@ __all__ = [
     "Sent",
     "Timeline",
     "Verdict",
+    "check",
     "requirements",
 ]

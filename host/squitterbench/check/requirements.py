@@ -1,4 +1,4 @@
-"""Every requirement that the checker judges. The ids are stable; a † marks an unconfirmed figure."""
+"""Every requirement that is judged. The ids are stable; a † marks an unconfirmed figure."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -23,8 +23,17 @@ class Sent:
     follows: bool = False  # the message ran without a break since its last frame
 
     @property
+    def address(self) -> int:
+        return int.from_bytes(self.data[1:4])
+
+    @property
     def me(self) -> int:
+        """The 56 bits of an extended squitter's message."""
         return int.from_bytes(self.data[4:11])
+
+    def bits(self, first: int, width: int = 1) -> int:
+        """A field of the message, counted from 1 at the first bit sent."""
+        return self.me >> 57 - first - width & (1 << width) - 1
 
 
 class Deadline(NamedTuple):

@@ -154,3 +154,7 @@ class Tally:
 
 
 Tallies = dict[str, Tally]  # by requirement id
+
+
+def seconds(duration_us: int) -> str:
+    return f"{duration_us / SECOND:.3f} s"

@@ -1,0 +1,19 @@
+"""Holding a coded value against the inputs that it may stand for."""
+
+from squitterbench.decode.cpr import wrapped_deg
+
+
+def within_a_step(code: int, negative: int, step: float, top_code: int, value: float) -> bool:
+    """Whether a magnitude counted from code 1 stands for ``value``. The top code saturates."""
+    sent = (code - 1) * step * (-1 if negative else 1)
+    largest = (top_code - 1) * step
+    return abs(sent - max(-largest, min(value, largest))) < step
+
+
+def turn_deg(sent_deg: float, angles_deg: list[float]) -> float:
+    """How far it is to the nearest of the angles."""
+    return min((abs(wrapped_deg(deg - sent_deg)) for deg in angles_deg), default=360)
+
+
+def newest(values: list[float], unit: str) -> str:
+    return f"{values[0]:.1f} {unit}".replace(" °", "°") if values else "no fresh input"

@@ -1,0 +1,197 @@
+"""One sender's frames on trial: against a known input, or blind."""
+
+from abc import ABC, abstractmethod
+from bisect import bisect_left, bisect_right
+from operator import attrgetter
+
+from squitterbench.check import cadence, caps, content, framing, positions, recorded
+from squitterbench.check.clearing import clear_deadlines, judge_clearing
+from squitterbench.check.events import judge_events, match_events
+from squitterbench.check.expectation import Expectation
+from squitterbench.check.fence import Fence
+from squitterbench.check.inputs import Inputs
+from squitterbench.check.limits import FIVE_SECONDS, MESSAGES, SECOND
+from squitterbench.check.presence import acquisition, judge_presence
+from squitterbench.check.randomness import judge_randomness
+from squitterbench.check.sorting import Messages, by_message
+from squitterbench.check.spans import Spans
+from squitterbench.check.standby import judge_standby
+from squitterbench.check.timeline import Sent, Timeline
+from squitterbench.check.verdict import Tallies, Tally, seconds
+from squitterbench.check.zeros import deal_zeros
+from squitterbench.rules import SUSTAINED_BY, RuleSet
+from squitterbench.settings import Settings
+from squitterbench.stimulus import Stimulus
+
+_RULE_INPUTS = tuple(dict.fromkeys(name for names in SUSTAINED_BY.values() for name in names))
+
+
+class Trial(ABC):
+    def __init__(self, frames: list[Sent], device: str, tolerance_us: int, lossy: bool) -> None:
+        self.device = device
+        self.notes: list[str] = []
+        self._frames, self._tolerance_us, self._lossy = frames, tolerance_us, lossy
+
+    @abstractmethod
+    def judge_timeouts(self, rules: RuleSet, tallies: Tallies) -> None:
+        """The part that depends on the rule set."""
+
+    @abstractmethod
+    def judge(self, rules: RuleSet, tallies: Tallies) -> None:
+        """Everything. Call it last, so that the frames keep this rule set's attribution."""
+
+    def _judge_schedule(self, messages: Messages, emergency: Spans, tallies: Tallies) -> None:
+        extended = self._extended()
+        caps.judge_caps(extended, emergency, self._tolerance_us, tallies)
+        judge_randomness(messages, caps.crowded(extended), self._tolerance_us, self._lossy, tallies)
+        if self._lossy:
+            self.notes += recorded.judge_recorded(messages, self._tolerance_us, tallies)
+            return
+        for message in ("airborne_position", "surface_position"):
+            positions.judge_alternation(messages[message], tallies[f"{message}.alternation"])
+
+    def _extended(self) -> list[Sent]:
+        return [frame for frame in self._frames if len(frame.data) == 14]
+
+
+class BlindTrial(Trial):
+    def __init__(
+        self, frames: list[Sent], device: str, tolerance_us: int, lossy: bool, timed: bool
+    ) -> None:
+        super().__init__(frames, device, tolerance_us, lossy)
+        self._timed = timed
+        if timed:
+            deal_zeros(frames, None, tolerance_us)
+        self._messages = by_message(frames)
+        cadence.mark_followers(self._messages, tolerance_us)
+
+    def judge_timeouts(self, rules: RuleSet, tallies: Tallies) -> None:
+        cadence.judge_cleared_spells(
+            self._messages, rules, self.device, self._tolerance_us, tallies
+        )
+
+    def judge(self, rules: RuleSet, tallies: Tallies) -> None:
+        messages = self._messages
+        framing.judge_headers(self._frames, self.device, None, self._lossy, tallies)
+        content.judge_plausibility(messages, tallies)
+        positions.judge_cleared_form(
+            messages["airborne_position"], tallies["airborne_position.type_0"]
+        )
+        if not self._timed:
+            return
+        if not self._lossy:
+            cadence.judge_whole(self._frames, messages, self._tolerance_us, tallies)
+        self.judge_timeouts(rules, tallies)
+        self._judge_schedule(messages, caps.emergency_shown(self._frames), tallies)
+
+
+class FedTrial(Trial):
+    def __init__(
+        self, frames: list[Sent], stimulus: Stimulus, tolerance_us: int, lossy: bool
+    ) -> None:
+        time_us = attrgetter("time_us")
+        first = bisect_left(frames, -tolerance_us, key=time_us)
+        last = bisect_right(frames, stimulus.duration_us + tolerance_us, key=time_us)
+        super().__init__(frames[first:last], stimulus.settings.device, tolerance_us, lossy)
+        self._outside = frames[:first] + frames[last:]
+        if self._outside:
+            self.notes.append(f"Frames outside the time of the input: {len(self._outside)}.")
+        self._settings, self._duration_us = stimulus.settings, stimulus.duration_us
+        self._inputs = Inputs(stimulus)
+        self._events = match_events(self._frames, self._inputs.loads, tolerance_us)
+
+    def _prepare(self, rules: RuleSet) -> None:
+        self._fence = Fence(self._inputs, self._settings, rules, self._tolerance_us)
+        self._expected = expected = Expectation(
+            self._inputs, self._settings, rules, self._fence.silence, self._tolerance_us
+        )
+        deal_zeros(self._frames, expected, self._tolerance_us)
+        self._messages = by_message(self._frames)
+        for frame in self._frames:
+            frame.follows = False
+        self._cut_off = not self._lossy and self._is_cut_off()
+        self._end_us = self._duration_us
+        last_us = self._frames[-1].time_us if self._frames else 0
+        # A unit that never comes back from standby is not a capture that was cut.
+        if self._cut_off and not expected.silent.may.touches(
+            last_us, last_us + FIVE_SECONDS.longest_us
+        ):
+            self._end_us = last_us
+
+    def _is_cut_off(self) -> bool:
+        """Whether some frame fell due after the last one in the capture."""
+        expected = self._expected
+        last_us = self._frames[-1].time_us if self._frames else 0
+        lives = expected.lives | {
+            "acquisition": acquisition(self._messages["surface_position"], expected)
+        }
+        for message, life in lives.items():
+            must = life.bounds.must - expected.silent.may
+            if message == "aircraft_status":
+                must -= expected.alerts.code_1000.may
+            sent = self._messages[message]
+            before_us = sent[-1].time_us if sent else 0
+            for start_us, end_us in must.clipped(0, self._duration_us):
+                due_us = expected.paces[message].due_us(max(start_us, before_us))
+                if last_us < due_us < end_us - self._tolerance_us:
+                    return True
+        return False
+
+    def judge_timeouts(self, rules: RuleSet, tallies: Tallies) -> None:
+        self._prepare(rules)
+        self._judge_extent(tallies["capture.complete"])
+        judge_presence(self._messages, self._expected, self._end_us, self._lossy, tallies)
+        judge_clearing(self._messages, self._expected, tallies)
+
+    def judge(self, rules: RuleSet, tallies: Tallies) -> None:
+        self.judge_timeouts(rules, tallies)
+        frames, messages, expected = self._frames, self._messages, self._expected
+        if self._lossy:
+            cadence.mark_followers(messages, self._tolerance_us)
+        framing.judge_headers(frames, self.device, expected, self._lossy, tallies)
+        self._judge_schedule(messages, expected.alerts.emergency.may, tallies)
+        content.judge_content(messages, expected, tallies)
+        positions.judge_cleared_form(
+            messages["airborne_position"], tallies["airborne_position.type_0"]
+        )
+        self._judge_settings(tallies["unit.settings"])
+        judge_standby(frames, expected, self._end_us, tallies)
+        self._fence.judge(frames, expected, self._end_us, self._lossy, tallies)
+        room = Spans([] if self._lossy else [(0, self._end_us)]) - expected.silent.may
+        room -= caps.crowded(self._extended()).moved(0, SECOND)
+        judge_events(self._events, frames, room, self._tolerance_us, tallies)
+
+    def _judge_extent(self, tally: Tally) -> None:
+        length = seconds(self._duration_us)
+        if not self._frames and self._outside:
+            reason = f"no frame lies in the input's {length}; does the capture need an --offset?"
+            tally.judge(self._outside[0], reason)
+        elif self._frames and self._cut_off:
+            last = self._frames[-1]
+            reason = f"ends at {seconds(last.time_us)} of the input's {length}: cut off, or silent"
+            tally.fail(last.time_us, reason, last, self._duration_us - last.time_us)
+        elif self._frames:
+            tally.ok()
+
+    def _judge_settings(self, tally: Tally) -> None:
+        address = self._settings.address
+        if self._frames and address != Settings().address:
+            first = self._frames[0]
+            fault = f"address {first.address:06X}, not {address:06X}"
+            tally.judge(first, fault if first.address != address else None)
+        content.judge_settings(self._messages, self._settings, tally)
+
+    def timeline(self, sent: list[Sent]) -> Timeline:
+        expected, inputs, whole = self._expected, self._inputs, (0, self._duration_us)
+        lives = expected.lives | {"acquisition": acquisition([], expected)}
+        stops = [deadline for life in lives.values() for deadline in life.stops]
+        standby = inputs.standby | {"map": self._fence.outside}
+        return Timeline(
+            *whole,
+            sent,
+            {name: inputs[name].arriving().clipped(*whole) for name in _RULE_INPUTS},
+            {message: lives[message].nominal.clipped(*whole) for message in MESSAGES},
+            inputs.on_ground.clipped(*whole),
+            {source: spans.clipped(*whole) for source, spans in standby.items()},
+            sorted(d for d in (*stops, *clear_deadlines(expected)) if d.time_us <= whole[1]),
+        )
