@@ -4,6 +4,7 @@ import difflib
 import math
 import re
 import tomllib
+import unicodedata
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,21 +14,59 @@ from squitterbench.textfile import read_text
 
 _Value = TypeVar("_Value")
 
+# Strings and comments come first, so that nothing inside them is touched.
+_AS_TYPED = re.compile(
+    r"""(?P<kept> \"{3}(?:\\.|[^\\])*?(?:\"{3,5}|\Z) | '{3}.*?(?:'{3,5}|\Z)
+                | "(?:\\.|[^"\\\n])*"? | '[^'\n]*'? | \#[^\n]* )
+      | (?P<curly> [\u201c\u201e][^"\u201c\u201d\u201e\n]*[\u201c\u201d] )
+      | (?P<space> [\xa0\u2000-\u200b\u202f\u3000] )
+      | = [ \t\xa0]* (?:
+            (?P<flag> true|false ) | (?P<hex> 0x[0-9a-f]+ ) | (?P<comma> [-+]?\d+,\d+ )
+        ) (?= [ \t\xa0]* (?:[,}\#\n]|\Z) )""",
+    re.VERBOSE | re.IGNORECASE | re.DOTALL,
+)
+_THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_NUMBER_AS_TEXT = re.compile(r"0x[0-9a-f]{1,30}|[-+]?\d{1,30}(\.\d+)?", re.IGNORECASE | re.ASCII)
+
 
 def load_toml(path: Path) -> "Table":
     text = read_text(path)
     try:
-        return Table(tomllib.loads(text), path)
+        return Table(tomllib.loads(_AS_TYPED.sub(_as_toml, text)), path)
     except tomllib.TOMLDecodeError as error:
         found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error))
         if not found:
             raise InputError(f"not valid TOML: {error}", path) from None
         line = text.split("\n")[int(found[2]) - 1].strip()
-        hint = "; write decimals with a point" if re.search(r"=\s*-?\d+,\d", line) else ""
-        cause = f"not valid TOML: {found[1].lower()} in {line[:60]!r}{hint}"
+        cause = f"not valid TOML: {found[1].lower()} in {line[:60]!r}{_hint(line)}"
         raise InputError(cause, path, int(found[2])) from None
     except (RecursionError, ValueError):
         raise InputError("not valid TOML: nested too deeply, or a number too long", path) from None
+
+
+def _as_toml(found: re.Match[str]) -> str:
+    """What people type and word processors put in, where it can mean only one thing."""
+    if found["curly"]:
+        return f'"{found["curly"][1:-1]}"'
+    if found["space"]:
+        return " "
+    if found["flag"]:
+        return f"= {found['flag'].lower()}"
+    if found["hex"]:  # as text, an address keeps its digits; `Table.number` reads it too
+        return f'= "{found["hex"]}"'
+    if found["comma"] and not _THOUSANDS_OR_DECIMAL.fullmatch(found["comma"]):
+        return f"= {found['comma'].replace(',', '.')}"
+    return found[0]
+
+
+def _hint(line: str) -> str:
+    if re.search(r"=\s*[-+]?\d+,\d", line):
+        return "; write numbers with a decimal point and no grouping"
+    if re.search(r'=\s*"[^"]*\\', line):
+        return "; write paths with / in place of a backslash"
+    if re.search(r"=\s*[^\W\d]", line):
+        return "; put text in quotes"
+    return "" if re.search(r"[=\[\]]", line) else "; start a title or a remark with #"
 
 
 def suggest(name: str, known: Collection[str]) -> str:
@@ -70,13 +109,15 @@ class Table:
         return self.items[key]
 
     def text(self, key: str) -> str:
-        return self._typed(key, str, "text in quotes")
+        return self._typed(key, str, "text in quotes").replace("\xa0", " ")
 
     def flag(self, key: str) -> bool:
         return self._typed(key, bool, "true or false")
 
     def number(self, key: str, lowest: float, highest: float) -> float:
         value = self.value(key)
+        if isinstance(value, str) and _NUMBER_AS_TEXT.fullmatch(value.strip()):
+            value = int(value, 16) if "x" in value.lower() else float(value)
         if type(value) not in (int, float) or (isinstance(value, float) and math.isnan(value)):
             raise self.error(key, f"must be a number, not {value!r}")
         if not lowest <= value <= highest:
@@ -128,7 +169,7 @@ class Table:
 
     def _chosen(self, key: str, written: str, choices: Collection[str]) -> str:
         def plain(name: str) -> str:
-            return re.sub(r"[\s_-]+", "_", name.strip().lower())
+            return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", name).strip().lower())
 
         for choice in choices:
             if plain(choice) == plain(written):

@@ -35,6 +35,7 @@ def _survey(frames: Frames) -> tuple[int, str]:
         step_ns = max(step_ns, frame.resolution_ns)
         while tick_ns > 1 and any(edge_ns % tick_ns for edge_ns in frame.edges_ns):
             tick_ns //= 10
-    if not has_edges:
-        return tick_ns, "Ideal pulses, drawn from the frames' bits"
-    return tick_ns, f"Pulses sampled at {1e9 / step_ns:.9f} Hz" if step_ns else "Pulses as captured"
+    # Without a stated rate, a reader has to assume the coarsest that fits the edges.
+    rate = f"{1e9 / (step_ns or tick_ns):.9f}".rstrip("0").rstrip(".")
+    origin = "Captured pulses" if has_edges else "Ideal pulses drawn from the frames' bits"
+    return tick_ns, f"{origin}, sampled at {rate} Hz"

@@ -14,6 +14,7 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ])\d{3}(\1\d{3})*(?!\1)([.,]\d*)?
 _SHOWS_MARK = re.compile(r"[-+]?(?![1-9]\d{0,2}[.,]\d{3}$)\d+([.,])\d+", re.ASCII)
 _HEX = re.compile(r"[0-9A-Fa-f]+")
 _MADE_A_NUMBER = re.compile(r"\d+[.,]\d+(E[-+]?\d+)?|\d+E[-+]\d+", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r'\s*"?#([A-Z/0]+[!?]|N/?[AVD]|#{3,})"?\s*[,;\t|]')
 _SPREADSHEET_ADVICE = "go back to the original file, and import this column as text"
 
 
@@ -35,6 +36,11 @@ def plain(cell: str) -> str:
 
 def is_empty(cell: str) -> bool:
     return plain(cell).lower() in _NO_DATA
+
+
+def is_comment(line: str) -> bool:
+    """A row whose first cell is ``#VALUE!`` or the like is damaged data, and no comment."""
+    return line.lstrip(' \t"').startswith("#") and not _SPREADSHEET_ERROR.match(line)
 
 
 def flag(cell: str, name: str) -> bool | None:
@@ -71,14 +77,15 @@ def hex_digits(cell: str, name: str, lengths: Collection[int]) -> str:
 
 
 class Numbers:
-    """Reads the numbers of one file, which all share one decimal mark.
+    """Reads the numbers of one file.
 
-    ``35,000`` alone could be either of two numbers; the file's other cells decide.
+    ``35,000`` alone could be either of two numbers. The file's other cells decide, if they agree.
     """
 
     def __init__(self, sample: Iterable[str] = (), delimiter: str = ",") -> None:
-        marks = (_SHOWS_MARK.fullmatch(plain(cell)) for cell in sample)
-        self.mark: str | None = next((found[1] for found in marks if found), None)
+        marks = {found[1] for cell in sample if (found := _SHOWS_MARK.fullmatch(plain(cell)))}
+        self._is_mixed = len(marks) > 1
+        self.mark: str | None = marks.pop() if len(marks) == 1 else None
         self._likely_mark = "," if delimiter == ";" else "."
 
     def text(self, cell: str, name: str) -> str:
@@ -86,6 +93,8 @@ class Numbers:
         if self.mark == "." and _NUMBER.fullmatch(cell):
             return cell
         written = plain(cell)
+        if self._is_mixed:
+            return _with_either_mark(written, name)
         if self.mark is None:
             self.mark = self._first_mark(written, name)
         grouped = _GROUPED.fullmatch(written)
@@ -100,6 +109,8 @@ class Numbers:
         return number
 
     def real(self, cell: str, name: str) -> float | None:
+        if self.mark == "." and _NUMBER.fullmatch(cell):
+            return float(cell)
         return None if is_empty(cell) else float(self.text(cell, name))
 
     def exact(self, cell: str, name: str) -> Decimal:
@@ -112,8 +123,21 @@ class Numbers:
         if len(marks) > 1 and len(set(marks)) == 1:  # these can only group digits
             return "," if marks[0] == "." else "."
         if marks == [","] and self._likely_mark == "." and _GROUPED.fullmatch(written):
-            raise BadCell(
-                f"{name} {shown(written)} is ambiguous: the comma may mark decimals or thousands; "
-                "write numbers with a decimal point and no grouping"
-            )
+            raise _ambiguous(written, name)
         return str(marks[-1])
+
+
+def _with_either_mark(written: str, name: str) -> str:
+    if _GROUPED.fullmatch(written):
+        raise _ambiguous(written, name)
+    number = written.replace(",", ".")
+    if not _NUMBER.fullmatch(number):
+        raise BadCell(f"{name} must be a number, not {shown(written)}")
+    return number
+
+
+def _ambiguous(written: str, name: str) -> BadCell:
+    return BadCell(
+        f"{name} {shown(written)} is ambiguous: its mark may be for decimals or for thousands; "
+        "write every number with a decimal point and no grouping"
+    )

@@ -7,15 +7,15 @@ from itertools import groupby, islice
 from pathlib import Path
 
 from squitterbench.errors import InputError
-from squitterbench.formats.cells import BadCell, Numbers, plain, shown
+from squitterbench.formats.cells import BadCell, Numbers, is_comment, plain, shown
 from squitterbench.formats.logic import Change, Trace, parse_rate_hz
 from squitterbench.formats.options import ReadOptions
 from squitterbench.formats.table import column_name, is_time_name
 from squitterbench.formats.times import UNITS_US, TimeColumn
 from squitterbench.textfile import first_lines, read_line_blocks
 
-_REMARK = re.compile(r'[\s";,]*$|\s*"?(;|#|META |FRAME-)', re.IGNORECASE)
-_STATED_RATE = re.compile(r'samplerate:\s*([^";,\t]+)', re.IGNORECASE)
+_REMARK = re.compile(r'[\s";,]*$|\s*"?(;|META |FRAME-)', re.IGNORECASE)
+_STATED_RATE = re.compile(r'samplerate:\s*([^";,\t\n]+)', re.IGNORECASE)
 _STATED_NAMES = re.compile(r"channels \(\d+/\d+\):(.*)", re.IGNORECASE)
 _COUNT_NAMES = ("sample", "samples")
 _SIGROK_UNITS = {"milliseconds": "ms", "microseconds": "us", "nanoseconds": "ns"}
@@ -27,7 +27,7 @@ def find_logic_table(path: Path, options: ReadOptions) -> Trace | None:
     lines = first_lines(path)
     above: list[str] = []
     for number, text in enumerate(lines):
-        if _REMARK.match(text):
+        if _is_remark(text):
             continue
         delimiter = next((mark for mark in "\t;" if mark in text), ",")
         cells = _cells(text, delimiter)
@@ -40,6 +40,10 @@ def find_logic_table(path: Path, options: ReadOptions) -> Trace | None:
             return None
         above.append(text)
     return None
+
+
+def _is_remark(text: str) -> bool:
+    return is_comment(text) or bool(_REMARK.match(text))
 
 
 def _has_time(names: list[str]) -> bool:
@@ -158,6 +162,6 @@ class _LogicTable:
             else:
                 runs = [(text, len(list(same))) for text, same in groupby(block[:-1].split("\n"))]
             for text, count in runs:
-                if line > self._skipped and (text[:1].isdigit() or not _REMARK.match(text)):
+                if line > self._skipped and (text[:1].isdigit() or not _is_remark(text)):
                     yield line, text, count
                 line += count

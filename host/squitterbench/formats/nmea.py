@@ -105,6 +105,7 @@ def _sentences(path: Path) -> Iterator[tuple[int, str, _Epoch]]:
     """A serial log has the odd damaged sentence. Those are dropped, as a real unit would."""
     damaged = sound = 0
     first_damage = "", 0
+    has_checksums = False
     for line, text in enumerate(read_lines(path), start=1):
         if text.lstrip().startswith("#"):
             continue
@@ -112,6 +113,8 @@ def _sentences(path: Path) -> Iterator[tuple[int, str, _Epoch]]:
         for found in _USED.finditer(text.upper()):
             body, star, checksum = found[0].strip().partition("*")
             try:
+                if has_checksums and not star:
+                    raise ValueError("cut short")
                 read = _read(pynmea2.parse(body + star + checksum[:2]), found[1], line)
             except (ValueError, TypeError) as error:
                 why = "checksum" if isinstance(error, pynmea2.ChecksumError) else "fields"
@@ -120,6 +123,7 @@ def _sentences(path: Path) -> Iterator[tuple[int, str, _Epoch]]:
                 damaged += 1
             else:
                 sound += 1
+                has_checksums = bool(star)
                 yield line, found[1], read
     cause, line = first_damage
     if damaged > sound:

@@ -12,12 +12,14 @@ from squitterbench.errors import InputError
 from squitterbench.formats.cells import BadCell, plain, shown
 from squitterbench.formats.times import Timeline, past_midnight_us
 from squitterbench.notices import notice
+from squitterbench.stimulus import LONGEST_RUN_S
 from squitterbench.textfile import open_bytes, read_lines
 
 UNTIMED = "untimed"  # the source of frames from a file without times; their time_us is 0
 
 _TICKS_PER_US = 12
 _COUNTER_TICKS = 1 << 48
+_LONGEST_RUN_TICKS = LONGEST_RUN_S * 1_000_000 * _TICKS_PER_US
 _MULTILATERATED = int.from_bytes(b"\xff\x00MLAT")  # in place of the time of a computed frame
 
 _AVR = re.compile(
@@ -53,7 +55,8 @@ def encode_beast(frame: Frame) -> bytes:
 
 
 def _ticks(frame: Frame) -> int:
-    return frame.time_us * _TICKS_PER_US % _COUNTER_TICKS
+    """A count of 0 means "no time", so time 0 is written as one tick, which rounds back to it."""
+    return 0 if frame.source == UNTIMED else frame.time_us * _TICKS_PER_US % _COUNTER_TICKS or 1
 
 
 def is_avr(lines: list[str]) -> bool:
@@ -83,7 +86,7 @@ def _frames(
     records: Iterable[_Record], path: Path, source: str, *, gps_clock: bool
 ) -> Iterator[Frame]:
     mode_s = (r for r in records if len(r.data) >= 7 and r.ticks != _MULTILATERATED)
-    first = list(islice(mode_s, 2))
+    first = list(islice(mode_s, 2))  # a counter may start at 0
     timed = any(record.ticks for record in first)
     timeline = Timeline("was the receiver restarted? Split the file here")
     for count, (place, ticks, data) in enumerate(chain(first, mode_s)):
@@ -93,7 +96,8 @@ def _frames(
             time_of_day_us = (ticks >> 30) * 1_000_000 + (ticks & (1 << 30) - 1) // 1000
             time_us = past_midnight_us(time_of_day_us, timeline.last_us)
         else:
-            time_us = (ticks + _TICKS_PER_US // 2) // _TICKS_PER_US
+            is_past_wrap = first[0].ticks - ticks > _COUNTER_TICKS - _LONGEST_RUN_TICKS
+            time_us = (ticks + is_past_wrap * _COUNTER_TICKS + _TICKS_PER_US // 2) // _TICKS_PER_US
         try:
             timeline.admit(time_us)
         except BadCell as error:

@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from squitterbench.errors import InputError
-from squitterbench.formats.cells import BadCell, Numbers, plain
+from squitterbench.formats.cells import BadCell, Numbers, is_comment, plain
 from squitterbench.formats.times import TimeColumn
 from squitterbench.textfile import first_lines, read_lines
 
@@ -130,7 +130,7 @@ class Table:
 
     def _fitted(self, row: list[str], required: int) -> list[str]:
         width = len(self.names)
-        counts = f"the row has {len(row)} cells, and the table has {width} columns"
+        counts = f"the table has {width} columns, and this row has {len(row)}"
         if len(row) < required:
             raise InputError(f"{counts}; is it cut short?", self.path, self.line)
         if "".join(row[width:]).strip():
@@ -144,7 +144,7 @@ class Table:
         )
         delimiter = None if self.delimiter == " " else self.delimiter
         for self.line, text in lines:
-            if "#" in text and text.lstrip(' \t"').startswith("#") and "#N/A" not in text[:6]:
+            if "#" in text and is_comment(text):
                 continue
             if '"' not in text:
                 yield text.split(delimiter)

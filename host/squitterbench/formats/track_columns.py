@@ -57,6 +57,9 @@ def _marks(names: str) -> frozenset[str]:
 OWN = Dialect(_marks("timestamp latitude longitude"), pressure_column="altitude_ft")
 FLIGHTRADAR24 = Dialect(_marks("position altitude speed direction"), "ft", "kt", "", "altitude")
 COLUMBUS = Dialect(_marks("tag latitude_n_s longitude_e_w"), "m", "km_h")
+_UNKNOWN = Dialect(frozenset())
+_ONLY_OURS = _marks("groundspeed_kt track_deg vertical_rate_fpm")
+_ONLY_LOGGERS = ("speed", "course", "bearing", "sat", "hdop", "accuracy")
 _DIALECTS = (
     FLIGHTRADAR24,
     Dialect(_marks("baroaltitude velocity"), "m", "m_s", "m_s"),  # OpenSky's history
@@ -73,8 +76,10 @@ def dialect_of(names: list[str]) -> Dialect:
     if known:
         return known
     # Beside a logger's columns, "Altitude (ft)" is a GPS altitude; beside ours it is not.
-    foreign = ("speed", "course", "bearing", "sat", "hdop", "accuracy")
-    return Dialect(frozenset()) if any(name.startswith(foreign) for name in names) else OWN
+    if not _ONLY_OURS.isdisjoint(names):
+        return OWN
+    is_logger = any(name.startswith(_ONLY_LOGGERS) for name in names)
+    return OWN if OWN.marks <= set(names) and not is_logger else _UNKNOWN
 
 
 def spellings(field: str, dialect: Dialect) -> dict[str, float]:

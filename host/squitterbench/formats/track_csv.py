@@ -39,7 +39,7 @@ def read_track_table(table: Table) -> Iterator[Fix]:
     fixes = reader.fixes()
     if reader.dialect is FLIGHTRADAR24:
         fixes = _oldest_first(fixes, table.path)
-    if "groundspeed_kt" in reader.columns or reader.dialect.marks <= OWN.marks <= set(table.names):
+    if "groundspeed_kt" in reader.columns or reader.dialect is OWN:
         return fixes
     return with_velocity(fixes)
 

@@ -15,6 +15,7 @@ _Token = tuple[int, str]  # its line, and its text
 _UNITS_FS = {"s": 10**15, "ms": 10**12, "us": 10**9, "ns": 10**6, "ps": 10**3, "fs": 1}
 _TIMESCALE = re.compile(r"(\d{1,9})(s|ms|us|ns|ps|fs)")
 _STATED_RATE = re.compile(r"(?:channels|sampled) at ([\d.]+ ?[kmg]?hz)", re.IGNORECASE)
+_SIMULATOR = re.compile(r"icarus|verilat|ghdl|modelsim|questa|vivado|xcelium|yosys", re.IGNORECASE)
 _LONGEST_COMMAND = 1_000  # words
 _MOST_SIGNALS = 100_000
 _NO_CHANNEL = -1
@@ -37,6 +38,8 @@ def vcd_trace(path: Path) -> Trace:
             tick_fs = int(found[1]) * _UNITS_FS[found[2]]
         elif command == "$comment" and (found := _STATED_RATE.search(" ".join(words))):
             rate_hz = parse_rate_hz(found[1])
+        elif command == "$version" and _SIMULATOR.search(" ".join(words)):
+            rate_hz = 1e9  # its edges are exact, and ours are whole nanoseconds
         elif command == "$scope":
             scopes += words[-1:]
         elif command == "$upscope":
