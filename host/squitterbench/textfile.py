@@ -34,6 +34,7 @@ _NOT_TEXT = {
     b"<SALEAE>": "is a binary Saleae export; export the raw data as CSV",
 }
 _DOS_END_MARK = "\x1a"
+_PADDED_WITH_ZEROS = b"INDEX,TAG,"  # how a Columbus GPS logger starts its files
 
 
 def _from_code_page(error: UnicodeError) -> tuple[str, int]:
@@ -75,16 +76,22 @@ def read_text(path: Path) -> str:
     return text
 
 
-def read_blocks(path: Path) -> Iterator[str]:
-    """The text in pieces, with ``\\n`` line ends and no byte-order marks."""
+def read_blocks(path: Path, *, amid_binary: bool = False) -> Iterator[str]:
+    """The text in pieces, with ``\\n`` line ends and no byte-order marks.
+
+    ``amid_binary`` lets zero bytes through, for a format that can tell its own text from them.
+    """
     with open_bytes(path) as file:
-        encoding = _encoding(file.read(4096), path)
+        start = file.read(4096)
+        encoding = _encoding(start, path)
         file.seek(0)
         errors = "squitterbench.code_page" if encoding == "utf-8-sig" else "replace"
         line = 1
         with io.TextIOWrapper(file, encoding, errors) as text:
             while block := text.read(_BLOCK):
-                if "\0" in block:
+                if start.startswith(_PADDED_WITH_ZEROS):
+                    block = block.replace("\0", " ")
+                if "\0" in block and not amid_binary:
                     line += block.count("\n", 0, block.index("\0"))
                     raise InputError("holds binary data where text should be", path, line)
                 line += block.count("\n")
@@ -92,10 +99,10 @@ def read_blocks(path: Path) -> Iterator[str]:
                 yield block.replace("\ufeff", "").replace(_DOS_END_MARK, "")
 
 
-def read_line_blocks(path: Path) -> Iterator[str]:
+def read_line_blocks(path: Path, *, amid_binary: bool = False) -> Iterator[str]:
     """The text in pieces that each end with a line end."""
     rest, line = "", 1
-    for block in read_blocks(path):
+    for block in read_blocks(path, amid_binary=amid_binary):
         cut = block.rfind("\n") + 1
         if len(rest) + (block.index("\n") if cut else len(block)) > LONGEST_LINE:
             raise InputError(f"the line is longer than {LONGEST_LINE:,} characters", path, line)
@@ -108,9 +115,9 @@ def read_line_blocks(path: Path) -> Iterator[str]:
         yield rest + "\n"
 
 
-def read_lines(path: Path) -> Iterator[str]:
+def read_lines(path: Path, *, amid_binary: bool = False) -> Iterator[str]:
     """Every line without its line end, in constant memory."""
-    for block in read_line_blocks(path):
+    for block in read_line_blocks(path, amid_binary=amid_binary):
         yield from block[:-1].split("\n")
 
 

@@ -30,7 +30,10 @@ _NUMBER_AS_TEXT = re.compile(r"0x[0-9a-f]{1,30}|[-+]?\d{1,30}(\.\d+)?", re.IGNOR
 
 
 def load_toml(path: Path) -> "Table":
-    text = read_text(path)
+    return parse_toml(read_text(path), path)
+
+
+def parse_toml(text: str, path: Path | str) -> "Table":
     try:
         return Table(tomllib.loads(_AS_TYPED.sub(_as_toml, text)), path)
     except tomllib.TOMLDecodeError as error:

@@ -3,7 +3,7 @@ from pytest import approx  # noqa: PT013
 
 from squitterbench.errors import InputError
 from squitterbench.feed.trackpoint import TrackPoint
-from squitterbench.formats import ReadOptions, read_track
+from squitterbench.formats import ReadOptions, identify, read_track
 from squitterbench.notices import InputNotice
 from tests.formats.samples import NMEA, gga, nmea, rmc
 
@@ -37,9 +37,10 @@ def test_the_sentences_of_one_instant_make_one_fix(saved):
     ]
 
 
-def test_dead_reckoning_is_no_fix(saved):
-    _, reckoned = read_track(saved(nmea(gga("120000"), gga("120001", quality=6))))
-    assert reckoned == TrackPoint(1_000_000)
+@pytest.mark.parametrize("body", [gga("120001", quality=6), rmc("120001", status="N")])
+def test_dead_reckoning_and_an_unknown_status_are_no_fix(saved, body):
+    _, second = read_track(saved(nmea(gga("120000"), body)))
+    assert second == TrackPoint(1_000_000)
 
 
 @pytest.mark.parametrize(
@@ -62,6 +63,12 @@ def test_a_damaged_sentence_is_left_out_and_mentioned(saved, damaged):
     path = saved(nmea(gga("120000")) + damaged + nmea(gga("120002")))
     with pytest.warns(InputNotice, match="line 2: bad .*1 damaged in all"):
         assert [point.time_us for point in read_track(path)] == [0, 2_000_000]
+
+
+def test_binary_messages_between_the_sentences_are_passed_over(saved):
+    mixed = saved(NMEA.encode().replace(b"\n", b"\r\n\xb5\x62\x01\x07\0\0\xff"), "mixed")
+    assert identify(mixed) == "track"
+    assert list(read_track(mixed)) == list(read_track(saved(NMEA)))
 
 
 def test_a_log_that_is_mostly_damaged_is_refused(saved):

@@ -32,7 +32,7 @@ LOGGERS = {
     "GPSBabel": "No,Latitude,Longitude,Altitude,Speed,Course,Date,Time\n"
     "1,-33.86,151.21,304.8,5.144444,84.4,2024/06/06,09:23:31\n",
     "Columbus": "INDEX,TAG,DATE,TIME,LATITUDE N/S,LONGITUDE E/W,HEIGHT,SPEED,HEADING\n"
-    "1,T,240606,092331,33.860000S,151.210000E,304.8,18.52,84.4\n",
+    "1\0\0\0,T,240606,092331,33.860000S,151.210000E,304.8,18.52\0,84.4\n",
     "units in the header": "Time,Latitude,Longitude,Altitude (ft),Speed (km/h),Course\n"
     "09:23:31,-33.86,151.21,1000,18.52,84.4\n",
 }

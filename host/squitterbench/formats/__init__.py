@@ -3,24 +3,27 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from squitterbench.capture import Frame
 from squitterbench.errors import InputError
-from squitterbench.feed.trackpoint import TrackPoint
 from squitterbench.formats.capture_csv import find_capture_table, read_capture_table
 from squitterbench.formats.cells import shown
-from squitterbench.formats.fixes import Fix, track_from
 from squitterbench.formats.jsonl import read_json_lines
 from squitterbench.formats.logic import read_trace
 from squitterbench.formats.logic_csv import find_logic_table
 from squitterbench.formats.options import ReadOptions
 from squitterbench.formats.receiver import UNTIMED, is_avr, is_beast, read_avr, read_beast
-from squitterbench.formats.track_csv import find_track_table, read_track_table
+from squitterbench.formats.track_columns import find_track_table
 from squitterbench.formats.vcd import is_vcd, vcd_trace
 from squitterbench.formats.wordlog import find_word_log, read_word_log
 from squitterbench.stimulus import Word
 from squitterbench.textfile import first_lines, read_blocks
+
+# The track readers are imported when needed: they are slow to load, and `feed` imports this module.
+if TYPE_CHECKING:
+    from squitterbench.feed.trackpoint import TrackPoint
+    from squitterbench.formats.fixes import Fix
 
 __all__ = ["UNTIMED", "ReadOptions", "identify", "read_capture", "read_track", "read_words"]
 
@@ -37,7 +40,7 @@ def identify(path: Path) -> Literal["scenario", "words", "track"]:
     if is_beast(path):
         raise InputError("is a capture of frames, not an input", path)
     start = _start(path)
-    if _GPX.match(start):
+    if _GPX.match(start) or ("\0" in start and _NMEA.search(start)):
         return "track"
     lines = first_lines(path)
     content = [text for text in lines if text.strip() and not text.lstrip().startswith("#")]
@@ -63,7 +66,9 @@ def read_words(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator[Word]:
     return read_word_log(table, options)
 
 
-def read_track(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator[TrackPoint]:
+def read_track(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator["TrackPoint"]:
+    from squitterbench.formats.fixes import track_from
+
     return track_from(_fixes(path), path, options)
 
 
@@ -86,8 +91,7 @@ def read_capture(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator[Frame
     raise _unknown(path, "a capture (timestamp,frame CSV, AVR, Beast, VCD, sigrok or Saleae CSV)")
 
 
-def _fixes(path: Path) -> Iterator[Fix]:
-    # These two parsers are slow to import.
+def _fixes(path: Path) -> Iterator["Fix"]:
     start = _start(path)
     if _GPX.match(start):
         from squitterbench.formats.gpx import read_gpx
@@ -97,6 +101,8 @@ def _fixes(path: Path) -> Iterator[Fix]:
         from squitterbench.formats.nmea import read_nmea
 
         return read_nmea(path)
+    from squitterbench.formats.track_csv import read_track_table
+
     table = find_track_table(path)
     if table is None:
         raise _unknown(path, f"a track ({_TRACK_HEADER}, GPX or NMEA)")
@@ -104,7 +110,7 @@ def _fixes(path: Path) -> Iterator[Fix]:
 
 
 def _start(path: Path) -> str:
-    return next(read_blocks(path), "")
+    return next(read_blocks(path, amid_binary=True), "")
 
 
 def _unknown(path: Path, wanted: str) -> InputError:

@@ -9,10 +9,8 @@ from squitterbench.feed.trackpoint import TrackPoint
 from squitterbench.formats.cells import BadCell
 from squitterbench.formats.options import ReadOptions
 from squitterbench.formats.times import Timeline
+from squitterbench.formats.track_columns import KNOTS_PER_M_S
 from squitterbench.notices import notice
-
-FEET_PER_METRE = 1 / 0.3048
-KNOTS_PER_M_S = 3600 / 1852
 
 _RANGES = {  # what the bus can carry
     "latitude": (-90, 90),

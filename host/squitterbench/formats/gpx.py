@@ -12,8 +12,9 @@ from gpxpy.gpxfield import gpx_fields_from_xml
 
 from squitterbench.errors import InputError
 from squitterbench.feed.trackpoint import TrackPoint
-from squitterbench.formats.fixes import FEET_PER_METRE, KNOTS_PER_M_S, Fix, with_velocity
+from squitterbench.formats.fixes import Fix, with_velocity
 from squitterbench.formats.times import epoch_us
+from squitterbench.formats.track_columns import FEET_PER_METRE, KNOTS_PER_M_S
 from squitterbench.textfile import read_blocks
 
 _USED = ("time", "ele", "geoidheight", "fix", "speed", "course")  # also inside <extensions>

@@ -14,8 +14,9 @@ import pynmea2
 from squitterbench.errors import InputError
 from squitterbench.feed.trackpoint import TrackPoint
 from squitterbench.formats.cells import shown
-from squitterbench.formats.fixes import FEET_PER_METRE, Fix, with_velocity
+from squitterbench.formats.fixes import Fix, with_velocity
 from squitterbench.formats.times import DAY_US, epoch_us, past_midnight_us
+from squitterbench.formats.track_columns import FEET_PER_METRE
 from squitterbench.notices import notice
 from squitterbench.textfile import read_lines
 
@@ -106,7 +107,8 @@ def _sentences(path: Path) -> Iterator[tuple[int, str, _Epoch]]:
     damaged = sound = 0
     first_damage = "", 0
     has_checksums = False
-    for line, text in enumerate(read_lines(path), start=1):
+    # Receivers often send their maker's binary messages between the sentences.
+    for line, text in enumerate(read_lines(path, amid_binary=True), start=1):
         if text.lstrip().startswith("#"):
             continue
         # Some loggers put their own time before each sentence, or after its checksum.
@@ -170,7 +172,7 @@ def _is_void(sentence: Any, kind: str) -> bool:
     if kind == "GNS":
         return not sentence.mode_indicator.strip("NE")
     mode = sentence.data[11:12] if kind == "RMC" else sentence.data[6:7]
-    return bool(sentence.status == "V" or mode in (["N"], ["E"]))
+    return bool(sentence.status not in ("A", "D") or mode in (["N"], ["E"]))
 
 
 def _number(value: Any) -> float | None:

@@ -1,8 +1,12 @@
 """What the columns of other programs' tracks mean."""
 
+from pathlib import Path
 from typing import NamedTuple
 
-from squitterbench.formats.fixes import FEET_PER_METRE, KNOTS_PER_M_S
+from squitterbench.formats.table import Table
+
+FEET_PER_METRE = 1 / 0.3048
+KNOTS_PER_M_S = 3600 / 1852
 
 _LENGTHS = {"ft": 1.0, "feet": 1.0} | dict.fromkeys(("m", "meters", "metres"), FEET_PER_METRE)
 _SPEEDS = (
@@ -69,6 +73,14 @@ _DIALECTS = (
     Dialect(_marks("no latitude longitude date time"), "m", "m_s"),  # GPSBabel's unicsv
     COLUMBUS,
 )
+
+
+def find_track_table(path: Path) -> Table | None:
+    def is_header(names: list[str]) -> bool:
+        has_both = all(spellings(field, OWN).keys() & names for field in ("latitude", "longitude"))
+        return has_both or dialect_of(names) is FLIGHTRADAR24
+
+    return Table.find(path, is_header)
 
 
 def dialect_of(names: list[str]) -> Dialect:

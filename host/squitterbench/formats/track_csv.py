@@ -26,14 +26,6 @@ _REPEATED_FOR_US = 15_000_000  # OpenSky goes on repeating a lost aircraft's las
 _MOST_REVERSED_ROWS = 200_000
 
 
-def find_track_table(path: Path) -> Table | None:
-    def is_header(names: list[str]) -> bool:
-        has_both = all(spellings(field, OWN).keys() & names for field in _HEMISPHERES)
-        return has_both or dialect_of(names) is FLIGHTRADAR24
-
-    return Table.find(path, is_header)
-
-
 def read_track_table(table: Table) -> Iterator[Fix]:
     reader = _RowReader(table)
     fixes = reader.fixes()
