@@ -1,4 +1,4 @@
-"""``squitter export``."""
+"""``squitter export``"""
 
 from functools import partial
 from pathlib import Path
@@ -85,4 +85,4 @@ def export(
     options = ExportOptions(None if idle is None else idle == "shorten", not no_timestamps, near)
     frames = partial(read_capture, capture, reading)
     count = export_frames(frames, kind, out, options, inputs=(capture,))
-    click.echo(f"Wrote {count:,} frames to {out}", err=True)
+    click.echo(f"{count:,} frames saved as {out}")
