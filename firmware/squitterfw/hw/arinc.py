@@ -24,6 +24,8 @@ _FIRST_REQUEST = 12
 
 
 class Receivers:
+    """Starts listening at once. `wirings` is the board file's list of buses."""
+
     def __init__(self, wirings: "list[dict[str, Any]]") -> None:
         self._rings: list[arinc_ring.Ring] = []
         # DMA can only wrap on a boundary of the ring's own size. With the largest ring first,
@@ -76,10 +78,6 @@ class Receivers:
         dma.config(read=fifo, write=halves, count=arinc_ring.TRANSFERS, ctrl=control, trigger=True)
         self._rings.append(arinc_ring.Ring(_BUSES.index(wiring["bus"]), dma, halves))
         machine.active(1)
-
-
-def open_receivers(board: "dict[str, Any]") -> Receivers:
-    return Receivers(board["arinc"])
 
 
 def _ring_halves(wiring: "dict[str, Any]") -> int:

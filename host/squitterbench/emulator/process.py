@@ -17,7 +17,7 @@ from squitterbench.flashing.image import load_image
 if TYPE_CHECKING:
     from squitterbench.emulator.chip import Edge
 
-_BOOT_LIMIT_NS = 5_000_000_000
+_BOOT_LIMIT_NS = 1_000_000_000
 _POLL_S = 0.01
 
 

@@ -27,7 +27,7 @@ _ENTRY = struct.Struct("<H2s3I")
 _STRING_ENTRY = (6, b"RP")
 _BLOCK_DEVICE_ENTRY = (7, b"MP")
 _VERSION_ID = 0x11A9BC3A
-_BANNER = re.compile(rb"MicroPython v[ -:<-~]+; ([ -~]+)\0")
+_MACHINE = re.compile(rb"[\0;] ?([ -:<-~]+ with RP2040)\0")  # alone, or at the end of the banner
 
 
 @dataclass(frozen=True)
@@ -64,8 +64,8 @@ def load_image(path: Path) -> Image:
     release = (int(version[1]), int(version[2]))
     if release < OLDEST_MICROPYTHON:
         raise InputError(f"{too_old(release)}: get one from micropython.org/download", path)
-    banner = _BANNER.search(flash)
-    machine = banner[1].decode() if banner else "board without a name"
+    named = _MACHINE.search(flash)
+    machine = named[1].decode() if named else "board without a name"
     return Image(path, sectors, release, machine, *filesystem)
 
 

@@ -14,6 +14,7 @@ from squitterbench.flashing.discovery import open_port
 
 PATIENCE_S = 10.0
 
+_STOPPING_S = 0.5
 _CHUNK_BYTES = 1024
 
 # Runs on the board, and on any release of MicroPython.
@@ -75,7 +76,6 @@ def open_prompt(port: str) -> Iterator[Prompt]:
     try:
         transport = SerialTransport(port)
         with closing(transport.serial):
-            transport.serial.timeout = transport.serial.write_timeout = PATIENCE_S
             _enter(transport, port)
             yield Prompt(transport)
             transport.exit_raw_repl()
@@ -84,6 +84,13 @@ def open_prompt(port: str) -> Iterator[Prompt]:
 
 
 def _enter(transport: Any, port: str) -> None:
+    # mpremote does not wait after its Ctrl-C, so a program that reads USB can swallow what follows.
+    line = transport.serial
+    line.timeout, line.write_timeout = _STOPPING_S, PATIENCE_S
+    line.reset_input_buffer()
+    line.write(b"\x03\x02")
+    line.read_until(b">>> ")
+    line.timeout = PATIENCE_S
     try:
         with redirect_stdout(io.StringIO()):  # mpremote prints what it did not expect
             transport.enter_raw_repl(timeout_overall=PATIENCE_S)
