@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import takewhile
+from pathlib import Path
 from typing import NamedTuple
 
 from squitterbench.settings import Settings
@@ -45,6 +46,7 @@ class Stimulus:
     duration_us: int
     source: Callable[[], Iterator[Event]]  # starts afresh at each call, and may never end
     title: str = ""
+    files: tuple[Path, ...] = ()  # what it is read from, which an output must not replace
 
     def events(self) -> Iterator[Event]:
         """The events up to and including ``duration_us``, in time order, in constant memory."""

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from squitterbench.errors import SquitterError
+from squitterbench.notices import printing_notices
 
 EXIT_CHECK_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -29,7 +30,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with printing_notices():
+                return super().invoke(ctx)
         except SquitterError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(EXIT_BAD_INPUT)

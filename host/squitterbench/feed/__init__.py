@@ -1,0 +1,75 @@
+"""Turning a scenario, a word log or a track into what a unit is fed."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from squitterbench import bundled
+from squitterbench.errors import InputError
+from squitterbench.feed.scenario import last_time_us, read_scenario, split_overrides
+from squitterbench.formats import ReadOptions, identify, read_words
+from squitterbench.settings import Settings
+from squitterbench.stimulus import LONGEST_RUN_S, Stimulus
+from squitterbench.tomlfile import Table, load_toml, parse_toml, suggest
+
+_DEFAULTS = ReadOptions()
+
+
+def built_in_scenarios() -> list[str]:
+    """``demo`` first, and the worked cases last, by number."""
+    names = [path.stem for path in bundled.SCENARIOS.glob("*.toml")]
+    return sorted(names, key=lambda n: (n != "demo", int(re.sub(r"\D", "", n) or 0), n))
+
+
+def load_input(
+    name_or_path: str | Path,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    duration_s: float | None = None,
+    options: ReadOptions = _DEFAULTS,
+) -> Stimulus:
+    """``overrides`` are keys of ``[unit]`` or ``[flight]``, and outrank the file's own."""
+    path, name = _find(name_or_path)
+    changes = Table(overrides or {}, None)
+    match identify(path):
+        case "scenario":
+            stimulus = read_scenario(load_toml(path), name, changes, options)
+        case "track":
+            scenario = Table({"flight": {"track": str(path)}}, None)
+            stimulus = read_scenario(scenario, name, changes, options)
+        case "words":
+            stimulus = _word_log(path, name, changes, options)
+    if duration_s is None:
+        return stimulus
+    duration_s = Table({"duration": duration_s}, None).number("duration", 0.001, LONGEST_RUN_S)
+    return replace(stimulus, duration_us=round(duration_s * 1e6))
+
+
+def scenario_from_dict(scenario: Mapping[str, Any], name: str = "scenario") -> Stimulus:
+    return read_scenario(Table(scenario, name), name, Table({}, None), _DEFAULTS)
+
+
+def scenario_from_text(toml_text: str, name: str = "scenario") -> Stimulus:
+    return read_scenario(parse_toml(toml_text, name), name, Table({}, None), _DEFAULTS)
+
+
+def _find(name_or_path: str | Path) -> tuple[Path, str]:
+    """A built-in name always means the built-in scenario; a file of that name is ``./demo``."""
+    text, path = str(name_or_path), Path(name_or_path)
+    if isinstance(name_or_path, str) and text.lower() in built_in_scenarios():
+        return bundled.SCENARIOS / f"{text.lower()}.toml", text.lower()
+    if re.fullmatch(r"\w+", text) and not path.exists():
+        raise InputError(f"no such file or scenario; {suggest(text, built_in_scenarios())}", text)
+    return path, path.name
+
+
+def _word_log(path: Path, name: str, overrides: Table, options: ReadOptions) -> Stimulus:
+    unit, flight = split_overrides(overrides)
+    for key in flight.items:
+        raise InputError(f"{key} cannot be set: a word log holds its own words", path)
+    duration_us = last_time_us(read_words(path, options), path)
+    settings = Settings().updated(unit)
+    files = (path, settings.area) if settings.area else (path,)
+    return Stimulus(name, settings, duration_us, lambda: read_words(path, options), files=files)

@@ -1,0 +1,109 @@
+"""The latest value and the age of every input."""
+
+from array import array
+
+from squitterfw import labels, speed, ticks
+from squitterfw.angles import Position
+from squitterfw.labels import LATITUDE, LATITUDE_FINE, LONGITUDE, LONGITUDE_FINE, POSITION
+from squitterfw.speed import FEEDS, LAST_PART_US, NEVER, PARTNER, PARTS, SLOTS, WHOLE_VALUE
+
+_BUSES = 4
+_ALL_PARTS = 0b1111
+_FINE_PARTS_DUE_MS = 50
+_SLOWEST_FIX_MS = 1_100
+_PAIR_MS = 2_000
+_ABANDONED_US = 10_000_000
+
+_FED_BY = {
+    summary: [row[2] for row in labels.LABELS if row[-1] == summary]
+    for summary in range(labels.GROUND_VELOCITY, SLOTS)
+}
+
+
+class Inputs:
+    """``table[slot]`` is a value. ``ages_ms[slot]`` and ``fix`` are as of the last ``update``."""
+
+    def __init__(self, now_us: int) -> None:
+        self.table = _new_table()
+        self.slots = bytearray(_BUSES << 8)  # by bus and label
+        for bus, label, slot, *_ in labels.LABELS:
+            self.slots[bus << 8 | _mirrored(label)] = slot
+        self.ages_ms = array("i", [NEVER] * SLOTS)
+        self.fix = Position()
+        self.fix_age_ms = NEVER
+        self._fix_was_fine = False
+        self._updated_us = now_us
+
+    def update(self, now_us: int) -> None:
+        speed.update_ages(self.table, self.ages_ms, now_us)
+        if not self._awaiting_fine_parts(now_us):
+            table, fix = self.table, self.fix
+            fix.latitude = table[WHOLE_VALUE + LATITUDE]
+            fix.longitude = table[WHOLE_VALUE + LONGITUDE]
+            fix.latitude_fine = table[WHOLE_VALUE + LATITUDE_FINE] & 0x7FF
+            fix.longitude_fine = table[WHOLE_VALUE + LONGITUDE_FINE] & 0x7FF
+            self.fix_age_ms = self.ages_ms[POSITION]
+            self._fix_was_fine = table[WHOLE_VALUE + POSITION] == _ALL_PARTS
+        self._updated_us = now_us
+
+    def drop_abandoned_sets(self, now_us: int) -> None:
+        """Otherwise a word that came one wrap of the ticks later could complete one."""
+        for whole, _, _ in labels.SETS:
+            if ticks.diff(now_us, self.table[LAST_PART_US + whole]) > _ABANDONED_US:
+                self.table[PARTS + whole] = 0
+
+    def whole_value(self, part: int) -> int:
+        return self.table[WHOLE_VALUE + part]
+
+    def summary_of(self, slot: int) -> int:
+        """The summary input that a new word in ``slot`` has just refreshed, if any."""
+        paired = self.ages_ms[self.table[PARTNER + slot]] < _PAIR_MS
+        return self.table[FEEDS + slot] if paired else labels.NO_SLOT
+
+    def watch_none(self) -> None:
+        for cell in range(speed.WATCHED, speed.WATCHED + SLOTS):
+            self.table[cell] = 0
+
+    def watch(self, wanted: int) -> None:
+        """Have ``take_word`` report each word that refreshes this input."""
+        for slot in _FED_BY.get(wanted, ()):
+            self.table[speed.WATCHED + slot] = 1
+        self.table[speed.WATCHED + wanted] = 1
+
+    def _awaiting_fine_parts(self, now_us: int) -> bool:
+        """For a moment a fix has only its coarse words, and is up to 19 m out. Keep the last."""
+        if (
+            self._fix_was_fine
+            and self.table[WHOLE_VALUE + POSITION] != _ALL_PARTS
+            and self.ages_ms[POSITION] < _FINE_PARTS_DUE_MS
+            and self.fix_age_ms < _SLOWEST_FIX_MS
+        ):
+            self.fix_age_ms += ticks.diff(now_us, self._updated_us) // 1000
+            return True
+        return False
+
+
+def _new_table() -> "array[int]":
+    table = array("i", [0] * speed.CELLS)
+    for slot in range(SLOTS):
+        table[speed.LAPS + slot] = NEVER
+        table[PARTNER + slot] = slot
+    for _, _, slot, coding, bits, (lowest, highest), summary in labels.LABELS:
+        table[speed.CODING + slot] = coding
+        table[speed.SHIFT + slot] = 20 - bits
+        table[speed.LOWEST + slot] = lowest
+        table[speed.HIGHEST + slot] = highest
+        table[FEEDS + slot] = summary
+    for one, other in labels.PAIRS:
+        table[PARTNER + one], table[PARTNER + other] = other, one
+    for whole, needed_parts, longest_gap_us in labels.SETS:
+        table[speed.NEEDED_PARTS + whole] = needed_parts
+        table[speed.LONGEST_GAP_US + whole] = longest_gap_us
+        for part in range(whole + 1, whole + 5):
+            table[speed.SET + part] = whole
+    return table
+
+
+def _mirrored(label: int) -> int:
+    """A label leaves with its highest bit first, and the rest of the word with its lowest."""
+    return sum((label >> bit & 1) << 7 - bit for bit in range(8))

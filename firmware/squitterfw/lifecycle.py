@@ -1,0 +1,192 @@
+"""When each message starts, is cleared and stops.
+
+The times come from a rule set, and docs/rules.md gives the same rules in words. An input is stale
+once its age has reached its limit. No message here depends on another.
+"""
+
+from squitterfw import labels, ticks
+from squitterfw.inputs import Inputs
+from squitterfw.speed import NEVER
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# The inputs, by their names in a rule file.
+INPUTS = {
+    "position": labels.POSITION,  # new when latitude and longitude have both arrived
+    "altitude": labels.PRESSURE_ALTITUDE,
+    "movement": labels.GROUND_SPEED,
+    "track": labels.TRACK,
+    "ground_velocity": labels.GROUND_VELOCITY,
+    "airspeed": labels.AIRSPEED,
+    "vertical_rate": labels.VERTICAL_RATE,
+    "flight_id": labels.FLIGHT_ID,  # any one of its four words
+    "selected_altitude": labels.SELECTED_ALTITUDE,
+    "selected_heading": labels.SELECTED_HEADING,
+    "baro_setting": labels.BARO_SETTING,
+    "integrity": labels.INTEGRITY,
+    "accuracy": labels.ACCURACY,
+    "mode_a": labels.MODE_A,
+}
+
+_AIRBORNE, _ON_GROUND, _ANYWHERE = (False,), (True,), (False, True)
+
+# Where each message is sent, and the inputs that can start it. Altitude is not among them: it
+# sustains a position message, but never starts one.
+_START_UP = (
+    ("airborne_position", _AIRBORNE, (labels.POSITION,)),
+    ("surface_position", _ON_GROUND, (labels.POSITION,)),
+    ("velocity", _AIRBORNE, (labels.GROUND_VELOCITY, labels.AIRSPEED)),
+    ("identification", _ANYWHERE, (labels.WHOLE_FLIGHT_ID,)),
+    (
+        "target_state",
+        _AIRBORNE,
+        (labels.SELECTED_ALTITUDE, labels.SELECTED_HEADING, labels.BARO_SETTING),
+    ),
+    ("operational_status", _ANYWHERE, (labels.INTEGRITY, labels.ACCURACY, labels.MODE_A)),
+    ("aircraft_status", _ANYWHERE, (labels.MODE_A,)),
+)
+
+# These messages are never cleared. Each of their fields is held for its input's stop age.
+_HOLDING = ("target_state", "operational_status", "aircraft_status")
+
+_NEVER_STOPS = {"when": "any", "ages_ms": {}}
+_LONGEST_UNCHECKED_MS = 1_000
+_LONGEST_WAIT_MS = 2_000
+
+
+class Message:
+    """One message: stopped, waiting or running. It powers up stopped.
+
+    It waits if its start-up input came while its stop rule still held, as when position returns
+    a moment before movement.
+    """
+
+    def __init__(
+        self, name: str, where: "tuple[bool, ...]", starts_on: "tuple[int, ...]", stop: "Any"
+    ) -> None:
+        self.name = name
+        self.where = where
+        self.starts_on = starts_on
+        self.running = False
+        self.waiting_with = labels.NO_SLOT
+        self.needs_all_stale = stop["when"] == "all" and bool(stop["ages_ms"])
+        self.stop_ages_ms = [
+            (INPUTS[name], NEVER if age_ms is None else age_ms)
+            for name, age_ms in stop["ages_ms"].items()
+        ]
+
+    def time_left_ms(self, ages_ms: "Any") -> int:
+        """Until the stop rule holds, if no more words come. NEVER if it cannot."""
+        left_ms = 0 if self.needs_all_stale else NEVER
+        for slot, limit_ms in self.stop_ages_ms:
+            input_left_ms = NEVER if limit_ms == NEVER else limit_ms - ages_ms[slot]
+            if self.needs_all_stale:
+                left_ms = max(left_ms, input_left_ms)
+            elif ages_ms[slot] != NEVER:  # an input that never came cannot go missing
+                left_ms = min(left_ms, input_left_ms)
+        return left_ms
+
+    def has_waited_too_long(self, ages_ms: "Any") -> bool:
+        patience_ms = _LONGEST_WAIT_MS
+        for slot, limit_ms in self.stop_ages_ms:
+            if slot == self.waiting_with:
+                patience_ms = limit_ms
+        return bool(ages_ms[self.waiting_with] >= patience_ms)
+
+
+class Lifecycle:
+    """``changed`` is set when a message starts or stops. No stop is due before ``safe_until_us``."""
+
+    def __init__(
+        self, inputs: Inputs, rules: "dict[str, Any]", settings: "dict[str, Any]", now_us: int
+    ) -> None:
+        stop = dict(rules["stop"])
+        if settings["device"] != "transponder":  # it goes on, with the cleared message
+            stop["surface_position"] = _NEVER_STOPS
+        if settings["callsign"]:  # a fixed callsign never ages
+            stop["identification"] = _NEVER_STOPS
+        self.messages = [Message(name, where, on, stop[name]) for name, where, on in _START_UP]
+        for message in self.messages:
+            message.running = message.name == "identification" and bool(settings["callsign"])
+
+        self.clear_ms = dict(rules["clear_ms"])
+        for name in _HOLDING:
+            self.clear_ms.update(stop[name]["ages_ms"])
+
+        self.on_ground = settings["device"] == "vehicle"
+        self.changed = True
+        self.safe_until_us = now_us
+        self._inputs = inputs
+        self._ages_ms = inputs.ages_ms
+        # An input that first arrives just after a check cannot be stale any sooner than this.
+        self._unchecked_ms = min(
+            [_LONGEST_UNCHECKED_MS] + [ms for m in self.messages for _, ms in m.stop_ages_ms]
+        )
+        self._watch_for_start_up()
+
+    # Clearing
+
+    def is_fresh(self, slot: int, rule: str) -> bool:
+        """Whether a frame may still show an input, under the named clear time."""
+        return self._ages_ms[slot] < (self.clear_ms.get(rule) or NEVER)
+
+    # Starting
+
+    def take_new_data(self, slot: int) -> None:
+        """A stopped message needs new start-up data, however fresh the old may be."""
+        summary = self._inputs.summary_of(slot)
+        for message in self.messages:
+            if not message.running and self.on_ground in message.where:
+                if slot in message.starts_on:
+                    message.waiting_with = slot
+                elif summary in message.starts_on:
+                    message.waiting_with = summary
+                if message.waiting_with:
+                    self._set_running(message, message.time_left_ms(self._ages_ms) > 0)
+
+    # Stopping
+
+    def check_deadlines(self, now_us: int) -> None:
+        """Call this before taking in a word after ``safe_until_us``: a late word undoes nothing."""
+        safe_ms = self._unchecked_ms
+        for message in self.messages:
+            if message.running:
+                left_ms = message.time_left_ms(self._ages_ms)
+                if left_ms <= 0:
+                    self._set_running(message, False)
+                elif left_ms < safe_ms:
+                    safe_ms = left_ms
+            elif message.waiting_with and message.has_waited_too_long(self._ages_ms):
+                message.waiting_with = labels.NO_SLOT
+        # Ages are rounded down, so a deadline may be up to 1 ms nearer than it seems.
+        self.safe_until_us = ticks.add(now_us, (safe_ms - 1) * 1000)
+
+    def set_on_ground(self, on_ground: bool) -> None:
+        """The other state's messages stop at once."""
+        self.on_ground = on_ground
+        for message in self.messages:
+            if on_ground not in message.where:
+                message.running = False
+                message.waiting_with = labels.NO_SLOT
+        self.changed = True
+        self._watch_for_start_up()
+
+    def _set_running(self, message: Message, running: bool) -> None:
+        self.changed |= running != message.running
+        message.running = running
+        if running:
+            message.waiting_with = labels.NO_SLOT
+        self._watch_for_start_up()
+
+    def _watch_for_start_up(self) -> None:
+        """Only words that might start a message come to ``take_new_data``. The rest are cheap."""
+        self._inputs.watch_none()
+        for message in self.messages:
+            if not message.running and self.on_ground in message.where:
+                for slot in message.starts_on:
+                    self._inputs.watch(slot)
+                if message.waiting_with:
+                    for slot, _ in message.stop_ages_ms:
+                        self._inputs.watch(slot)

@@ -1,0 +1,89 @@
+"""Integrity and accuracy categories, from the figures that the GNSS receiver reports."""
+
+UNKNOWN = 1 << 29  # stands for a figure that is missing, and is worse than any real one
+
+_MM_PER_NM = 1_852_000
+
+
+def _counts(millimetres: int, counts_per_nm: int) -> int:
+    """The lowest figure on the bus that is no longer below this distance."""
+    return -(-millimetres * counts_per_nm // _MM_PER_NM)
+
+
+class Containment:
+    """A row of the integrity table. ``nic_bc`` is supplement B in the air and C on the surface."""
+
+    def __init__(self, below_dm: int, type_code: int, nic_a: int, nic_bc: int) -> None:
+        self.below = _counts(below_dm * 100, 1 << 13) if below_dm else UNKNOWN + 1
+        self.type_code = type_code
+        self.nic_a = nic_a
+        self.nic_bc = nic_bc
+
+
+_OR_WORSE = 0
+
+WITH_PRESSURE_ALTITUDE = (
+    Containment(75, 9, 0, 0),
+    Containment(250, 10, 0, 0),
+    Containment(750, 11, 1, 1),
+    Containment(1_852, 11, 0, 0),
+    Containment(3_704, 12, 0, 0),
+    Containment(5_556, 13, 0, 1),
+    Containment(9_260, 13, 0, 0),
+    Containment(11_112, 13, 1, 1),
+    Containment(18_520, 14, 0, 0),
+    Containment(37_040, 15, 0, 0),
+    Containment(74_080, 16, 1, 1),
+    Containment(148_160, 16, 0, 0),
+    Containment(370_400, 17, 0, 0),
+    Containment(_OR_WORSE, 18, 0, 0),
+)
+WITH_GNSS_HEIGHT = (
+    Containment(75, 20, 0, 0),
+    Containment(250, 21, 0, 0),
+    Containment(_OR_WORSE, 22, 0, 0),
+)
+ON_THE_SURFACE = (
+    Containment(75, 5, 0, 0),
+    Containment(250, 6, 0, 0),
+    Containment(750, 7, 1, 0),
+    Containment(1_852, 7, 0, 0),
+    Containment(3_704, 8, 1, 1),
+    Containment(5_556, 8, 1, 0),
+    Containment(11_112, 8, 0, 1),
+    Containment(_OR_WORSE, 8, 0, 0),
+)
+
+# The bound that each category stays below, from the best category down to category 1.
+_NACP_DM = (30, 100, 300, 926, 1_852, 5_556, 9_260, 18_520, 37_040, 74_080, 185_200)
+_NACP_BELOW = [_counts(dm * 100, 1 << 14) for dm in _NACP_DM]
+_NACV_BELOW = [_counts(mm_per_s * 3_600, 64) for mm_per_s in (300, 1_000, 3_000, 10_000)]
+_GVA_BELOW = [metres * 8 * 10_000 // 3_048 + 1 for metres in (45, 150)]
+
+
+def containment(table: "tuple[Containment, ...]", integrity_limit: int) -> Containment:
+    for row in table:
+        if integrity_limit < row.below:
+            break
+    return row
+
+
+def nacp(position_accuracy: int) -> int:
+    return _category(_NACP_BELOW, position_accuracy)
+
+
+def nacv(velocity_accuracy: int) -> int:
+    return _category(_NACV_BELOW, velocity_accuracy)
+
+
+def gva(height_accuracy: int) -> int:
+    return _category(_GVA_BELOW, height_accuracy)
+
+
+def _category(bounds: "list[int]", figure: int) -> int:
+    category = len(bounds)
+    for bound in bounds:
+        if figure < bound:
+            break
+        category -= 1
+    return category

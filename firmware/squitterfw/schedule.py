@@ -1,0 +1,133 @@
+"""When each frame is due: at a random moment in its window, counted from its last frame."""
+
+from squitterfw import ticks
+from squitterfw.caps import MOST_PER_SECOND, Caps
+from squitterfw.chance import Chance
+from squitterfw.rates import ACQUISITION, EVENT, HALF_SECOND, SURFACE_POSITION
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    Window = tuple[int, int]
+
+_MESSAGES = EVENT + 1
+_MARGIN_MS = 5  # kept at both ends of a window, so that a late frame is still inside it
+_APART_US = 3_000  # the board builds one frame at a time
+_REDRAWS = 8
+_EVENT_RETRY_US = 100_000
+
+
+class Schedule:
+    """``next_message`` is due at ``next_us``, or is ``None``."""
+
+    def __init__(self, seed: int, now_us: int) -> None:
+        self.caps = Caps(now_us)
+        self.next_message: int | None = None
+        self.next_us = now_us
+        self.windows: list[Window | None] = [None] * EVENT
+        self.due_us: list[int | None] = [None] * _MESSAGES
+        self._last_us: list[int | None] = [None] * _MESSAGES
+        self._chance = Chance(seed)
+
+    def set_window(self, message: int, window: "Window | None", now_us: int) -> None:
+        """Start a message, change its rate, or with ``None`` stop it."""
+        before = self.windows[message]
+        if window == before:
+            return
+        self.windows[message] = window
+        if window is None:
+            self.due_us[message] = None
+        elif before is None and message == SURFACE_POSITION:
+            self._plan(message, HALF_SECOND, now_us)  # even a parked vehicle is heard at once
+        else:
+            self._plan(message, window, now_us)
+        self._find_next(now_us)
+
+    def set_event_waiting(self, waiting: bool, now_us: int) -> None:
+        if waiting == (self.due_us[EVENT] is not None):
+            return
+        self.due_us[EVENT] = None
+        if waiting:
+            self._plan_event(self._event_gap_ms() - self._since_last_ms(EVENT, now_us), now_us)
+        self._find_next(now_us)
+
+    def take_due(self, now_us: int) -> "int | None":
+        """The message to send now, if there is one. Its next frame is then planned."""
+        message = self.next_message
+        if message is None or ticks.diff(now_us, self.next_us) < 0:
+            return None
+        wait_us = 0 if message == ACQUISITION else self.caps.wait_us(now_us)
+        if message == EVENT and not self.caps.has_room_for_event():
+            wait_us = _EVENT_RETRY_US
+        if wait_us:  # delayed, never dropped
+            self.due_us[message] = self._clear_of_others(ticks.add(now_us, wait_us))
+            self._find_next(now_us)
+            return None
+
+        self._last_us[message] = now_us
+        self.due_us[message] = None
+        if message != ACQUISITION:
+            self.caps.count(now_us)
+        window = None if message == EVENT else self.windows[message]
+        if window:
+            self._plan(message, window, now_us)
+        self._find_next(now_us)
+        return message
+
+    def _plan(self, message: int, window: "Window", now_us: int) -> None:
+        shortest_ms, longest_ms = window[0] + _MARGIN_MS, window[1] - _MARGIN_MS
+        if message != ACQUISITION and self.caps.is_nearly_full():
+            shortest_ms = longest_ms - (longest_ms - shortest_ms) // 10
+        since_ms = self._since_last_ms(message, now_us)
+        soonest_ms = max(shortest_ms - since_ms, _MARGIN_MS)
+        latest_ms = longest_ms - since_ms - (since_ms > 0)
+        if latest_ms < soonest_ms:  # no frame to count from
+            soonest_ms, latest_ms = _MARGIN_MS, window[0] - _MARGIN_MS
+            planned_us = self.due_us[message]
+            if planned_us is not None and ticks.diff(planned_us, now_us) <= latest_ms * 1000:
+                return
+        self.due_us[message] = None
+        for _ in range(_REDRAWS):
+            due_us = ticks.add(now_us, self._chance.between(soonest_ms, latest_ms) * 1000)
+            if self._is_clear(due_us):
+                break
+        self.due_us[message] = self._clear_of_others(due_us)
+
+    def _plan_event(self, wait_ms: int, now_us: int) -> None:
+        due_us = ticks.add(now_us, max(wait_ms * 1000, _APART_US))
+        self.due_us[EVENT] = self._clear_of_others(due_us)
+
+    def _event_gap_ms(self) -> int:
+        """Two events a second, or one if the other messages could leave no room for two."""
+        most = 0
+        for message in range(ACQUISITION):
+            window = self.windows[message]
+            if window:
+                most += 1000 // window[0] + 1
+        return _MARGIN_MS + (500 if most + 2 <= MOST_PER_SECOND else 1000)
+
+    def _since_last_ms(self, message: int, now_us: int) -> int:
+        # A frame of one wrap ago may pass for a recent one. That costs at most one interval.
+        last_us = self._last_us[message]
+        return ticks.LONG_AGO_MS if last_us is None else (now_us - last_us & ticks.MASK) // 1000
+
+    def _is_clear(self, moment_us: int) -> bool:
+        from_us = ticks.add(moment_us, 1 - _APART_US)
+        for due_us in self.due_us:  # noqa: SIM110 - a generator would allocate
+            if due_us is not None and due_us - from_us & ticks.MASK < 2 * _APART_US - 1:
+                return False
+        return True
+
+    def _clear_of_others(self, moment_us: int) -> int:
+        while not self._is_clear(moment_us):
+            moment_us = ticks.add(moment_us, 1000)
+        return moment_us
+
+    def _find_next(self, now_us: int) -> None:
+        self.next_message = None
+        overdue_us = ticks.add(now_us, -ticks.HALF // 2)
+        soonest = ticks.MASK
+        for message in range(_MESSAGES):
+            due_us = self.due_us[message]
+            if due_us is not None and due_us - overdue_us & ticks.MASK < soonest:
+                soonest = due_us - overdue_us & ticks.MASK
+                self.next_message, self.next_us = message, due_us

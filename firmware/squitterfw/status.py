@@ -1,0 +1,94 @@
+"""A picture of the unit for people. It allocates freely, so it is no part of the timed path."""
+
+from binascii import hexlify
+
+from squitterfw import frame, labels, speed
+from squitterfw import unit as units
+from squitterfw.lifecycle import INPUTS, Message
+from squitterfw.speed import NEVER
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_REGISTERS = ("05", "06", "09", "08", "62", "65", "61")  # in the order of Lifecycle.messages
+_CLEARED_WITH = {
+    "airborne_position": (labels.POSITION,),
+    "surface_position": (labels.POSITION,),
+    "velocity": (labels.GROUND_VELOCITY, labels.AIRSPEED, labels.VERTICAL_RATE),
+}
+_STANDBY_SOURCES = (
+    ("host", units.STANDBY_HOST),
+    ("word", units.STANDBY_WORD),
+    ("pin", units.STANDBY_PIN),
+    ("map", units.STANDBY_MAP),
+)
+_WORD_COUNTS = (
+    ("words_accepted", speed.ACCEPTED),
+    ("bad_parity", speed.BAD_PARITY),
+    ("bad_ssm", speed.BAD_SSM),
+    ("unknown_label", speed.UNKNOWN_LABEL),
+    ("impossible_value", speed.IMPOSSIBLE),
+)
+
+
+def snapshot(unit: units.Unit, now_us: int) -> "dict[str, Any]":
+    """Ready for JSON. An age or a time that does not apply is ``None``."""
+    now_us = unit.catch_up(now_us)
+    ages_ms = unit.inputs.ages_ms
+    counters = {name: unit.inputs.table[cell] for name, cell in _WORD_COUNTS}
+    counters["frames_sent"] = unit.frames_sent
+    counters["events_waiting"] = unit.events.waiting
+    counters["events_refused"] = unit.events.refused
+    return {
+        "device": unit.settings["device"],
+        "address": unit.settings["address"],
+        "rules": unit.rules_name,
+        "on_ground": unit.lifecycle.on_ground,
+        "standby": [name for name, source in _STANDBY_SOURCES if unit.standby & source],
+        "ages_ms": {name: _unless_never(ages_ms[slot]) for name, slot in INPUTS.items()},
+        "messages": {message.name: _state(unit, message) for message in unit.lifecycle.messages},
+        "registers": _registers(unit, now_us),
+        "counters": counters,
+    }
+
+
+def _state(unit: units.Unit, message: Message) -> "dict[str, Any]":
+    if not message.running:
+        return {"state": "stopped", "clears_in_ms": None, "stops_in_ms": None}
+    ages_ms = unit.inputs.ages_ms
+    clear_ms = unit.lifecycle.clear_ms.get(message.name)
+    clears_in_ms = None
+    if clear_ms:
+        clears_in_ms = clear_ms - min([ages_ms[slot] for slot in _CLEARED_WITH[message.name]])
+    cleared = clears_in_ms is not None and clears_in_ms <= 0
+    return {
+        "state": "cleared" if cleared else "live",
+        "clears_in_ms": None if cleared else clears_in_ms,
+        "stops_in_ms": _unless_never(message.time_left_ms(ages_ms)),
+    }
+
+
+def _registers(unit: units.Unit, now_us: int) -> "dict[str, str]":
+    registers = {"07": _hex(bytes([_register_07(unit)]) + bytes(frame.ME_BYTES - 1))}
+    for index, message in enumerate(unit.lifecycle.messages):
+        out = bytearray(frame.LONG)
+        if message.running:
+            unit.registers.writers[index](out, now_us)
+        registers[_REGISTERS[index]] = _hex(out[frame.ME_START : frame.ME_START + frame.ME_BYTES])
+    return registers
+
+
+def _register_07(unit: units.Unit) -> int:
+    """surface rate 1-2 (0 cannot determine, 1 high, 2 low) | GNSS height in use 3"""
+    if not unit.lifecycle.is_fresh(labels.POSITION, "register_07"):
+        return 0
+    return 1 + unit.rates.low_surface_rate << 6 | unit.registers.uses_gnss_height() << 5
+
+
+def _hex(data: "bytes | bytearray") -> str:
+    return hexlify(data).decode().upper()
+
+
+def _unless_never(time_ms: int) -> "int | None":
+    return None if time_ms == NEVER else time_ms

@@ -1,0 +1,179 @@
+"""The transmitting subsystem: words in, frames out. It has no clock, and is handed the time."""
+
+from squitterfw import frame, labels, rates, speed, ticks
+from squitterfw.alerts import Alerts
+from squitterfw.events import EventQueue
+from squitterfw.inputs import Inputs
+from squitterfw.lifecycle import Lifecycle
+from squitterfw.registers import Registers
+from squitterfw.schedule import Schedule
+from squitterfw.ticks import HALF, MASK
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# The sources of standby. Any one is enough.
+STANDBY_HOST = 1
+STANDBY_WORD = 2
+STANDBY_PIN = 4
+STANDBY_MAP = 8
+
+_REVIEW_US = 100_000
+_REVIEW_TAKES_US = 3_000
+
+_CA_ON_GROUND, _CA_AIRBORNE, _CA_EITHER = 4, 5, 6
+
+
+class Unit:
+    """Give it every word that has arrived, and call ``poll`` no later than ``next_us``."""
+
+    def __init__(self, settings: "dict[str, Any]", rules: "dict[str, Any]", now_us: int) -> None:
+        self.settings = settings
+        self.rules_name = rules["name"]
+        self.frame = bytearray(frame.LONG)
+        self.frames_sent = 0
+        self.next_us = now_us
+        self.standby = 0
+        self.inputs = Inputs(now_us)
+        self.lifecycle = Lifecycle(self.inputs, rules, settings, now_us)
+        self.events = EventQueue()
+        self.schedule = Schedule(settings["seed"] << 24 | settings["address"], now_us)
+        self._alerts = Alerts()
+        self._is_transponder = settings["device"] == "transponder"
+        self.registers = Registers(self.inputs, self.lifecycle, self._alerts, settings)
+        self.rates = rates.Rates(
+            self.inputs, self.lifecycle, self.registers, self._alerts, self._is_transponder
+        )
+        self._table, self._slots = self.inputs.table, self.inputs.slots
+        self._ground_pin: bool | None = None
+        self._now_us = self._review_us = now_us
+
+    def take_word(self, bus: int, high: int, low: int, at_us: int) -> None:
+        """A word in wire order, as two halves: a whole one would be allocated on the heap."""
+        if at_us - self.lifecycle.safe_until_us & MASK < HALF:
+            self.catch_up(at_us)
+        slot = speed.take_word(self._table, self._slots, bus, high, low, at_us)
+        if slot:
+            self._attend_to(slot, at_us)
+
+    def poll(self, now_us: int) -> int:
+        """Returns 0, or the length of a frame that is now in ``frame`` and must leave at once."""
+        if now_us - self.next_us & MASK >= HALF:
+            return 0
+        now_us = self.catch_up(now_us)
+        message = self.schedule.take_due(now_us)
+        if message is not None:
+            length = self._build(message, now_us)
+        else:
+            length = 0
+            if ticks.diff(now_us, self._review_us) >= 0:
+                self._review(now_us)
+        self._plan_next_poll()
+        return length
+
+    def set_standby(self, source: int, on: bool, now_us: int) -> None:
+        standby = self.standby | source if on else self.standby & ~source
+        if standby != self.standby:
+            self.standby = standby
+            self._reschedule(self.catch_up(now_us))
+
+    def set_ground_pin(self, on_ground: bool, now_us: int) -> None:
+        self._ground_pin = on_ground
+        now_us = self.catch_up(now_us)
+        self._follow_air_ground()
+        self._reschedule(now_us)
+
+    def load_event(self, message: "bytes | bytearray", now_us: int) -> bool:
+        """Returns whether the queue had room."""
+        loaded = self.events.load(message)
+        self._offer_event(self.catch_up(now_us))
+        self._plan_next_poll()
+        return loaded
+
+    def catch_up(self, now_us: int) -> int:
+        """Age the inputs and stop what has timed out. Returns the time, which never runs back."""
+        if now_us - self._now_us & MASK < HALF:
+            self._now_us = now_us
+        now_us = self._now_us
+        self.inputs.update(now_us)
+        if now_us - self.lifecycle.safe_until_us & MASK < HALF:
+            self.lifecycle.check_deadlines(now_us)
+            if self.lifecycle.changed:
+                self._reschedule(now_us)
+        return now_us
+
+    def _begin_frame(self, out: bytearray, downlink_format: int) -> None:
+        if not self._is_transponder:
+            downlink_format, capability = 18, 0
+        elif self._ground_pin is None and self.inputs.ages_ms[labels.DISCRETES] == speed.NEVER:
+            capability = _CA_EITHER
+        else:
+            capability = _CA_ON_GROUND if self.lifecycle.on_ground else _CA_AIRBORNE
+        frame.begin(out, downlink_format, capability, self.settings["address"])
+
+    def _attend_to(self, slot: int, at_us: int) -> None:
+        """A discrete word has changed, or a word has come that may start a message."""
+        now_us = self.catch_up(at_us)
+        value = self._table[slot]
+        if slot == labels.DISCRETES:
+            self._follow_air_ground()
+            self.set_standby(STANDBY_WORD, value & labels.STANDBY != 0, now_us)
+        elif slot == labels.MODE_A:
+            self._alerts.take_mode_a(value, now_us)
+        self.lifecycle.take_new_data(slot)
+        if self.lifecycle.changed or slot == labels.MODE_A:
+            self.lifecycle.check_deadlines(now_us)
+            self._reschedule(now_us)
+
+    def _follow_air_ground(self) -> None:
+        on_ground = bool(
+            self.settings["device"] == "vehicle"
+            or self._ground_pin
+            or self._table[labels.DISCRETES] & labels.ON_GROUND
+        )
+        if on_ground != self.lifecycle.on_ground:
+            self.lifecycle.set_on_ground(on_ground)
+
+    def _review(self, now_us: int) -> None:
+        """Ten times a second, and between frames: whatever changes with time alone."""
+        self._review_us = ticks.add(now_us, _REVIEW_US)
+        self.inputs.drop_abandoned_sets(now_us)
+        self.lifecycle.check_deadlines(now_us)
+        self.schedule.caps.leak(self.rates.emergency, now_us)
+        if self.rates.update(now_us) or self.lifecycle.changed:
+            self._reschedule(now_us)
+
+    def _reschedule(self, now_us: int) -> None:
+        self.lifecycle.changed = False
+        self.rates.update(now_us)
+        for message in range(rates.EVENT):
+            window = None if self.standby else self.rates.window(message)
+            self.schedule.set_window(message, window, now_us)
+        self._offer_event(now_us)
+        self._plan_next_poll()
+
+    def _offer_event(self, now_us: int) -> None:
+        self.schedule.set_event_waiting(self.events.waiting > 0 and not self.standby, now_us)
+
+    def _plan_next_poll(self) -> None:
+        """A review gives way to a frame that it might make late."""
+        schedule = self.schedule
+        frame_first = ticks.diff(schedule.next_us, self._review_us) < _REVIEW_TAKES_US
+        has_frame = schedule.next_message is not None
+        self.next_us = schedule.next_us if has_frame and frame_first else self._review_us
+
+    def _build(self, message: int, now_us: int) -> int:
+        out = self.frame
+        length = frame.SHORT if message == rates.ACQUISITION else frame.LONG
+        self._begin_frame(out, 11 if message == rates.ACQUISITION else 17)
+        if message == rates.EVENT:
+            self.events.write_next(out)
+            self._offer_event(now_us)
+        elif message != rates.ACQUISITION:
+            self.registers.writers[message](out, now_us)
+            if message <= rates.SURFACE_POSITION and out[frame.ME_START] >> 3:
+                self.registers.odd ^= 1  # a cleared position is neither even nor odd
+        frame.finish(out, length)
+        self.frames_sent = min(self.frames_sent, MASK - 1) + 1
+        return length

@@ -1,0 +1,146 @@
+"""The flags that several commands share, so that they read the same in all."""
+
+import functools
+import tomllib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import click
+
+from squitterbench.feed import load_input
+from squitterbench.formats import ReadOptions
+from squitterbench.rules import load_rules
+from squitterbench.settings import DEVICES
+from squitterbench.stimulus import Stimulus
+
+Command = Callable[..., Any]
+FILE = click.Path(path_type=Path)
+
+_SETTING_FLAGS = ("device", "address", "seed", "area", "flight_id", "squawk")
+_READING_FLAGS = ("label_order", "gps_as_pressure_altitude", "spliced", "bridge_gaps_s")
+_TEXT_KEYS = ("address", "area", "callsign", "flight_id", "squawk")
+
+
+@dataclass(frozen=True)
+class InputOptions:
+    """What the flags say about an input. ``overrides`` holds only what the user gave."""
+
+    overrides: dict[str, Any] = field(default_factory=dict)
+    duration_s: float | None = None
+    reading: ReadOptions = field(default_factory=ReadOptions)
+
+    def load(self, name: str) -> Stimulus:
+        return load_input(
+            name, overrides=self.overrides, duration_s=self.duration_s, options=self.reading
+        )
+
+
+def _stacked(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: functools.reduce(lambda c, d: d(c), reversed(decorators), command)
+
+
+def _assignments(_context: click.Context, _option: click.Parameter, texts: tuple[str, ...]) -> Any:
+    assigned = {}
+    for text in texts:
+        key, equals, written = (part.strip() for part in text.partition("="))
+        if not equals:
+            raise click.BadParameter(f"{text!r} is not KEY=VALUE, as in integrity_m=50")
+        assigned[key.lower()] = written if key.lower() in _TEXT_KEYS else _typed(written)
+    return assigned
+
+
+def _typed(written: str) -> Any:
+    try:
+        return tomllib.loads(f"value = {written}")["value"]
+    except (ValueError, RecursionError):
+        return written
+
+
+def input_options(command: Command) -> Command:
+    """Gives the command one argument, ``inputs``."""
+
+    @_stacked(
+        click.option(
+            "--device",
+            type=click.Choice(DEVICES, case_sensitive=False),
+            help="The kind of unit. Default: the scenario's, or transponder.",
+        ),
+        click.option("--address", metavar="HEX", help="The unit's 24-bit address."),
+        click.option("--area", metavar="GEOJSON", help="A vehicle's movement area."),
+        click.option("--flight-id", metavar="TEXT", help="The flight ID of a scenario or a track."),
+        click.option("--squawk", metavar="CODE", help="The Mode A code of a scenario or a track."),
+        click.option(
+            "--set",
+            "assigned",
+            multiple=True,
+            metavar="KEY=VALUE",
+            callback=_assignments,
+            help="Any key of a scenario's [unit] or [flight], as in integrity_m=50. Repeatable.",
+        ),
+        click.option(
+            "--duration", type=float, metavar="S", help="Seconds to run. Default: the input's own."
+        ),
+        click.option("--seed", type=int, metavar="N", help="Seeds the random intervals."),
+        click.option(
+            "--label-order",
+            type=click.Choice(("wire", "natural"), case_sensitive=False),
+            help="How a word log writes its labels. Default: wire.",
+        ),
+        click.option(
+            "--gps-as-pressure-altitude",
+            is_flag=True,
+            help="Send a track's GPS altitude as pressure altitude.",
+        ),
+        click.option(
+            "--spliced", is_flag=True, help="Play on where a track's time runs backwards."
+        ),
+        click.option(
+            "--bridge-gaps",
+            "bridge_gaps_s",
+            type=click.FloatRange(0),
+            default=0,
+            metavar="S",
+            help="Fill in a track's gaps up to this long, which are otherwise outages past 15 s.",
+        ),
+    )
+    @functools.wraps(command)
+    def with_inputs(assigned: dict[str, Any], duration: float | None, **others: Any) -> Any:
+        flags = {key: others.pop(key) for key in _SETTING_FLAGS}
+        overrides = assigned | {key: value for key, value in flags.items() if value is not None}
+        reading = ReadOptions(**{key: others.pop(key) for key in _READING_FLAGS})
+        return command(inputs=InputOptions(overrides, duration, reading), **others)
+
+    return with_inputs
+
+
+# Gives the command the argument ``rules``, a RuleSet.
+rules_option = click.option(
+    "--rules",
+    default="proposed",
+    show_default=True,
+    metavar="NAME|FILE",
+    callback=lambda _context, _option, name: load_rules(name),
+    help="proposed, option1, baseline, or a rule file.",
+)
+
+# Gives the command the arguments ``target_name`` and ``image``, for ``open_target``.
+target_options = _stacked(
+    click.option(
+        "--target",
+        "target_name",
+        default="sim",
+        show_default=True,
+        metavar="sim|emulator|PORT",
+        help="Where the firmware runs.",
+    ),
+    click.option(
+        "--image",
+        type=FILE,
+        envvar="SQUITTER_UF2",
+        show_envvar=True,
+        metavar="UF2",
+        help="The MicroPython image that the emulator boots.",
+    ),
+)

@@ -1,0 +1,46 @@
+"""Progress on stderr: a bar in a terminal, and elsewhere a line now and then."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import click
+
+_QUIET_S = 1
+_LINE_EVERY_S = 5
+
+
+@contextmanager
+def progress(description: str, total: float) -> Iterator[Callable[[float], None]]:
+    """Yields a function to call with the amount done. A short job shows nothing."""
+    total = total or 1
+    shown_s = time.monotonic()
+    if not sys.stderr.isatty():
+
+        def print_line(done: float) -> None:
+            nonlocal shown_s
+            if time.monotonic() - shown_s >= _LINE_EVERY_S:
+                shown_s = time.monotonic()
+                click.echo(f"{description}: {min(done / total, 1):.0%}", err=True)
+
+        yield print_line
+        return
+
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task = bar.add_task(escape(description), total=total)
+
+    def advance(done: float) -> None:
+        if time.monotonic() - shown_s >= _QUIET_S:
+            bar.start()
+            bar.update(task, completed=done)
+
+    try:
+        yield advance
+    finally:
+        if bar.live.is_started:
+            bar.stop()

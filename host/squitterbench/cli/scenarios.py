@@ -1,0 +1,28 @@
+"""``squitter scenarios``"""
+
+import click
+
+from squitterbench import bundled
+from squitterbench.errors import InputError
+from squitterbench.feed import built_in_scenarios
+from squitterbench.tomlfile import load_toml, suggest
+
+
+@click.command()
+@click.argument("name", required=False)
+def scenarios(name: str | None) -> None:
+    """List the built-in scenarios, or print one to start your own from.
+
+    \b
+    Examples:
+      squitter scenarios
+      squitter scenarios demo > mine.toml
+    """
+    paths = {known: bundled.SCENARIOS / f"{known}.toml" for known in built_in_scenarios()}
+    if name is None:
+        for known, path in paths.items():
+            click.echo(f"{known:<9} {load_toml(path).text('title')}")
+    elif name.lower() in paths:
+        click.echo(paths[name.lower()].read_text(encoding="utf-8"), nl=False)
+    else:
+        raise InputError(f"no such scenario; {suggest(name, paths)}", name)

@@ -1,0 +1,100 @@
+"""A flight and its script, played out as words on the four buses."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from squitterbench.feed.faults import spoiled
+from squitterbench.feed.flight import FOREVER_US, Flight
+from squitterbench.feed.labels import SIGNALS, Signal, Values
+from squitterbench.stimulus import Event, Load, Standby, Word
+
+PERIODS_US = {"gnss": 200_000, "adc": 100_000, "fms": 1_000_000, "control": 200_000}
+_TICK_US = min(PERIODS_US.values())
+_SLOWEST_US = max(PERIODS_US.values())
+
+
+class Change(NamedTuple):
+    time_us: int
+    values: Values
+
+
+class Fault(NamedTuple):
+    """``way`` is how the signals fail, or ``None`` when they are restored."""
+
+    time_us: int
+    signals: tuple[Signal, ...]
+    way: str | None
+
+
+Step = Change | Fault | Standby | Load
+
+
+def play(flight: Flight, script: Sequence[Step]) -> Iterator[Event]:
+    """Ends only if the buses have fallen silent for good. ``script`` is in time order.
+
+    Whatever a step touches is also sent at the very moment of the step. So "position fails at
+    10 s" means that its last good word comes at exactly 10 s, whatever the rate of its bus.
+    """
+    steps = deque(script)
+    senders = [_Sender(signal) for signal in SIGNALS]
+    by_signal = {sender.signal: sender for sender in senders}
+    time_us = active_us = 0
+    at_break = False
+    while steps or flight.has_more() or time_us - active_us <= _SLOWEST_US:
+        flight.move_to(time_us)
+        buses = {bus for bus, period_us in PERIODS_US.items() if time_us % period_us == 0}
+        if at_break:
+            buses |= {"gnss", "adc"}
+        touched: set[Signal] = set()
+        failing: dict[Signal, str] = {}
+        while steps and steps[0].time_us == time_us:
+            step, active_us = steps.popleft(), time_us
+            if isinstance(step, Change):
+                flight.set(step.values)
+                buses |= {s.bus for s in SIGNALS if not step.values.keys().isdisjoint(s.keys)}
+            elif isinstance(step, Fault):
+                touched.update(step.signals)
+                for signal in step.signals:
+                    failing.pop(signal, None)
+                    if step.way and time_us:
+                        failing[signal] = step.way
+                    else:  # restored, or failed from power-up and so never sent
+                        by_signal[signal].way = step.way
+            else:
+                yield step
+
+        for sender in senders:
+            bus = sender.signal.bus
+            is_due = bus in buses or (touched and sender.signal in touched)
+            if is_due and bus not in flight.silent_buses:
+                word = sender.word(flight.values)
+                if word is not None:
+                    active_us = time_us
+                    yield Word(time_us, bus, word)
+        for signal, way in failing.items():
+            by_signal[signal].way = way
+
+        next_step_us = steps[0].time_us if steps else FOREVER_US
+        time_us = min(time_us - time_us % _TICK_US + _TICK_US, next_step_us)
+        break_us = flight.next_break_us(time_us + 1)
+        time_us, at_break = min(time_us, break_us), break_us <= time_us
+
+
+class _Sender:
+    """One signal's state of health, and its last word, since most values seldom change."""
+
+    def __init__(self, signal: Signal) -> None:
+        self.signal = signal
+        self.way: str | None = None
+        self._needs = frozenset(signal.keys)
+        self._values: tuple[Any, ...] = ()
+        self._word = 0
+
+    def word(self, flight: dict[str, Any]) -> int | None:
+        if not flight.keys() >= self._needs:
+            return None
+        values = tuple([flight[key] for key in self.signal.keys])
+        if values != self._values:
+            self._values, self._word = values, self.signal.word(values)
+        return spoiled(self._word, self.way) if self.way else self._word

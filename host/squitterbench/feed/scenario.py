@@ -1,0 +1,77 @@
+"""Scenarios: a unit, a flight, and what happens to them."""
+
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from squitterbench.errors import InputError
+from squitterbench.feed import values
+from squitterbench.feed.buses import play
+from squitterbench.feed.flight import Flight, Reckoned, Recorded
+from squitterbench.feed.script import read_script, time_of
+from squitterbench.feed.trackpoint import TrackPoint
+from squitterbench.formats import ReadOptions, read_track
+from squitterbench.settings import UNIT_KEYS, Settings
+from squitterbench.stimulus import LONGEST_RUN_S, Stimulus, Word
+from squitterbench.tomlfile import Table
+
+FORMAT = 1
+_AFTER_LAST_EVENT_US = 70_000_000  # long enough to see a 60 s deadline pass
+
+
+def read_scenario(table: Table, name: str, overrides: Table, options: ReadOptions) -> Stimulus:
+    table.check_format(FORMAT)
+    table.allow_only(("format", "title", "duration", "unit", "flight", "event"))
+    unit_overrides, flight_overrides = split_overrides(overrides)
+    settings = Settings().updated(table.table("unit")).updated(unit_overrides)
+
+    flight = table.table("flight")
+    track = flight.file("track") if "track" in flight else None
+    flight.items.pop("track", None)
+    given = values.read_values(flight) | values.read_values(flight_overrides)
+    events = table.tables("event")
+    script = read_script(events, given.get("squawk") or str(values.USUAL["squawk"]))
+
+    if track:
+        new_flight = partial(_recorded, track, options, values.USUAL | given)
+        duration_us = last_time_us(read_track(track, options), track)
+    else:
+        on_ground = given.get("on_ground") is True or settings.device == "vehicle"
+        start = values.USUAL | (values.TAXIING if on_ground else values.CRUISING) | given
+        new_flight = partial(_reckoned, start)
+        duration_us = max(map(time_of, events), default=0) + _AFTER_LAST_EVENT_US
+    if "duration" in table:
+        duration_us = round(table.number("duration", 0.001, LONGEST_RUN_S) * 1e6)
+    for event in events:
+        if time_of(event) > duration_us:
+            raise event.error("at", f"comes after the end, at {duration_us / 1e6:g} s")
+    title = table.text("title") if "title" in table else ""
+    files = tuple(path for path in (table.path, track, settings.area) if isinstance(path, Path))
+    return Stimulus(name, settings, duration_us, lambda: play(new_flight(), script), title, files)
+
+
+def split_overrides(overrides: Table) -> tuple[Table, Table]:
+    """Those for the unit, and those for the flight."""
+    overrides.allow_only((*UNIT_KEYS, *values.FLIGHT_KEYS))
+    unit = {key: value for key, value in overrides.items.items() if key in UNIT_KEYS}
+    flight = {key: value for key, value in overrides.items.items() if key not in unit}
+    return Table(unit, overrides.path), Table(flight, overrides.path)
+
+
+def last_time_us(rows: Iterable[TrackPoint | Word], path: Path) -> int:
+    """Reads the whole file, so that a fault in it shows before anything is written."""
+    time_us = -1
+    for row in rows:
+        time_us = row.time_us
+    if time_us < 0:
+        raise InputError("has no rows", path)
+    return time_us
+
+
+def _recorded(path: Path, options: ReadOptions, constants: dict[str, Any]) -> Flight:
+    return Recorded(read_track(path, options), constants)
+
+
+def _reckoned(start: dict[str, Any]) -> Flight:
+    return Reckoned(start)

@@ -1,0 +1,90 @@
+"""A scenario's ``[[event]]`` tables."""
+
+import re
+from collections.abc import Iterator
+
+from squitterbench.feed import faults
+from squitterbench.feed.buses import Change, Fault, Step
+from squitterbench.feed.values import read_squawk, read_values
+from squitterbench.stimulus import LONGEST_RUN_S, Load, Standby
+from squitterbench.tomlfile import Table, suggest
+
+_ACTIONS = ("fail", "restore", "set", "squawk", "emergency", "ident", "standby", "load")
+_EMERGENCY_CODES = {"general": "7700", "radio failure": "7600", "unlawful interference": "7500"}
+_IDENT_PRESS_US = 1_000_000
+
+
+def time_of(event: Table) -> int:
+    return round(event.number("at", 0, LONGEST_RUN_S) * 1e6)
+
+
+def read_script(events: list[Table], first_squawk: str) -> list[Step]:
+    """The steps in time order. Those at one moment keep the order of the file."""
+    for event in events:
+        event.allow_only(("at", "by", *_ACTIONS))
+    steps: list[Step] = []
+    ordinary_squawk = first_squawk
+    for event in sorted(events, key=time_of):
+        for step in _steps(event, ordinary_squawk):
+            steps.append(step)
+            squawk = step.values.get("squawk") if isinstance(step, Change) else None
+            if squawk and squawk not in _EMERGENCY_CODES.values():
+                ordinary_squawk = squawk
+    return sorted(steps, key=lambda step: step.time_us)
+
+
+def _steps(event: Table, ordinary_squawk: str) -> Iterator[Step]:
+    at_us = time_of(event)
+    actions = [key for key in event.items if key in _ACTIONS]
+    if not actions:
+        raise event.error("at", f"nothing happens then; add one of {', '.join(_ACTIONS)}")
+    if "by" in event and "fail" not in event and "standby" not in event:
+        raise event.error("by", "goes only with fail or standby")
+    for action in actions:
+        match action:
+            case "fail":
+                way = event.choice("by", faults.WAYS) if "by" in event else "silence"
+                yield Fault(at_us, faults.signals_of(_inputs(event, action)), way)
+            case "restore":
+                yield Fault(at_us, faults.signals_of(_inputs(event, action)), None)
+            case "set":
+                yield Change(at_us, read_values(event.table(action)))
+            case "squawk":
+                yield Change(at_us, {"squawk": read_squawk(event, action)})
+            case "emergency":
+                kind = event.choice(action, (*_EMERGENCY_CODES, "none"))
+                yield Change(at_us, {"squawk": _EMERGENCY_CODES.get(kind, ordinary_squawk)})
+            case "ident":
+                yield Change(at_us, {"ident": event.flag(action)})
+                yield Change(at_us + _IDENT_PRESS_US, {"ident": False})
+            case "standby":
+                if "by" in event and event.choice("by", ("host", "word")) == "word":
+                    yield Change(at_us, {"standby_discrete": event.flag(action)})
+                else:
+                    yield Standby(at_us, event.flag(action))
+            case "load":
+                yield from (Load(at_us, message) for message in _messages(event))
+
+
+def _one_or_many(event: Table, key: str) -> list[object]:
+    value = event.value(key)
+    if value == []:
+        raise event.error(key, "the list is empty")
+    return value if isinstance(value, list) else [value]
+
+
+def _inputs(event: Table, key: str) -> tuple[str, ...]:
+    names = [re.sub(r"[\s-]+", "_", str(name).strip().lower()) for name in _one_or_many(event, key)]
+    for name in names:
+        if name not in faults.INPUTS:
+            known = faults.INPUTS if ":" in name else faults.NAMED_INPUTS
+            raise event.error(key, f"unknown input {name!r}; {suggest(name, known)}")
+    return tuple(names)
+
+
+def _messages(event: Table) -> Iterator[bytes]:
+    for written in _one_or_many(event, "load"):
+        digits = "".join(str(written).split()).lower().removeprefix("0x")
+        if not isinstance(written, str) or not re.fullmatch("[0-9a-f]{14}", digits):
+            raise event.error("load", f"{written!r} must be the 14 hex digits of ME, in quotes")
+        yield bytes.fromhex(digits)
