@@ -1,8 +1,10 @@
 """Runs cocotb tests in Icarus, from pytest."""
 
 import json
+import os
 from contextlib import suppress
 from pathlib import Path
+from unittest.mock import patch
 from xml.etree import ElementTree
 
 from cocotb_tools.runner import get_runner
@@ -48,5 +50,7 @@ def replay(folder, clock_mhz, frames, times_s=None):
     """The edges of each frame, in nanoseconds. Also leaves pins.vcd in the folder."""
     rows = zip(times_s or [0] * len(frames), (frame.hex() for frame in frames), strict=True)
     (folder / "frames.json").write_text(json.dumps(list(rows)))
-    assert simulate(folder, clock_mhz, "replay", plusargs=["+pins_vcd"]) == {"replay": None}
+    # cocotb ends its command with -none or -fst, and only a later flag brings VCD back.
+    with patch.dict(os.environ, SIM_CMD_SUFFIX="-vcd"):
+        assert simulate(folder, clock_mhz, "replay", plusargs=["+pins_vcd"]) == {"replay": None}
     return receiver.split(json.loads((folder / "edges.json").read_text()))
