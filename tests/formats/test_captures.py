@@ -6,7 +6,16 @@ from squitterbench.capture import Frame, write_capture
 from squitterbench.errors import InputError
 from squitterbench.formats import UNTIMED, identify, read_capture
 from squitterbench.notices import InputNotice
-from tests.formats.samples import ALL_CALL, AVR, BEAST, CAPTURE, IDENTIFICATION, TRACK, edges_ns
+from tests.formats.samples import (
+    ALL_CALL,
+    AVR,
+    BEAST,
+    CAPTURE,
+    IDENTIFICATION,
+    JSON_LINES,
+    TRACK,
+    edges_ns,
+)
 
 LONG, SHORT = bytes.fromhex(IDENTIFICATION), bytes.fromhex(ALL_CALL)
 TIMED = [(250_000, LONG), (1_000_000, SHORT)]  # at 12 MHz
@@ -76,6 +85,8 @@ def test_a_recording_may_be_cut_inside_a_frame(saved, content):
         (AVR + AVR, "line 3: time runs backwards by 0.75 s; was the receiver restarted"),
         (AVR + f"*{ALL_CALL};\n", "line 3: some frames have a timestamp"),
         (BEAST[:12] + BEAST[13:], "byte 0: damaged Beast frame"),
+        (JSON_LINES.replace("0.25", "null", 1), "line 2: some frames have a timestamp"),
+        ("Time [s],Channel 0\n#REF!,0\n1,1\n", "line 2: the row '#REF!,0' is not a time and"),
         (TRACK, "is a word log or a track, not a capture"),
         ("Dear reader\n", "line 1: 'Dear reader' does not begin a capture"),
     ],

@@ -141,6 +141,13 @@ def test_a_file_may_mix_decimal_marks_while_no_number_is_ambiguous(saved):
         list(read_track(saved(mixed.format("35.000"))))
 
 
+@pytest.mark.parametrize("row", ["0;43;1;1.250", '0,43,1,"1,250"'])
+def test_a_mark_that_nothing_else_explains_is_not_guessed_at(saved, row):
+    header = row[1].join(["timestamp", "latitude", "longitude", "altitude_ft"])
+    with pytest.raises(InputError, match=r"line 2: altitude_ft .* is ambiguous"):
+        list(read_track(saved(f"{header}\n{row}\n")))
+
+
 def test_thousands_marks_follow_the_files_decimal_mark(saved):
     german = "timestamp;latitude;longitude;altitude_ft\n0;43,5;1,250;35.000\n"
     english = 'timestamp,latitude,longitude,altitude_ft\n0,43.5,1.250,"35,000"\n'

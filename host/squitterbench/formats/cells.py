@@ -122,7 +122,7 @@ class Numbers:
             return None
         if len(marks) > 1 and len(set(marks)) == 1:  # these can only group digits
             return "," if marks[0] == "." else "."
-        if marks == [","] and self._likely_mark == "." and _GROUPED.fullmatch(written):
+        if len(marks) == 1 and marks[0] != self._likely_mark and _GROUPED.fullmatch(written):
             raise _ambiguous(written, name)
         return str(marks[-1])
 

@@ -15,11 +15,15 @@ from squitterbench.textfile import read_lines
 
 def read_json_lines(path: Path) -> Iterator[Frame]:
     times, timeline = TimeColumn(Numbers()), Timeline()
+    is_timed: bool | None = None
     for line, text in enumerate(read_lines(path), start=1):
         if not text.strip():
             continue
         try:
             time, digits = _time_and_frame(text)
+            if is_timed == (time is None):
+                raise BadCell("some frames have a timestamp and others have none")
+            is_timed = time is not None
             time_us = 0 if time is None else times.read_us(str(time))
             timeline.admit(time_us)
             data = bytes.fromhex(hex_digits(str(digits), "frame", FRAME_DIGITS))

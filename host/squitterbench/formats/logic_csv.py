@@ -17,6 +17,7 @@ from squitterbench.textfile import first_lines, read_line_blocks
 _REMARK = re.compile(r'[\s";,]*$|\s*"?(;|META |FRAME-)', re.IGNORECASE)
 _STATED_RATE = re.compile(r'samplerate:\s*([^";,\t\n]+)', re.IGNORECASE)
 _STATED_NAMES = re.compile(r"channels \(\d+/\d+\):(.*)", re.IGNORECASE)
+_SALEAE_HEADER = re.compile(r"\W*time ?\[s\]", re.IGNORECASE)
 _COUNT_NAMES = ("sample", "samples")
 _SIGROK_UNITS = {"milliseconds": "ms", "microseconds": "us", "nanoseconds": "ns"}
 _LEVELS = {"0": False, "1": True}
@@ -38,6 +39,9 @@ def find_logic_table(path: Path, options: ReadOptions) -> Trace | None:
             if _STATED_RATE.search(remarks) or "logic" in names or _has_time(names):
                 return _LogicTable(path, number, delimiter, header, cells).trace(remarks, options)
             return None
+        if above and _SALEAE_HEADER.match(above[-1]):
+            cause = f"the row {shown(text)} is not a time and levels of 0 or 1"
+            raise InputError(cause, path, number + 1)
         above.append(text)
     return None
 

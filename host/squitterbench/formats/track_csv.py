@@ -51,7 +51,8 @@ class _RowReader:
         self._updated_at = table.column("lastposupdate", "last_position")
         self._aircraft_at = table.column("icao24")
         self._aircraft: str | None = None
-        table.learn_decimal_mark([*(at for at, _ in self.columns.values()), self._time_at])
+        numeric = (*(at for at, _ in self.columns.values()), self._time_at, self._updated_at)
+        table.learn_decimal_mark(at for at in numeric if at is not None)
         self._times = table.times(self._time_at, closest_s=1e-3)
 
     def fixes(self) -> Iterator[Fix]:
