@@ -1,0 +1,103 @@
+"""Times every edge on a pin with a PIO state machine and DMA, without help from the CPU."""
+
+import micropython
+import rp2
+import uctypes
+from machine import freq
+
+from squitterfw.link.speed import RING_EDGES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from rp2.asm_pio import in_, jmp, label, pin, wrap, wrap_target, x, x_dec
+
+    ptr32 = Any
+
+_MACHINE = 1  # of PIO0, beside the modulator
+_RX_FIFO = 0x50200020 + 4 * _MACHINE
+_RX_REQUEST = 4 + _MACHINE
+_RING_BYTES = 4 * RING_EDGES
+_RING_BITS = 13
+_TRANSFERS = 0xFFFFFFFF  # a month of squitters
+_CYCLES_A_SAMPLE = 2
+
+
+# Runs at the system clock. Every two cycles X falls by one and the pin is looked at, except that
+# the look after an edge gives way to pushing X. So X is a clock that never slips.
+@rp2.asm_pio(autopush=True)
+def _time_edges() -> None:
+    jmp("low")
+    label("rose")
+    in_(x, 32)
+    jmp(x_dec, "high")
+    label("high")
+    jmp(x_dec, "look_while_high")
+    label("look_while_high")
+    jmp(pin, "high")
+    in_(x, 32)
+    jmp(x_dec, "low")
+    wrap_target()
+    label("low")
+    jmp(x_dec, "look_while_low")
+    label("look_while_low")
+    jmp(pin, "rose")
+    wrap()
+
+
+class Probe:
+    """Reads the pad, whatever drives it, so it needs no jumper."""
+
+    def __init__(self) -> None:
+        self.rate_hz = freq() // _CYCLES_A_SAMPLE
+        self.started_us = 0
+        # DMA can only wrap on a boundary of the ring's own size.
+        self._memory = bytearray(2 * _RING_BYTES)
+        skipped = -uctypes.addressof(self._memory) % _RING_BYTES
+        self.ring = memoryview(self._memory)[skipped : skipped + _RING_BYTES]
+        self._machine = rp2.StateMachine(_MACHINE)
+        self._dma = rp2.DMA()
+
+    def start(self, gpio: int) -> None:
+        self.stop()
+        self._machine.init(_time_edges, jmp_pin=gpio)
+        self._machine.exec("set(x, 0)")
+        control = self._dma.pack_ctrl(
+            inc_read=False, treq_sel=_RX_REQUEST, ring_sel=True, ring_size=_RING_BITS, high_pri=True
+        )
+        self._dma.config(
+            read=_RX_FIFO, write=self.ring, count=_TRANSFERS, ctrl=control, trigger=True
+        )
+        self.started_us = _enable_on_a_tick(1 << _MACHINE)
+
+    def edges(self) -> int:
+        return _transfers_made(self._dma.channel)
+
+    def stop(self) -> None:
+        self._machine.active(0)
+        self._dma.active(0)
+
+    def close(self) -> None:
+        self.stop()
+        self._dma.close()
+
+
+@micropython.viper
+def _enable_on_a_tick(machines: int) -> int:
+    """Returns ticks_us at the start. Both clocks come from one crystal, so they stay in step."""
+    timer = ptr32(0x40054028)
+    set_pio0_control = ptr32(0x50202000)
+    before = timer[0]
+    while timer[0] == before:
+        pass
+    set_pio0_control[0] = machines
+    now: int = timer[0]
+    return now & 0x3FFFFFFF
+
+
+@micropython.viper
+def _transfers_made(channel: int) -> int:
+    """DMA.count would be too large for a small integer, and so would allocate."""
+    remaining: int = ptr32(0x50000008)[channel << 4]
+    return (-1 - remaining) & 0x3FFFFFFF

@@ -1,0 +1,66 @@
+"""The parts of the chip that the run loop uses, wired as the board file says."""
+
+import gc
+import sys
+import time
+
+from machine import WDT
+
+from squitterfw.hw.arinc import Receivers
+from squitterfw.hw.panel import Panel
+from squitterfw.hw.probe import Probe
+from squitterfw.hw.trigger import Trigger
+from squitterfw.hw.usb import UsbStream
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+class Rp2040:
+    """See `interfaces.Hardware`."""
+
+    def __init__(self, board: "dict[str, Any]") -> None:
+        self.board = board
+        self.micropython = ".".join(str(part) for part in sys.implementation.version[:3])
+        self.ticks_us: Any = time.ticks_us
+        self.sleep_us: Any = time.sleep_us
+        self.receivers = Receivers([])
+        self._opened: list[Any] = []
+
+    def open(self, watchdog_ms: int) -> None:
+        board = self.board
+        if board["modulator"] == "fpga":
+            from squitterfw.hw import fpga
+
+            self.modulator = self._keep(fpga.open_modulator(board))
+        else:
+            from squitterfw.hw import ppm
+
+            self.modulator = self._keep(ppm.open_modulator(board))
+        if board["trigger"] is not None:
+            self._keep(Trigger(board["output"], board["trigger"]))
+        self.probe = self._keep(Probe())
+        self.panel = self._keep(Panel(board))
+        self.stream = UsbStream()
+        self._watchdog = WDT(timeout=watchdog_ms)
+
+    def close(self) -> None:
+        for part in self._opened:
+            part.close()
+        self.receivers.close()
+
+    def use_wires(self, on: bool) -> None:
+        self.receivers.close()
+        self.receivers = Receivers(self.board["arinc"] if on else [])
+
+    def feed_watchdog(self) -> None:
+        self._watchdog.feed()
+
+    def collect(self) -> int:
+        gc.collect()
+        return gc.mem_free()
+
+    def _keep(self, part: "Any") -> "Any":
+        self._opened.append(part)
+        return part

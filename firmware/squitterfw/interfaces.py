@@ -1,0 +1,77 @@
+"""What the run loop needs from a board. Only type checkers read this module."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any, Protocol
+
+    class Stream(Protocol):
+        def wait(self, timeout_ms: int) -> bool:
+            """Whether there is something to read, as soon as there is."""
+
+        def read(self, chunk: bytearray) -> None:
+            """Fills `chunk` without waiting, with spaces where nothing had arrived."""
+
+        def write(self, data: bytearray, start: int, length: int) -> bool:
+            """Writes everything, or nothing if the host has stopped reading."""
+
+    class Modulator(Protocol):
+        faults: int
+
+        def send(self, frame: bytearray, length: int) -> None: ...
+
+        def set_standby(self, on: bool) -> None: ...
+
+    class Probe(Protocol):
+        ring: Any  # RING_EDGES readings of a counter that runs down from 0
+        started_us: int
+        rate_hz: int
+
+        def start(self, gpio: int) -> None: ...
+
+        def edges(self) -> int:
+            """How many it has put in the ring so far, modulo 2**30. The first is a rise."""
+
+        def stop(self) -> None: ...
+
+    class Receivers(Protocol):
+        def drain(self, take_word: Callable[[int, int, int, int], object], now_us: int) -> int:
+            """Hands over a few of the waiting words, and returns how many."""
+
+        def counters(self) -> dict[str, Any]: ...
+
+    class Panel(Protocol):
+        def on_ground(self) -> bool: ...
+
+        def standby(self) -> bool: ...
+
+        def light(self, on: bool) -> None: ...
+
+    class Hardware(Protocol):
+        board: dict[str, Any]
+        micropython: str
+        ticks_us: Callable[[], int]
+        sleep_us: Callable[[int], None]
+
+        @property
+        def stream(self) -> Stream: ...
+
+        @property
+        def modulator(self) -> Modulator: ...
+
+        @property
+        def probe(self) -> Probe: ...
+
+        @property
+        def receivers(self) -> Receivers: ...
+
+        @property
+        def panel(self) -> Panel: ...
+
+        def use_wires(self, on: bool) -> None:
+            """Starts `receivers` afresh, or leaves it with no buses."""
+
+        def feed_watchdog(self) -> None: ...
+
+        def collect(self) -> int:
+            """Collects garbage, and returns the bytes of heap that are then free."""

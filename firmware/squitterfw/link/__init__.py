@@ -1,0 +1,34 @@
+"""The link to the host: what both ends agree on. docs/link.md gives the layouts."""
+
+# Raised whenever a packet, a request or the form of the settings and rules changes.
+VERSION = 1
+
+# Packet kinds. The host's are lower case and the board's upper case, so an echo is harmless.
+HELLO = ord("h")
+EVENTS = ord("e")
+REQUEST_PART = ord("p")
+REQUEST = ord("q")
+REPEAT = ord("r")
+GREETING = ord("H")
+REPORT = ord("T")
+EDGES = ord("E")
+REPLY_PART = ord("P")
+REPLY = ord("Q")
+
+HEADER_BYTES = 3
+LARGEST_PAYLOAD = 252
+LARGEST_REQUEST = 24 * 1024
+SEQUENCE_MASK = 0xFFFF
+
+# Event kinds, after 0 to 3 for a word on that bus.
+STANDBY = 4
+LOAD_FIRST = 5
+LOAD_REST = 6
+END = 7
+
+EVENT_BYTES = 9
+EDGES_HEADER_BYTES = 12
+REPORT_LAYOUT = "<iHB"
+REPORT_BYTES = 7
+REPORT_US = 100_000
+COUNT_MASK = (1 << 30) - 1

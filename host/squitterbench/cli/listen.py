@@ -1,0 +1,59 @@
+"""``squitter listen``"""
+
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import click
+
+from squitterbench.boardfile import GPIO_COUNT
+from squitterbench.capture import CaptureWriter, seconds_text
+from squitterbench.cli._options import FILE
+from squitterbench.errors import BoardError
+from squitterbench.flashing.discovery import choose_port
+from squitterbench.output import replacing
+from squitterbench.stimulus import LONGEST_RUN_S
+from squitterbench.targets.board import BoardTarget
+from squitterbench.tomlfile import Table
+
+
+@click.command()
+@click.argument("port", required=False)
+@click.option(
+    "--pin",
+    type=click.IntRange(0, GPIO_COUNT - 1),
+    metavar="GPIO",
+    help="The pin to listen on: 3.3 V at most. Default: the board file's probe, or its output.",
+)
+@click.option("--duration", type=float, metavar="S", help="Default: until Ctrl-C.")
+@click.option("--out", type=FILE, metavar="CAPTURE.csv", help="Save the frames.")
+def listen(port: str | None, pin: int | None, duration: float | None, out: Path | None) -> None:
+    """Capture a pin without feeding the board: its own output, or another modulator's.
+
+    A stand-alone board is not disturbed. Leave out PORT when just one board is attached.
+
+    \b
+    Examples:
+      squitter listen --duration 60 --out wired.csv
+      squitter listen --pin 16 --out theirs.csv
+    """
+    length = Table({"duration": LONGEST_RUN_S if duration is None else duration}, None)
+    duration_us = round(length.number("duration", 0.001, LONGEST_RUN_S) * 1e6)
+    count = 0
+    cut_short: BaseException | None = None
+    with ExitStack() as stack:
+        writer = CaptureWriter(stack.enter_context(replacing(out))) if out else None
+        target = stack.enter_context(closing(BoardTarget(choose_port(port))))
+        try:
+            for frame in target.listen(duration_us, pin):
+                if writer:
+                    writer.write(frame)
+                count += 1
+                click.echo(f"{seconds_text(frame.time_us)}  {frame.data.hex().upper()}")
+        except (KeyboardInterrupt, BoardError) as cause:
+            if not count:
+                raise  # with nothing to keep, an earlier capture stays as it was
+            if duration is not None or isinstance(cause, BoardError):
+                cut_short = cause
+    click.echo(f"{count:,} frames" + (f" saved as {out}" if out else ""), err=True)
+    if cut_short:
+        raise cut_short

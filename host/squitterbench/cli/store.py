@@ -1,0 +1,79 @@
+"""``squitter store``"""
+
+from contextlib import closing
+
+import click
+from click.core import ParameterSource
+
+from squitterbench.cli._options import _assignments, rules_option
+from squitterbench.cli.status import describe_stored
+from squitterbench.errors import BoardError
+from squitterbench.feed import load_input
+from squitterbench.flashing.discovery import choose_port
+from squitterbench.link.session import printable
+from squitterbench.rules import RuleSet
+from squitterbench.settings import DEVICES, Settings
+from squitterbench.targets.board import BoardTarget
+from squitterbench.tomlfile import Table
+
+
+@click.command()
+@click.argument("port", required=False)
+@click.option("--from", "scenario", metavar="SCENARIO", help="Start from this scenario's [unit].")
+@click.option(
+    "--device", type=click.Choice(DEVICES, case_sensitive=False), help="Default: transponder."
+)
+@click.option("--address", metavar="HEX", help="The unit's 24-bit address.")
+@click.option("--area", metavar="GEOJSON", help="A vehicle's movement area.")
+@click.option("--callsign", metavar="TEXT", help="A fixed callsign, in place of the fms bus's.")
+@click.option("--seed", type=int, metavar="N", help="Seeds the random intervals.")
+@click.option(
+    "--set",
+    "assigned",
+    multiple=True,
+    metavar="KEY=VALUE",
+    callback=_assignments,
+    help="Any key of a scenario's [unit], as in length_m=12. Repeatable.",
+)
+@rules_option
+@click.option("--erase", is_flag=True, help="Remove the settings, so that the board is silent.")
+@click.pass_context
+def store(
+    context: click.Context,
+    port: str | None,
+    scenario: str | None,
+    assigned: dict[str, object],
+    rules: RuleSet,
+    erase: bool,
+    **flags: object,
+) -> None:
+    """Store settings on a board, so that it runs from its wires with no host.
+
+    It starts at once, and again at every power-up. The new settings replace all earlier ones.
+    Leave out PORT when just one board is attached.
+
+    \b
+    Examples:
+      squitter store --address 4840D6
+      squitter store --device vehicle --callsign TUG7 --area apron.geojson
+      squitter store --erase
+    """
+    overrides = assigned | {key: value for key, value in flags.items() if value is not None}
+    has_rules = context.get_parameter_source("rules") != ParameterSource.DEFAULT
+    if erase and (scenario or overrides or has_rules):
+        raise click.UsageError("--erase goes with no settings")
+    settings = load_input(scenario).settings if scenario else Settings()
+    settings = settings.updated(Table(overrides, None))
+    port = choose_port(port)
+    with closing(BoardTarget(port)) as target:
+        if erase:
+            target.erase()
+        else:
+            target.store(settings, rules)
+        board = target.status()["board"]
+    if erase:
+        click.echo(f"{port}: no settings are stored, so the board is silent")
+    elif board["stored"]:
+        click.echo(printable(f"{port}: running from its wires as {describe_stored(board)}"))
+    else:
+        raise BoardError(printable(f"{port}: the stored settings are {describe_stored(board)}"))

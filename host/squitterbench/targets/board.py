@@ -1,0 +1,131 @@
+"""A board on a serial port. Its frames are read from the pin by its own probe."""
+
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from squitterbench.capture import Frame
+from squitterbench.errors import BoardError
+from squitterbench.link.feeder import LOOK_AHEAD_US, Feeder
+from squitterbench.link.frames import FrameFinder
+from squitterbench.link.packets import Edges
+from squitterbench.link.session import PATIENCE_S, Session
+from squitterbench.notices import notice
+from squitterbench.rules import RuleSet
+from squitterbench.settings import Settings
+from squitterbench.stimulus import Stimulus
+from squitterbench.targets.base import OnTick, Target
+
+
+class BoardTarget(Target):
+    wall_s_per_s = 1.0
+    lateness_us = 2_000
+    look_ahead_us = LOOK_AHEAD_US
+
+    def __init__(self, port: str, patience_s: float = PATIENCE_S) -> None:
+        self.description = f"board on {port}"
+        self._session = Session(port, patience_s)
+        self._feeder: Feeder | None = None
+        self._took_over = False
+
+    def run(
+        self, stimulus: Stimulus, rules: RuleSet, on_tick: OnTick | None = None
+    ) -> Iterator[Frame]:
+        settings = stimulus.settings.for_firmware()
+        self._took_over = True
+        with self._stopping():
+            self._ask("prepare", settings=settings, rules=rules.for_firmware())
+            self._session.time_us = 0
+            self._feeder = Feeder(self._session, stimulus)
+            self._feeder.top_up()
+            yield from self._capture("go", stimulus.duration_us, on_tick)
+
+    def listen(
+        self, duration_us: int, gpio: int | None = None, on_tick: OnTick | None = None
+    ) -> Iterator[Frame]:
+        """The frames on a pin, timed from now. A stand-alone unit goes on undisturbed."""
+        with self._stopping():
+            self._ask("stop")
+            pin = {} if gpio is None else {"gpio": gpio}
+            yield from self._capture("listen", duration_us, on_tick, **pin)
+
+    def store(self, settings: Settings, rules: RuleSet) -> None:
+        """The board runs by these from its wires, now and after every power-up."""
+        self._ask("store", settings=settings.for_firmware(), rules=rules.for_firmware())
+
+    def erase(self) -> None:
+        self._ask("erase")
+
+    def status(self) -> dict[str, Any]:
+        status: dict[str, Any] = self._ask("status")
+        return status
+
+    def close(self) -> None:
+        try:
+            if self._took_over:
+                self._took_over = False
+                with suppress(BoardError):
+                    self._ask("resume")
+        finally:
+            self._session.close()
+
+    def _capture(
+        self, request: str, duration_us: int, on_tick: OnTick | None, **details: int
+    ) -> Iterator[Frame]:
+        session = self._session
+        faults_before = self.status()["board"]["modulator_faults"]
+        edges: deque[Edges] = deque()
+        session.edges = edges
+        finder = FrameFinder(**self._ask(request, **details))
+        if not self._feeder:
+            session.time_us = 0  # until now it was on the axis of whatever came before
+        now_us = 0
+        while now_us <= duration_us + self.lateness_us:
+            self._top_up()
+            session.exchange()
+            before_us, now_us = now_us, session.time_us
+            while edges:
+                finder.add(edges.popleft())
+            for frame in finder.take(now_us):
+                if 0 <= frame.time_us <= duration_us + self.lateness_us:
+                    yield frame
+            if on_tick and now_us != before_us:
+                on_tick(min(now_us, duration_us))
+        status = self.status()
+        while edges:
+            finder.add(edges.popleft())
+        finder.expect(status["board"]["edges"])
+        self._mention_losses(status, finder.lost_edges, faults_before)
+
+    def _mention_losses(self, status: dict[str, Any], lost_edges: int, faults_before: int) -> None:
+        board = status["board"]
+        if lost_edges:
+            notice(f"{lost_edges} of the pin's edges were lost, so the capture lacks frames")
+        if faults := board["modulator_faults"] - faults_before:
+            advice = ": is its bitstream loaded?" if board["modulator"] == "fpga" else ""
+            notice(f"the {board['modulator'].upper()} modulator had {faults} faults{advice}")
+        if not self._feeder:
+            return
+        if refused := status["counters"]["events_refused"]:
+            notice(f"{refused} event-driven messages were refused: too many were waiting")
+        if board["late_events"]:
+            notice(f"{board['late_events']} input words reached the board late")
+        if board["worst_lateness_us"] > self.lateness_us:
+            notice(f"the board sent a frame {board['worst_lateness_us'] / 1000:.1f} ms late")
+
+    @contextmanager
+    def _stopping(self) -> Iterator[None]:
+        try:
+            yield
+        finally:
+            self._feeder = self._session.edges = None
+            with suppress(BoardError):
+                self._ask("stop")
+
+    def _ask(self, request: str, **details: Any) -> Any:
+        return self._session.ask(request, self._top_up, **details)
+
+    def _top_up(self) -> None:
+        if self._feeder:
+            self._feeder.top_up()

@@ -1,0 +1,39 @@
+"""The firmware on a MicroPython image in rp2040py, reached through the same code as a board."""
+
+import os
+from pathlib import Path
+
+from squitterbench.boardfile import Board, load_board
+from squitterbench.emulator.process import Emulator
+from squitterbench.errors import BoardError
+from squitterbench.flashing.compile import firmware_files
+from squitterbench.targets.board import BoardTarget
+
+PATIENCE_S = 180.0  # a busy tenth of a second can take the emulator many seconds
+_TOP_SPEED = 2.0  # at which the host still has a quarter of a second to top up the queue
+
+
+class EmulatorTarget(BoardTarget):
+    wall_s_per_s = 2.0
+
+    def __init__(self, image: Path | None, board: Board | None = None) -> None:
+        if image is None and not os.environ.get("SQUITTER_UF2"):
+            raise BoardError(
+                "the emulator needs a MicroPython image for the Pico: get one from "
+                "micropython.org/download/RPI_PICO, and name it with --image or SQUITTER_UF2"
+            )
+        self.emulator = Emulator(
+            Path(image or os.environ["SQUITTER_UF2"]),
+            firmware_files(board or load_board("pico")),
+            top_speed=_TOP_SPEED,
+        )
+        try:
+            super().__init__(self.emulator.port, PATIENCE_S)
+        except BaseException:
+            self.emulator.close()
+            raise
+        self.description = "emulator"
+
+    def close(self) -> None:
+        self._session.close()
+        self.emulator.close()
