@@ -1,0 +1,115 @@
+"""The flags of every command that judges a capture."""
+
+import functools
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from squitterbench.capture import Frame
+from squitterbench.check import Result, check
+from squitterbench.check.limits import SECOND
+from squitterbench.cli._capture import capture_options
+from squitterbench.cli._options import Command, InputOptions, input_options, rules_option
+from squitterbench.errors import InputError
+from squitterbench.formats import ReadOptions, read_capture
+from squitterbench.rules import RuleSet
+from squitterbench.stimulus import Stimulus
+
+_LONGEST_OVERRUN_US = 86_400 * SECOND  # beyond it the capture is on another time axis
+
+
+@dataclass(frozen=True)
+class Judging:
+    """What the flags say about how to read a capture, and what to hold it against."""
+
+    input_name: str | None
+    inputs: InputOptions
+    rules: RuleSet
+    reading: ReadOptions
+    recording: bool
+    offset_us: int
+    tolerance_us: int | None
+
+    def frames(self, path: Path) -> list[Frame]:
+        frames = read_capture(path, self.reading)
+        if not self.offset_us:
+            return list(frames)
+        return [frame._replace(time_us=frame.time_us + self.offset_us) for frame in frames]
+
+    def stimulus(self, frames: list[Frame]) -> Stimulus | None:
+        """A capture that outlasts its input was run for longer, and is judged to its end."""
+        if self.input_name is None:
+            unused = [key for key in self.inputs.overrides if key != "device"]
+            if unused or self.inputs.duration_s is not None:
+                what = unused[0].replace("_", " ") if unused else "duration"
+                raise InputError(f"the {what} describes an input, so it needs --input")
+            return None
+        stimulus = self.inputs.load(self.input_name)
+        times_us = [frame.time_us for frame in frames]
+        if self.inputs.duration_s is None and times_us and min(times_us) <= stimulus.duration_us:
+            last_us = min(max(times_us), stimulus.duration_us + _LONGEST_OVERRUN_US)
+            return replace(stimulus, duration_us=max(last_us, stimulus.duration_us))
+        return stimulus
+
+    def check(self, frames: list[Frame], stimulus: Stimulus | None) -> Result:
+        return check(
+            frames,
+            stimulus,
+            self.rules,
+            device=None if stimulus else self.inputs.overrides.get("device"),
+            recording=self.recording,
+            tolerance_us=self.tolerance_us,
+        )
+
+
+def _as_us(_context: click.Context, _option: click.Parameter, value_s: float | None) -> int | None:
+    if value_s is not None and not (math.isfinite(value_s) and abs(value_s) < 1e11):
+        raise click.BadParameter(f"{value_s} is not a time in seconds")
+    return None if value_s is None else round(value_s * SECOND)
+
+
+def judging_options(command: Command) -> Command:
+    """Gives the command one argument, ``judging``."""
+
+    @click.option(
+        "--input",
+        "input_name",
+        metavar="INPUT",
+        help="What the unit was fed: a scenario, a word log or a track.",
+    )
+    @rules_option
+    @click.option(
+        "--recording",
+        is_flag=True,
+        help="The capture is a receiver's log: frames lost or repeated, jitter, many aircraft.",
+    )
+    @click.option(
+        "--offset",
+        "offset_us",
+        type=float,
+        default=0,
+        metavar="S",
+        callback=_as_us,
+        help="Seconds to add to the capture's times, to put them on the input's axis.",
+    )
+    @click.option(
+        "--tolerance",
+        "tolerance_us",
+        type=click.FloatRange(0, 0.1),
+        metavar="S",
+        callback=_as_us,
+        help="How far a timestamp may be off. Default: 0.005, or 0.05 with --recording.",
+    )
+    @capture_options
+    @input_options
+    @functools.wraps(command)
+    def with_judging(channel: str | None, sample_rate_hz: float | None, **others: Any) -> Any:
+        flags = ("input_name", "inputs", "rules", "recording", "offset_us", "tolerance_us")
+        reading = ReadOptions(channel=channel, sample_rate_hz=sample_rate_hz)
+        judging = Judging(reading=reading, **{flag: others.pop(flag) for flag in flags})
+        return command(judging=judging, **others)
+
+    return with_judging

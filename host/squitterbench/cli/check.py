@@ -1,0 +1,42 @@
+"""``squitter check``: judge a capture."""
+
+import json
+from pathlib import Path
+
+import click
+from rich.console import Console
+
+from squitterbench.check.table import render
+from squitterbench.cli import EXIT_CHECK_FAILED
+from squitterbench.cli._judging import Judging, judging_options
+from squitterbench.cli._options import FILE
+
+_WIDTH_IN_A_FILE = 132
+
+
+@click.command()
+@click.argument("capture", type=FILE)
+@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
+@click.option("--all", "everything", is_flag=True, help="Give what was not exercised a row too.")
+@judging_options
+def check(capture: Path, as_json: bool, everything: bool, judging: Judging) -> None:
+    """Judge a capture against the input that was fed, and a rule set.
+
+    Give the same input flags as for the run. Without --input, only what the frames alone can show
+    is judged. The exit status is 1 if any requirement fails.
+
+    \b
+    Examples:
+      squitter check demo.csv --input demo
+      squitter check demo.csv --input demo --rules baseline --json
+      squitter check receiver.csv --recording
+    """
+    frames = judging.frames(capture)
+    result = judging.check(frames, judging.stimulus(frames))
+    if as_json:
+        click.echo(json.dumps(result.to_json(), indent=2))
+    else:
+        width = None if Console().is_terminal else _WIDTH_IN_A_FILE
+        Console(width=width).print(render(result, everything=everything))
+    if not result.passed:
+        raise SystemExit(EXIT_CHECK_FAILED)
