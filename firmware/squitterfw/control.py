@@ -41,7 +41,7 @@ class Control:
     def answer(self, text: bytearray) -> bytes:
         reply = {}
         try:
-            request = json.loads(text)
+            request = json.loads(text)  # type: ignore[type-var]
             reply["id"] = request["id"]
             reply["result"] = getattr(self, "_do_" + request["do"])(request)
         except MemoryError:

@@ -27,10 +27,11 @@ class Station:
         self._hardware = hardware
         self._server = Server(hardware)
         self.control = Control(hardware, self._server, storage)
-        self._collect()
+        self._tenths_to_collect = 0
         self._tenths_waited = 0
         self._phase = 0
         self._frames_shown = 0
+        self._collect()
 
     def turn(self) -> None:
         """Call it for ever."""

@@ -3,8 +3,8 @@
 import pytest
 
 from squitterbench.boardfile import load_board
+from squitterbench.emulator.console import Console
 from tests.arinc.waveforms import back_to_back, changes, some_words, symbols
-from tests.emulator.console import Console
 
 pytestmark = pytest.mark.emulator
 

@@ -5,6 +5,7 @@ from bisect import bisect_right
 import pytest
 from pioemu import State
 
+from squitterbench.emulator.console import Console
 from squitterbench.pio import load_module
 from tests.arinc.waveforms import (
     ALTITUDE_35000_FT,
@@ -14,7 +15,6 @@ from tests.arinc.waveforms import (
     some_words,
     symbols,
 )
-from tests.emulator.console import Console
 
 RECEIVER = load_module("arinc_pio")
 PINS = (0, 5)  # pioemu counts `in` pins from 0. Its neighbours belong to other buses

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import pytest
 
+from squitterbench.emulator.console import Console
 from squitterbench.emulator.process import Emulator
 from squitterbench.errors import BoardError
 from squitterbench.flashing.image import load_image
-from tests.emulator.console import Console
 from tests.flashing.images import made_up_image
 
 needs_image = pytest.mark.emulator

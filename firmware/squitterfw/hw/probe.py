@@ -3,7 +3,7 @@
 import micropython
 import rp2
 import uctypes
-from machine import freq
+from machine import Pin, freq
 
 from squitterfw.link.speed import RING_EDGES
 
@@ -57,11 +57,11 @@ class Probe:
         skipped = -uctypes.addressof(self._memory) % _RING_BYTES
         self.ring = memoryview(self._memory)[skipped : skipped + _RING_BYTES]
         self._machine = rp2.StateMachine(_MACHINE)
-        self._dma = rp2.DMA()
+        self._dma: Any = rp2.DMA()
 
     def start(self, gpio: int) -> None:
         self.stop()
-        self._machine.init(_time_edges, jmp_pin=gpio)
+        self._machine.init(_time_edges, jmp_pin=Pin(gpio))
         self._machine.exec("set(x, 0)")
         control = self._dma.pack_ctrl(
             inc_read=False, treq_sel=_RX_REQUEST, ring_sel=True, ring_size=_RING_BITS, high_pri=True

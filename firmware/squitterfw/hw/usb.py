@@ -10,7 +10,7 @@ from squitterfw.link.speed import CHUNK_BYTES
 
 class UsbStream:
     def __init__(self) -> None:
-        self._readinto = sys.stdin.buffer.readinto  # type: ignore[attr-defined]
+        self._readinto = sys.stdin.buffer.readinto  # type: ignore[union-attr]
         self._write = sys.stdout.buffer.write
         self._spaces = io.BytesIO(b" " * CHUNK_BYTES)
         self._readable = select.poll()
@@ -35,6 +35,6 @@ class UsbStream:
 
     def write(self, data: bytearray, start: int, length: int) -> bool:
         for _ in self._writable.ipoll(0):
-            self._write(data, start, length)  # type: ignore[call-arg]
+            self._write(data, start, length)  # type: ignore[call-overload]
             return True
         return False

@@ -5,16 +5,18 @@ Viper needs its constants in this file. The modules that own the buffers size th
 """
 
 # At the top level, viper can store anything but an object only in a name declared global.
-global TYPE_CHECKING, ptr8, ptr16, ptr32, MORE, DAMAGED, START, FINISH, FILLER, OTHER
+global TYPE_CHECKING, MORE, DAMAGED, START, FINISH, FILLER, OTHER
 global CHUNK_BYTES, PACKET_BYTES, OUTBOX_BYTES, QUEUE_EVENTS, RING_EDGES, HEAD, TAIL, UNIT_US, LATE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    ptr8 = ptr16 = ptr32 = Any
+    ptr8 = Any
+    ptr16 = Any
+    ptr32 = Any
 else:
-    ptr8 = ptr16 = ptr32 = None
+    ptr8 = ptr16 = ptr32 = object
 const = int
 
 MORE = const(0)

@@ -40,6 +40,7 @@ from squitterbench.tomlfile import Table
 @click.pass_context
 def store(
     context: click.Context,
+    /,
     port: str | None,
     scenario: str | None,
     assigned: dict[str, object],
