@@ -97,7 +97,7 @@ class Message:
 
 
 class Lifecycle:
-    """``changed`` is set when a message starts or stops. No stop is due before ``safe_until_us``."""
+    """``changed`` is set by each start and stop. No stop is due before ``safe_until_us``."""
 
     def __init__(
         self, inputs: Inputs, rules: "dict[str, Any]", settings: "dict[str, Any]", now_us: int

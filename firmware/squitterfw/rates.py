@@ -87,7 +87,8 @@ class Rates:
                 return _HURRIED
         elif message == OPERATIONAL_STATUS and self._quality_changed:
             # Target state already carries the news, and a parked unit is in no hurry.
-            if not (self._messages[TARGET_STATE].running or self.low_surface_rate):
+            can_wait = self._messages[TARGET_STATE].running or self.low_surface_rate
+            if not can_wait:
                 return _HURRIED
         return _WINDOWS[message][self.low_surface_rate]
 

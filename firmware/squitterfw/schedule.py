@@ -112,7 +112,7 @@ class Schedule:
 
     def _is_clear(self, moment_us: int) -> bool:
         from_us = ticks.add(moment_us, 1 - _APART_US)
-        for due_us in self.due_us:  # noqa: SIM110 - a generator would allocate
+        for due_us in self.due_us:  # a generator would allocate
             if due_us is not None and due_us - from_us & ticks.MASK < 2 * _APART_US - 1:
                 return False
         return True

@@ -6,18 +6,18 @@ column a cell for each slot of ``labels.py``. Viper needs its constants in this 
 """
 
 # At the top level, viper can store anything but an object only in a name declared global.
-global TYPE_CHECKING, ptr8, ptr32, SLOTS, VALUE, SEEN_US, LAPS, CODING, SHIFT, LOWEST, HIGHEST
+global TYPE_CHECKING, SLOTS, VALUE, SEEN_US, LAPS, CODING, SHIFT, LOWEST, HIGHEST, NEVER
 global FEEDS, PARTNER, WATCHED, SET, WHOLE_VALUE, PARTS, NEEDED_PARTS, LAST_PART_US, LONGEST_GAP_US
 global ACCEPTED, BAD_PARITY, UNKNOWN_LABEL, BAD_SSM, IMPOSSIBLE, CELLS, BNR, BCD, TEXT, DISCRETE
-global NEVER
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    ptr8 = ptr32 = Any
+    ptr8 = Any
+    ptr32 = Any
 else:
-    ptr8 = ptr32 = None
+    ptr8 = ptr32 = object
 const = int
 
 SLOTS = const(40)

@@ -87,7 +87,7 @@ def _register_07(unit: units.Unit) -> int:
 
 
 def _hex(data: "bytes | bytearray") -> str:
-    return hexlify(data).decode().upper()
+    return hexlify(bytes(data)).decode().upper()
 
 
 def _unless_never(time_ms: int) -> "int | None":

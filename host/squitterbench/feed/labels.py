@@ -79,8 +79,8 @@ def _bcd(step: float) -> Callable[[float], int]:
 
 def _characters(first: int) -> Callable[[str], int]:
     def encode(text: str) -> int:
-        one, other = text.ljust(8)[first : first + 2]
-        return _BNR_NORMAL | ord(other) << 18 | ord(one) << 10
+        one, other = text.ljust(8).encode()[first : first + 2]
+        return _BNR_NORMAL | other << 18 | one << 10
 
     return encode
 
