@@ -47,13 +47,14 @@ def compile_module(source: Path, name: str) -> bytes:
     A first line ``# mpy-cross: emit=native`` or ``emit=viper`` asks for machine code.
     """
     options = ["-march=armv6m", "-s", name]
-    if marker := _EMITTER.match(source.read_bytes()):
+    text = source.read_bytes()
+    if marker := _EMITTER.match(text):
         options += ["-X", f"emit={marker[1].decode()}"]
+        text = text.replace(b") -> None:", b"):")  # mypy needs this annotation; viper refuses it
     with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder, "module.mpy")
-        compiler = mpy_cross.run(
-            *options, "-o", output, source.absolute(), stderr=subprocess.PIPE, text=True
-        )
+        copy, output = Path(folder, "module.py"), Path(folder, "module.mpy")
+        copy.write_bytes(text)
+        compiler = mpy_cross.run(*options, "-o", output, copy, stderr=subprocess.PIPE, text=True)
         complaint = compiler.communicate()[1]
         if compiler.returncode:
             line = re.search(r", line (\d+)", complaint)
