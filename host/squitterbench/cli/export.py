@@ -6,23 +6,10 @@ from pathlib import Path
 import click
 
 from squitterbench.cli._capture import capture_options
+from squitterbench.cli._near import near_option
 from squitterbench.decode.cpr import Position
 from squitterbench.export import FORMATS, ExportOptions, export_frames
 from squitterbench.formats import ReadOptions, read_capture
-
-
-def _position(
-    _context: click.Context, _parameter: click.Parameter, text: str | None
-) -> Position | None:
-    if text is None:
-        return None
-    try:
-        latitude, longitude = map(float, text.split(","))
-        if abs(latitude) <= 90 and abs(longitude) <= 180:
-            return latitude, longitude
-    except ValueError:
-        pass
-    raise click.BadParameter(f"{text!r} is not a latitude and a longitude, such as 51.47,-0.45")
 
 
 @click.command()
@@ -40,12 +27,7 @@ def _position(
     help="The silence between frames. Default: vcd keeps it, cu8 shortens it.",
 )
 @click.option("--no-timestamps", is_flag=True, help="For avr: write *FRAME; lines.")
-@click.option(
-    "--near",
-    metavar="LAT,LON",
-    callback=_position,
-    help="For jsonl: the airfield, to place surface positions before any airborne one.",
-)
+@near_option("For jsonl: the airfield, to place surface positions before any airborne one.")
 @capture_options
 def export(
     capture: Path,
