@@ -4,6 +4,7 @@ from functools import cached_property
 
 from squitterbench.check import limits, quality
 from squitterbench.check.alerts import Alerts
+from squitterbench.check.fence import Fence
 from squitterbench.check.inputs import Inputs
 from squitterbench.check.lifecycle import STARTS_ON, life_of
 from squitterbench.check.pace import Pace
@@ -16,9 +17,8 @@ from squitterbench.settings import Settings
 
 class Expectation:
     def __init__(
-        self, inputs: Inputs, settings: Settings, rules: RuleSet, fence: Bounds, tolerance_us: int
+        self, inputs: Inputs, settings: Settings, rules: RuleSet, fence: Fence, tolerance_us: int
     ) -> None:
-        """``fence`` is the silence that the map asks for."""
         self.inputs = inputs
         self.settings = settings
         self.rules = rules
@@ -33,7 +33,7 @@ class Expectation:
             self.requested.moved(limits.STANDBY_US + tolerance_us, -tolerance_us),
         )
         self.fence = fence
-        self.silent = self.standby | fence
+        self.silent = self.standby | fence.silence
         self._readings: dict[tuple[str, int | None], Reading] = {}
 
     def reading(self, name: str, limit_us: int | None) -> Reading:

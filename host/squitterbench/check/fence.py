@@ -1,22 +1,75 @@
 """The movement area: where a vehicle must send, and where it must not."""
 
-from squitterbench.check.expectation import Expectation
+from typing import NamedTuple
+
+import numpy as np
+
 from squitterbench.check.inputs import Inputs
-from squitterbench.check.spans import NEVER, Bounds
-from squitterbench.check.timeline import Sent
-from squitterbench.check.verdict import Tallies
-from squitterbench.rules import RuleSet
+from squitterbench.check.limits import MAP_RESUME_US, MAP_SILENT_US, SECOND
+from squitterbench.check.quality import FOOT_M, NM_M
+from squitterbench.check.series import Series, Times, Values
+from squitterbench.check.spans import ALWAYS, NEVER, Bounds, Spans
 from squitterbench.settings import Settings
 
+_POSITION_STALE_US = 2 * SECOND
+_UNCERTAINTY_STALE_US = 60 * SECOND
+_EDGE_M = 1
+_UNCERTAINTY_SHARE = 1.03  # a unit may round it up
+_COARSE_FIX_M = 28  # the diagonal of one step of a position without its fine words
 
-class Fence:
-    def __init__(
-        self, inputs: Inputs, settings: Settings, rules: RuleSet, tolerance_us: int
-    ) -> None:
-        self.outside = NEVER
-        self.silence = Bounds()
 
-    def judge(
-        self, frames: list[Sent], expected: Expectation, end_us: int, lossy: bool, tallies: Tallies
-    ) -> None:
-        pass
+class Fence(NamedTuple):
+    """Between ``inside`` and ``outside`` lies the edge, where a unit may send or not."""
+
+    inside: Spans = ALWAYS  # or with no position, which counts the same
+    outside: Spans = NEVER
+    silence: Bounds = Bounds()
+
+
+def fence_of(inputs: Inputs, settings: Settings, tolerance_us: int) -> Fence:
+    if settings.area is None or not len(fixes := inputs["position"]):
+        return Fence()
+    from squitterbench.area import read_area  # the geometry loads slowly
+
+    distances_m = read_area(settings.area).distance_m(inputs.latitudes_deg, inputs.longitudes_deg)
+    moments = _moments(inputs, tolerance_us)
+    latest = np.searchsorted(fixes.times_us, moments.times_us, "right") - 1
+    beyond_m = distances_m[latest] - settings.area_buffer_ft * FOOT_M
+    # A unit may weigh each fix once, against the uncertainty that it knew just then.
+    uncertainties_m = [
+        _uncertainty_m(inputs, times_us, _UNCERTAINTY_STALE_US + slack_us)
+        for times_us in (moments.times_us, fixes.times_us[latest])
+        for slack_us in (-tolerance_us, tolerance_us)
+    ]
+    widest_m = np.max(uncertainties_m, axis=0) * _UNCERTAINTY_SHARE + _EDGE_M
+    inside = moments.holding(beyond_m <= np.min(uncertainties_m, axis=0))
+    outside = moments.holding(beyond_m > widest_m + _COARSE_FIX_M * inputs.coarse_fixes[latest])
+    inside |= fixes.lacking(_POSITION_STALE_US + tolerance_us + 1).moved(-tolerance_us - 1, 0)
+    outside -= fixes.lacking(_POSITION_STALE_US - tolerance_us)
+    silence = Bounds(
+        (~inside).moved(-tolerance_us, MAP_RESUME_US + tolerance_us),
+        outside.moved(MAP_SILENT_US + tolerance_us, -tolerance_us),
+    )
+    return Fence(inside, outside, silence)
+
+
+def _moments(inputs: Inputs, tolerance_us: int) -> Series:
+    """From the first fix on, whenever the position or its uncertainty may change."""
+    times_us = [inputs["position"].times_us]
+    for series in (inputs["hfom"], inputs["integrity"]):
+        times_us.append(series.times_us)
+        for slack_us in (-tolerance_us, tolerance_us):
+            lapses = series.timed_out(_UNCERTAINTY_STALE_US + slack_us)
+            times_us.append(np.array([start_us for start_us, _ in lapses], np.int64))
+    merged_us = np.unique(np.concatenate(times_us))
+    return Series(merged_us[merged_us >= times_us[0][0]])
+
+
+def _uncertainty_m(inputs: Inputs, times_us: Times, stale_us: int) -> Values:
+    """The figure of merit, or else the integrity limit, or else none."""
+    metres = np.zeros(len(times_us))
+    for series in filter(len, (inputs["integrity"], inputs["hfom"])):
+        latest = np.searchsorted(series.times_us, times_us, "right") - 1
+        fresh = (latest >= 0) & (times_us - series.times_us[latest] < stale_us)
+        metres[fresh] = series.values[latest[fresh]] * NM_M
+    return metres

@@ -37,7 +37,7 @@ class Inputs:
         self._series = self._read(stimulus)
         for name, parts in _ANY_OF.items():
             self._series[name] = Series.merged(self[part] for part in parts)
-        self._series["position"], self.latitudes_deg, self.longitudes_deg = self._fixes()
+        self._series["position"] = self._read_fixes()
         self._series["ground_velocity"] = self._ground_velocity(_ONE_BURST_US)
         self._series["whole_flight_id"], self.flight_ids = self._flight_ids()
         # The rules do not say how far apart the words of one value may come.
@@ -91,15 +91,20 @@ class Inputs:
         pairs = zip(self._requests, ends_us, strict=False)
         return Spans((request.time_us, end_us) for request, end_us in pairs if request.on)
 
-    def _fixes(self) -> tuple[Series, Values, Values]:
+    def _read_fixes(self) -> Series:
         latitudes, longitudes = self["latitude"], self["longitude"]
         found, index = _nearest(longitudes, latitudes.times_us)
         times_us = np.maximum(latitudes.times_us[found], longitudes.times_us[index])
         north, east = latitudes.values[found], longitudes.values[index]
+        self.latitudes_deg: Values = north
+        self.longitudes_deg: Values = east
+        self.coarse_fixes = np.zeros(len(times_us), bool)  # those that lack a fine word
+        fixes = Series(times_us)
         for degrees, fine in ((north, self["latitude_fine"]), (east, self["longitude_fine"])):
-            found, index = _nearest(fine, times_us)
-            degrees[found] += fine.values[index]
-        return Series(times_us), north, east
+            found, index = _nearest(fixes, fine.times_us)  # each belongs to one fix alone
+            degrees[index] += fine.values[found]
+            self.coarse_fixes |= np.bincount(index, minlength=len(fixes)) == 0
+        return fixes
 
     def _ground_velocity(self, apart_us: int) -> Series:
         return Series.merged(self._together(pair, apart_us) for pair in _VELOCITY_PAIRS)

@@ -106,6 +106,7 @@ def check(
         tolerance_us,
         (*dict.fromkeys(notes), *_left_out(sent, recording)),
         fed.timeline(sent) if fed else Timeline(start_us, end_us, sent),
+        fed.expected if fed else None,
     )
 
 

@@ -109,7 +109,8 @@ class _Presence:
                 self._blame_silence(frames[-1], end_us)
 
     def _judge_first(self, start_us: int, end_us: int, index: int) -> None:
-        tally = self._tallies[self._cause_of_start(start_us)]
+        cause = self._cause_of_start(start_us)
+        tally = self._tallies[cause]
         before = self._frames[index - 1] if index else None
         came = index < len(self._frames) and self._times_us[index] < end_us
         first_us = self._times_us[index] if came else end_us - 1
@@ -119,15 +120,15 @@ class _Presence:
             name = self._message.replace("_", " ")
             reason = f"{name} was due within {seconds(due_us - start_us)}; {what}"
             tally.fail(due_us, reason, self._frames[index] if came else before, first_us - due_us)
-        elif came:
+        elif came and cause != "map.resume":
             tally.ok()
-        if came:
+        if came and cause != "map.resume":  # which is measured from the edge of the area
             tally.measure((first_us - start_us) / SECOND, (due_us - first_us) / SECOND)
 
     def _cause_of_start(self, start_us: int) -> str:
         if start_us - 1 in self._expected.standby.may:
             return "standby.resume"
-        if start_us - 1 in self._expected.fence.may:
+        if start_us - 1 in self._expected.fence.silence.may:
             return "map.resume"
         ran_before = self._life.bounds.must.touches(0, start_us - 1)
         if self._message == "acquisition":

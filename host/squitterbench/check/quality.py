@@ -12,15 +12,15 @@ from squitterbench.check.spans import Bounds, Spans
 from squitterbench.decode import codes
 from squitterbench.rules import RuleSet
 
-_NM_M = 1852
-_FOOT_M = 0.3048
-_KNOT_M_S = _NM_M / 3600
+NM_M = 1852
+FOOT_M = 0.3048
+_KNOT_M_S = NM_M / 3600
 
 IntegrityTable = Sequence[tuple[float, int, int, int]]
 
 
 def nacp(error_nm: float) -> int:
-    return next((code for code, m in codes.NACP_M.items() if error_nm * _NM_M < m), 0)
+    return next((code for code, m in codes.NACP_M.items() if error_nm * NM_M < m), 0)
 
 
 def nacv(error_kt: float) -> int:
@@ -28,12 +28,12 @@ def nacv(error_kt: float) -> int:
 
 
 def gva(error_ft: float) -> int:
-    return next((code for code, m in codes.GVA_M.items() if error_ft * _FOOT_M <= m), 0)
+    return next((code for code, m in codes.GVA_M.items() if error_ft * FOOT_M <= m), 0)
 
 
 def integrity(radius_nm: float, table: IntegrityTable) -> tuple[int, int, int]:
     """TYPE, supplement A, and supplement B or C."""
-    return next(row[1:] for row in table if radius_nm * _NM_M < row[0])
+    return next(row[1:] for row in table if radius_nm * NM_M < row[0])
 
 
 def held_us(rules: RuleSet, name: str) -> int | None:

@@ -1,8 +1,9 @@
 """The outcome of checking one capture, and its JSON form."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from squitterbench.check.expectation import Expectation
 from squitterbench.check.limits import SECOND
 from squitterbench.check.timeline import Timeline
 from squitterbench.check.verdict import Bracket, Offence, Verdict
@@ -20,6 +21,7 @@ class Result:
     tolerance_us: int
     notes: tuple[str, ...]  # what was assumed or left out
     timeline: Timeline
+    expected: Expectation | None = field(default=None, repr=False)  # None without an input
 
     @property
     def failures(self) -> list[Verdict]:

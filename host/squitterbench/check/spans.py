@@ -60,6 +60,10 @@ class Spans:
         index = bisect_right(self._ends, first_us)
         return index < len(self._starts) and self._starts[index] <= last_us
 
+    def covers(self, first_us: int, last_us: int) -> bool:
+        span = self.at(first_us)
+        return span is not None and last_us < span[1]
+
     def next_start(self, time_us: int) -> int:
         index = bisect_right(self._starts, time_us)
         return self._starts[index] if index < len(self._starts) else FOREVER

@@ -8,14 +8,14 @@ from squitterbench.check import cadence, caps, content, framing, positions, reco
 from squitterbench.check.clearing import clear_deadlines, judge_clearing
 from squitterbench.check.events import judge_events, match_events
 from squitterbench.check.expectation import Expectation
-from squitterbench.check.fence import Fence
+from squitterbench.check.fence import fence_of
 from squitterbench.check.inputs import Inputs
 from squitterbench.check.limits import FIVE_SECONDS, MESSAGES, SECOND
 from squitterbench.check.presence import acquisition, judge_presence
 from squitterbench.check.randomness import judge_randomness
 from squitterbench.check.sorting import Messages, by_message
 from squitterbench.check.spans import Spans
-from squitterbench.check.standby import judge_standby
+from squitterbench.check.standby import Silences
 from squitterbench.check.timeline import Sent, Timeline
 from squitterbench.check.verdict import Tallies, Tally, seconds
 from squitterbench.check.zeros import deal_zeros
@@ -98,12 +98,12 @@ class FedTrial(Trial):
             self.notes.append(f"Frames outside the time of the input: {len(self._outside)}.")
         self._settings, self._duration_us = stimulus.settings, stimulus.duration_us
         self._inputs = Inputs(stimulus)
+        self._fence = fence_of(self._inputs, self._settings, tolerance_us)
         self._events = match_events(self._frames, self._inputs.loads, tolerance_us)
 
     def _prepare(self, rules: RuleSet) -> None:
-        self._fence = Fence(self._inputs, self._settings, rules, self._tolerance_us)
-        self._expected = expected = Expectation(
-            self._inputs, self._settings, rules, self._fence.silence, self._tolerance_us
+        self.expected = expected = Expectation(
+            self._inputs, self._settings, rules, self._fence, self._tolerance_us
         )
         deal_zeros(self._frames, expected, self._tolerance_us)
         self._messages = by_message(self._frames)
@@ -120,7 +120,7 @@ class FedTrial(Trial):
 
     def _is_cut_off(self) -> bool:
         """Whether some frame fell due after the last one in the capture."""
-        expected = self._expected
+        expected = self.expected
         last_us = self._frames[-1].time_us if self._frames else 0
         lives = expected.lives | {
             "acquisition": acquisition(self._messages["surface_position"], expected)
@@ -140,12 +140,12 @@ class FedTrial(Trial):
     def judge_timeouts(self, rules: RuleSet, tallies: Tallies) -> None:
         self._prepare(rules)
         self._judge_extent(tallies["capture.complete"])
-        judge_presence(self._messages, self._expected, self._end_us, self._lossy, tallies)
-        judge_clearing(self._messages, self._expected, tallies)
+        judge_presence(self._messages, self.expected, self._end_us, self._lossy, tallies)
+        judge_clearing(self._messages, self.expected, tallies)
 
     def judge(self, rules: RuleSet, tallies: Tallies) -> None:
         self.judge_timeouts(rules, tallies)
-        frames, messages, expected = self._frames, self._messages, self._expected
+        frames, messages, expected = self._frames, self._messages, self.expected
         if self._lossy:
             cadence.mark_followers(messages, self._tolerance_us)
         framing.judge_headers(frames, self.device, expected, self._lossy, tallies)
@@ -155,8 +155,7 @@ class FedTrial(Trial):
             messages["airborne_position"], tallies["airborne_position.type_0"]
         )
         self._judge_settings(tallies["unit.settings"])
-        judge_standby(frames, expected, self._end_us, tallies)
-        self._fence.judge(frames, expected, self._end_us, self._lossy, tallies)
+        Silences(frames, expected, self._end_us).judge(self._lossy, tallies)
         room = Spans([] if self._lossy else [(0, self._end_us)]) - expected.silent.may
         room -= caps.crowded(self._extended()).moved(0, SECOND)
         judge_events(self._events, frames, room, self._tolerance_us, tallies)
@@ -182,7 +181,7 @@ class FedTrial(Trial):
         content.judge_settings(self._messages, self._settings, tally)
 
     def timeline(self, sent: list[Sent]) -> Timeline:
-        expected, inputs, whole = self._expected, self._inputs, (0, self._duration_us)
+        expected, inputs, whole = self.expected, self._inputs, (0, self._duration_us)
         lives = expected.lives | {"acquisition": acquisition([], expected)}
         stops = [deadline for life in lives.values() for deadline in life.stops]
         standby = inputs.standby | {"map": self._fence.outside}
