@@ -1,5 +1,8 @@
 """Random scenarios, on which a correct unit must draw no failure from the checker."""
 
+import json
+import math
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -79,7 +82,7 @@ def judged(seed: int, folder: Path) -> dict[str, Result]:
 def _as_on_wires(stimulus: Stimulus, fixes_a_second: int) -> Iterator[Event]:
     """Words follow one another on their bus, and the receiver may give just one fix a second."""
     free_us = dict.fromkeys(BUSES, 0)
-    events = []
+    events: list[Event] = []
     for event in stimulus.events():
         if not isinstance(event, Word):
             events.append(event)
