@@ -97,7 +97,6 @@ class Registers:
             frame.position_tail(out, self._carried_forward(), self.odd, True)
 
     def _velocity(self, out: bytearray, now_us: int) -> None:
-        fresh = self._fresh
         nacv = quality.nacv(self._figure(labels.VELOCITY_ACCURACY, "velocity"))
         if self._find_ground_velocity():
             frame.ground_velocity(out, nacv, self._north_eighth_kt, self._east_eighth_kt)
@@ -105,14 +104,14 @@ class Registers:
             is_true = self._is_fresh(labels.TRUE_AIRSPEED, "velocity")
             airspeed = self._values[labels.TRUE_AIRSPEED if is_true else labels.COMPUTED_AIRSPEED]
             magnetic = self._is_fresh(MAGNETIC_HEADING, "velocity")
-            heading = fresh(MAGNETIC_HEADING if magnetic else labels.TRUE_HEADING, "velocity")
+            heading = self._fresh(MAGNETIC_HEADING if magnetic else labels.TRUE_HEADING, "velocity")
             frame.air_velocity(out, nacv, heading, airspeed, is_true)
         elif self._is_fresh(labels.VERTICAL_RATE, "velocity"):
-            north, east = fresh(NORTH_SPEED, "velocity"), fresh(EAST_SPEED, "velocity")
+            north, east = self._fresh(NORTH_SPEED, "velocity"), self._fresh(EAST_SPEED, "velocity")
             frame.ground_velocity(out, nacv, north, east)
         else:
             return
-        climb_fpm = fresh(labels.GNSS_CLIMB, "velocity")
+        climb_fpm = self._fresh(labels.GNSS_CLIMB, "velocity")
         is_baro = climb_fpm is None and self._is_fresh(labels.BARO_CLIMB, "velocity")
         if is_baro:
             climb_fpm = self._values[labels.BARO_CLIMB] * 16
