@@ -31,7 +31,7 @@ class Inputs:
         self.ages_ms = array("i", [NEVER] * SLOTS)
         self.fix = Position()
         self.fix_age_ms = NEVER
-        self._fix_was_fine = False
+        self.fix_is_fine = False
         self._updated_us = now_us
 
     def update(self, now_us: int) -> None:
@@ -43,7 +43,7 @@ class Inputs:
             fix.latitude_fine = table[WHOLE_VALUE + LATITUDE_FINE] & 0x7FF
             fix.longitude_fine = table[WHOLE_VALUE + LONGITUDE_FINE] & 0x7FF
             self.fix_age_ms = self.ages_ms[POSITION]
-            self._fix_was_fine = table[WHOLE_VALUE + POSITION] == _ALL_PARTS
+            self.fix_is_fine = table[WHOLE_VALUE + POSITION] == _ALL_PARTS
         self._updated_us = now_us
 
     def drop_abandoned_sets(self, now_us: int) -> None:
@@ -73,7 +73,7 @@ class Inputs:
     def _awaiting_fine_parts(self, now_us: int) -> bool:
         """For a moment a fix has only its coarse words, and is up to 19 m out. Keep the last."""
         if (
-            self._fix_was_fine
+            self.fix_is_fine
             and self.table[WHOLE_VALUE + POSITION] != _ALL_PARTS
             and self.ages_ms[POSITION] < _FINE_PARTS_DUE_MS
             and self.fix_age_ms < _SLOWEST_FIX_MS

@@ -46,6 +46,7 @@ def snapshot(unit: units.Unit, now_us: int) -> "dict[str, Any]":
         "rules": unit.rules_name,
         "on_ground": unit.lifecycle.on_ground,
         "standby": [name for name, source in _STANDBY_SOURCES if unit.standby & source],
+        "map": {"inside": unit.map.inside, "entered": unit.map.entered} if unit.map else None,
         "ages_ms": {name: _unless_never(ages_ms[slot]) for name, slot in INPUTS.items()},
         "messages": {message.name: _state(unit, message) for message in unit.lifecycle.messages},
         "registers": _registers(unit, now_us),

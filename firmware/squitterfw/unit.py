@@ -5,6 +5,7 @@ from squitterfw.alerts import Alerts
 from squitterfw.events import EventQueue
 from squitterfw.inputs import Inputs
 from squitterfw.lifecycle import Lifecycle
+from squitterfw.movement_map import MovementMap
 from squitterfw.registers import Registers
 from squitterfw.schedule import Schedule
 from squitterfw.ticks import HALF, MASK
@@ -21,6 +22,7 @@ STANDBY_MAP = 8
 
 _REVIEW_US = 100_000
 _REVIEW_TAKES_US = 3_000
+_MAP_SLICE_US = 4_000
 
 _CA_ON_GROUND, _CA_AIRBORNE, _CA_EITHER = 4, 5, 6
 
@@ -29,7 +31,8 @@ class Unit:
     """Give it every word that has arrived, and call ``poll`` no later than ``next_us``."""
 
     def __init__(self, settings: "dict[str, Any]", rules: "dict[str, Any]", now_us: int) -> None:
-        self.settings = settings
+        self.settings = settings = dict(settings)
+        area = settings.pop("area")  # only the map's packed copy stays in memory
         self.rules_name = rules["name"]
         self.frame = bytearray(frame.LONG)
         self.frames_sent = 0
@@ -38,6 +41,7 @@ class Unit:
         self.inputs = Inputs(now_us)
         self.lifecycle = Lifecycle(self.inputs, rules, settings, now_us)
         self.events = EventQueue()
+        self.map = MovementMap(area, self.inputs, now_us) if area else None
         self.schedule = Schedule(settings["seed"] << 24 | settings["address"], now_us)
         self._alerts = Alerts()
         self._is_transponder = settings["device"] == "transponder"
@@ -138,11 +142,22 @@ class Unit:
     def _review(self, now_us: int) -> None:
         """Ten times a second, and between frames: whatever changes with time alone."""
         self._review_us = ticks.add(now_us, _REVIEW_US)
+        if self.map and self._follow_map(self.map, now_us):
+            return
         self.inputs.drop_abandoned_sets(now_us)
         self.lifecycle.check_deadlines(now_us)
         self.schedule.caps.leak(self.rates.emergency, now_us)
         if self.rates.update(now_us) or self.lifecycle.changed:
             self._reschedule(now_us)
+
+    def _follow_map(self, area: MovementMap, now_us: int) -> bool:
+        """Returns whether that took this review's time. If so, another follows shortly."""
+        if area.wants_standby != bool(self.standby & STANDBY_MAP):
+            self.set_standby(STANDBY_MAP, area.wants_standby, now_us)
+        elif not area.step(now_us):
+            return False
+        self._review_us = ticks.add(now_us, _MAP_SLICE_US)
+        return True
 
     def _reschedule(self, now_us: int) -> None:
         self.lifecycle.changed = False

@@ -18,7 +18,7 @@ from squitterbench.stimulus import Stimulus
 Command = Callable[..., Any]
 FILE = click.Path(path_type=Path)
 
-_SETTING_FLAGS = ("device", "address", "seed", "area", "flight_id", "squawk")
+_SETTING_FLAGS = ("device", "address", "seed", "area", "area_buffer_ft", "flight_id", "squawk")
 _READING_FLAGS = ("label_order", "gps_as_pressure_altitude", "spliced", "bridge_gaps_s")
 _TEXT_KEYS = ("address", "area", "callsign", "flight_id", "squawk")
 
@@ -58,6 +58,15 @@ def _typed(written: str) -> Any:
         return written
 
 
+area_buffer_option = click.option(
+    "--area-buffer",
+    "area_buffer_ft",
+    type=float,
+    metavar="FT",
+    help="How far beyond its area a vehicle goes on sending, in feet. Default: 50.",
+)
+
+
 def input_options(command: Command) -> Command:
     """Gives the command one argument, ``inputs``."""
 
@@ -69,6 +78,7 @@ def input_options(command: Command) -> Command:
         ),
         click.option("--address", metavar="HEX", help="The unit's 24-bit address."),
         click.option("--area", metavar="GEOJSON", help="A vehicle's movement area."),
+        area_buffer_option,
         click.option("--flight-id", metavar="TEXT", help="The flight ID of a scenario or a track."),
         click.option("--squawk", metavar="CODE", help="The Mode A code of a scenario or a track."),
         click.option(

@@ -5,7 +5,7 @@ from contextlib import closing
 import click
 from click.core import ParameterSource
 
-from squitterbench.cli._options import _assignments, rules_option
+from squitterbench.cli._options import _assignments, area_buffer_option, rules_option
 from squitterbench.cli.status import describe_stored
 from squitterbench.errors import BoardError
 from squitterbench.feed import load_input
@@ -25,6 +25,7 @@ from squitterbench.tomlfile import Table
 )
 @click.option("--address", metavar="HEX", help="The unit's 24-bit address.")
 @click.option("--area", metavar="GEOJSON", help="A vehicle's movement area.")
+@area_buffer_option
 @click.option("--callsign", metavar="TEXT", help="A fixed callsign, in place of the fms bus's.")
 @click.option("--seed", type=int, metavar="N", help="Seeds the random intervals.")
 @click.option(

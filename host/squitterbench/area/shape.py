@@ -1,0 +1,80 @@
+"""An area as its file draws it, with no buffer."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
+from pyproj import Proj
+from shapely.geometry.base import BaseGeometry
+
+Points = NDArray[np.float64]  # one row each
+
+_STRAIGHT_DEG = 0.002  # an edge is straight in degrees, and one this short is straight in metres
+_MOST_STEPS = 200_000
+
+
+class Part(NamedTuple):
+    """Polygons, or centre lines that have one width."""
+
+    geometry: BaseGeometry
+    half_width_m: float
+
+
+@dataclass(frozen=True)
+class Area:
+    """In degrees, with longitude as x. Longitudes run on across 180°."""
+
+    path: Path
+    parts: tuple[Part, ...]
+
+    @cached_property
+    def bounds(self) -> tuple[float, float, float, float]:
+        west, south, east, north = shapely.total_bounds([p.geometry for p in self.parts]).tolist()
+        return west, south, east, north
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        """Latitude and longitude."""
+        west, south, east, north = self.bounds
+        return (south + north) / 2, (west + east) / 2
+
+    def distance_m(self, latitude: ArrayLike, longitude: ArrayLike) -> Any:
+        """From each position to the area; 0 inside it."""
+        points = shapely.points(*self._projection(longitude, latitude))
+        distances = [shapely.distance(part, points) - half for part, half in self._in_metres]
+        return np.maximum(np.min(distances, axis=0), 0)
+
+    def outline(self, buffer_m: float = 0.0) -> BaseGeometry:
+        """Polygons in degrees, for drawing."""
+        grown = [part.buffer(half_m + buffer_m, quad_segs=32) for part, half_m in self._in_metres]
+        return shapely.transform(shapely.union_all(grown), self._to_degrees)
+
+    @cached_property
+    def _projection(self) -> Proj:
+        latitude, longitude = self.centre
+        return Proj(proj="aeqd", lat_0=latitude, lon_0=longitude, ellps="WGS84")
+
+    @cached_property
+    def _in_metres(self) -> list[Part]:
+        parts = []
+        for geometry, half_width_m in self.parts:
+            stepped = geometry.segmentize(max(_STRAIGHT_DEG, geometry.length / _MOST_STEPS))
+            projected = shapely.transform(stepped, self._to_metres)
+            shapely.prepare(projected)
+            parts.append(Part(projected, half_width_m))
+        return parts
+
+    def _to_metres(self, points: Points) -> Points:
+        return np.column_stack(self._projection(*points.T))
+
+    def _to_degrees(self, points: Points) -> Points:
+        longitudes, latitudes = self._projection(points[:, 0], points[:, 1], inverse=True)
+        return np.column_stack((unwrapped(longitudes, self.centre[1]), latitudes))
+
+
+def unwrapped(longitudes: Points, near: float) -> Points:
+    return longitudes + 360 * np.round((near - longitudes) / 360)
