@@ -1,0 +1,51 @@
+"""A unit on a target, ready for one run after another."""
+
+from contextlib import ExitStack
+from os import PathLike
+from pathlib import Path
+from typing import Self
+
+from squitterbench.api.run import Rules, Run, rule_set
+from squitterbench.api.scenario import Scenario
+from squitterbench.errors import SquitterError
+from squitterbench.feed import load_input
+from squitterbench.targets import Target, open_target
+
+
+class Bench:
+    """``target`` is ``sim``, ``emulator`` or a serial port. Close it, or use it in a ``with``."""
+
+    def __init__(
+        self,
+        target: str = "sim",
+        rules: Rules = "proposed",
+        *,
+        image: str | PathLike[str] | None = None,
+    ) -> None:
+        self._rules = rule_set(rules)
+        self._stack = ExitStack()
+        self._target: Target | None = self._stack.enter_context(
+            open_target(target, image=None if image is None else Path(image))
+        )
+
+    def run(self, scenario: Scenario | str | PathLike[str], rules: Rules | None = None) -> Run:
+        """Power up a fresh unit and feed it a scenario, or any INPUT of ``squitter run``."""
+        if self._target is None:
+            raise SquitterError("the bench is closed")
+        if isinstance(scenario, Scenario):
+            stimulus = scenario.stimulus()
+        else:
+            stimulus = load_input(scenario if isinstance(scenario, str) else Path(scenario))
+        rules = self._rules if rules is None else rule_set(rules)
+        frames = list(self._target.run(stimulus, rules))
+        return Run(stimulus, rules, frames, self._target.status())
+
+    def close(self) -> None:
+        self._target = None
+        self._stack.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

@@ -1,0 +1,141 @@
+"""What a unit sent in one run."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from math import inf
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from squitterbench.capture import Frame, write_capture
+from squitterbench.check import MESSAGES, Result, Verdict, check
+from squitterbench.decode import Decoded
+from squitterbench.errors import InputError
+from squitterbench.output import replacing
+from squitterbench.rules import RuleSet, load_rules
+from squitterbench.stimulus import Load, Stimulus
+from squitterbench.tomlfile import suggest
+
+Rules = str | PathLike[str] | RuleSet
+_NAMES = (*MESSAGES, "event")
+
+
+@dataclass(frozen=True)
+class Squitter:
+    """One frame. ``cleared`` is TYPE 0: a position or velocity whose content went stale."""
+
+    time: float
+    message: str
+    cleared: bool
+    hex: str
+
+    @cached_property
+    def fields(self) -> dict[str, Any]:
+        """What each field of the message means. ``None`` is "no data"."""
+        return Decoded(bytes.fromhex(self.hex)).values
+
+
+class Run:
+    """Made by ``Bench.run``. Times are in seconds from power-up."""
+
+    def __init__(
+        self, stimulus: Stimulus, rules: RuleSet, frames: list[Frame], status: dict[str, Any]
+    ) -> None:
+        self.status = status  # the unit's, at the end
+        self._stimulus, self._rules, self._frames = stimulus, rules, frames
+
+    def sent(
+        self,
+        message: str | None = None,
+        *,
+        after: float = -inf,
+        before: float = inf,
+        cleared: bool | None = None,
+    ) -> list[Squitter]:
+        """The frames from ``after`` up to, but not including, ``before``."""
+        if message is not None and message not in _NAMES:
+            raise InputError(f"unknown message {message!r}; {suggest(message, _NAMES)}")
+        return [
+            frame
+            for frame in self._squitters
+            if message in (None, frame.message)
+            and after <= frame.time < before
+            and cleared in (None, frame.cleared)
+        ]
+
+    def intervals(self, message: str, *, after: float = -inf, before: float = inf) -> list[float]:
+        """From each of those frames to the next."""
+        frames = self.sent(message, after=after, before=before)
+        return [round(later.time - earlier.time, 6) for earlier, later in pairwise(frames)]
+
+    @property
+    def loads_refused(self) -> int:
+        """How many loads found the event-driven queue full."""
+        return int(self.status["counters"]["events_refused"])
+
+    @property
+    def unsent_loads(self) -> list[str]:
+        """The loaded messages that never went out: refused, or still waiting at the end."""
+        to_match = Counter(frame.hex[8:22] for frame in self.sent("event"))
+        unsent = []
+        for event in self._stimulus.events():
+            if isinstance(event, Load):
+                message = event.message.hex().upper()
+                to_match[message] -= 1
+                if to_match[message] < 0:
+                    unsent.append(message)
+        return unsent
+
+    def check(self, rules: Rules | None = None) -> Result:
+        """The checker's verdicts, by the run's own rules or by others."""
+        if rules is None:
+            return self._result
+        return check(self._frames, self._stimulus, rule_set(rules))
+
+    def assert_passes(self, *exercised: str) -> None:
+        """No requirement fails, and each one named here was exercised."""
+        __tracebackhide__ = True
+        verdicts = {verdict.id: verdict for verdict in self._result.verdicts}
+        for name in exercised:
+            if name not in verdicts:
+                raise InputError(f"unknown requirement {name!r}; {suggest(name, verdicts)}")
+        idle = [verdicts[name] for name in exercised if verdicts[name].status == "not exercised"]
+        if complaints := _complaints([*self._result.failures, *idle]):
+            raise AssertionError(complaints)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the capture, for ``squitter report``, ``check`` and ``export``."""
+        with replacing(Path(path), inputs=self._stimulus.files) as file:
+            write_capture(file, self._frames)
+
+    @cached_property
+    def _result(self) -> Result:
+        return check(self._frames, self._stimulus, self._rules)
+
+    @cached_property
+    def _squitters(self) -> list[Squitter]:
+        """Only the checker can say whose a frame of zeros is."""
+        return [
+            Squitter(frame.time_us / 1e6, frame.message, frame.cleared, frame.data.hex().upper())
+            for frame in self._result.timeline.frames
+        ]
+
+
+def rule_set(rules: Rules) -> RuleSet:
+    if isinstance(rules, RuleSet):
+        return rules
+    return load_rules(rules if isinstance(rules, str) else Path(rules))
+
+
+def _complaints(verdicts: Iterable[Verdict]) -> str:
+    lines = []
+    for verdict in verdicts:
+        requirement, offence = verdict.requirement, verdict.first_offence
+        outcome = "failed" if verdict.status == "fail" else "was not exercised"
+        lines.append(f"{verdict.id} {outcome}: {requirement.text} ({requirement.limit})")
+        if offence:
+            lines.append(f"  first at {offence.time_us / 1e6:.3f} s: {offence.reason}")
+    return "\n".join(lines)

@@ -1,0 +1,87 @@
+"""A scenario file, written in Python."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from squitterbench.feed import scenario_from_dict
+from squitterbench.feed.scenario import FORMAT, split_overrides
+from squitterbench.feed.script import read_script
+from squitterbench.stimulus import Stimulus
+from squitterbench.tomlfile import Table
+
+Setting = str | float | bool | os.PathLike[str]
+
+
+class Scenario:
+    """A healthy flight from power-up, and what happens to it. Times are in seconds.
+
+    ``keys`` are those of a scenario file's ``[unit]`` and ``[flight]``. Without a ``duration``
+    it ends 70 s after its last event. Each method adds an event, and returns the scenario.
+    """
+
+    def __init__(self, duration: float | None = None, **keys: Setting) -> None:
+        unit, flight = split_overrides(Table(_plain(keys), None))
+        self._head: dict[str, Any] = {"format": FORMAT}
+        if duration is not None:
+            self._head["duration"] = duration
+        self._tables = {"unit": unit.items, "flight": flight.items}
+        self._events: list[dict[str, Any]] = []
+        self.stimulus()  # a mistake is raised on the line that made it
+
+    def fail(
+        self, *inputs: str, at: float, by: Literal["silence", "ssm", "parity"] = "silence"
+    ) -> Self:
+        """The last good word comes at exactly ``at``. An input that fails at 0 never comes."""
+        return self._add(at=at, fail=list(inputs), by=by)
+
+    def restore(self, *inputs: str, at: float) -> Self:
+        """The first good word comes at exactly ``at``."""
+        return self._add(at=at, restore=list(inputs))
+
+    def set(self, *, at: float, **values: str | float | bool) -> Self:
+        """Change keys of ``[flight]``, such as ``squawk`` or ``on_ground``."""
+        return self._add(at=at, set=values)
+
+    def ident(self, *, at: float) -> Self:
+        """Press IDENT for a second."""
+        return self._add(at=at, ident=True)
+
+    def standby(self, on: bool = True, *, at: float, by: Literal["host", "word"] = "host") -> Self:
+        return self._add(at=at, standby=on, by=by)
+
+    def load(self, *messages: str | bytes, at: float) -> Self:
+        """Load the event-driven register with message fields: 7 bytes, or 14 hex digits."""
+        return self._add(at=at, load=[m.hex() if isinstance(m, bytes) else m for m in messages])
+
+    def to_toml(self) -> str:
+        """The same scenario as a file, for the command line."""
+        tables = [(f"[{name}]\n", keys) for name, keys in self._tables.items() if keys]
+        events = [("[[event]]\n", event) for event in self._events]
+        return "\n".join(
+            heading + "".join(f"{key} = {_toml(value)}\n" for key, value in keys.items())
+            for heading, keys in (("", self._head), *tables, *events)
+        )
+
+    def stimulus(self) -> Stimulus:
+        return scenario_from_dict({**self._head, **self._tables, "event": self._events})
+
+    def _add(self, **event: Any) -> Self:
+        read_script([Table(event, None)], "2000")
+        self._events.append(event)
+        return self
+
+
+def _plain(keys: dict[str, Setting]) -> dict[str, Any]:
+    """The area's path is made absolute, so that a saved scenario still finds it."""
+    area = keys.get("area")
+    if isinstance(area, str | os.PathLike):
+        return keys | {"area": Path(area).absolute().as_posix()}
+    return keys
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {_toml(each)}' for key, each in value.items())} }}"
+    return json.dumps(value, ensure_ascii=False)
