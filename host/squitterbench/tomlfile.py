@@ -1,4 +1,4 @@
-"""Typed access to TOML files, with errors that name the file, the key and the cause."""
+"""Typed access to TOML files, with errors that name the file, line, key and the cause."""
 
 import difflib
 import math
@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from squitterbench.errors import InputError
 from squitterbench.textfile import read_text
+from squitterbench.toml_lines import key_lines, nearest_line
 
 _Value = TypeVar("_Value")
 
@@ -35,7 +36,7 @@ def load_toml(path: Path) -> "Table":
 
 def parse_toml(text: str, path: Path | str) -> "Table":
     try:
-        return Table(tomllib.loads(_AS_TYPED.sub(_as_toml, text)), path)
+        return Table(tomllib.loads(_AS_TYPED.sub(_as_toml, text)), path, lines=key_lines(text))
     except tomllib.TOMLDecodeError as error:
         found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error))
         if not found:
@@ -74,16 +75,24 @@ def _hint(line: str) -> str:
 
 def suggest(name: str, known: Collection[str]) -> str:
     """The tail of an "unknown name" message: the nearest known name, or all of them."""
-    nearest = difflib.get_close_matches(name, list(known), n=1)
+    without_its_unit = [other for other in known if other.startswith(f"{name}_")]
+    nearest = without_its_unit or difflib.get_close_matches(name, list(known), n=1)
     return f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
 
 
 class Table:
     """One TOML table. Keys and named choices may be in any letter case."""
 
-    def __init__(self, items: Mapping[str, Any], path: Path | str | None, place: str = "") -> None:
+    def __init__(
+        self,
+        items: Mapping[str, Any],
+        path: Path | str | None,
+        place: str = "",
+        lines: dict[str, int] | None = None,
+    ) -> None:
         self.path = path
         self.place = place
+        self._lines = lines or {}
         self.items: dict[str, Any] = {}
         for key, value in items.items():
             if key.strip().lower() in self.items:
@@ -94,7 +103,8 @@ class Table:
         return key in self.items
 
     def error(self, key: str, cause: str) -> InputError:
-        return InputError(cause, self.path, self._place_of(key))
+        place = self._place_of(key)
+        return InputError(f"{place}: {cause}", self.path, nearest_line(self._lines, place))
 
     def allow_only(self, keys: Collection[str]) -> None:
         for key in self.items:
@@ -150,15 +160,17 @@ class Table:
     def table(self, key: str) -> "Table":
         """The table under ``key``; an empty one if there is none."""
         items = self._typed(key, dict, "a table") if key in self else {}
-        return Table(items, self.path, self._place_of(key))
+        return Table(items, self.path, self._place_of(key), self._lines)
 
     def tables(self, key: str) -> list["Table"]:
         """The ``[[key]]`` tables, numbered from 1 in messages."""
         entries = self.items.get(key, [])
         if not isinstance(entries, list) or not all(isinstance(e, dict) for e in entries):
             raise self.error(key, f"write each one under a [[{key}]] heading")
-        place = self._place_of(key)
-        return [Table(e, self.path, f"{place}[{n}]") for n, e in enumerate(entries, start=1)]
+        return [
+            Table(entry, self.path, f"{self._place_of(key)}[{number}]", self._lines)
+            for number, entry in enumerate(entries, start=1)
+        ]
 
     def _place_of(self, key: str) -> str:
         shown = key if key.isprintable() else repr(key)
