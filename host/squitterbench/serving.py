@@ -111,6 +111,7 @@ def _discard_input(client: socket.socket) -> None:
 class Relay:
     servers: Sequence[FrameServer]
     is_real_time: bool
+    remarks: Sequence[str] = ()  # where it serves, and the warning that goes with that
 
     def run(
         self, target: Target, stimulus: Stimulus, rules: RuleSet, on_tick: OnTick | None = None
@@ -170,11 +171,15 @@ class Serving:
                 for name, port, encode in wanted
                 if port is not None
             }
-            for name, server in servers.items():
-                announce(f"Serving {name} on {self.address} port {server.port}.")
+            remarks = [
+                f"Serving {name} on {self.address} port {server.port}."
+                for name, server in servers.items()
+            ]
             if servers:
-                announce(feeder_warning(self.address))
-            yield Relay(list(servers.values()), self.is_real_time)
+                remarks.append(feeder_warning(self.address))
+            for remark in remarks:
+                announce(remark)
+            yield Relay(list(servers.values()), self.is_real_time, remarks)
             if slow := sum(server.slow_clients for server in servers.values()):
                 announce(f"Clients dropped for not reading: {slow}.")
 

@@ -1,12 +1,14 @@
 """``squitter run``"""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from typing import TextIO
 
 import click
 
 from squitterbench.capture import CaptureWriter, Frame
+from squitterbench.cli._area_warning import warn_if_never_inside
 from squitterbench.cli._options import (
     FILE,
     InputOptions,
@@ -14,10 +16,13 @@ from squitterbench.cli._options import (
     rules_option,
     target_options,
 )
-from squitterbench.cli._progress import progress
 from squitterbench.cli._serving import serving_options
 from squitterbench.cli._summary_table import summary_lines, word_lines
-from squitterbench.errors import BoardError
+from squitterbench.cli._watching import Watching
+from squitterbench.cli._word_log import check_command, free_name_beside, only_words
+from squitterbench.errors import BoardError, InputError
+from squitterbench.formats.wordlog import write_word_log
+from squitterbench.live.controls import Quit
 from squitterbench.output import replacing
 from squitterbench.rules import RuleSet
 from squitterbench.serving import Serving
@@ -31,6 +36,13 @@ from squitterbench.targets import open_target
 @rules_option
 @target_options
 @click.option("--pulses", is_flag=True, help="Read the frames from the PIO program's edges.")
+@click.option(
+    "--save-words",
+    type=FILE,
+    metavar="WORDS.csv",
+    help="Save the words that were fed, with what the live view's keys did to them.",
+)
+@click.option("--no-view", is_flag=True, help="No live view in real-time and board runs.")
 @input_options
 @serving_options
 def run(
@@ -40,62 +52,79 @@ def run(
     target_name: str,
     image: Path | None,
     pulses: bool,
+    save_words: Path | None,
+    no_view: bool,
     inputs: InputOptions,
     serving: Serving,
 ) -> None:
     """Feed the unit, and capture what it sends.
 
     INPUT is a built-in scenario (see `squitter scenarios`), a scenario file, a word log or a track.
+    In real time and on a board, a live view shows the timers, and its keys fail each input.
 
     \b
     Examples:
       squitter run demo
       squitter run case2 --rules baseline --out case2.csv
+      squitter run cruise --real-time --out mine.csv
       squitter run drive.gpx --device vehicle --flight-id TUG7
       squitter run demo --target /dev/ttyACM0 --out pin.csv
     """
     stimulus = inputs.load(name)
     summary = Summary()
-    reached_us = 0
+    if out and save_words and out.resolve() == save_words.resolve():
+        raise InputError("cannot hold both the capture and the words", out)
     with ExitStack() as stack:
-        writer = None
-        if out:
-            writer = CaptureWriter(stack.enter_context(replacing(out, inputs=stimulus.files)))
+
+        def create(path: Path) -> TextIO:
+            file: TextIO = stack.enter_context(replacing(path, inputs=stimulus.files))
+            return file
+
+        writer = CaptureWriter(create(out)) if out else None
+        words_file = create(save_words) if save_words else None
         target = stack.enter_context(open_target(target_name, image=image, pulses=pulses))
         relay = stack.enter_context(serving.open(lambda line: click.echo(line, err=True)))
-        with progress(stimulus.name, stimulus.duration_us) as show_progress:
-
-            def on_tick(time_us: int) -> None:
-                nonlocal reached_us
-                reached_us = time_us
-                show_progress(time_us)
-
-            frames = relay.run(target, stimulus, rules, on_tick)
-            cut_short = _capture(frames, summary, writer)
-        if cut_short and not any(seen.frames for seen in summary.finished(reached_us).values()):
+        is_live = not no_view and (serving.is_real_time or target.wall_s_per_s >= 1)
+        watching = Watching(stimulus, rules, target.description, live=is_live)
+        sinks = [summary.add, watching.count, *([writer.write] if writer else [])]
+        with watching.shown(relay.remarks) as on_tick:
+            ending = _capture(relay.run(target, watching.stimulus, rules, on_tick), sinks)
+        played = watching.as_played(to_the_end=not ending)
+        end_us = played.duration_us
+        cut_short = None if isinstance(ending, Quit) else ending
+        if cut_short and not any(seen.frames for seen in summary.finished(end_us).values()):
             raise cut_short  # with nothing to keep, an earlier capture stays as it was
         status = {} if cut_short else target.status()
+        is_a_file = out and (out.is_file() or not out.exists())
+        if out and is_a_file and watching.keys_were_used and not save_words:
+            save_words = free_name_beside(out)  # or the capture could never be checked
+            words_file = create(save_words)
+        if words_file:
+            write_word_log(words_file, only_words(played))
 
-    end_us = reached_us if cut_short else stimulus.duration_us
     click.echo(": ".join(filter(None, (stimulus.name, stimulus.title))))
     unit = f"{stimulus.settings.device} {stimulus.settings.address:06X}"
     click.echo(f"{end_us / 1e6:g} s of {unit}, {rules.name} rules, on the {target.description}\n")
     click.echo("\n".join(summary_lines(summary.finished(end_us)) + word_lines(status)))
     if out:
         click.echo(f"{'Partial capture' if cut_short else 'Capture'} saved as {out}")
+    if save_words:
+        click.echo(f"Words saved as {save_words}")
+    if out and save_words:
+        click.echo(f"To check it: {check_command(out, save_words, played, rules)}")
+    warn_if_never_inside(stimulus.settings, status)
     if cut_short:
         raise cut_short
 
 
 def _capture(
-    frames: Iterator[Frame], summary: Summary, writer: CaptureWriter | None
+    frames: Iterator[Frame], sinks: Sequence[Callable[[Frame], None]]
 ) -> BaseException | None:
-    """Returns what cut the run short, if anything did."""
+    """Returns what ended the run early, if anything did."""
     try:
         for frame in frames:
-            if writer:
-                writer.write(frame)
-            summary.add(frame)
-    except (KeyboardInterrupt, BoardError) as cause:
+            for sink in sinks:
+                sink(frame)
+    except (KeyboardInterrupt, BoardError, Quit) as cause:
         return cause
     return None

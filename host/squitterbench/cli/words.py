@@ -7,16 +7,15 @@ import click
 
 from squitterbench.cli._options import FILE, InputOptions, input_options
 from squitterbench.cli._progress import progress
+from squitterbench.cli._word_log import only_words, unusual_keys
 from squitterbench.errors import InputError
 from squitterbench.formats.wordlog import write_word_log
 from squitterbench.notices import notice
 from squitterbench.output import replacing
-from squitterbench.settings import UNIT_KEYS, Settings
-from squitterbench.stimulus import Load, Standby, Stimulus, Word
+from squitterbench.stimulus import Stimulus, Word
 from squitterbench.targets.base import OnTick
 
 _LONG_SILENCE_US = 1_000_000
-_NOT_WORDS = {Standby: "standby requests", Load: "event-driven loads"}
 
 
 @click.command()
@@ -48,25 +47,18 @@ def words(name: str, out: Path, out_order: str, inputs: InputOptions) -> None:
         )
         if not count:
             raise InputError("has no words to save", name)
-    usual = Settings()
-    if keys := [key for key in UNIT_KEYS if getattr(stimulus.settings, key) != getattr(usual, key)]:
+    if keys := unusual_keys(stimulus.settings):
         notice(f"a word log holds no unit settings; give {', '.join(keys)} again with --set")
     click.echo(f"{count:,} words saved as {out}")
 
 
 def _words(stimulus: Stimulus, show_progress: OnTick) -> Iterator[Word]:
-    left_out = set()
     last_us = 0
-    for event in stimulus.events():
-        if not isinstance(event, Word):
-            left_out.add(_NOT_WORDS[type(event)])
-            continue
-        if event.time_us // 1_000_000 != last_us // 1_000_000:
-            show_progress(event.time_us)
-        last_us = event.time_us
-        yield event
-    if left_out:
-        notice(f"a word log cannot hold {' or '.join(sorted(left_out))}, so they are left out")
+    for word in only_words(stimulus):
+        if word.time_us // 1_000_000 != last_us // 1_000_000:
+            show_progress(word.time_us)
+        last_us = word.time_us
+        yield word
     if stimulus.duration_us - last_us > _LONG_SILENCE_US:
         duration = f"--duration {stimulus.duration_us / 1e6:.12g}"
         notice(f"a word log ends with its last word; run it with {duration} for the silence after")

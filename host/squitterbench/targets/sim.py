@@ -1,12 +1,13 @@
 """The firmware on CPython, in virtual time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from squitterbench.capture import Frame, seconds_text
 from squitterbench.notices import notice
 from squitterbench.rules import RuleSet
-from squitterbench.stimulus import BUSES, Standby, Stimulus, Word
+from squitterbench.settings import Settings
+from squitterbench.stimulus import BUSES, Event, Standby, Stimulus, Word
 from squitterbench.targets.base import OnTick, Target
 from squitterfw import events, status, ticks
 from squitterfw.unit import STANDBY_HOST, Unit
@@ -34,10 +35,20 @@ class SimTarget(Target):
     def run(
         self, stimulus: Stimulus, rules: RuleSet, on_tick: OnTick | None = None
     ) -> Iterator[Frame]:
-        first_us = self._first_tick_us
-        unit = self._unit = Unit(stimulus.settings.for_firmware(), rules.for_firmware(), first_us)
+        self.power_up(stimulus.settings, rules)
+        yield from self.play(stimulus.events(), stimulus.duration_us, on_tick)
+
+    def power_up(self, settings: Settings, rules: RuleSet) -> None:
+        self._unit = Unit(settings.for_firmware(), rules.for_firmware(), self._first_tick_us)
         self._now_us = self._next_tick_us = 0
-        for event in stimulus.events():
+
+    def play(
+        self, fed: Iterable[Event], until_us: int, on_tick: OnTick | None = None
+    ) -> Iterator[Frame]:
+        """Goes on from where the unit is, up to and including ``until_us``."""
+        unit, first_us = self._unit, self._first_tick_us
+        assert unit is not None
+        for event in fed:
             if event.time_us != self._now_us:
                 yield from self._run_until(unit, event.time_us, on_tick)
             tick_us = first_us + event.time_us & ticks.MASK
@@ -51,8 +62,8 @@ class SimTarget(Target):
                     f"{event.message.hex().upper()}, loaded at {seconds_text(event.time_us)} s, "
                     f"was refused: {events.CAPACITY} event-driven messages were waiting"
                 )
-        yield from self._run_until(unit, stimulus.duration_us + 1, on_tick)
-        self._now_us = stimulus.duration_us
+        yield from self._run_until(unit, until_us + 1, on_tick)
+        self._now_us = until_us
 
     def status(self) -> dict[str, Any]:
         if self._unit is None:

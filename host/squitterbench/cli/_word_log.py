@@ -1,0 +1,49 @@
+"""Saving an input as a word log, and saying what the log cannot hold."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Iterator
+from itertools import count
+from pathlib import Path
+
+from squitterbench.notices import notice
+from squitterbench.rules import BUILT_IN, RuleSet, load_rules
+from squitterbench.settings import UNIT_KEYS, Settings
+from squitterbench.stimulus import Load, Standby, Stimulus, Word
+
+_NOT_WORDS = {Standby: "standby requests", Load: "event-driven loads"}
+
+
+def only_words(stimulus: Stimulus) -> Iterator[Word]:
+    left_out = set()
+    for event in stimulus.events():
+        if isinstance(event, Word):
+            yield event
+        else:
+            left_out.add(_NOT_WORDS[type(event)])
+    if left_out:
+        notice(f"a word log cannot hold {' or '.join(sorted(left_out))}, so they are left out")
+
+
+def unusual_keys(settings: Settings) -> list[str]:
+    return [key for key in UNIT_KEYS if getattr(settings, key) != getattr(Settings(), key)]
+
+
+def check_command(capture: Path, log: Path, stimulus: Stimulus, rules: RuleSet) -> str:
+    """The command that judges a capture against a word log of its input."""
+    arguments = ["squitter", "check", str(capture), "--input", str(log)]
+    arguments += "--duration", f"{stimulus.duration_us / 1e6:.12g}"
+    if rules != load_rules():
+        is_built_in = rules.name in BUILT_IN and rules == load_rules(rules.name)
+        arguments += "--rules", rules.name if is_built_in else "FILE"
+    for key in unusual_keys(stimulus.settings):
+        value = getattr(stimulus.settings, key)
+        text = f"{value:06X}" if key == "address" else str(value)
+        arguments += "--set", f"{key}={text.lower() if isinstance(value, bool) else text}"
+    return subprocess.list2cmdline(arguments) if os.name == "nt" else shlex.join(arguments)
+
+
+def free_name_beside(capture: Path) -> Path:
+    names = (f"{capture.stem}-words{f'-{n}' if n > 1 else ''}.csv" for n in count(1))
+    return next(path for path in map(capture.with_name, names) if not path.exists())
