@@ -9,6 +9,7 @@ from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
 
 _NEAR_THE_CAP = 5.8  # a second; all the airborne messages at their usual rates come to 5.6
+_RUSH_US = 20 * SECOND
 
 
 def counts_within(frames: list[Sent], span_us: int) -> list[int]:
@@ -42,14 +43,19 @@ def judge_per_second(frames: list[Sent], most: int, tolerance_us: int, tally: Ta
 
 
 def crowded(extended: list[Sent]) -> Spans:
-    """While the last minute, or as much of it as there was, came near the cap."""
+    """While the last minute came near the cap, or a shorter rush was heading for it."""
     if not extended:
         return Spans()
     start_us = extended[0].time_us
-    return Spans(
+    near = Spans(
         (frame.time_us - SECOND, frame.time_us + SECOND)
         for frame, count in zip(extended, counts_within(extended, AVERAGING_US), strict=True)
         if count > _NEAR_THE_CAP * min(frame.time_us - start_us + SECOND, AVERAGING_US) / SECOND
+    )
+    return near | Spans(
+        (frame.time_us - _RUSH_US, frame.time_us + SECOND)
+        for frame, count in zip(extended, counts_within(extended, _RUSH_US), strict=True)
+        if count > _NEAR_THE_CAP * _RUSH_US / SECOND
     )
 
 

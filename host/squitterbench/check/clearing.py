@@ -15,6 +15,7 @@ from squitterbench.rules import SUSTAINED_BY
 Shown = Iterable[tuple[Sent, bool]]  # each frame that can tell, and whether it carries the input
 
 _LONG_HELD_US = 3 * SECOND  # beyond every built-in clear time
+_USUAL_GAP_US = 1_400_000  # longer than between the words of any healthy input
 _WATCHED = {
     "airborne_position.clear": ("position",),
     "airborne_position.altitude_clear": ("altitude",),
@@ -108,10 +109,14 @@ class _Watch:
         self._may_lack = expected.reading(name, self._limit_us).may_lack
         loosely = Reading(expected.inputs.loosely(name), self._limit_us, expected.tolerance_us)
         self._must_lack = loosely.must_lack
+        quiet_us = min(self._limit_us or _USUAL_GAP_US, _USUAL_GAP_US) - expected.tolerance_us
+        self._near_an_outage = self._series.lacking(quiet_us).moved(-quiet_us, 0) | self._may_lack
         self._latency_us = LATENCY_US + expected.tolerance_us
 
     def judge(self, shown: Shown) -> None:
-        for last_us, group in groupby(shown, lambda pair: self._series.last_us(pair[0].time_us)):
+        for last_us, group in groupby(
+            self._worth_a_look(shown), lambda pair: self._series.last_us(pair[0].time_us)
+        ):
             kept_us, gone_us, late = last_us, None, False
             for frame, carried in group:
                 time_us = frame.time_us
@@ -130,6 +135,19 @@ class _Watch:
                 )
                 self._tally.bracket(deadline, kept_us or last_us, gone_us)
                 self._tally.ok(count=0)
+
+    def _worth_a_look(self, shown: Shown) -> Shown:
+        """Nearly all frames carry an input that is nowhere near an outage, and are only counted."""
+        near, plain = self._near_an_outage, 0
+        for frame, carried in shown:
+            if carried and frame.time_us not in near:
+                plain += 1
+                continue
+            if plain:
+                self._tally.ok(exercises=False, count=plain)
+                plain = 0
+            yield frame, carried
+        self._tally.ok(exercises=False, count=plain)
 
     def _just_back(self, last_us: int | None, time_us: int) -> bool:
         """Whether an empty field is left over from the outage before this word."""

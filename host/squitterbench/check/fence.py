@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from squitterbench.check.inputs import Inputs
-from squitterbench.check.limits import MAP_RESUME_US, MAP_SILENT_US, SECOND
+from squitterbench.check.limits import COARSE_FIX_M, MAP_RESUME_US, MAP_SILENT_US, SECOND
 from squitterbench.check.quality import FOOT_M, NM_M
 from squitterbench.check.series import Series, Times, Values
 from squitterbench.check.spans import ALWAYS, NEVER, Bounds, Spans
@@ -15,7 +15,6 @@ _POSITION_STALE_US = 2 * SECOND
 _UNCERTAINTY_STALE_US = 60 * SECOND
 _EDGE_M = 1
 _UNCERTAINTY_SHARE = 1.03  # a unit may round it up
-_COARSE_FIX_M = 28  # the diagonal of one step of a position without its fine words
 
 
 class Fence(NamedTuple):
@@ -43,7 +42,8 @@ def fence_of(inputs: Inputs, settings: Settings, tolerance_us: int) -> Fence:
     ]
     widest_m = np.max(uncertainties_m, axis=0) * _UNCERTAINTY_SHARE + _EDGE_M
     inside = moments.holding(beyond_m <= np.min(uncertainties_m, axis=0))
-    outside = moments.holding(beyond_m > widest_m + _COARSE_FIX_M * inputs.coarse_fixes[latest])
+    rough = (inputs.coarse_fixes | inputs.ragged_fixes)[latest]
+    outside = moments.holding(beyond_m > widest_m + COARSE_FIX_M * rough)
     inside |= fixes.lacking(_POSITION_STALE_US + tolerance_us + 1).moved(-tolerance_us - 1, 0)
     outside -= fixes.lacking(_POSITION_STALE_US - tolerance_us)
     silence = Bounds(

@@ -13,6 +13,8 @@ from squitterbench.rules import SUSTAINED_BY
 from squitterbench.stimulus import BUSES, Load, Standby, Stimulus, Word
 
 _ONE_BURST_US = 50 * MS  # the words of one fix are no further apart
+_RAGGED_US = (_ONE_BURST_US, 10 * MS)
+_POSITION = ("latitude", "longitude", "latitude_fine", "longitude_fine")
 _STILL_A_PAIR_US = 2_600 * MS
 _STILL_AN_ID_US = 60 * SECOND
 _FLIGHT_ID = ("flight_id_1", "flight_id_2", "flight_id_3", "flight_id_4")
@@ -98,6 +100,10 @@ class Inputs:
         north, east = latitudes.values[found], longitudes.values[index]
         self.latitudes_deg: Values = north
         self.longitudes_deg: Values = east
+        self.ragged_fixes = np.zeros(len(times_us), bool)  # whose words can be grouped two ways
+        for name in _POSITION:
+            near, close = (_count_within(self[name], times_us, us) for us in _RAGGED_US)
+            self.ragged_fixes |= near > np.minimum(close, 1)
         self.coarse_fixes = np.zeros(len(times_us), bool)  # those that lack a fine word
         fixes = Series(times_us)
         for degrees, fine in ((north, self["latitude_fine"]), (east, self["longitude_fine"])):
@@ -157,6 +163,11 @@ def _value(label: arinc.Label, word: int) -> float | None:
     if value is None or (value < 0 and not label.signed):
         return None
     return None if label.name == "latitude" and abs(value) > 90 else value
+
+
+def _count_within(series: Series, times_us: Times, reach_us: int) -> Times:
+    before = np.searchsorted(series.times_us, times_us - reach_us, "right")
+    return np.searchsorted(series.times_us, times_us + reach_us) - before
 
 
 def _nearest(series: Series, times_us: Times) -> tuple[Mask, Times]:

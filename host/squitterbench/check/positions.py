@@ -6,7 +6,7 @@ from math import cos, hypot, inf, radians, sin
 
 from squitterbench.check import quality
 from squitterbench.check.expectation import Expectation
-from squitterbench.check.limits import LATENCY_US, SECOND, TRAVEL_ERROR_US
+from squitterbench.check.limits import COARSE_FIX_M, LATENCY_US, SECOND, TRAVEL_ERROR_US
 from squitterbench.check.steps import turn_deg
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
@@ -110,12 +110,13 @@ class Positions:
             half_step_m = cpr.METRES_PER_DEGREE / cpr.STEPS / 2
             north_deg, east_deg = cpr.zone_sizes_deg(place[0], odd, surface)
             rounding_m = north_deg * half_step_m, east_deg * half_step_m * cos(radians(fix[0]))
+            spare_m = COARSE_FIX_M if inputs.ragged_fixes[index] else _ARITHMETIC_M
             age_s = (time_us - fix_us) / SECOND
             for north_m_s, east_m_s in self._velocities(time_us, fix_us, surface):
                 off_m = abs(north_m - north_m_s * age_s), abs(east_m - east_m_s * age_s)
                 beyond_m = hypot(max(off_m[0] - rounding_m[0], 0), max(off_m[1] - rounding_m[1], 0))
                 travel_s = (TRAVEL_ERROR_US + tolerance_us) / SECOND + _ARITHMETIC_SHARE * age_s
-                allowed_m = hypot(north_m_s, east_m_s) * travel_s + _ARITHMETIC_M
+                allowed_m = hypot(north_m_s, east_m_s) * travel_s + spare_m
                 yield allowed_m - beyond_m, hypot(*off_m)
 
     def _velocities(self, time_us: int, fix_us: int, surface: bool) -> Iterator[Velocity]:

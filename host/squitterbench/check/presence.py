@@ -1,6 +1,7 @@
 """Is each message sent when it should be, and only then? Start, stop, restart and intervals."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 from functools import cached_property, reduce
 from itertools import pairwise
 from operator import or_
@@ -63,6 +64,7 @@ class _Presence:
         self._tolerance_us = expected.tolerance_us
         self._withheld = expected.alerts.code_1000 if message == "aircraft_status" else Bounds()
         self._must = life.bounds.must - expected.silent.may - self._withheld.may
+        self._hidden = expected.silent.may | self._withheld.may | ~life.state
         self._start, self._stop, self._restart, self._interval = (
             tallies[f"{message}.{name}"] for name in ("start", "stop", "restart", "interval")
         )
@@ -72,12 +74,13 @@ class _Presence:
         may, state = self._life.bounds.may, self._life.state
         first_start_us = next(iter(may), (FOREVER, FOREVER))[0]
         running_on_until_us = -1
-        for frame in self._frames:
+        for index in self._indexes_in(~may | self._withheld.must):
+            frame = self._frames[index]
             time_us = frame.time_us
+            if index and self._times_us[index - 1] in may:
+                running_on_until_us = self._overdue_us(self._times_us[index - 1])
             if time_us in self._withheld.must:
                 self._tallies["aircraft_status.code_1000"].judge(frame, "sent for code 1000")
-            elif time_us in may:
-                pass
             elif time_us not in state:
                 where = "on the ground" if self._message != "surface_position" else "while airborne"
                 name = self._message.replace("_", " ")
@@ -91,11 +94,18 @@ class _Presence:
             else:
                 self._restart.judge(frame, "sent again without its start-up condition")
                 continue
-            running_on_until_us = self._pace.due_us(time_us) + self._tolerance_us
+            running_on_until_us = self._overdue_us(time_us)
+
+    def _indexes_in(self, spans: Spans) -> Iterator[int]:
+        for span in spans:
+            yield from range(*(bisect_left(self._times_us, edge_us) for edge_us in span))
+
+    def _overdue_us(self, after_us: int) -> int:
+        return self._pace.due_us(after_us) + self._tolerance_us
 
     def _ran_into_standby(self, time_us: int) -> bool:
         """Then it cannot be seen whether the message stopped in between."""
-        longest_us = self._pace.due_us(time_us) - time_us + self._tolerance_us
+        longest_us = self._overdue_us(time_us) - time_us
         return self._expected.silent.may.touches(time_us - longest_us, time_us)
 
     def judge_gaps(self) -> None:
@@ -105,7 +115,7 @@ class _Presence:
             self._judge_first(start_us, end_us, first)
             for before, frame in pairwise(frames):
                 self._judge_interval(before, frame)
-            if frames and end_us - 1 > self._pace.due_us(frames[-1].time_us) + self._tolerance_us:
+            if frames and end_us - 1 > self._overdue_us(frames[-1].time_us):
                 self._blame_silence(frames[-1], end_us)
 
     def _judge_first(self, start_us: int, end_us: int, index: int) -> None:
@@ -142,8 +152,10 @@ class _Presence:
         late_us = self._pace.due_us(before.time_us) - frame.time_us
         margin_us = min(early_us, late_us)
         usual = windows == [self._pace.usual]
-        others = [window for window in WINDOWS[self._message] if window not in windows]
-        wrong_rate = any(window.holds(interval_us, self._tolerance_us) for window in others)
+        wrong_rate = margin_us < -self._tolerance_us and any(
+            window not in windows and window.holds(interval_us, self._tolerance_us)
+            for window in WINDOWS[self._message]
+        )
         tally = (
             self._interval if usual and not wrong_rate else self._tallies[f"{self._message}.rate"]
         )
@@ -196,13 +208,12 @@ class _Presence:
         if index < 0 or self._times_us[index] < started_us:
             return
         for next_us in self._times_us[index + 1 : bisect_right(self._times_us, until_us)]:
-            if next_us > self._pace.due_us(self._times_us[index]) + self._tolerance_us:
+            if next_us > self._overdue_us(self._times_us[index]):
                 break
             index += 1
         after_us = self._times_us[index]
         by_us = self._pace.due_us(after_us)
-        hidden = self._expected.silent.may | self._withheld.may | ~life.state
-        if by_us <= until_us and not hidden.touches(after_us, by_us):
+        if by_us <= until_us and not self._hidden.touches(after_us, by_us):
             self._stop.bracket(deadline, after_us, by_us)
             self._stop.ok()
         elif after_us > deadline.time_us:

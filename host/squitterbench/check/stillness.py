@@ -27,7 +27,10 @@ def low_rate(inputs: Inputs, rules: RuleSet, surface: Bounds, tolerance_us: int)
     sure = surface.must - inputs["position"].lacking(shifted(fresh_us, -tolerance_us))
     sure -= inputs["position"].lacking(shifted(known_us, -tolerance_us))
     must = Spans(span for run in sure for span in track.surely_still(*run))
-    may = Spans(span for stay in inputs.on_ground for span in track.perhaps_still(*stay, must))
+    trusted_us = max(as_us(rules.clear_ms["surface_position"]) or FOREVER, _FRESH_US)
+    may = Spans(
+        span for stay in inputs.on_ground for span in track.perhaps_still(*stay, must, trusted_us)
+    )
     may = (may & inputs.on_ground) - inputs["position"].lacking(known_us)
     return Bounds(
         (may | must).moved(-tolerance_us, LATENCY_US + tolerance_us), must.moved(0, -tolerance_us)
@@ -68,7 +71,9 @@ class _Track:
                 unanchored = size_m < STILL_M - _ROUGHLY_M
             yield max(time_us, (start_us if unanchored else parked_us) + wait_us), until_us
 
-    def perhaps_still(self, start_us: int, end_us: int, surely: Spans) -> Iterator[Span]:
+    def perhaps_still(
+        self, start_us: int, end_us: int, surely: Spans, trusted_us: int
+    ) -> Iterator[Span]:
         spots: list[Position] = []  # from which some correct unit now measures
         for time_us, until_us, place in self._stays(start_us, end_us):
             spots = [spot for spot in spots if distance_m(spot, place) <= STILL_M + 3 * _ROUGHLY_M]
@@ -76,9 +81,10 @@ class _Track:
             # A unit that was surely at the low rate needs 30 s more to choose another spot.
             if not (spots and surely.touches(time_us - STILL_US + TIMER_SLACK_US, time_us)):
                 first_us = time_us - STILL_US - _ROUGHLY_US
-                last_us = min(until_us, time_us + _FRESH_US) - STILL_US + _ROUGHLY_US
+                last_us = min(until_us, time_us + trusted_us) - STILL_US + _ROUGHLY_US
                 earlier = self._fixes.current(first_us, last_us)
-                for index in (*earlier[-1:], *earlier[:1]):
+                outage = last_us - first_us > 2 * _FRESH_US
+                for index in reversed(earlier) if outage else (*earlier[-1:], *earlier[:1]):
                     if distance_m(self._place(index), place) <= STILL_M + _ROUGHLY_M:
                         if not spots:
                             low_from_us = self._times_us[index] + STILL_US - _ROUGHLY_US

@@ -21,15 +21,14 @@ class Sent:
     cleared: bool = False  # TYPE 0
     guessed: bool = False  # all zeros while two messages could be: told apart by timing alone
     follows: bool = False  # the message ran without a break since its last frame
+    me: int = field(init=False, repr=False)  # the 56 bits of an extended squitter's message
+
+    def __post_init__(self) -> None:
+        self.me = int.from_bytes(self.data[4:11])
 
     @property
     def address(self) -> int:
         return int.from_bytes(self.data[1:4])
-
-    @property
-    def me(self) -> int:
-        """The 56 bits of an extended squitter's message."""
-        return int.from_bytes(self.data[4:11])
 
     def bits(self, first: int, width: int = 1) -> int:
         """A field of the message, counted from 1 at the first bit sent."""
