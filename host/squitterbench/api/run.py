@@ -45,7 +45,7 @@ class Run:
         self, stimulus: Stimulus, rules: RuleSet, frames: list[Frame], status: dict[str, Any]
     ) -> None:
         self.status = status  # the unit's, at the end
-        self._stimulus, self._rules, self._frames = stimulus, rules, frames
+        self.stimulus, self._rules, self._frames = stimulus, rules, frames
 
     def sent(
         self,
@@ -81,7 +81,7 @@ class Run:
         """The loaded messages that never went out: refused, or still waiting at the end."""
         to_match = Counter(frame.hex[8:22] for frame in self.sent("event"))
         unsent = []
-        for event in self._stimulus.events():
+        for event in self.stimulus.events():
             if isinstance(event, Load):
                 message = event.message.hex().upper()
                 to_match[message] -= 1
@@ -93,7 +93,7 @@ class Run:
         """The checker's verdicts, by the run's own rules or by others."""
         if rules is None:
             return self._result
-        return check(self._frames, self._stimulus, rule_set(rules))
+        return check(self._frames, self.stimulus, rule_set(rules))
 
     def assert_passes(self, *exercised: str) -> None:
         """No requirement fails, and each one named here was exercised."""
@@ -108,12 +108,12 @@ class Run:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the capture, for ``squitter report``, ``check`` and ``export``."""
-        with replacing(Path(path), inputs=self._stimulus.files) as file:
+        with replacing(Path(path), inputs=self.stimulus.files) as file:
             write_capture(file, self._frames)
 
     @cached_property
     def _result(self) -> Result:
-        return check(self._frames, self._stimulus, self._rules)
+        return check(self._frames, self.stimulus, self._rules)
 
     @cached_property
     def _squitters(self) -> list[Squitter]:

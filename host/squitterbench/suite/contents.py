@@ -1,0 +1,159 @@
+"""Procedures for what the frames say: each field is taken to its edges."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import cycle
+
+from squitterbench.api import Scenario
+from squitterbench.api.scenario import Setting
+from squitterbench.suite.procedure import FULLY_EQUIPPED, Basis, Step, procedure
+
+Values = Mapping[str, str | float | bool]
+
+_SETTLED_S = 1.0  # a new value may take 0.2 s to show, and the next frame 0.6 s to come
+_HURRIED_S = 1.2  # the same for operational status, which hurries after a change
+_CONTAINMENT_M = (7.5, 25, 75, 185.2, 370.4, 555.6, 926, 1111.2, 1852, 3704, 7408, 14816)
+_ACCURACY_M = (3, 10, 30, 92.6, 185.2, 555.6, 926, 1852, 3704, 7408, 18520)
+_PLACES = (
+    *((52.3, 4.76), (-33.95, 151.18), (-34.82, -58.54), (61.17, -150.0), (-0.0005, -0.0005)),
+    *((10.47, 179.999), (86.9995, 20.0), (-87.0005, -100.0), (89.9, 0.0)),
+)
+_NAVIGATION = ("air_ground", "position", "altitude", "velocity", "integrity", "gnss_height")
+
+
+def _sweep(
+    basis: Basis, hold_s: float, inputs: Iterable[str], changes: Iterable[Values], **keys: Setting
+) -> Scenario:
+    """Each change comes on top of those before it."""
+    steps = list(changes)
+    scenario = basis.scenario((len(steps) + 1) * hold_s, inputs, **keys)
+    for number, values in enumerate(steps, start=1):
+        scenario.set(at=round(number * hold_s, 3), **values)
+    return scenario
+
+
+def _either_side(bounds: Iterable[float]) -> list[float]:
+    return [round(bound * share, 2) for bound in bounds for share in (0.95, 1.05)]
+
+
+@procedure(
+    "Both hemispheres, the equator, the 180° meridian and the poles",
+    *("*_position.content", "*_position.alternation"),
+)
+def places(basis: Basis) -> Iterator[Scenario]:
+    changes = [{"latitude": north, "longitude": east} for north, east in _PLACES]
+    yield _sweep(basis, 2 * _SETTLED_S, _NAVIGATION, changes, groundspeed_kt=900)
+    yield _sweep(basis, 2 * _SETTLED_S, _NAVIGATION, changes, groundspeed_kt=90, on_ground=True)
+    yield basis.scenario(4, ("position", "altitude"))  # with no velocity, it goes as received
+    # Between fixes that are a second apart, only carrying forward keeps the position right.
+    seldom = basis.scenario(8, _NAVIGATION)
+    for at_s in range(1, 8):
+        seldom.restore("position", at=at_s).fail("position", at=at_s)
+    yield seldom
+
+
+@procedure(
+    "Altitudes at the ends of both codings, GNSS height, and reporting turned off",
+    "airborne_position.altitude",
+)
+def altitudes(basis: Basis) -> Iterator[Scenario]:
+    feet = (-1_100, -1_000, -12, 0, 13, 38_024, 50_175, 50_260, 60_000, 71_340, 126_700, 127_000)
+    changes: list[Values] = [{"altitude_ft": each} for each in feet]
+    changes += [{"altitude_ft": 9_000, "altitude_reporting": on} for on in (False, True)]
+    yield _sweep(basis, _SETTLED_S, ("position", "altitude", "mode_a"), changes)
+    heights = ({"gnss_height_ft": each} for each in (-200, 4_321, 41_000))
+    yield _sweep(basis, _SETTLED_S, ("position", "gnss_height"), heights)
+
+
+@procedure("Every subtype of velocity: slow, supersonic, level and saturated", "velocity.content")
+def velocities(basis: Basis) -> Iterator[Scenario]:
+    over_ground: list[Values] = [
+        {"groundspeed_kt": knots, "track_deg": track, "vertical_rate_fpm": climb}
+        for knots, track, climb in (
+            *((0, 0, 0), (300, 10, 64), (300, 100, -64), (420, 190, 2_500), (420, 359.9, -2_500)),
+            *((1_020, 90, 32_700), (1_100, 270, -32_700), (4_090, 180, 0)),
+        )
+    ]
+    heights = ({"altitude_ft": 20_000, "gnss_height_ft": ft} for ft in (20_000, 19_400, 24_000))
+    yield _sweep(basis, _SETTLED_S, _NAVIGATION, (*over_ground, *heights), gnss_height_ft=35_200)
+    yield _sweep(basis, _SETTLED_S, ("movement", "track", "vertical_rate"), over_ground[:5])
+    by_air: tuple[Values, ...] = (
+        {"airspeed_kt": 0, "magnetic_heading_deg": 359.9, "baro_rate_fpm": -640},
+        {"airspeed_kt": 310, "magnetic_heading_deg": 181, "baro_rate_fpm": 1_280},
+        {"true_airspeed_kt": 480},
+        {"true_airspeed_kt": 1_300},
+    )
+    yield _sweep(basis, _SETTLED_S, ("airspeed", "heading", "adc:212"), by_air, airspeed_kt=90)
+
+
+@procedure("Ground speeds in every band, and tracks all round", "surface_position.motion")
+def taxi(basis: Basis) -> Iterator[Scenario]:
+    knots = (0, 0.125, 0.25, 1, 1.125, 2, 2.125, 15, 15.125, 70, 70.125, 100, 100.125, 175, 176)
+    changes = (
+        {"groundspeed_kt": speed, "track_deg": track}
+        for speed, track in zip(knots, cycle((0, 1.5, 10, 135, 181, 272.7, 359.9)))
+    )
+    yield _sweep(basis, _SETTLED_S, _NAVIGATION, changes, on_ground=True)
+
+
+@procedure(
+    "Integrity and accuracy on either side of every bound",
+    *("*_position.integrity", "operational_status.content"),
+)
+def quality(basis: Basis) -> Iterator[Scenario]:
+    changes = [
+        {
+            "integrity_m": radius,
+            "accuracy_m": accuracy,
+            "vertical_accuracy_m": vertical,
+            "velocity_accuracy_m_s": velocity,
+        }
+        for radius, accuracy, vertical, velocity in zip(
+            _either_side(_CONTAINMENT_M),
+            cycle(_either_side(_ACCURACY_M)),
+            cycle(_either_side((45, 150))),
+            cycle(_either_side((0.3, 1, 3, 10))),
+        )
+    ]
+    inputs = (*_NAVIGATION, "accuracy")
+    yield _sweep(basis, _HURRIED_S, inputs, changes)
+    yield _sweep(basis, _HURRIED_S, inputs, changes[:16], on_ground=True)
+    by_height = ("position", "gnss_height", "integrity")
+    yield _sweep(basis, _SETTLED_S, by_height, changes[:4], gnss_height_ft=3_000)
+    for on_ground in (False, True):  # a position without a fresh limit is never TYPE 0
+        duration_s = 3 + basis.clear_s("airborne_position", "surface_position")
+        yield basis.scenario(duration_s, _NAVIGATION, on_ground=on_ground).fail("integrity", at=1)
+
+
+@procedure(
+    "Flight IDs and selected values change", "identification.content", "target_state.content"
+)
+def selections(basis: Basis) -> Iterator[Scenario]:
+    names = ({"flight_id": name} for name in ("AZ 09", "N1", "QRSTUVWX"))
+    yield _sweep(basis, 8, ("flight_id",), names)
+    selected = (
+        {"selected_altitude_ft": feet, "selected_heading_deg": heading, "baro_setting_hpa": hpa}
+        for feet, heading, hpa in ((0, 0, 800), (3_010, 179.9, 1013.2), (65_400, 359.9, 1208))
+    )
+    inputs = ("selected_altitude", "selected_heading", "baro_setting", "accuracy")
+    yield _sweep(basis, 2, inputs, selected, baro_setting_inhg="absent")
+    yield basis.scenario(3, inputs, baro_setting_inhg=29.92)
+
+
+@procedure("A unit with other settings, in the air and on the ground", "unit.settings", "frame.a*")
+def settings(basis: Basis) -> Iterator[Scenario]:
+    unit: dict[str, Setting] = {
+        **{"address": "A5C30F", "category": "B4", "sil": 1, "sil_per_sample": True, "sda": 1},
+        **{"nic_baro": False, "single_antenna": False, "length_m": 38, "width_m": 36},
+        **{"antenna_right_m": -2, "antenna_aft_m": 12},
+    }
+    yield basis.scenario(12, **unit, **FULLY_EQUIPPED).set(at=6, on_ground=True)
+
+
+@procedure("Long and short frames, edge by edge", "pulse.*")
+def pulses(basis: Basis) -> Iterator[Step]:
+    # Runs of equal bits and of changing ones give every shape of pulse.
+    loads = ("B8000000000000", "BFFFFFFFFFFFFF", "BAAAAAAAAAAAAA")
+    yield Step(basis.scenario(4).load(*loads, at=0.5), needs_edges=True)
+
+
+PROCEDURES = (places, altitudes, velocities, taxi, quality, selections, settings, pulses)

@@ -1,0 +1,119 @@
+"""Which procedures run, how long they will take, and running them."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from itertools import groupby
+
+from squitterbench.check import Verdict
+from squitterbench.check.limits import SECOND
+from squitterbench.errors import InputError
+from squitterbench.suite import contents, narrowing, rates, readings, timeouts, vehicles
+from squitterbench.suite.deadlines import Outage, outages
+from squitterbench.suite.findings import Findings, requirements
+from squitterbench.suite.procedure import Basis, Step
+from squitterbench.suite.rig import Rig
+from squitterbench.tomlfile import suggest
+
+_PROCEDURES = (
+    *rates.PROCEDURES,
+    *contents.PROCEDURES,
+    *vehicles.PROCEDURES,
+    *timeouts.PROCEDURES,
+    readings.register_07,
+)
+
+
+@dataclass(frozen=True)
+class Job:
+    """A procedure, made for one rule set."""
+
+    name: str
+    title: str
+    covers: tuple[str, ...]  # requirement ids
+    durations_s: tuple[float, ...]  # of its runs
+    steps: tuple[Step, ...] = ()
+    outages: tuple[Outage, ...] = ()
+
+
+class Plan:
+    """``only`` picks procedures by name, or by a requirement that they cover."""
+
+    def __init__(self, basis: Basis, only: Sequence[str] = (), *, quick: bool = False) -> None:
+        self.basis, self.quick = basis, quick
+        self._ids = [each.id for each in requirements(basis.rules)]
+        jobs = [*self._scripted(), *self._deadlines()]
+        picked = {job.name for pattern in only for job in self._picked(pattern, jobs)}
+        self.jobs = [job for job in jobs if job.name in picked or not only]
+        self._covers = (
+            {name for job in self.jobs for name in job.covers} if only else set(self._ids)
+        )
+
+    @property
+    def durations_s(self) -> list[float]:
+        return [duration_s for job in self.jobs for duration_s in job.durations_s]
+
+    def carry_out(self, rig: Rig, on_progress: Callable[[float], None] = lambda _: None) -> None:
+        """``on_progress`` gets the seconds of ``durations_s`` that are done."""
+        measure = narrowing.bracket_once if self.quick else narrowing.narrow
+        done_s = 0.0
+        for job in self.jobs:
+            rig.begin(job.name, _within(done_s, sum(job.durations_s), on_progress))
+            for step in job.steps:
+                rig.judge(step)
+            for outage in job.outages:
+                measure(outage, self.basis, rig)
+            done_s += sum(job.durations_s)
+
+    def verdicts(self, findings: Findings) -> list[Verdict]:
+        """On the requirements that the procedures are for, and on any other that failed."""
+        return [each for each in findings.verdicts if each.id in self._covers or each.failed]
+
+    def left_wide(self, findings: Findings) -> list[Outage]:
+        """The deadlines that were to be narrowed, and passed with a wider bracket."""
+        verdicts = {verdict.id: verdict for verdict in findings.verdicts}
+        wide = []
+        for outage in (each for job in self.jobs for each in job.outages if not self.quick):
+            verdict = verdicts[outage.requirement]
+            brackets = (b for b in verdict.brackets if b.deadline.input == outage.input)
+            after_us, by_us = narrowing.tightest(brackets)
+            if not verdict.failed and (by_us is None or by_us - after_us > narrowing.GOAL_US):
+                wide.append(outage)
+        return wide
+
+    def _scripted(self) -> Iterator[Job]:
+        for name, title, patterns, make_steps in _PROCEDURES:
+            steps = [s if isinstance(s, Step) else Step(s) for s in make_steps(self.basis)]
+            covers = (i for i in self._ids if any(fnmatchcase(i, pattern) for pattern in patterns))
+            durations_s = (step.scenario.stimulus().duration_us / SECOND for step in steps)
+            yield Job(name, title, tuple(covers), tuple(durations_s), tuple(steps))
+
+    def _deadlines(self) -> Iterator[Job]:
+        for requirement, group in groupby(outages(self.basis.rules), lambda o: o.requirement):
+            its = tuple(group)
+            ages = (f"{o.input.replace('_', ' ')} at {o.limit_us / SECOND:g} s" for o in its)
+            durations_s = (s for o in its for s in narrowing.durations_s(o, not self.quick))
+            name = requirement.replace("_", "-").replace(".", "-")
+            title = f"Shifted outages: {', '.join(ages)}"
+            yield Job(name, title, (requirement,), tuple(durations_s), outages=its)
+
+    def _picked(self, pattern: str, jobs: list[Job]) -> list[Job]:
+        """A procedure's own name picks it alone. ``velocity`` stands for ``velocity.*``."""
+        wanted = pattern.strip().lower()
+        if named := [job for job in jobs if job.name == wanted]:
+            return named
+        ids = {i for i in self._ids if fnmatchcase(i, wanted) or i.startswith(f"{wanted}.")}
+        found = [job for job in jobs if fnmatchcase(job.name, wanted) or ids & set(job.covers)]
+        if found:
+            return found
+        if ids:
+            raise InputError(f"the rule set gives no procedure for {pattern}")
+        hint = suggest(wanted, [*(job.name for job in jobs), *self._ids])
+        hint = hint if hint.endswith("?") else "--list shows them"
+        raise InputError(f"no procedure or requirement is called {pattern!r}; {hint}")
+
+
+def _within(
+    start_s: float, length_s: float, on_progress: Callable[[float], None]
+) -> Callable[[float], None]:
+    return lambda fed_s: on_progress(start_s + min(fed_s, length_s))

@@ -1,0 +1,80 @@
+"""What a procedure is, and the rule set's times that it is built from."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from squitterbench.api import Run, Scenario
+from squitterbench.api.scenario import Setting
+from squitterbench.check.limits import SECOND, WINDOWS
+from squitterbench.check.verdict import Tallies
+from squitterbench.rules import RuleSet
+
+_FOR_EVER_S = 60.0  # how long "never" is watched
+
+# The inputs that the usual flight lacks.
+FULLY_EQUIPPED: dict[str, Setting] = {
+    "gnss_height_ft": 35_400,
+    "airspeed_kt": 270,
+    "magnetic_heading_deg": 64,
+    "selected_altitude_ft": 37_000,
+    "selected_heading_deg": 250,
+    "baro_setting_hpa": 1009.6,
+}
+# North and east speeds carry the position forward, whatever becomes of movement and track.
+TAXIING = ("air_ground", "position", "movement", "track", "gnss:166", "gnss:174")
+
+
+@dataclass(frozen=True)
+class Basis:
+    """The rule set that is judged by, in seconds."""
+
+    rules: RuleSet
+    seed: int = 0
+
+    def scenario(self, duration_s: float, only: Iterable[str] = (), /, **keys: Setting) -> Scenario:
+        """With ``only``, no other input is ever sent."""
+        scenario = Scenario(round(duration_s, 6), seed=self.seed, **keys)
+        if inputs := list(only):
+            scenario.fail("everything", at=0).restore(*inputs, at=0)
+        return scenario
+
+    def clear_s(self, *names: str) -> float:
+        """By then all of these clear times have passed."""
+        return _longest_s(self.rules.clear_ms[name] for name in names)
+
+    def stop_s(self, *messages: str) -> float:
+        """By then all of these messages have stopped, if their inputs ended together."""
+        return max(_longest_s(self.rules.stop[name].ages_ms.values()) for name in messages)
+
+
+def _longest_s(ages_ms: Iterable[int | None]) -> float:
+    return max((_FOR_EVER_S if ms is None else ms / 1000 for ms in ages_ms), default=_FOR_EVER_S)
+
+
+def interval_s(message: str) -> float:
+    """The longest at the usual rate."""
+    return WINDOWS[message][0].longest_us / SECOND
+
+
+class Step(NamedTuple):
+    """One run. The checker judges its frames, and ``inspect`` what no frame shows."""
+
+    scenario: Scenario
+    inspect: Callable[[Run, Tallies], None] | None = None
+    needs_edges: bool = False
+
+
+class Procedure(NamedTuple):
+    """``covers`` are the requirements that it sets out to exercise, perhaps with a ``*``."""
+
+    name: str
+    title: str
+    covers: tuple[str, ...]
+    steps: Callable[[Basis], Iterable[Scenario | Step]]
+
+
+def procedure(
+    title: str, *covers: str
+) -> Callable[[Callable[[Basis], Iterable[Scenario | Step]]], Procedure]:
+    return lambda steps: Procedure(steps.__name__.replace("_", "-"), title, covers, steps)

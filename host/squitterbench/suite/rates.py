@@ -1,0 +1,80 @@
+"""Procedures for intervals, their changes of rate, and the caps."""
+
+from collections.abc import Iterator
+
+from squitterbench.api import Scenario
+from squitterbench.suite.procedure import FULLY_EQUIPPED, Basis, Step, procedure
+from squitterbench.suite.readings import HIGH_RATE, LOW_RATE, reads_surface_rate
+
+_AIRBORNE = ("airborne_position", "velocity", "target_state", "acquisition")
+_SLOW = ("identification", "operational_status", "aircraft_status")
+_MODE_A = ("position", "altitude", "mode_a")
+
+
+@procedure(
+    "Every airborne message at once, in a climbing turn",
+    *(f"{message}.interval" for message in (*_AIRBORNE, *_SLOW)),
+    *(f"{message}.random" for message in _AIRBORNE),
+    *("capture.complete", "frame.crc", "frame.spacing", "schedule.independent", "rate.*"),
+)
+def cruise(basis: Basis) -> Iterator[Scenario]:
+    yield basis.scenario(120, turn_rate_deg_s=3, vertical_rate_fpm=1_500, **FULLY_EQUIPPED)
+
+
+@procedure(
+    "A unit creeps for a minute, and one stands still and then moves off",
+    *("surface_position.interval", "surface_position.random", "surface_position.rate"),
+    *("identification.rate", "operational_status.rate", "register_07.content"),
+)
+def parked(basis: Basis) -> Iterator[Step]:
+    creeping = basis.scenario(65, on_ground=True, groundspeed_kt=0.875)  # 13.5 m in 30 s
+    yield Step(creeping, reads_surface_rate(HIGH_RATE))
+    still = basis.scenario(130, on_ground=True, groundspeed_kt=0)
+    still.set(at=45, accuracy_m=200)  # no reason to hurry at the low rate
+    still.set(at=70, groundspeed_kt=4).set(at=73, groundspeed_kt=0)  # 6 m
+    yield Step(still.set(at=115, groundspeed_kt=10), reads_surface_rate(HIGH_RATE))
+    drifting = basis.scenario(45, device="vehicle", groundspeed_kt=0.25)  # 3.9 m in 30 s
+    yield Step(drifting, reads_surface_rate(LOW_RATE))
+
+
+@procedure(
+    "NACp and a NIC supplement change, without target state and with it", "operational_status.rate"
+)
+def quality_change(basis: Basis) -> Iterator[Scenario]:
+    inputs = ("position", "altitude", "integrity", "accuracy")
+    scenario = basis.scenario(74, inputs, selected_altitude_ft=37_000)
+    scenario.set(at=3, accuracy_m=200).set(at=33, integrity_m=50)
+    yield scenario.restore("selected_altitude", at=63).set(at=65, accuracy_m=5)
+
+
+@procedure(
+    "A new Mode A code, IDENT, and the two together",
+    *("status.alert", "status.ident", "aircraft_status.rate", "aircraft_status.content"),
+)
+def mode_a(basis: Basis) -> Iterator[Scenario]:
+    scenario = basis.scenario(92, _MODE_A, squawk="0421").set(at=6, squawk="7356")
+    yield scenario.ident(at=38).ident(at=62).set(at=66, squawk="1642")
+
+
+@procedure(
+    "Each emergency code, and code 1000",
+    *("status.emergency", "aircraft_status.rate", "aircraft_status.code_1000"),
+)
+def emergency(basis: Basis) -> Iterator[Scenario]:
+    scenario = basis.scenario(60, _MODE_A).set(at=2, squawk="7500").set(at=5, squawk="7600")
+    scenario.ident(at=6).set(at=8, squawk="7700")  # held for longer than any change is shown
+    yield scenario.set(at=44, squawk="1000").set(at=56, squawk="2000")
+
+
+@procedure("Events crowd a full schedule, without an emergency and in one", "rate.*", "event.rate")
+def crowded(basis: Basis) -> Iterator[Scenario]:
+    for squawks in (("2000", "2001", "2002", "2003"), ("7700",)):
+        scenario = basis.scenario(80, **FULLY_EQUIPPED)
+        for number, squawk in enumerate(squawks):
+            scenario.set(at=20 * number, squawk=squawk)
+        for at_s in range(1, 80):
+            scenario.load(f"B8{at_s:06X}000001", f"B8{at_s:06X}000002", at=at_s)
+        yield scenario
+
+
+PROCEDURES = (cruise, parked, quality_change, mode_a, emergency, crowded)

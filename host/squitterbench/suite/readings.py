@@ -1,0 +1,97 @@
+"""Requirements that no frame can show. They are read from the unit's status as a run ends."""
+
+from collections.abc import Callable, Iterator
+
+from squitterbench.api import Run
+from squitterbench.check import Deadline, Requirement
+from squitterbench.check.limits import MS, SECOND
+from squitterbench.check.verdict import Tallies, Tally
+from squitterbench.rules import RuleSet
+from squitterbench.suite.procedure import Basis, Step, procedure
+
+Inspection = Callable[[Run, Tallies], None]
+
+HIGH_RATE, LOW_RATE = "high", "low"
+_RATES = ("cannot determine", HIGH_RATE, LOW_RATE, "reserved")
+_HAIR_US = 20 * MS
+
+
+def requirements(rules: RuleSet) -> list[Requirement]:
+    age_ms = rules.clear_ms["register_07"]
+    age = "never" if age_ms is None else f"{age_ms / 1000:g} s"
+    return [
+        Requirement(
+            "register_07.content", "Register 07 holds the surface rate and altitude type", "exact"
+        ),
+        Requirement(
+            "register_07.clear", 'Without position, register 07 reads "cannot determine"', age, "s"
+        ),
+        Requirement("standby.source", "Status names every source of standby", "exact"),
+        Requirement("event.refusal", "A load is sent, waits, or is counted as refused", "no loss"),
+    ]
+
+
+def _compare(run: Run, tally: Tally, what: str, found: object, wanted: object) -> None:
+    if found == wanted:
+        tally.ok()
+    else:
+        tally.fail(run.stimulus.duration_us, f"{what} reads {found}, not {wanted}", None)
+
+
+def _register_07(run: Run) -> int:
+    """surface rate 1-2 | altitude type 3"""
+    return int(run.status["registers"]["07"][:2], 16)
+
+
+def reads_surface_rate(wanted: str) -> Inspection:
+    def inspect(run: Run, tallies: Tallies) -> None:
+        found = _RATES[_register_07(run) >> 6]
+        _compare(run, tallies["register_07.content"], "the surface rate", found, wanted)
+
+    return inspect
+
+
+def _reads_altitude_type(wanted: str) -> Inspection:
+    def inspect(run: Run, tallies: Tallies) -> None:
+        found = "gnss_height" if _register_07(run) >> 5 & 1 else "altitude"
+        _compare(run, tallies["register_07.content"], "the altitude type", found, wanted)
+
+    return inspect
+
+
+def _reads_age(deadline: Deadline) -> Inspection:
+    def inspect(run: Run, tallies: Tallies) -> None:
+        tally, end_us = tallies[deadline.requirement], run.stimulus.duration_us
+        found = _RATES[_register_07(run) >> 6]
+        wanted = HIGH_RATE if end_us < deadline.time_us else _RATES[0]
+        _compare(run, tally, "the surface rate", found, wanted)
+        since_us = deadline.time_us - deadline.limit_us
+        tally.bracket(deadline, *((since_us, end_us) if found == _RATES[0] else (end_us, None)))
+
+    return inspect
+
+
+def reads_standby(*wanted: str) -> Inspection:
+    def inspect(run: Run, tallies: Tallies) -> None:
+        found = sorted(run.status["standby"])
+        _compare(run, tallies["standby.source"], "standby", found, sorted(wanted))
+
+    return inspect
+
+
+def accounts_for_loads(run: Run, tallies: Tallies) -> None:
+    found = run.loads_refused + run.status["counters"]["events_waiting"]
+    what = "the count of refused and waiting loads"
+    _compare(run, tallies["event.refusal"], what, found, len(run.unsent_loads))
+
+
+@procedure("Register 07 is read with each altitude, and about its deadline", "register_07.*")
+def register_07(basis: Basis) -> Iterator[Step]:
+    for name in ("altitude", "gnss_height"):
+        scenario = basis.scenario(2, ("position", name), gnss_height_ft=35_000)
+        yield Step(scenario, _reads_altitude_type(name))
+    if age_ms := basis.rules.clear_ms["register_07"]:
+        deadline = Deadline(2 * SECOND + age_ms * MS, "register_07.clear", "position", age_ms * MS)
+        for end_us in (deadline.time_us - min(_HAIR_US, age_ms * MS), deadline.time_us + _HAIR_US):
+            scenario = basis.scenario(end_us / SECOND, ("position",), device="vehicle")
+            yield Step(scenario.fail("position", at=2), _reads_age(deadline))

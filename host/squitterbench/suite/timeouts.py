@@ -1,0 +1,147 @@
+"""Procedures for start-up, what sustains a message, and what it takes to start it again."""
+
+from collections.abc import Iterator
+
+from squitterbench.api import Scenario
+from squitterbench.check.lifecycle import STARTS_ON
+from squitterbench.rules import SUSTAINED_BY
+from squitterbench.suite.procedure import FULLY_EQUIPPED, TAXIING, Basis, interval_s, procedure
+
+_AIRBORNE = tuple(message for message in SUSTAINED_BY if message != "surface_position")
+_WATCH_S = 6  # in which every message that runs is heard
+_HAIR_S = 0.015  # just beyond the checker's tolerance
+_TICKS_WRAP_S = 2**30 / 1e6
+_ONE_ID_WORD = "fms:234"
+# For each message that has one, an input that sustains it but cannot start it.
+_NO_START = {
+    "airborne_position": ("altitude", "altitude"),
+    "velocity": ("vertical_rate", "vertical_rate"),
+    "identification": ("flight_id", _ONE_ID_WORD),
+}
+_NO_START_INPUTS = tuple(sent for _, sent in _NO_START.values())
+
+
+@procedure("Inputs arrive late, and those that start nothing come first", "*.start")
+def start_up(basis: Basis) -> Iterator[Scenario]:
+    idle = (*_NO_START_INPUTS, "heading", "gnss_height", "gnss:110", "gnss:166", "air_ground")
+    yield basis.scenario(2 * _WATCH_S + 1, idle, **FULLY_EQUIPPED).restore("everything", at=6.55)
+    rolling = basis.scenario(5, ("air_ground", "movement", "track"), on_ground=True)
+    yield rolling.restore("position", at=2.55)
+    yield basis.scenario(5, ("air_ground", "position"), on_ground=True)
+
+
+@procedure(
+    "In the air, most inputs end: one is enough for a message, and the others stop alone",
+    *(f"{message}.stop" for message in _AIRBORNE),
+    "airborne_position.type_0",
+)
+def sustain(basis: Basis) -> Iterator[Scenario]:
+    for left in (
+        ("altitude", "flight_id", "selected_altitude", "integrity"),
+        ("position", "ground_velocity", "selected_heading", "accuracy"),
+        ("altitude", "airspeed", _ONE_ID_WORD, "mode_a"),
+        ("vertical_rate", "baro_setting"),
+    ):
+        scenario = basis.scenario(2 + basis.stop_s(*_AIRBORNE) + 2 * _WATCH_S, **FULLY_EQUIPPED)
+        yield scenario.fail("everything", at=2).restore(*left, at=2)
+
+
+@procedure(
+    "On the ground, each input ends in turn, and returns",
+    *("surface_position.stop", "surface_position.restart", "acquisition.stop"),
+    "acquisition.restart",
+)
+def surface_outages(basis: Basis) -> Iterator[Scenario]:
+    inputs = SUSTAINED_BY["surface_position"]
+    back_s = 2 + basis.stop_s("surface_position") + 3
+    for lost in (*((name,) for name in inputs), inputs):
+        scenario = basis.scenario(back_s + 5, TAXIING, on_ground=True)
+        scenario.fail(*lost, at=2)
+        # Position comes back last, so that movement alone has the chance to start the message.
+        yield scenario.restore("movement", "track", at=back_s).restore("position", at=back_s + 2)
+
+
+@procedure(
+    "Everything stops; inputs that cannot start a message return before those that can",
+    *(f"{message}.restart" for message in _AIRBORNE),
+)
+def restart(basis: Basis) -> Iterator[Scenario]:
+    back_s = 2 + basis.stop_s(*_AIRBORNE) + _WATCH_S
+    scenario = basis.scenario(back_s + 3 * _WATCH_S, **FULLY_EQUIPPED).fail("everything", at=2)
+    yield scenario.restore(*_NO_START_INPUTS, at=back_s).restore("everything", at=back_s + _WATCH_S)
+
+
+@procedure(
+    "The last input has a gap just short of its stop age, then one just beyond it",
+    *(f"{message}.{what}" for message in _NO_START for what in ("stop", "restart")),
+)
+def gaps(basis: Basis) -> Iterator[Scenario]:
+    for message, (name, sent) in _NO_START.items():
+        age_ms = basis.rules.stop[message].ages_ms.get(name)
+        if age_ms is None:
+            continue
+        starter = "flight_id" if message == "identification" else STARTS_ON[message][0]
+        watch_s = 2 * interval_s(message) + 0.33
+        short_s, long_s = max(age_ms / 1000 - _HAIR_S, 0), age_ms / 1000 + _HAIR_S
+        # The gaps must end after the input that started the message has timed out.
+        first_s = 2 + max(basis.stop_s(message) - short_s, 0)
+        second_s = first_s + short_s + watch_s
+        scenario = basis.scenario(second_s + long_s + watch_s, (starter, sent))
+        scenario.fail(starter, at=1).restore(sent, at=1)
+        scenario.fail(sent, at=first_s).restore(sent, at=first_s + short_s)
+        yield scenario.fail(sent, at=second_s).restore(sent, at=second_s + long_s)
+
+
+@procedure(
+    "Words go on arriving with bad parity, or marked as no computed data",
+    *("airborne_position.clear", "airborne_position.altitude_clear", "velocity.clear"),
+)
+def bad_words(basis: Basis) -> Iterator[Scenario]:
+    inputs = ("position", "altitude", "velocity")
+    back_s = 2 + basis.clear_s("airborne_position", "altitude", "velocity") + 2
+    for way in ("parity", "ssm"):
+        scenario = basis.scenario(back_s + 2, inputs).fail(*inputs, at=2, by=way)
+        yield scenario.restore(*inputs, at=back_s)
+    for half in ("gnss:110", "gnss:111"):  # latitude or longitude alone is no position
+        yield basis.scenario(back_s, ("position", "altitude")).fail(half, at=2)
+
+
+@procedure(
+    "A vehicle and a non-transponder device lose everything; a fixed callsign stays",
+    *("surface_position.stop", "surface_position.clear", "identification.stop", "frame.header"),
+    "acquisition.start",
+)
+def devices(basis: Basis) -> Iterator[Scenario]:
+    duration_s = 2 + basis.stop_s("surface_position", "identification") + 2 * _WATCH_S
+    vehicle = basis.scenario(duration_s, device="vehicle", callsign="TUG 7")
+    yield vehicle.fail("everything", at=2)
+    glider = basis.scenario(duration_s + 3, device="non-transponder").set(at=3, on_ground=True)
+    yield glider.set(at=3, groundspeed_kt=15).fail("everything", at=5)
+
+
+@procedure("A take-off and a landing, and no air/ground input", "air_ground.switch", "frame.header")
+def air_ground(basis: Basis) -> Iterator[Scenario]:
+    scenario = basis.scenario(20, on_ground=True, groundspeed_kt=140, **FULLY_EQUIPPED)
+    for number, at_s in enumerate((4.05, 8.3, 12.45, 16.1)):
+        scenario.set(at=at_s, on_ground=number % 2 == 1)
+    yield scenario
+    yield basis.scenario(3).fail("air_ground", at=0)
+
+
+@procedure(
+    "Inputs stay stale for 18 minutes, until the microsecond ticks have wrapped",
+    *("airborne_position.clear", "velocity.restart", "identification.random"),
+    *("aircraft_status.random", "operational_status.random", "schedule.independent"),
+)
+def wrap(basis: Basis) -> Iterator[Scenario]:
+    inputs = ("position", "altitude", "ground_velocity", "flight_id", "mode_a")
+    scenario = basis.scenario(_TICKS_WRAP_S + 15, inputs).ident(at=1).set(at=2, squawk="4321")
+    scenario.fail("position", "ground_velocity", at=3)
+    # Half a wrap on, a difference of ticks changes its sign.
+    yield scenario.restore("vertical_rate", at=round(_TICKS_WRAP_S * 0.9))
+
+
+PROCEDURES = (
+    *(start_up, sustain, surface_outages, restart, gaps),
+    *(bad_words, devices, air_ground, wrap),
+)

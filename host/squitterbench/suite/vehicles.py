@@ -1,0 +1,83 @@
+"""Procedures for standby, the movement-area map and event-driven messages."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from squitterbench.api import Scenario
+from squitterbench.api.scenario import Setting
+from squitterbench.suite.procedure import FULLY_EQUIPPED, Basis, Step, procedure
+from squitterbench.suite.readings import accounts_for_loads, reads_standby
+
+# A rectangle astride the 180° meridian. Its north edge is the equator.
+_APRON = Path(__file__).with_name("apron.geojson")
+_M_PER_DEGREE_NORTH = 110_574.3
+_BUFFER_M = 50 * 0.3048
+_EXACT: dict[str, Setting] = {"accuracy_m": "absent", "integrity_m": "absent"}
+_SETTLED_S = 6  # the unit has 4 s to fall silent
+
+
+@procedure("Standby comes and goes, from the host and by word, while inputs age", "standby.*")
+def standby(basis: Basis) -> Iterator[Step]:
+    # Many spells on a busy unit, so that some frame falls due early in one of them.
+    busy = basis.scenario(48, squawk="7700", **FULLY_EQUIPPED)
+    for number in range(12):
+        at_s = round(2 + 3.31 * number, 2)
+        busy.standby(at=at_s, by="word" if number % 2 else "host")
+        busy.standby(False, at=at_s + 1.5, by="word" if number % 2 else "host")
+    yield Step(busy, reads_standby())
+
+    both = basis.scenario(29, device="vehicle").standby(at=2).standby(at=4, by="word")
+    both.standby(False, at=6).standby(at=9).standby(False, at=11, by="word").standby(False, at=14)
+    yield Step(both.standby(at=26).standby(at=27, by="word"), reads_standby("host", "word"))
+
+    messages = ("identification", "operational_status", "aircraft_status", "velocity")
+    cleared_s = 3 + basis.clear_s("airborne_position", "altitude", "velocity") + 1
+    stopped_s = max(3 + basis.stop_s("airborne_position", *messages), cleared_s + 3) + 1
+    ageing = basis.scenario(stopped_s + 6).standby(at=2).fail("everything", at=3)
+    ageing.standby(False, at=cleared_s).standby(at=cleared_s + 2).standby(False, at=stopped_s)
+    yield Step(ageing, reads_standby())
+
+
+def _north_deg(beyond_buffer_m: float) -> float:
+    return (_BUFFER_M + beyond_buffer_m) / _M_PER_DEGREE_NORTH
+
+
+def _vehicle(basis: Basis, duration_s: float, **keys: Setting) -> Scenario:
+    start: dict[str, Setting] = {"latitude": _north_deg(-30), "longitude": 179.9999}
+    return basis.scenario(duration_s, device="vehicle", area=_APRON, **start | keys)
+
+
+@procedure(
+    "A vehicle leaves its area and returns, stands at its edge, and loses its position",
+    *("map.*", "standby.source"),
+)
+def area(basis: Basis) -> Iterator[Step]:
+    drive = _vehicle(basis, 40, groundspeed_kt=20, track_deg=10, **_EXACT)
+    yield Step(drive.set(at=12, track_deg=170), reads_standby())
+
+    edge = _vehicle(basis, 8 * _SETTLED_S, groundspeed_kt=0, **_EXACT)
+    for number in range(1, 8):
+        edge.set(at=number * _SETTLED_S, latitude=_north_deg(1.6 if number % 2 else -0.6))
+    yield Step(edge, reads_standby("map"))
+
+    unsure = _vehicle(basis, 44, groundspeed_kt=0, latitude=_north_deg(40), accuracy_m=50)
+    unsure.set(at=8, accuracy_m=5).fail("position", at=16).restore("position", at=28)
+    yield Step(unsure.set(at=36, latitude=_north_deg(-30)), reads_standby())
+
+    lost = _vehicle(basis, 12, latitude=_north_deg(500)).fail("position", at=0)
+    yield Step(lost, reads_standby())
+
+
+@procedure("Loads come singly, twice over, in standby, and too many at once", "event.*")
+def events(basis: Basis) -> Iterator[Step]:
+    def messages(batch: int, count: int) -> list[str]:
+        return [f"B8{batch:02X}{number:010X}" for number in range(count)]
+
+    flying = basis.scenario(26).load(*messages(1, 1), at=1).load(*messages(2, 1) * 2, at=4)
+    flying.load(*messages(3, 5), at=8).standby(at=10.2).load(*messages(4, 2), at=11)
+    yield Step(flying.standby(False, at=13), accounts_for_loads)
+    flooded = basis.scenario(30, device="vehicle").load(*messages(5, 40), at=1)
+    yield Step(flooded.load(*messages(6, 3), at=15), accounts_for_loads)
+
+
+PROCEDURES = (standby, area, events)
