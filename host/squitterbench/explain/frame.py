@@ -54,10 +54,10 @@ def _row(frame: Decoded, field: FieldValue) -> Row:
     is_in_me = frame.type_code is not None and field.first in _ME_BITS
     in_me = span(field.first - 32, last - 32) if is_in_me else ""
     place = f"{span(field.first, last)} {in_me:>5}"
-    return Row(place, f"{field.raw:0{field.width}b}", f"{field.title}: {_meaning(frame, field)}")
+    return Row(place, f"{field.raw:0{field.width}b}", f"{field.title}: {meaning(frame, field)}")
 
 
-def _meaning(frame: Decoded, field: FieldValue) -> str:
+def meaning(frame: Decoded, field: FieldValue) -> str:
     value = field.value
     if value is None:
         return "no data"
