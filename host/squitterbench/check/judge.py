@@ -16,7 +16,7 @@ from squitterbench.check.limits import (
 from squitterbench.check.pulses import judge_pulses
 from squitterbench.check.requirements import requirements
 from squitterbench.check.result import Result
-from squitterbench.check.sorting import by_sender, device_of, sort_frames
+from squitterbench.check.sorting import by_sender, device_of, has_repeats, sort_frames
 from squitterbench.check.timeline import Sent, Timeline
 from squitterbench.check.trial import BlindTrial, FedTrial, Trial
 from squitterbench.check.verdict import Tallies, Tally
@@ -68,6 +68,8 @@ def check(
     if (resolution_ns := judge_pulses(captured, sent, tallies)) > PULSE_ERROR_NS:
         notes.append(f"Edges sampled every {resolution_ns} ns cannot show that pulses are right.")
 
+    if not recording and (len(senders) > 1 or has_repeats(sent)):
+        notes.append("If this is a receiver's log, judge it with --recording.")
     addresses = _addresses(senders, stimulus, recording)
     for address in addresses:
         heard = senders[address] if recording else [f for its in senders.values() for f in its]

@@ -214,8 +214,9 @@ class _Presence:
         after_us = self._times_us[index]
         by_us = self._pace.due_us(after_us)
         if by_us <= until_us and not self._hidden.touches(after_us, by_us):
-            self._stop.bracket(deadline, after_us, by_us)
-            self._stop.ok()
+            if by_us > deadline.time_us - deadline.limit_us:  # else it stopped for another reason
+                self._stop.bracket(deadline, after_us, by_us)
+                self._stop.ok()
         elif after_us > deadline.time_us:
             self._stop.bracket(deadline, after_us, None)
 
@@ -234,6 +235,8 @@ class _Presence:
         inputs = self._expected.inputs
         for start_us, end_us in (heard & self._life.state) - may:
             sustaining = SUSTAINED_BY[self._message]
+            if bisect_left(self._times_us, start_us) != bisect_left(self._times_us, end_us):
+                continue
             if min(inputs[name].next_us(start_us) for name in sustaining) + longest_us < end_us:
                 (self._restart if may.touches(0, start_us) else self._start).ok()
         for name, age_ms in self._expected.rules.stop[self._message].ages_ms.items():

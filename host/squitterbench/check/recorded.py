@@ -18,8 +18,8 @@ _ONE_ANTENNA = (
     " two antennas is shadowed. Their rate is not judged."
 )
 _MIXED = (
-    "Even and odd positions both come, but not in turn, as is common in transponders in service."
-    " A recording is not failed for it."
+    "Even and odd positions both come, but not in turn. Aircraft in service do this, so a"
+    " recording is not failed for it."
 )
 
 

@@ -34,8 +34,8 @@ _STARTS_ON = {
     "aircraft_status": "a Mode A word",
 }
 _CONTENT = {
-    "airborne_position": ("is the input's, carried forward", "100 ms of travel †", "m"),
-    "surface_position": ("is the input's, carried forward", "100 ms of travel †", "m"),
+    "airborne_position": ("is the input's, carried forward", "100 ms travel †", "m"),
+    "surface_position": ("is the input's, carried forward", "100 ms travel †", "m"),
     "velocity": ("carries the input's speeds, rate and height difference", "one step", ""),
     "identification": ("carries one whole flight ID, and holds it", "exact", ""),
     "target_state": ("carries the selected values, and holds them", "one step", ""),
@@ -96,7 +96,7 @@ _LAST = (
     ("status.ident", "IDENT shows in surveillance status and operational status", "18 ± 1 s"),
     ("unit.settings", "Frames carry the settings that were given", "exact"),
     ("air_ground.switch", "Only the messages of the present air/ground state are sent", "at once"),
-    ("schedule.independent", "Each message draws its own intervals", "at most 50 % in step", "%"),
+    ("schedule.independent", "Each message draws its own intervals", "≤ 50 % in step", "%"),
     ("rate.average", "Extended squitters keep to the 60 s cap †", "6.2/s; emergency 7.4/s", "/s"),
     ("rate.peak", "Extended squitters keep to the one-second cap †", "11/s", "/s"),
     ("event.once", "Each loaded message is sent exactly once", "one frame"),
@@ -126,7 +126,7 @@ def _stop_limit(rule: StopRule) -> str:
 
 def _of_message(message: str, rules: RuleSet) -> Iterator[tuple[str, ...]]:
     title, window = TITLES[message], WINDOWS[message][0]
-    promptly = "within one interval"
+    promptly = "one interval"
     if message == "acquisition":
         yield "start", f"{title} runs from power-up, on transponders only †", promptly, "s"
         yield "stop", f"{title} is withheld while surface position is sent †", "no frame"
@@ -137,7 +137,7 @@ def _of_message(message: str, rules: RuleSet) -> Iterator[tuple[str, ...]]:
         yield "stop", f"{title} stops when its inputs time out, and no sooner", stop_limit, "s"
         yield "restart", f"{title} restarts only on its start-up condition", promptly, "s"
     yield "interval", f"{title} repeats within its window", str(window), "s"
-    yield "random", f"{title} has uniformly random intervals", "steps of 15 ms at most", "s"
+    yield "random", f"{title} has uniformly random intervals", "steps ≤ 15 ms", "s"
     if message in _RATES:
         yield "rate", f"{title} {_RATES[message][0]}", _RATES[message][1], "s"
     if message in _CONTENT:

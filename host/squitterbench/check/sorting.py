@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from squitterbench.capture import Frame
 from squitterbench.check.limits import MESSAGES, RECEIVER_JITTER_US
@@ -30,6 +31,14 @@ def sort_frames(frames: Sequence[Frame], recording: bool) -> list[Sent]:
             heard_us[frame.data] = frame.time_us
     _excuse_replies(sent, recording)
     return sent
+
+
+def has_repeats(sent: Sequence[Sent]) -> bool:
+    """Whether a frame comes twice in an instant, as it does from two receivers."""
+    return any(
+        one.me and one.data == other.data and 0 < other.time_us - one.time_us <= RECEIVER_JITTER_US
+        for one, other in pairwise(sent)
+    )
 
 
 def _message(data: bytes) -> str:

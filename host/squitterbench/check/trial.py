@@ -23,6 +23,7 @@ from squitterbench.rules import SUSTAINED_BY, RuleSet
 from squitterbench.settings import Settings
 from squitterbench.stimulus import Stimulus
 
+_LONGEST_LOSS_US = 10 * SECOND  # at the end of a recording
 _RULE_INPUTS = tuple(dict.fromkeys(name for names in SUSTAINED_BY.values() for name in names))
 
 
@@ -109,7 +110,7 @@ class FedTrial(Trial):
         self._messages = by_message(self._frames)
         for frame in self._frames:
             frame.follows = False
-        self._cut_off = not self._lossy and self._is_cut_off()
+        self._cut_off = self._is_cut_off()
         self._end_us = self._duration_us
         last_us = self._frames[-1].time_us if self._frames else 0
         # A unit that never comes back from standby is not a capture that was cut.
@@ -125,6 +126,7 @@ class FedTrial(Trial):
         lives = expected.lives | {
             "acquisition": acquisition(self._messages["surface_position"], expected)
         }
+        spare_us = _LONGEST_LOSS_US if self._lossy else self._tolerance_us
         for message, life in lives.items():
             must = life.bounds.must - expected.silent.may
             if message == "aircraft_status":
@@ -133,7 +135,7 @@ class FedTrial(Trial):
             before_us = sent[-1].time_us if sent else 0
             for start_us, end_us in must.clipped(0, self._duration_us):
                 due_us = expected.paces[message].due_us(max(start_us, before_us))
-                if last_us < due_us < end_us - self._tolerance_us:
+                if last_us < due_us < end_us - spare_us:
                     return True
         return False
 
@@ -167,7 +169,10 @@ class FedTrial(Trial):
             tally.judge(self._outside[0], reason)
         elif self._frames and self._cut_off:
             last = self._frames[-1]
-            reason = f"ends at {seconds(last.time_us)} of the input's {length}: cut off, or silent"
+            reason = (
+                f"ends at {seconds(last.time_us)} of the input's {length}:"
+                " cut off, run with a shorter --duration, or the unit fell silent"
+            )
             tally.fail(last.time_us, reason, last, self._duration_us - last.time_us)
         elif self._frames:
             tally.ok()

@@ -23,6 +23,7 @@ class Velocities:
             for name in ("altitude", "gnss_height", "altitude_msl")
         ]
         self._error = expected.reading("velocity_fom", quality.held_us(expected.rules, "accuracy"))
+        self._error_arriving = self._error.series.arriving()
 
     def _input(self, name: str) -> Reading:
         return self._expected.until_cleared(name, "velocity")
@@ -34,9 +35,12 @@ class Velocities:
                 (self._air_fault(frame) if by_air else self._ground_fault(frame))
                 or self._rate_fault(frame)
                 or self._difference_fault(frame)
-                or self._accuracy_fault(frame)
             )
-            self._tallies["velocity.content"].judge(frame, fault)
+            accuracy = self._accuracy_fault(frame)
+            if accuracy and not frame.bits(11, 3) and frame.time_us not in self._error_arriving:
+                self._tallies["velocity.field_clear"].judge(frame, f"cleared too soon: {accuracy}")
+                accuracy = None
+            self._tallies["velocity.content"].judge(frame, fault or accuracy)
 
     def _ground_fault(self, frame: Sent) -> str | None:
         step_kt = 4 if frame.bits(6, 3) == 2 else 1

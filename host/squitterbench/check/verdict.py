@@ -9,6 +9,8 @@ from squitterbench.check.timeline import Deadline, Sent
 
 Status = Literal["pass", "fail", "not exercised"]
 
+_DECIMALS = {"s": 3, "/s": 2, "m": 1, "%": 1}
+
 
 class Offence(NamedTuple):
     """A frame that broke a requirement. Where one was missing, ``frame`` is the one before."""
@@ -62,8 +64,13 @@ class Verdict:
             inputs = dict.fromkeys(bracket.deadline.input for bracket in self.brackets)
             return "; ".join(self._tightest(name) for name in inputs)
         if self.lowest is not None and self.highest is not None:
-            ends = dict.fromkeys(f"{round(end, 3):g}" for end in (self.lowest, self.highest))
-            return f"{' to '.join(ends)} {self.requirement.unit}".replace(" /", "/")
+            unit = self.requirement.unit
+            lowest, highest = amount(self.lowest, unit), amount(self.highest, unit)
+            return (
+                highest
+                if lowest == highest
+                else f"{lowest.removesuffix(unit).strip()} to {highest}"
+            )
         if self.status == "not exercised":
             return ""
         return f"{self.checked - self.failed} of {self.checked}"
@@ -130,7 +137,9 @@ class Tally:
     def bracket(self, deadline: Deadline, after_us: int, by_us: int | None) -> None:
         """Takes times, and keeps ages."""
         since_us = deadline.time_us - deadline.limit_us
-        found = Bracket(deadline, after_us - since_us, None if by_us is None else by_us - since_us)
+        found = Bracket(
+            deadline, max(after_us - since_us, 0), None if by_us is None else by_us - since_us
+        )
         self._brackets.append(found)
         if self._margin is None or found.margin_us / SECOND < self._margin:
             self._margin = found.margin_us / SECOND
@@ -154,6 +163,12 @@ class Tally:
 
 
 Tallies = dict[str, Tally]  # by requirement id
+
+
+def amount(value: float, unit: str, sign: str = "") -> str:
+    """With as many decimals as the unit deserves. ``sign`` is "+" to show that too."""
+    decimals = _DECIMALS.get(unit, 0) if unit != "/s" or value % 1 else 0
+    return f"{value:{sign}z.{decimals}f} {unit}".replace(" /", "/").rstrip()
 
 
 def seconds(duration_us: int) -> str:

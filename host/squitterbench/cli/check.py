@@ -1,6 +1,7 @@
 """``squitter check``: judge a capture."""
 
 import json
+import os
 from pathlib import Path
 
 import click
@@ -11,7 +12,7 @@ from squitterbench.cli import EXIT_CHECK_FAILED
 from squitterbench.cli._judging import Judging, judging_options
 from squitterbench.cli._options import FILE
 
-_WIDTH_IN_A_FILE = 132
+_WIDTH_IN_A_FILE = 100
 
 
 @click.command()
@@ -36,7 +37,7 @@ def check(capture: Path, as_json: bool, everything: bool, judging: Judging) -> N
     if as_json:
         click.echo(json.dumps(result.to_json(), indent=2))
     else:
-        width = None if Console().is_terminal else _WIDTH_IN_A_FILE
+        width = None if Console().is_terminal or "COLUMNS" in os.environ else _WIDTH_IN_A_FILE
         Console(width=width).print(render(result, everything=everything))
     if not result.passed:
         raise SystemExit(EXIT_CHECK_FAILED)
