@@ -147,7 +147,9 @@ def _outline(drawing: _Drawing) -> _Drawing | None:
                 shapely.Polygon(chain.points), method="structure", keep_collapsed=False
             )
             enclosed = enclosed.symmetric_difference(ring)
-    grown = shapely.union_all([enclosed, *shapely.buffer(edges, reaches_m, quarter_steps)])
+    grown = shapely.union_all(
+        [enclosed, *shapely.buffer(edges, reaches_m, quad_segs=quarter_steps)]
+    )
     return _Drawing(_chains(grown, 0), drawing.short_m + 3 * _FINE_M, drawing.over_m)
 
 

@@ -8,7 +8,6 @@ from typing import TextIO
 import click
 
 from squitterbench.capture import CaptureWriter, Frame
-from squitterbench.cli._area_warning import warn_if_never_inside
 from squitterbench.cli._options import (
     FILE,
     InputOptions,
@@ -16,6 +15,7 @@ from squitterbench.cli._options import (
     rules_option,
     target_options,
 )
+from squitterbench.cli._run_warnings import run_warnings
 from squitterbench.cli._serving import serving_options
 from squitterbench.cli._summary_table import summary_lines, word_lines
 from squitterbench.cli._watching import Watching
@@ -112,7 +112,8 @@ def run(
         click.echo(f"Words saved as {save_words}")
     if out and save_words:
         click.echo(f"To check it: {check_command(out, save_words, played, rules)}")
-    warn_if_never_inside(stimulus.settings, status)
+    for warning in run_warnings(stimulus.settings, status):
+        click.echo(f"Warning: {warning}", err=True)
     if cut_short:
         raise cut_short
 

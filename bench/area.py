@@ -1,0 +1,92 @@
+"""What a movement area of 512 vertices costs on the board."""
+
+import json
+import math
+import os
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from bench._figure import Figure, Unavailable
+from squitterbench.emulator.console import Console
+from squitterbench.settings import Settings
+from squitterfw.movement_map import MOST_VERTICES
+
+_RADIUS_DEG = 0.02
+_REVIEW_US = 3_000  # what a review is given between frames
+
+_ON_BOARD = """
+import gc, json
+from time import ticks_diff, ticks_us
+from squitterfw import labels
+from squitterfw.movement_map import MovementMap
+from squitterfw.inputs import Inputs
+inputs = Inputs(0)
+inputs.fix_age_ms, inputs.fix_is_fine = 0, True
+inputs.ages_ms[labels.POSITION_ACCURACY] = 0
+gc.collect()
+heap_before = gc.mem_alloc()
+began_us = ticks_us()
+area = MovementMap(json.load(open('area.json')), inputs, 0)
+load_us = ticks_diff(ticks_us(), began_us)
+gc.collect()
+heap_bytes = gc.mem_alloc() - heap_before
+def steps_us(latitude, longitude, accuracy):
+    inputs.fix.latitude, inputs.fix.longitude = latitude, longitude
+    inputs.table[labels.POSITION_ACCURACY] = accuracy
+    costs_us = []
+    while True:
+        began_us = ticks_us()
+        if not area.step(0):
+            return costs_us
+        costs_us.append(ticks_diff(ticks_us(), began_us))
+"""
+
+
+def measure() -> Iterator[Figure]:
+    _fitted(_cog(3, 1))  # loads the geometry libraries
+    circle, started_s = _cog(100_000, 1), time.process_time()
+    _fitted(circle)
+    yield Figure("fitting 100,000 vertices", time.process_time() - started_s, "s", at_most=10)
+
+    console = _board_with(_cog(MOST_VERTICES, 0.9))
+    yield Figure("loading 512 vertices (emulator)", console.evaluate("load_us") / 1000, "ms")
+    yield Figure("their heap (emulator)", console.evaluate("heap_bytes") / 1000, "KB")
+    yield Figure(
+        "a verdict from inside (emulator)", console.evaluate("sum(steps_us(0, 0, 0))"), "µs"
+    )
+
+    # Seen from 27 km north and east with the largest uncertainty, no edge can be ruled out early.
+    zigzag = [[_RADIUS_DEG * (n % 2), n * 2e-5] for n in range(MOST_VERTICES)]
+    console = _board_with({"type": "LineString", "coordinates": zigzag})
+    worst_us = console.evaluate("steps_us(1_400, 1_400, 262_143)")
+    yield Figure("a verdict at worst (emulator)", sum(worst_us), "µs")
+    yield Figure("its longest slice (emulator)", max(worst_us), "µs", at_most=_REVIEW_US)
+
+
+def _cog(vertices: int, inner: float) -> dict[str, Any]:
+    """At latitude 0, longitude 0. Every other vertex is at ``inner`` of the radius."""
+    ring = []
+    for number in range(vertices):
+        radius_deg, angle = _RADIUS_DEG * inner ** (number % 2), math.tau * number / vertices
+        ring.append([radius_deg * math.cos(angle), radius_deg * math.sin(angle)])
+    return {"type": "Polygon", "coordinates": [[*ring, ring[0]]]}
+
+
+def _fitted(geometry: dict[str, Any]) -> Any:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "area.geojson")
+        feature = {"type": "Feature", "properties": {"width_m": 1}, "geometry": geometry}
+        path.write_text(json.dumps(feature))
+        return Settings(device="vehicle", area=path).for_firmware()["area"]
+
+
+def _board_with(geometry: dict[str, Any]) -> Console:
+    if not os.environ.get("SQUITTER_UF2"):
+        raise Unavailable("SQUITTER_UF2 does not name a MicroPython image")
+    files = {"/area.json": json.dumps(_fitted(geometry)).encode()}
+    console = Console.with_firmware(Path(os.environ["SQUITTER_UF2"]), files)
+    console.execute(_ON_BOARD)
+    return console
