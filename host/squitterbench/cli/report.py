@@ -1,0 +1,37 @@
+"""``squitter report``: a capture as one HTML page."""
+
+from pathlib import Path
+
+import click
+
+from squitterbench.cli._judging import Judging, judging_options
+from squitterbench.cli._options import FILE
+from squitterbench.output import replacing
+from squitterbench.report.page import report_page
+from squitterbench.report.run import Run
+
+
+@click.command()
+@click.argument("capture", type=FILE)
+@click.option("--out", type=FILE, required=True, metavar="FILE.html", help="The page to write.")
+@judging_options
+def report(capture: Path, out: Path, judging: Judging) -> None:
+    """Show a capture as one HTML page that works offline.
+
+    It holds a timeline of inputs, frames and deadlines, the verdicts, the intervals, the ground
+    track, and each frame's fields and pulses. The flags are those of `squitter check`. The exit
+    status is 0 once the page is written, whatever the verdict.
+
+    \b
+    Examples:
+      squitter report demo.csv --input demo --out demo.html
+      squitter report receiver.csv --recording --out receiver.html
+    """
+    frames = judging.frames(capture)
+    stimulus = judging.stimulus(frames)
+    with replacing(out, inputs=(capture, *(stimulus.files if stimulus else ()))) as file:
+        result = judging.check(frames, stimulus)
+        run = Run(frames, stimulus, judging.rules, result, judging.recording)
+        file.write(report_page(run, capture.name))
+    verdict = "PASS" if result.passed else "FAIL"
+    click.echo(f"Report saved as {out}: {verdict} under {result.rules}", err=not out.is_file())

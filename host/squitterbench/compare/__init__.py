@@ -1,0 +1,1 @@
+"""One input under several rule sets, and where they part."""

@@ -1,0 +1,148 @@
+"""The rows of the timeline, in the form that the page's script draws. Times are in seconds."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+from squitterbench.check import MESSAGES, Sent
+from squitterbench.check.limits import SECOND
+from squitterbench.check.spans import Spans
+from squitterbench.report import wording
+from squitterbench.report.phases import NOT_STARTED, Phase, observed_phases
+from squitterbench.report.run import Run
+from squitterbench.report.steps import Step
+from squitterbench.report.story import Story
+from squitterbench.rules import SUSTAINED_BY
+
+Lane = dict[str, Any]
+
+_UNSCHEDULED = ("event", "other", "repeat", "damaged")
+_STATES = {"host": "Standby, by the host", "word": "Standby, by word", "map": "Outside the area"}
+
+
+class Lanes:
+    """Groups of lanes. Each message's inputs lie above it, as in a timing diagram."""
+
+    def __init__(self, run: Run) -> None:
+        self.groups: list[dict[str, Any]] = []
+        self.frames: list[tuple[Run, Sent]] = []  # lane after lane; the index is a frame's id
+        self._run = run
+        self._ids: dict[int, int] = {}
+        self._lane_of: dict[str, int] = {}  # the first that shows an input or a message
+        self._count = 0
+
+    def frame_id(self, frame: Sent | None) -> int | None:
+        return self._ids.get(id(frame))
+
+    def time(self, time_us: int) -> float:
+        return (time_us - self._run.origin_us) / SECOND
+
+    def add_states(self) -> None:
+        timeline = self._run.result.timeline
+        rows = {"On the ground": timeline.on_ground}
+        rows |= {_STATES[source]: spans for source, spans in timeline.standby.items()}
+        self._group([self._input(title, title, spans) for title, spans in rows.items() if spans])
+
+    def add_message(self, message: str, stories: Mapping[str, Story], title: str = "") -> None:
+        """One lane for each story, named by its key, below the inputs that they share."""
+        lanes, timers = [], []
+        for name, story in stories.items():
+            phases = story.courses[message].phases()
+            lanes.append(self._frames(message, name, story.run, story.run.sent(message), phases))
+            steps = (step for step in story.steps if step.message == message)
+            timers += [(timer, step, lanes[-1]["id"]) for step in steps for timer in step.timers]
+        story = next(iter(stories.values()))
+        inputs = []
+        for key in SUSTAINED_BY.get(message, ()):
+            if len(story.inputs[key]) or key == SUSTAINED_BY[message][0]:
+                lane = self._input(key, wording.title(key), _valid(story, key))
+                lane["timers"] = [
+                    {
+                        "from": self.time(step.time_us - timer.limit_us),
+                        "at": self.time(step.time_us),
+                        "age": wording.seconds(timer.limit_us),
+                        "kind": step.kind,
+                        "lane": target,
+                    }
+                    for timer, step, target in sorted(timers, key=lambda each: each[1].time_us)
+                    if timer.input == key
+                ]
+                inputs.append(lane)
+        self._group(inputs + lanes, title=title)
+
+    def add_observed(self) -> None:
+        run = self._run
+        for sender in run.result.addresses:
+            for message in MESSAGES:
+                if frames := run.streams.get((sender, message)):
+                    phases = observed_phases(run, message, frames) if run.timed else []
+                    lane = self._frames(message, wording.title(message), run, frames, phases)
+                    self._group([lane], sender=f"{sender:06X}")
+
+    def add_unscheduled(self) -> None:
+        for message in _UNSCHEDULED:
+            sender = self._run.sender if message == "event" else None
+            if frames := self._run.streams.get((sender, message)):
+                self._group([self._frames(message, wording.title(message), self._run, frames, [])])
+
+    def as_data(self, steps: Sequence[Step]) -> dict[str, Any]:
+        timeline, timed = self._run.result.timeline, self._run.timed
+        pins = [
+            {
+                "time": self.time(step.time_us),
+                "lane": self._lane_of.get(step.message or next(iter(step.inputs), "")),
+                "fault": step.kind == "fault",
+                "title": step.title,
+                "text": step.text,
+            }
+            for step in steps
+        ]
+        return {
+            "start": self.time(timeline.start_us) if timed else 0,
+            "end": self.time(timeline.end_us) if timed else len(timeline.frames) + 1,
+            "timed": timed,
+            "groups": self.groups,
+            "pins": pins,
+        }
+
+    def _group(self, lanes: list[Lane], **more: str) -> None:
+        if lanes:
+            self.groups.append({"lanes": lanes, **more})
+
+    def _lane(self, key: str, title: str) -> Lane:
+        self._count += 1
+        self._lane_of.setdefault(key, self._count)
+        return {"id": self._count, "title": title}
+
+    def _input(self, key: str, title: str, spans: Iterable[tuple[int, int]]) -> Lane:
+        valid = [[self.time(start_us), self.time(end_us)] for start_us, end_us in spans]
+        return self._lane(key, title) | {"valid": valid, "timers": []}
+
+    def _frames(
+        self, message: str, title: str, run: Run, frames: list[Sent], phases: list[Phase]
+    ) -> Lane:
+        first = len(self.frames)
+        self.frames += [(run, frame) for frame in frames]
+        self._ids |= {id(frame): first + index for index, frame in enumerate(frames)}
+        times_us = [f.time_us - run.origin_us if run.timed else f.number * SECOND for f in frames]
+        return self._lane(message, title) | {
+            "phases": [[self.time(a), self.time(b), state, label] for a, b, state, label in phases],
+            "first": first,
+            "steps_us": [b - a for a, b in pairwise([0, *times_us])],
+            "cleared": "".join("01"[frame.cleared] for frame in frames),
+        }
+
+
+def takes_part(story: Story, message: str) -> bool:
+    """Whether the message ran, was sent, or had an input and yet did not start."""
+    course = story.courses[message]
+    if course.running or story.run.sent(message):
+        return True
+    waited = (p.end_us - p.start_us for p in course.phases() if p.label == NOT_STARTED.label)
+    fed = any(len(story.inputs[key]) for key in SUSTAINED_BY.get(message, ()))
+    return fed and sum(waited) > SECOND
+
+
+def _valid(story: Story, key: str) -> list[tuple[int, int]]:
+    missing = Spans((outage.last_us + 1, outage.back_us) for outage in story.outages[key])
+    return (~(story.inputs[key].lacking(None) | missing)).clipped(0, story.end_us)
