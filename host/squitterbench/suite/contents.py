@@ -132,7 +132,7 @@ def selections(basis: Basis) -> Iterator[Scenario]:
     yield _sweep(basis, 8, ("flight_id",), names)
     selected = (
         {"selected_altitude_ft": feet, "selected_heading_deg": heading, "baro_setting_hpa": hpa}
-        for feet, heading, hpa in ((0, 0, 800), (3_010, 179.9, 1013.2), (65_400, 359.9, 1208))
+        for feet, heading, hpa in ((0, 72.5, 800), (3_010, 200, 1013.2), (65_400, 359.9, 1208))
     )
     inputs = ("selected_altitude", "selected_heading", "baro_setting", "accuracy")
     yield _sweep(basis, 2, inputs, selected, baro_setting_inhg="absent")

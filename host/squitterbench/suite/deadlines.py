@@ -24,6 +24,8 @@ _CLEARED = (
     ("velocity.field_clear", "vertical_rate", ("ground_velocity",)),
     ("velocity.field_clear", "heading", ("airspeed",)),
 )
+# Mode A starts operational status too. That is kept going, since its stop would move the frames.
+_BESIDE = {"surface_position": ("air_ground",), "aircraft_status": ("integrity",)}
 
 
 class Outage(NamedTuple):
@@ -80,15 +82,15 @@ def _stops(message: str, rules: RuleSet) -> Iterator[Outage]:
     if rule.when == "all" and None in rule.ages_ms.values():
         return
     starts_on = ("flight_id",) if message == "identification" else STARTS_ON[message]
-    state = ("air_ground",) if message == "surface_position" else ()
+    beside = _BESIDE.get(message, ())
     for name, age_ms in rule.ages_ms.items():
         if age_ms is None:
             continue
-        outage, starter = Outage(f"{message}.stop", name, age_ms * MS, state), starts_on[0]
+        outage, starter = Outage(f"{message}.stop", name, age_ms * MS, beside), starts_on[0]
         if name in starts_on:
             yield outage
         elif rule.when == "any":
-            yield outage._replace(going_on=(*state, starter))
+            yield outage._replace(going_on=(*beside, starter))
         else:
             age_us = (rule.ages_ms.get(starter) or 0) * MS
             yield outage._replace(starter=starter, starter_age_us=age_us)

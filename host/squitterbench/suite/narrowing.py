@@ -49,7 +49,7 @@ def narrow(outage: Outage, basis: Basis, rig: Rig) -> None:
         return
     brackets: list[Bracket] = []
     ages_us = [outage.limit_us + _HAIR_US, max(outage.limit_us - _HAIR_US, 0)]
-    tried_us = set()
+    tried_us: set[int] = set()
     while ages_us and len(tried_us) < _MOST_SHIFTS:
         age_us = ages_us.pop()
         tried_us.add(age_us)

@@ -43,11 +43,13 @@ class Plan:
         self.basis, self.quick = basis, quick
         self._ids = [each.id for each in requirements(basis.rules)]
         jobs = [*self._scripted(), *self._deadlines()]
-        picked = {job.name for pattern in only for job in self._picked(pattern, jobs)}
-        self.jobs = [job for job in jobs if job.name in picked or not only]
-        self._covers = (
-            {name for job in self.jobs for name in job.covers} if only else set(self._ids)
-        )
+        names: set[str] = set()
+        self._shown = set() if only else set(self._ids)
+        for pattern in only:
+            picked, ids = self._picked(pattern, jobs)
+            names.update(job.name for job in picked)
+            self._shown |= ids
+        self.jobs = [job for job in jobs if job.name in names or not only]
 
     @property
     def durations_s(self) -> list[float]:
@@ -66,8 +68,8 @@ class Plan:
             done_s += sum(job.durations_s)
 
     def verdicts(self, findings: Findings) -> list[Verdict]:
-        """On the requirements that the procedures are for, and on any other that failed."""
-        return [each for each in findings.verdicts if each.id in self._covers or each.failed]
+        """On the requirements that were asked for, and on any other that failed."""
+        return [each for each in findings.verdicts if each.id in self._shown or each.failed]
 
     def left_wide(self, findings: Findings) -> list[Outage]:
         """The deadlines that were to be narrowed, and passed with a wider bracket."""
@@ -97,15 +99,14 @@ class Plan:
             title = f"Shifted outages: {', '.join(ages)}"
             yield Job(name, title, (requirement,), tuple(durations_s), outages=its)
 
-    def _picked(self, pattern: str, jobs: list[Job]) -> list[Job]:
-        """A procedure's own name picks it alone. ``velocity`` stands for ``velocity.*``."""
+    def _picked(self, pattern: str, jobs: list[Job]) -> tuple[list[Job], set[str]]:
+        """With the requirements that are meant. ``velocity`` stands for ``velocity.*``."""
         wanted = pattern.strip().lower()
-        if named := [job for job in jobs if job.name == wanted]:
-            return named
+        if named := [job for job in jobs if fnmatchcase(job.name, wanted)]:
+            return named, {name for job in named for name in job.covers}
         ids = {i for i in self._ids if fnmatchcase(i, wanted) or i.startswith(f"{wanted}.")}
-        found = [job for job in jobs if fnmatchcase(job.name, wanted) or ids & set(job.covers)]
-        if found:
-            return found
+        if covering := [job for job in jobs if not ids.isdisjoint(job.covers)]:
+            return covering, ids
         if ids:
             raise InputError(f"the rule set gives no procedure for {pattern}")
         hint = suggest(wanted, [*(job.name for job in jobs), *self._ids])

@@ -19,6 +19,8 @@ _MODE_A = ("position", "altitude", "mode_a")
 )
 def cruise(basis: Basis) -> Iterator[Scenario]:
     yield basis.scenario(120, turn_rate_deg_s=3, vertical_rate_fpm=1_500, **FULLY_EQUIPPED)
+    # Near the rate cap a unit may lean to long intervals, so randomness needs a quieter run.
+    yield basis.scenario(120, ("position", "ground_velocity"))
 
 
 @procedure(
@@ -72,7 +74,8 @@ def crowded(basis: Basis) -> Iterator[Scenario]:
         scenario = basis.scenario(80, **FULLY_EQUIPPED)
         for number, squawk in enumerate(squawks):
             scenario.set(at=20 * number, squawk=squawk)
-        for at_s in range(1, 80):
+        scenario.load(*(f"B9{number:012X}" for number in range(12)), at=3)
+        for at_s in range(4, 80):
             scenario.load(f"B8{at_s:06X}000001", f"B8{at_s:06X}000002", at=at_s)
         yield scenario
 

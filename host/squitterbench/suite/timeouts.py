@@ -43,7 +43,11 @@ def sustain(basis: Basis) -> Iterator[Scenario]:
         ("vertical_rate", "baro_setting"),
     ):
         scenario = basis.scenario(2 + basis.stop_s(*_AIRBORNE) + 2 * _WATCH_S, **FULLY_EQUIPPED)
-        yield scenario.fail("everything", at=2).restore(*left, at=2)
+        scenario.fail("everything", at=2).restore(*left, at=2)
+        if {"position", "altitude"}.isdisjoint(left):  # altitude ends too, while position ages
+            halfway_s = 2 + basis.stop_s("airborne_position") / 2
+            scenario.restore("altitude", at=2).fail("altitude", at=halfway_s)
+        yield scenario
 
 
 @procedure(

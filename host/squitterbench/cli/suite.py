@@ -1,0 +1,129 @@
+"""``squitter suite``: a procedure for every requirement."""
+
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import click
+from rich.console import Console, Group
+
+from squitterbench.cli import EXIT_CHECK_FAILED
+from squitterbench.cli._options import FILE, rules_option, target_options
+from squitterbench.cli._progress import progress
+from squitterbench.errors import InputError, SquitterError
+from squitterbench.output import replacing
+from squitterbench.rules import RuleSet, load_rules
+from squitterbench.settings import LARGEST_SEED
+from squitterbench.suite import Basis, Findings, Plan, Rig
+from squitterbench.suite.junit import junit_xml
+from squitterbench.suite.table import board_s, counted, listing, report, roughly
+from squitterbench.targets import Target, open_target
+
+_WIDTH_IN_A_FILE = 132
+
+
+@click.command()
+@rules_option
+@click.option(
+    "--judge-by", metavar="NAME|FILE", help="Judge by another rule set than the unit runs under."
+)
+@target_options
+@click.option(
+    "--only",
+    multiple=True,
+    metavar="NAME",
+    help="A procedure, or a requirement such as velocity.stop or '*.clear'. Repeatable.",
+)
+@click.option("--quick", is_flag=True, help="Bracket each deadline once, and do not narrow it.")
+@click.option("--list", "list_only", is_flag=True, help="List the procedures, and run nothing.")
+@click.option("--junit", type=FILE, metavar="FILE", help="Write the table as JUnit XML too.")
+@click.option("--save", type=FILE, metavar="FOLDER", help="Keep each run's scenario and capture.")
+@click.option(
+    "--seed",
+    type=click.IntRange(0, LARGEST_SEED),
+    default=0,
+    metavar="N",
+    help="Seeds the random intervals.",
+)
+def suite(
+    rules: RuleSet,
+    judge_by: str | None,
+    target_name: str,
+    image: Path | None,
+    only: tuple[str, ...],
+    quick: bool,
+    list_only: bool,
+    junit: Path | None,
+    save: Path | None,
+    seed: int,
+) -> None:
+    """Run a procedure for every requirement, and print a verdict on each.
+
+    Every deadline is measured to 50 ms. The exit status is 1 if any requirement fails.
+
+    \b
+    Examples:
+      squitter suite
+      squitter suite --rules option1 --judge-by proposed
+      squitter suite --list
+      squitter suite --target /dev/ttyACM0 --only velocity --junit velocity.xml
+    """
+    findings = Findings(load_rules(judge_by) if judge_by else rules)
+    plan = Plan(Basis(findings.rules, seed), only, quick=quick)
+    console = Console(width=None if Console().is_terminal else _WIDTH_IN_A_FILE, highlight=False)
+    if list_only:
+        console.print(listing(plan))
+        click.echo(_forecast(plan))
+        return
+
+    with ExitStack() as stack:
+        # Opened first, so that a path that cannot be written costs no hours on a board.
+        junit_file = stack.enter_context(replacing(junit)) if junit else None
+        target = stack.enter_context(open_target(target_name, image=image))
+        if save:
+            _make_folder(save)
+        click.echo(_forecast(plan, target), err=True)
+        started_s = time.monotonic()
+        cut_short = _carry_out(plan, Rig(target, rules, findings, save))
+        if cut_short and not findings.runs:
+            raise cut_short
+        if junit_file:
+            facts = {"target": target.description, "rules": rules.name}
+            facts |= {"judged_by": findings.rules.name, "seed": str(seed)}
+            cause = (str(cut_short) or "interrupted") if cut_short else None
+            wall_s = time.monotonic() - started_s
+            junit_file.write(junit_xml(plan.verdicts(findings), findings, facts, wall_s, cause))
+
+    click.echo(f"A unit under {rules.name} rules, on the {target.description}")
+    console.print(Group(*report(plan, findings, finished=not cut_short)))
+    if cut_short:
+        raise cut_short
+    if findings.failures:
+        raise SystemExit(EXIT_CHECK_FAILED)
+
+
+def _forecast(plan: Plan, target: Target | None = None) -> str:
+    durations_s = plan.durations_s
+    size = f"{counted(len(plan.jobs), 'procedure')} in {counted(len(durations_s), 'run')}"
+    times = [f"{roughly(board_s(durations_s))} on a board"]
+    if target and target.wall_s_per_s != 1:
+        here_s = sum(durations_s) * target.wall_s_per_s
+        times.insert(0, f"{roughly(here_s)} on the {target.description}")
+    return f"{size}: about {', or '.join(times)}."
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be made a folder: {error.strerror}", folder) from None
+
+
+def _carry_out(plan: Plan, rig: Rig) -> BaseException | None:
+    """Returns what cut it short, if anything did."""
+    try:
+        with progress("suite", sum(plan.durations_s)) as show_progress:
+            plan.carry_out(rig, show_progress)
+    except (KeyboardInterrupt, SquitterError) as cause:
+        return cause
+    return None

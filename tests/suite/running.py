@@ -1,0 +1,28 @@
+"""The suite without its command line."""
+
+from squitterbench.rules import load_rules
+from squitterbench.suite import Basis, Findings, Plan, Rig
+from squitterbench.targets.sim import SimTarget
+
+
+def plan_for(*only, rules="proposed", quick=False, seed=0):
+    return Plan(Basis(load_rules(rules), seed), only, quick=quick)
+
+
+def carry_out(plan, unit_rules=None, target=None):
+    findings = Findings(plan.basis.rules)
+    rules = load_rules(unit_rules) if unit_rules else plan.basis.rules
+    plan.carry_out(Rig(target or SimTarget(), rules, findings, None))
+    return findings
+
+
+def failed(findings):
+    return {verdict.id for verdict in findings.failures}
+
+
+def bracket_s(findings, requirement, name):
+    """Worked out here, and not by the code that is under test."""
+    verdict = next(each for each in findings.verdicts if each.id == requirement)
+    brackets = [each for each in verdict.brackets if each.deadline.input == name]
+    after_us = max(each.after_us for each in brackets)
+    return after_us / 1e6, min(each.by_us for each in brackets if each.by_us is not None) / 1e6

@@ -1,0 +1,52 @@
+"""The times of the three rule sets, in seconds, as the working paper's readings give them."""
+
+_SHARED = {
+    ("airborne_position.clear", "position"): 2,
+    ("airborne_position.altitude_clear", "altitude"): 2,
+    ("airborne_position.stop", "position"): 60,
+    ("surface_position.clear", "position"): 2,
+    ("velocity.stop", "ground_velocity"): 60,
+    ("velocity.stop", "airspeed"): 60,
+    ("velocity.stop", "vertical_rate"): 60,
+    ("identification.stop", "flight_id"): 60,
+    ("target_state.stop", "selected_altitude"): 60,
+    ("target_state.stop", "selected_heading"): 60,
+    ("target_state.stop", "baro_setting"): 60,
+    ("operational_status.stop", "integrity"): 60,
+    ("operational_status.stop", "accuracy"): 60,
+    ("operational_status.stop", "mode_a"): 60,
+    ("aircraft_status.stop", "mode_a"): 60,
+    ("register_07.clear", "position"): 60,
+}
+_WITH_VELOCITY = (
+    ("surface_position.movement_clear", "movement"),
+    ("surface_position.track_clear", "track"),
+    ("velocity.clear", "velocity"),
+    ("velocity.field_clear", "ground_velocity"),
+    ("velocity.field_clear", "airspeed"),
+    ("velocity.field_clear", "vertical_rate"),
+    ("velocity.field_clear", "heading"),
+)
+_OPTION_1 = {
+    **_SHARED,
+    **dict.fromkeys(_WITH_VELOCITY, 2.6),
+    ("surface_position.stop", "position"): 2,
+    ("surface_position.stop", "movement"): 2.6,
+}
+DEADLINES_S = {
+    "proposed": {**_OPTION_1, ("airborne_position.stop", "altitude"): 0.4},
+    "option1": _OPTION_1,
+    "baseline": {
+        **_SHARED,
+        **dict.fromkeys(_WITH_VELOCITY, 2),
+        ("airborne_position.stop", "altitude"): 60,
+        ("surface_position.stop", "position"): 60,
+        ("surface_position.stop", "movement"): 60,
+        ("surface_position.stop", "track"): 60,
+    },
+}
+
+
+def differences(one, other):
+    """The requirements for which two rule sets give different times."""
+    return {key[0] for key, _ in DEADLINES_S[one].items() ^ DEADLINES_S[other].items()}

@@ -1,0 +1,101 @@
+"""The suite under each rule set, under one and judged by another, and under a user's file."""
+
+from dataclasses import replace
+from itertools import count, permutations
+
+import pytest
+
+from squitterbench.rules import BUILT_IN
+from squitterbench.targets.sim import SimTarget
+from tests.suite.running import bracket_s, carry_out, failed, plan_for
+from tests.suite.spec import DEADLINES_S, differences
+
+# Shorter and longer times, the other way of combining inputs, and the paper's note on the surface.
+OTHER_EDITION = """
+[clear]
+airborne_position = 1.25
+velocity = 4
+register_07 = "never"
+[stop]
+airborne_position = { when = "any", position = 9, altitude = 5 }
+surface_position = { when = "all", position = 2, movement = 2.6, track = 2.6 }
+velocity = { ground_velocity = 6, airspeed = 8, vertical_rate = 7 }
+identification = { flight_id = 8 }
+target_state = { when = "any", selected_altitude = 4, selected_heading = "never", baro_setting = 3 }
+operational_status = { integrity = 5, accuracy = 6, mode_a = 7 }
+aircraft_status = { mode_a = 11 }
+"""
+OTHER_DEADLINES_S = {
+    ("airborne_position.clear", "position"): 1.25,
+    ("airborne_position.stop", "position"): 9,
+    ("airborne_position.stop", "altitude"): 5,
+    ("surface_position.stop", "track"): 2.6,
+    ("velocity.clear", "velocity"): 4,
+    ("velocity.stop", "vertical_rate"): 7,
+    ("target_state.stop", "baro_setting"): 3,
+    ("operational_status.stop", "mode_a"): 7,
+    ("aircraft_status.stop", "mode_a"): 11,
+}
+
+
+def assert_narrowed(findings, deadlines_s):
+    for (requirement, name), limit_s in deadlines_s.items():
+        after_s, by_s = bracket_s(findings, requirement, name)
+        assert after_s < limit_s <= by_s <= after_s + 0.050, (requirement, name)
+
+
+@pytest.mark.parametrize("rules", BUILT_IN)
+def test_every_requirement_passes_and_every_deadline_is_narrowed(rules):
+    plan = plan_for(rules=rules)
+    findings = carry_out(plan)
+
+    assert {each.id: each.status for each in findings.verdicts if each.status != "pass"} == {}
+    assert_narrowed(findings, DEADLINES_S[rules])
+    assert plan.left_wide(findings) == []
+    assert findings.consistent_with == [rules]
+    assert findings.fed_s == pytest.approx(sum(plan.durations_s), rel=0.2)
+    # So picking procedures by a requirement always exercises it.
+    assert {name for job in plan.jobs for name in job.covers} == {v.id for v in findings.verdicts}
+    for job in plan.jobs:
+        for name in job.covers:
+            exercising = {run.rpartition("-")[0] for run in findings._seen[name]}
+            assert job.name in exercising, name
+
+
+@pytest.mark.parametrize(("unit", "judge"), list(permutations(BUILT_IN, 2)))
+def test_another_rule_set_fails_just_where_the_two_differ(unit, judge):
+    """The benchmark does the same with every procedure."""
+    only = ("sustain", "surface-outages", "restart", "*-clear", "*-position-stop")
+    findings = carry_out(plan_for(*only, rules=judge, quick=True), unit)
+    assert failed(findings) == differences(unit, judge)
+
+
+def test_procedures_follow_the_times_of_a_rule_file(tmp_path):
+    path = tmp_path / "edition.toml"
+    path.write_text(OTHER_EDITION)
+    timeouts = ("sustain", "surface-outages", "restart", "gaps", "standby", "*-clear", "*-stop")
+
+    findings = carry_out(plan_for(*timeouts, rules=path))
+
+    assert failed(findings) == set()
+    assert_narrowed(findings, OTHER_DEADLINES_S)
+    assert "velocity.stop" in failed(carry_out(plan_for("restart", rules=path), "proposed"))
+
+
+class NeverTheSame(SimTarget):
+    seeds = count(1)
+
+    def run(self, stimulus, *others):
+        settings = replace(stimulus.settings, seed=next(self.seeds))
+        return super().run(replace(stimulus, settings=settings), *others)
+
+
+def test_a_unit_that_does_not_repeat_itself_gets_a_wider_bracket_that_is_true():
+    plan = plan_for("identification-stop")
+    findings = carry_out(plan, target=NeverTheSame())
+
+    after_s, by_s = bracket_s(findings, "identification.stop", "flight_id")
+    assert failed(findings) == set()
+    assert after_s < 60 <= by_s
+    assert by_s - after_s > 0.050
+    assert [outage.input for outage in plan.left_wide(findings)] == ["flight_id"]

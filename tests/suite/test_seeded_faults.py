@@ -1,0 +1,363 @@
+"""Faults seeded in the firmware. Each names the procedure to run, and the requirement to fail."""
+
+import inspect
+import sys
+import textwrap
+
+import pytest
+
+from squitterbench import pulses
+from squitterfw import (
+    alerts,
+    angles,
+    caps,
+    cpr,
+    fields,
+    frame,
+    labels,
+    lifecycle,
+    movement_map,
+    quality,
+    rates,
+    schedule,
+    speed,
+    status,
+    unit,
+)
+from squitterfw.chance import Chance
+from squitterfw.events import EventQueue
+from squitterfw.inputs import Inputs
+from squitterfw.registers import Registers
+from squitterfw.ticks import MASK, Stopwatch
+from tests.suite.running import carry_out, failed, plan_for
+
+Unit, Schedule, Lifecycle = unit.Unit, schedule.Schedule, lifecycle.Lifecycle
+
+
+def value(owner, name, wrong):
+    return lambda patch: patch.setattr(owner, name, wrong)
+
+
+def wrap(owner, name, wrong):
+    """`wrong` gets the right function first, and then its arguments."""
+
+    def seed(patch):
+        right = getattr(owner, name)
+        patch.setattr(owner, name, lambda *arguments: wrong(right, *arguments))
+
+    return seed
+
+
+def edit(owner, name, old, new):
+    def seed(patch):
+        function = getattr(owner, name)
+        source = textwrap.dedent(inspect.getsource(function))
+        assert source.count(old) == 1, f"the firmware has changed: seed this fault in {name} anew"
+        made = {}
+        exec(source.replace(old, new), vars(sys.modules[function.__module__]), made)
+        patch.setattr(owner, name, made[name])
+
+    return seed
+
+
+def after_power_up(change):
+    def power_up(right, self, *arguments):
+        right(self, *arguments)
+        change(self)
+
+    return wrap(Unit, "__init__", power_up)
+
+
+def started_by(name, slot):
+    rows = [(n, where, (*on, slot) if n == name else on) for n, where, on in lifecycle._START_UP]
+    return value(lifecycle, "_START_UP", rows)
+
+
+def window(message, wrong_ms, low_rate=False):
+    rows = [list(row) for row in rates._WINDOWS]
+    rows[message][low_rate] = wrong_ms
+    return value(rates, "_WINDOWS", rows)
+
+
+def stop_rule(message, change):
+    return after_power_up(lambda unit: change(unit.lifecycle.messages[message]))
+
+
+def ignoring_late_words(patch):
+    """Deadlines are looked at only as a frame falls due, so a gap between frames goes unseen."""
+    right_check, right_poll, due = Lifecycle.check_deadlines, Unit.poll, [False]
+
+    def poll(self, now_us):
+        due[0] = now_us == self.schedule.next_us
+        length = right_poll(self, now_us)
+        due[0] = False
+        return length
+
+    patch.setattr(Unit, "poll", poll)
+    patch.setattr(Lifecycle, "check_deadlines", lambda *given: due[0] and right_check(*given))
+
+
+def velocity_on_the_position_timer(right, self, message, *arguments):
+    position_us = self._dues_us[rates.AIRBORNE_POSITION]
+    right(self, message, *arguments)
+    if message == rates.VELOCITY and position_us != speed.NOT_DUE:
+        self._dues_us[message] = position_us + 3_000 & MASK
+
+
+def position_refreshes_flight_id(right, table, ages_ms, now_us):
+    right(table, ages_ms, now_us)
+    ages_ms[labels.FLIGHT_ID] = min(ages_ms[labels.FLIGHT_ID], ages_ms[labels.POSITION])
+
+
+def ages_by_a_bare_difference(right, table, ages_ms, now_us):
+    right(table, ages_ms, now_us)
+    if ages_ms[labels.POSITION] != speed.NEVER:
+        ages_ms[labels.POSITION] %= (MASK + 1) // 1000
+
+
+def stopwatch_that_wraps(self, now_us):
+    return 100_000 if self._started_us is None else (now_us - self._started_us & MASK) // 1000
+
+
+def slow_to_enter_standby(patch):
+    right_set, right_poll, asked = Unit.set_standby, Unit.poll, {}
+
+    def set_standby(self, source, on, now_us):
+        if on:
+            asked[source] = now_us
+        else:
+            right_set(self, source, on, now_us)
+
+    def poll(self, now_us):
+        for source, at_us in list(asked.items()):
+            if now_us - at_us & MASK >= 300_000:
+                del asked[source]
+                right_set(self, source, True, now_us)
+        return right_poll(self, now_us)
+
+    patch.setattr(Unit, "set_standby", set_standby)
+    patch.setattr(Unit, "poll", poll)
+
+
+def overdue_frames_burst(right, self, source, on, now_us):
+    was = self.standby
+    right(self, source, on, now_us)
+    if was and not self.standby:
+        for message, due_us in enumerate(self.schedule._dues_us):
+            if due_us != speed.NOT_DUE:
+                self.schedule._dues_us[message] = now_us + 200 * message & MASK
+        self.schedule._find_next(now_us)
+        self._plan_next_poll()
+
+
+def ages_stand_still_in_standby(right, self, source, on, now_us):
+    if self.standby and not on:
+        self.inputs.table[speed.SEEN_US + labels.POSITION] = now_us
+    right(self, source, on, now_us)
+
+
+def unguarded_bursts(patch):
+    patch.setattr(Schedule, "_event_gap_ms", lambda _: 100)
+    patch.setattr(caps.Caps, "wait_us", lambda *_: 0)
+
+
+def newest_event_first(right, self, message):
+    loaded = right(self, message)
+    if loaded and self.waiting > 1:
+        newest = (self._first + self.waiting - 1) % 16 * 7
+        first, ring = self._first * 7, self._ring
+        ring[first : first + 7], ring[newest : newest + 7] = message, ring[first : first + 7]
+    return loaded
+
+
+def flips_a_bit(right, data, length):
+    right(data, length)
+    data[length - 1] ^= data[length - 2] < 4
+
+
+def stretched(by_ns):
+    return lambda right, data: [edge + by_ns(n) for n, edge in enumerate(right(data))]
+
+
+FAULTS = {
+    # Starting and stopping
+    "altitude restarts position": (
+        "restart", "airborne_position.restart",
+        started_by("airborne_position", labels.PRESSURE_ALTITUDE)),
+    "altitude starts position": (
+        "start-up", "airborne_position.start",
+        started_by("airborne_position", labels.PRESSURE_ALTITUDE)),
+    "latitude alone starts position": (
+        "start-up", "airborne_position.start", after_power_up(
+            lambda unit: unit.inputs.table.__setitem__(speed.NEEDED_PARTS + labels.POSITION, 1))),
+    "vertical rate restarts velocity": (
+        "restart", "velocity.restart", started_by("velocity", labels.VERTICAL_RATE)),
+    "one word starts identification": (
+        "start-up", "identification.start", started_by("identification", labels.FLIGHT_ID)),
+    "a short gap is missed": ("gaps", "airborne_position.stop", ignoring_late_words),
+    "position keeps the flight ID fresh": (
+        "sustain", "identification.stop", wrap(speed, "update_ages", position_refreshes_flight_id)),
+    "altitude sustains velocity": (
+        "sustain", "velocity.stop", stop_rule(
+            rates.VELOCITY, lambda m: m.stop_ages_ms.append((labels.PRESSURE_ALTITUDE, 60_000)))),
+    "target state needs all its inputs": (
+        "sustain", "target_state.stop",
+        stop_rule(rates.TARGET_STATE, lambda m: setattr(m, "needs_all_stale", False))),
+    "any one input sustains surface position": (
+        "surface-outages", "surface_position.stop",
+        stop_rule(rates.SURFACE_POSITION, lambda m: setattr(m, "needs_all_stale", True))),
+    "a vehicle stops surface position": (
+        "devices", "surface_position.stop",
+        edit(Lifecycle, "__init__", '!= "transponder"', '== "non-transponder"')),
+    "airborne messages outlast a landing": (
+        "air-ground", "air_ground.switch",
+        edit(Lifecycle, "set_on_ground", "message.running = False", "pass")),
+    "DF11 is sent among surface positions": (
+        "surface-outages", "acquisition.stop",
+        edit(rates.Rates, "window", " and not withheld", "")),
+    "bad parity refreshes an input": (
+        "bad-words", "airborne_position.clear", wrap(
+            Unit, "take_word", lambda right, self, bus, high, low, at_us: right(
+                self, bus, high ^ (~(high ^ low).bit_count() & 1) << 15, low, at_us))),
+    "no computed data refreshes an input": (
+        "bad-words", "velocity.clear",
+        edit(speed, "take_word", "normal = ssm == 3", "normal = ssm & 1")),
+    "a wrapped tick makes position fresh": (
+        "wrap", "airborne_position.clear", wrap(speed, "update_ages", ages_by_a_bare_difference)),
+    "a wrapped tick raises an old alert": (
+        "wrap", "status.alert", value(Stopwatch, "elapsed_ms", stopwatch_that_wraps)),
+    # Intervals
+    "a fixed period": (
+        "cruise", "airborne_position.random",
+        value(Chance, "between", lambda _, lowest, highest: (lowest + highest) // 2)),
+    "steps of 50 ms": (
+        "cruise", "velocity.random", wrap(
+            Chance, "between", lambda right, self, low, high: low + right(self, 0, high - low)
+            // 50 * 50)),
+    "one timer for two messages": (
+        "cruise", "schedule.independent", wrap(Schedule, "_plan", velocity_on_the_position_timer)),
+    "velocity up to 0.62 s apart": (
+        "cruise", "velocity.interval", window(rates.VELOCITY, (400, 625))),
+    "identification 0.2 s too often": (
+        "cruise", "identification.interval", window(rates.IDENTIFICATION, (4_600, 5_000))),
+    "identification never slows": (
+        "parked", "identification.rate", window(rates.IDENTIFICATION, (4_800, 5_200), True)),
+    "the low rate after 33 s": (
+        "parked", "surface_position.rate", value(rates, "_STILL_MS", 33_000)),
+    "the low rate within 15 m": ("parked", "surface_position.rate", value(rates, "_STILL_M", 15)),
+    "a change of quality is ignored": (
+        "quality-change", "operational_status.rate",
+        value(alerts.Alerts, "take_supplements", lambda *_: None)),
+    "a new code hurries for 20 s": (
+        "mode-a", "aircraft_status.rate", value(alerts, "_HURRIED_MS", 20_000)),
+    "IDENT lasts 16 s": ("mode-a", "status.ident", value(alerts, "_SHOWN_MS", 16_000)),
+    "the alert lasts 20 s": ("mode-a", "status.alert", value(alerts, "_SHOWN_MS", 20_000)),
+    "an emergency is not shown": (
+        "emergency", "status.emergency", value(Registers, "in_emergency", lambda _: False)),
+    "code 1000 is sent": (
+        "emergency", "aircraft_status.code_1000", value(rates, "_CONSPICUITY_CODE", -1)),
+    "events ignore the cap": (
+        "crowded", "rate.average", value(caps.Caps, "has_room_for_event", lambda _: True)),
+    "twelve frames in a second": ("crowded", "rate.peak", unguarded_bursts),
+    # Content
+    "the T bit is set": (
+        "places", "airborne_position.content", wrap(
+            frame, "position_tail",
+            lambda right, out, *others: (right(out, *others), speed.put_bits(out, 21, 1, 1)))),
+    "north and east are swapped": (
+        "velocities", "velocity.content", wrap(
+            frame, "ground_velocity",
+            lambda right, out, nacv, north, east: right(out, nacv, east, north))),
+    "1,100 kt is not supersonic": (
+        "velocities", "velocity.content", value(frame, "_FASTEST_SUBSONIC_EIGHTH_KT", 40_000)),
+    "level flight is no data": (
+        "velocities", "velocity.content",
+        wrap(fields, "counted", lambda right, size, *others: size and right(size, *others))),
+    "latitude and longitude are swapped": (
+        "places", "airborne_position.content", value(cpr, "latitude_code", cpr.longitude_code)),
+    "position is not carried forward": (
+        "places", "airborne_position.content", value(angles.Position, "travel", lambda *_: None)),
+    "odd frames only": (
+        "places", "surface_position.alternation", edit(Unit, "_build", "odd ^= 1", "odd = 1")),
+    "60,000 ft wraps": (
+        "altitudes", "airborne_position.altitude", value(fields, "_HIGHEST_25_FT", 126_700)),
+    "altitude is cut, not rounded": (
+        "altitudes", "airborne_position.altitude",
+        wrap(fields, "altitude_code", lambda right, eighths: right(eighths // 200 * 200))),
+    "TYPE 0 keeps its position": (
+        "airborne-position-clear", "airborne_position.type_0", wrap(
+            frame, "airborne_head", lambda right, out, type_code, *others: (
+                right(out, type_code, *others), type_code or speed.put_bits(out, 40, 17, 999)))),
+    "a movement bin includes its lower edge": (
+        "taxi", "surface_position.motion",
+        wrap(fields, "movement_code", lambda right, eighths: right(eighths + 1))),
+    "an integrity bound is 10 % too wide": (
+        "quality", "airborne_position.integrity",
+        wrap(quality, "containment", lambda right, table, limit: right(table, limit * 10 // 11))),
+    "NACp is one too good": (
+        "quality", "operational_status.content",
+        wrap(quality, "nacp", lambda right, figure: right(figure) + 1)),
+    "a space in a callsign is lost": (
+        "selections", "identification.content",
+        wrap(Inputs, "whole_value", lambda right, *given: right(*given) & ~0x800)),
+    "selected heading is mirrored": (
+        "selections", "target_state.content",
+        wrap(fields, "angle_code", lambda right, angle, width: right(-angle, width))),
+    "the squawk is 0000": (
+        "mode-a", "aircraft_status.content", value(fields, "mode_a_code", lambda _: 0)),
+    "SDA is fixed": (
+        "settings", "unit.settings",
+        wrap(frame, "status_modes", lambda right, *given: right(*given[:-1], 2))),
+    "CA says airborne on the ground": (
+        "air-ground", "frame.header", value(unit, "_CA_ON_GROUND", 5)),
+    "some parity is wrong": ("cruise", "frame.crc", wrap(frame, "finish", flips_a_bit)),
+    "register 07 has no altitude type": (
+        "register-07", "register_07.content",
+        wrap(status, "_register_07", lambda right, unit: right(unit) & 0xC0)),
+    # Standby, the map and events
+    "standby comes 0.2 s late": ("standby", "standby.silence", slow_to_enter_standby),
+    "one source ends standby for all": (
+        "standby", "standby.silence", edit(Unit, "set_standby", "self.standby & ~source", "0")),
+    "overdue frames burst out": (
+        "standby", "standby.resume", wrap(Unit, "set_standby", overdue_frames_burst)),
+    "position does not age in standby": (
+        "standby", "airborne_position.clear",
+        wrap(Unit, "set_standby", ages_stand_still_in_standby)),
+    "status hides the word": (
+        "standby", "standby.source", value(status, "_STANDBY_SOURCES", (("host", 1),))),
+    "the map waits 5 s": ("area", "map.silence", value(movement_map, "_OUTSIDE_MS", 5_000)),
+    "a stale position stays outside": (
+        "area", "map.resume", value(movement_map, "_POSITION_STALE_MS", 60_000)),
+    "uncertainty does not widen the buffer": (
+        "area", "map.inside", value(movement_map.MovementMap, "_uncertainty_cm", lambda _: 0)),
+    "the edge is 2 m too far out": (
+        "area", "map.silence", value(movement_map.MovementMap, "_uncertainty_cm", lambda _: 200)),
+    "an event goes out twice": (
+        "events", "event.once",
+        wrap(EventQueue, "load", lambda right, *given: right(*given) and right(*given))),
+    "the newest event goes first": (
+        "events", "event.order", wrap(EventQueue, "load", newest_event_first)),
+    "a full queue drops a load silently": (
+        "events", "event.refusal", edit(EventQueue, "load", "self.refused += 1", "pass")),
+    "three events a second": (
+        "events", "event.rate", value(Schedule, "_event_gap_ms", lambda _: 340)),
+}  # fmt: skip
+
+# These two are seeded in the edges that the PIO program gives.
+BAD_EDGES = {
+    "pulse.width": stretched(lambda number: 80 * (number % 2)),
+    "pulse.position": stretched(lambda number: number // 2),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_the_right_requirement_catches_a_fault(monkeypatch, fault):
+    procedure, requirement, seed = FAULTS[fault]
+    seed(monkeypatch)
+    assert requirement in failed(carry_out(plan_for(procedure)))
+
+
+@pytest.mark.parametrize("requirement", BAD_EDGES)
+def test_bad_edges_are_caught(monkeypatch, requirement):
+    wrap(pulses, "pio_edges_ns", BAD_EDGES[requirement])(monkeypatch)
+    assert failed(carry_out(plan_for("pulses"))) == {requirement}
