@@ -3,6 +3,7 @@
 from array import array
 
 from squitterfw.angles import Position
+from squitterfw.speed import count_below
 
 # The latitude, in 1e-8 degrees, up to which there are 59, 58, ... 2 zones of longitude.
 # fmt: off
@@ -18,6 +19,7 @@ _ZONE_EDGES = (
     86_53536998, 87_00000000,
 )
 # fmt: on
+_EDGE_COUNT = len(_ZONE_EDGES)
 
 # A zone is cut into 2**17 steps in the air. On the surface it is 2**19, of which the top two
 # bits are not sent.
@@ -41,8 +43,8 @@ def latitude_code(position: Position, odd: int, surface: bool) -> int:
 def longitude_code(position: Position, odd: int, surface: bool) -> int:
     # A receiver counts the zones at the latitude that it decodes, so the rounded one must be used.
     latitude_steps = _steps(position.latitude, position.latitude_fine, 60 - odd, surface)
-    zones = _longitude_zones(abs(latitude_steps), _EDGE_STEPS[surface][odd])
-    zones = max(zones - odd, 1)
+    zones = 59 - count_below(_EDGE_STEPS[surface][odd], _EDGE_COUNT, abs(latitude_steps))
+    zones = zones - odd or 1
     return _steps(position.longitude, position.longitude_fine, zones, surface) & _SENT_MASK
 
 
@@ -51,14 +53,3 @@ def _steps(coarse: int, fine: int, zones: int, surface: bool) -> int:
     dropped_bits = 32 - _STEP_BITS[surface]
     half_step = 1 << dropped_bits - 1
     return coarse * zones + (fine * zones + half_step >> 11) >> dropped_bits - 11
-
-
-def _longitude_zones(latitude_steps: int, edges: "array[int]") -> int:
-    passed, limit = 0, len(edges)
-    while passed < limit:
-        middle = passed + limit >> 1
-        if latitude_steps > edges[middle]:
-            passed = middle + 1
-        else:
-            limit = middle
-    return 59 - passed

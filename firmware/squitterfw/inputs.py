@@ -61,8 +61,7 @@ class Inputs:
         return self.table[FEEDS + slot] if paired else labels.NO_SLOT
 
     def watch_none(self) -> None:
-        for cell in range(speed.WATCHED, speed.WATCHED + SLOTS):
-            self.table[cell] = 0
+        speed.clear_column(self.table, speed.WATCHED)
 
     def watch(self, wanted: int) -> None:
         """Have ``take_word`` report each word that refreshes this input."""

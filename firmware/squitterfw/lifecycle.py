@@ -83,9 +83,11 @@ class Message:
         for slot, limit_ms in self.stop_ages_ms:
             input_left_ms = NEVER if limit_ms == NEVER else limit_ms - ages_ms[slot]
             if self.needs_all_stale:
-                left_ms = max(left_ms, input_left_ms)
-            elif ages_ms[slot] != NEVER:  # an input that never came cannot go missing
-                left_ms = min(left_ms, input_left_ms)
+                if input_left_ms > left_ms:
+                    left_ms = input_left_ms
+            # An input that never came cannot go missing.
+            elif input_left_ms < left_ms and ages_ms[slot] != NEVER:
+                left_ms = input_left_ms
         return left_ms
 
     def has_waited_too_long(self, ages_ms: "Any") -> bool:

@@ -54,8 +54,8 @@ class Registers:
         return not has_pressure_altitude and self._is_fresh(GNSS_HEIGHT, "altitude")
 
     def squawk(self) -> "int | None":
-        mode_a = self._fresh(MODE_A, "mode_a")
-        return None if mode_a is None else mode_a >> labels.CODE_SHIFT
+        is_known = self._is_fresh(MODE_A, "mode_a")
+        return self._values[MODE_A] >> labels.CODE_SHIFT if is_known else None
 
     def in_emergency(self) -> bool:
         return fields.emergency_state(self.squawk() or 0) != 0
@@ -68,7 +68,9 @@ class Registers:
             table = quality.WITH_GNSS_HEIGHT
         else:
             table = quality.WITH_PRESSURE_ALTITUDE
-        rule = self._position_rule() if self.has_position() else "integrity"
+        rule = self._position_rule()
+        if not self._is_fresh(POSITION, rule):
+            rule = "integrity"
         return quality.containment(table, self._figure(INTEGRITY, rule))
 
     def nacp(self) -> int:

@@ -1,9 +1,12 @@
 """When each frame is due: at a random moment in its window, counted from its last frame."""
 
-from squitterfw import ticks
+from array import array
+
+from squitterfw import speed, ticks
 from squitterfw.caps import MOST_PER_SECOND, Caps
 from squitterfw.chance import Chance
 from squitterfw.rates import ACQUISITION, EVENT, HALF_SECOND, SURFACE_POSITION
+from squitterfw.speed import NOT_DUE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,7 +27,7 @@ class Schedule:
         self.next_message: int | None = None
         self.next_us = now_us
         self.windows: list[Window | None] = [None] * EVENT
-        self.due_us: list[int | None] = [None] * _MESSAGES
+        self._dues_us = array("i", [NOT_DUE] * _MESSAGES)
         self._last_us: list[int | None] = [None] * _MESSAGES
         self._chance = Chance(seed)
 
@@ -35,7 +38,7 @@ class Schedule:
             return
         self.windows[message] = window
         if window is None:
-            self.due_us[message] = None
+            self._dues_us[message] = NOT_DUE
         elif before is None and message == SURFACE_POSITION:
             self._plan(message, HALF_SECOND, now_us)  # even a parked vehicle is heard at once
         else:
@@ -43,9 +46,9 @@ class Schedule:
         self._find_next(now_us)
 
     def set_event_waiting(self, waiting: bool, now_us: int) -> None:
-        if waiting == (self.due_us[EVENT] is not None):
+        if waiting == (self._dues_us[EVENT] != NOT_DUE):
             return
-        self.due_us[EVENT] = None
+        self._dues_us[EVENT] = NOT_DUE
         if waiting:
             self._plan_event(self._event_gap_ms() - self._since_last_ms(EVENT, now_us), now_us)
         self._find_next(now_us)
@@ -59,12 +62,12 @@ class Schedule:
         if message == EVENT and not self.caps.has_room_for_event():
             wait_us = _EVENT_RETRY_US
         if wait_us:  # delayed, never dropped
-            self.due_us[message] = self._clear_of_others(ticks.add(now_us, wait_us))
+            self._dues_us[message] = self._clear_of_others(ticks.add(now_us, wait_us))
             self._find_next(now_us)
             return None
 
         self._last_us[message] = now_us
-        self.due_us[message] = None
+        self._dues_us[message] = NOT_DUE
         if message != ACQUISITION:
             self.caps.count(now_us)
         window = None if message == EVENT else self.windows[message]
@@ -82,19 +85,20 @@ class Schedule:
         latest_ms = longest_ms - since_ms - (since_ms > 0)
         if latest_ms < soonest_ms:  # no frame to count from
             soonest_ms, latest_ms = _MARGIN_MS, window[0] - _MARGIN_MS
-            planned_us = self.due_us[message]
-            if planned_us is not None and ticks.diff(planned_us, now_us) <= latest_ms * 1000:
+            planned_us = self._dues_us[message]
+            if planned_us != NOT_DUE and ticks.diff(planned_us, now_us) <= latest_ms * 1000:
                 return
-        self.due_us[message] = None
+        self._dues_us[message] = NOT_DUE
         for _ in range(_REDRAWS):
-            due_us = ticks.add(now_us, self._chance.between(soonest_ms, latest_ms) * 1000)
-            if self._is_clear(due_us):
+            drawn_us = ticks.add(now_us, self._chance.between(soonest_ms, latest_ms) * 1000)
+            due_us = self._clear_of_others(drawn_us)
+            if due_us == drawn_us:
                 break
-        self.due_us[message] = self._clear_of_others(due_us)
+        self._dues_us[message] = due_us
 
     def _plan_event(self, wait_ms: int, now_us: int) -> None:
         due_us = ticks.add(now_us, max(wait_ms * 1000, _APART_US))
-        self.due_us[EVENT] = self._clear_of_others(due_us)
+        self._dues_us[EVENT] = self._clear_of_others(due_us)
 
     def _event_gap_ms(self) -> int:
         """Two events a second, or one if the other messages could leave no room for two."""
@@ -110,24 +114,12 @@ class Schedule:
         last_us = self._last_us[message]
         return ticks.LONG_AGO_MS if last_us is None else (now_us - last_us & ticks.MASK) // 1000
 
-    def _is_clear(self, moment_us: int) -> bool:
-        from_us = ticks.add(moment_us, 1 - _APART_US)
-        for due_us in self.due_us:  # a generator would allocate
-            if due_us is not None and due_us - from_us & ticks.MASK < 2 * _APART_US - 1:
-                return False
-        return True
-
     def _clear_of_others(self, moment_us: int) -> int:
-        while not self._is_clear(moment_us):
-            moment_us = ticks.add(moment_us, 1000)
-        return moment_us
+        return speed.first_clear(self._dues_us, _MESSAGES, moment_us, _APART_US)
 
     def _find_next(self, now_us: int) -> None:
-        self.next_message = None
-        overdue_us = ticks.add(now_us, -ticks.HALF // 2)
-        soonest = ticks.MASK
-        for message in range(_MESSAGES):
-            due_us = self.due_us[message]
-            if due_us is not None and due_us - overdue_us & ticks.MASK < soonest:
-                soonest = due_us - overdue_us & ticks.MASK
-                self.next_message, self.next_us = message, due_us
+        message = speed.soonest(self._dues_us, _MESSAGES, now_us)
+        if message == NOT_DUE:
+            self.next_message = None
+        else:
+            self.next_message, self.next_us = message, self._dues_us[message]

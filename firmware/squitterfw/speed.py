@@ -9,6 +9,7 @@ column a cell for each slot of ``labels.py``. Viper needs its constants in this 
 global TYPE_CHECKING, SLOTS, VALUE, SEEN_US, LAPS, CODING, SHIFT, LOWEST, HIGHEST, NEVER
 global FEEDS, PARTNER, WATCHED, SET, WHOLE_VALUE, PARTS, NEEDED_PARTS, LAST_PART_US, LONGEST_GAP_US
 global ACCEPTED, BAD_PARITY, UNKNOWN_LABEL, BAD_SSM, IMPOSSIBLE, CELLS, BNR, BCD, TEXT, DISCRETE
+global NOT_DUE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -53,6 +54,7 @@ TEXT = const(2)
 DISCRETE = const(3)
 
 NEVER = const(0x3FFFFFFF)  # the age and the laps of an input that has not been received
+NOT_DUE = const(-1)
 
 _MASK_30 = const(0x3FFFFFFF)
 _HALF_30 = const(0x20000000)
@@ -191,6 +193,50 @@ def update_ages(table: ptr32, ages_ms: ptr32, now_us: int) -> None:
             if age_ms < ages_ms[summary]:
                 ages_ms[summary] = age_ms
         slot += 1
+
+
+def clear_column(table: ptr32, column: int) -> None:
+    slot = 0
+    while slot < SLOTS:
+        table[column + slot] = 0
+        slot += 1
+
+
+def soonest(dues_us: ptr32, count: int, now_us: int) -> int:
+    """The index of the earliest due time, which may be past, or NOT_DUE."""
+    found = NOT_DUE
+    least_us = _MASK_30
+    while count:
+        count -= 1
+        wait_us: int = (dues_us[count] - now_us + (_HALF_30 >> 1)) & _MASK_30
+        if dues_us[count] != NOT_DUE and wait_us <= least_us:
+            found = count
+            least_us = wait_us
+    return found
+
+
+def first_clear(dues_us: ptr32, count: int, moment_us: int, apart_us: int) -> int:
+    """``moment_us``, put off by whole milliseconds until no due time is nearer than ``apart_us``."""
+    index = 0
+    while index < count:
+        offset_us: int = (dues_us[index] - moment_us + apart_us - 1) & _MASK_30
+        if dues_us[index] != NOT_DUE and offset_us < 2 * apart_us - 1:
+            moment_us = (moment_us + 1000) & _MASK_30
+            index = 0
+        else:
+            index += 1
+    return moment_us
+
+
+def count_below(ascending: ptr32, count: int, value: int) -> int:
+    below = 0
+    while below < count:
+        middle = (below + count) >> 1
+        if ascending[middle] < value:
+            below = middle + 1
+        else:
+            count = middle
+    return below
 
 
 def put_bits(frame: ptr8, first: int, width: int, value: int) -> None:

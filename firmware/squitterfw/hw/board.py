@@ -1,5 +1,6 @@
 """Starts the firmware on an RP2040, and leaves the output low however it ends."""
 
+import gc
 import json
 import sys
 import time
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _BOARD_FORMAT = 1
+_GARBAGE_BYTES = 24 * 1024
 _WATCHDOG_MS = 5_000
 _WATCHDOG_CLEAR_BITS = 0x4005B000  # its control register, through the alias that clears bits
 _WATCHDOG_ENABLE = 1 << 30
@@ -26,6 +28,8 @@ def main() -> None:
     _silence(board)
     if machine.freq() != board["clock_hz"]:
         machine.freq(board["clock_hz"])
+    # Left until the heap is full, garbage scatters what lives on, and no large buffer fits between.
+    gc.threshold(_GARBAGE_BYTES)
     try:
         _run(board)
     finally:

@@ -31,7 +31,7 @@ OTHER = const(67)
 CHUNK_BYTES = const(128)
 PACKET_BYTES = const(257)
 OUTBOX_BYTES = const(4096)
-QUEUE_EVENTS = const(2048)
+QUEUE_EVENTS = const(1024)
 RING_EDGES = const(2048)
 
 # Places in the queue's state.
