@@ -11,7 +11,7 @@ from squitterbench.decode.arinc import LABEL_OF_BYTE
 from squitterbench.demodulate import frame_from_edges
 from squitterbench.explain.frame import explain_frame
 from squitterbench.explain.given import GivenWord
-from squitterbench.explain.position import Locator
+from squitterbench.explain.position import PositionNotes
 from squitterbench.explain.word import explain_word
 from squitterbench.rules import load_rules
 from squitterbench.settings import Settings
@@ -131,7 +131,7 @@ def test_table_and_drawing_hold_every_bit_of_any_frame(seed, kind):
         kind
     ]
     frame = decode_frame(data)
-    lines = list(explain_frame(frame, Locator((-89.9, 179.9)).describe(frame)))
+    lines = list(explain_frame(frame, PositionNotes((-89.9, 179.9)).describe(frame)))
     assert max(map(len, lines)) <= 80
     assert binary_column(lines) == f"{int.from_bytes(data):0{8 * len(data)}b}"
     drawn = "".join(re.findall("[█▁]+", "".join(lines)))

@@ -126,6 +126,23 @@ def test_a_saleae_table_survives_a_spreadsheet(saved, form):
     assert (frame.time_us, frame.data.hex().upper()) == (10, samples.ALL_CALL)
 
 
+def test_a_saleae_table_may_have_its_levels_as_reals(saved):
+    (frame,) = read_capture(saved(re.sub(r"(,\d)", r"\1.0", OTHERS["Saleae"][0])))
+    assert frame.data.hex().upper() == samples.ALL_CALL
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Channel 0,Time [s]\n0,0.0\n", "line 1: the time must be the first column"),
+        ("Time [s],Channel 0\n0.0,1\n0.5,1\n", "'Channel 0' is high throughout"),
+    ],
+)
+def test_a_saleae_table_that_cannot_hold_frames_says_why(saved, text, cause):
+    with pytest.raises(InputError, match=cause):
+        list(read_capture(saved(text)))
+
+
 def test_a_word_log_with_dates_starts_at_its_first_word(saved):
     text = "time,bus,word\n2024-06-06 23:59:59,adc,6445C0C1\n2024-06-07T02:00:01.5+02:00,adc,0x98\n"
     assert list(read_words(saved(text))) == [
@@ -137,6 +154,7 @@ def test_a_word_log_with_dates_starts_at_its_first_word(saved):
 def test_a_file_may_mix_decimal_marks_while_no_number_is_ambiguous(saved):
     mixed = "timestamp;latitude;longitude;altitude_ft\n0.5;43,5;1,25;{}\n"
     assert list(read_track(saved(mixed.format(35000)))) == [TrackPoint(0, 43.5, 1.25, 35_000)]
+    assert next(read_track(saved(mixed.format("35 000")))).altitude_ft == 35_000
     with pytest.raises(InputError, match=r"line 2: altitude_ft '35\.000' is ambiguous"):
         list(read_track(saved(mixed.format("35.000"))))
 

@@ -13,7 +13,7 @@ from squitterbench.errors import InputError
 from squitterbench.explain.drawing import HIGH, LOW
 from squitterbench.explain.frame import explain_frame
 from squitterbench.explain.given import GivenWord, read_given
-from squitterbench.explain.position import Locator
+from squitterbench.explain.position import PositionNotes
 from squitterbench.explain.text import WIDTH
 from squitterbench.explain.word import explain_word
 from squitterbench.stimulus import BUSES
@@ -57,7 +57,7 @@ def explain(
       squitter explain 6445C0C1
       tail -n 3 demo.csv | squitter explain -
     """
-    locator = Locator(near)
+    notes = PositionNotes(near)
     count = 0
     for count, given in enumerate(_read(texts), start=1):
         if count > 1:
@@ -67,7 +67,7 @@ def explain(
             _print(explain_word(word, natural=label_order == "natural", pulses=not no_pulses))
         else:
             frame = decode_frame(given)
-            _print(explain_frame(frame, locator.describe(frame), pulses=not no_pulses))
+            _print(explain_frame(frame, notes.describe(frame), pulses=not no_pulses))
     if not count:
         raise InputError("has no frame or word", "standard input")
 

@@ -7,7 +7,7 @@ from squitterbench.explain.text import unbroken
 _FORMATS = ("even", "odd")
 
 
-class Locator:
+class PositionNotes:
     """A frame is placed by the latest one of the other format, or else by ``near``."""
 
     def __init__(self, near: Position | None) -> None:

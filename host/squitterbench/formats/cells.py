@@ -128,8 +128,10 @@ class Numbers:
 
 
 def _with_either_mark(written: str, name: str) -> str:
-    if _GROUPED.fullmatch(written):
-        raise _ambiguous(written, name)
+    if grouped := _GROUPED.fullmatch(written):
+        if grouped[1] in ".,":
+            raise _ambiguous(written, name)
+        written = written.replace(grouped[1], "")
     number = written.replace(",", ".")
     if not _NUMBER.fullmatch(number):
         raise BadCell(f"{name} must be a number, not {shown(written)}")

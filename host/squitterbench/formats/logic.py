@@ -51,6 +51,9 @@ def read_trace(trace: Trace, options: ReadOptions) -> Iterator[Frame]:
     end_ns = [first_ns]
     timeline = Timeline()
     for burst in bursts(_edges_ns(trace, channel, end_ns)):
+        if burst == [first_ns]:
+            cause = f"channel {shown(trace.channels[channel])} is high throughout"
+            raise InputError(f"{cause}; the line must idle low", trace.path)
         at_an_end = burst[0] - first_ns < FRAME_GAP_NS or end_ns[0] - burst[-1] < FRAME_GAP_NS
         if at_an_end and burst[-1] - burst[0] < _FRAME_NS and not is_whole(burst, step_ns):
             notice("the capture starts or ends inside a frame, which is left out", trace.path)

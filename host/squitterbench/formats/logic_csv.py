@@ -21,6 +21,7 @@ _SALEAE_HEADER = re.compile(r"\W*time ?\[s\]", re.IGNORECASE)
 _COUNT_NAMES = ("sample", "samples")
 _SIGROK_UNITS = {"milliseconds": "ms", "microseconds": "us", "nanoseconds": "ns"}
 _LEVELS = {"0": False, "1": True}
+_LEVELS_AS_REALS = {"0.0": "0", "0,0": "0", "1.0": "1", "1,0": "1"}  # as pandas saves them
 _NO_RATE = "states no sample rate and no times; give the rate with --sample-rate"
 
 
@@ -32,6 +33,8 @@ def find_logic_table(path: Path, options: ReadOptions) -> Trace | None:
             continue
         delimiter = next((mark for mark in "\t;" if mark in text), ",")
         cells = _cells(text, delimiter)
+        if any(map(_SALEAE_HEADER.match, cells[1:])):
+            raise InputError("the time must be the first column", path, number + 1)
         if re.match(r"[-+]?\d", cells[0]) and any(cell in _LEVELS for cell in cells):
             header = _cells(above[-1], delimiter) if above else []
             remarks = "\n".join(lines[:number])
@@ -61,7 +64,8 @@ def _cells(text: str, delimiter: str) -> list[str]:
         cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
     else:
         cells = text.split(delimiter)
-    return [cell if cell in _LEVELS else plain(cell) for cell in cells]
+    first, *others = (cell if cell in _LEVELS else plain(cell) for cell in cells)
+    return [first, *(_LEVELS_AS_REALS.get(cell, cell) for cell in others)]
 
 
 class _LogicTable:

@@ -109,8 +109,8 @@ class _RowReader:
         if field not in _HEMISPHERES or is_empty(cell):
             return numbers.real(cell, field)
         positive, negative, side_column = _HEMISPHERES[field]
-        written = plain(cell).upper()
-        side = written[-1]
+        written = plain(cell)
+        side = written[-1].upper()
         if side in (positive, negative):
             written = written[:-1]
         elif side_column in self._table.names:
