@@ -1,8 +1,10 @@
 """Timing, judged from frames alone: in a capture that has lost none."""
 
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from squitterbench.check import limits
+from squitterbench.check.lifecycle import AIRBORNE_ONLY
 from squitterbench.check.limits import SECOND, WINDOWS, Window
 from squitterbench.check.series import as_us
 from squitterbench.check.sorting import Messages
@@ -12,46 +14,61 @@ from squitterbench.check.verdict import Tallies, Tally, seconds
 from squitterbench.rules import RuleSet
 
 _STANDBY_GAP_US = 1_300_000  # longer than the acquisition squitter's interval
+_ALOFT_US = 3 * SECOND  # so near an airborne message, the low surface rate cannot apply
 _FEW = 4
 _ODD_SHARE = 0.1
 
 
-def mark_followers(messages: Messages, tolerance_us: int) -> None:
+class Gap(NamedTuple):
+    """From one frame of a message to its next."""
+
+    before: Sent
+    frame: Sent
+    length_us: int
+    possible: tuple[Window, ...]
+    window: Window | None  # the one that holds it
+
+
+Gaps = dict[str, list[Gap]]  # by message
+
+
+def find_gaps(messages: Messages, tolerance_us: int) -> Gaps:
+    """Also marks each frame that follows the one before by one interval."""
+    live = (f for message in AIRBORNE_ONLY for f in messages[message] if not f.cleared)
+    aloft = Spans((f.time_us - _ALOFT_US, f.time_us + _ALOFT_US) for f in live)
+    gaps: Gaps = {message: [] for message in messages}
     for message, sent in messages.items():
+        every = WINDOWS[message]
+        in_the_air = tuple(w for w in every if w <= every[0] or message == "surface_position")
         for before, frame in pairwise(sent):
-            frame.follows = bool(window_of(message, frame.time_us - before.time_us, tolerance_us))
+            length_us = frame.time_us - before.time_us
+            flying = aloft.covers(before.time_us - _ALOFT_US, frame.time_us)
+            possible = in_the_air if flying else every
+            window = next((w for w in possible if w.holds(length_us, tolerance_us)), None)
+            frame.follows = window is not None
+            gaps[message].append(Gap(before, frame, length_us, possible, window))
+    return gaps
 
 
-def judge_whole(
-    frames: list[Sent], messages: Messages, tolerance_us: int, tallies: Tallies
-) -> None:
+def judge_whole(frames: list[Sent], gaps: Gaps, tolerance_us: int, tallies: Tallies) -> None:
     """With no input known, a long gap may be a stop or standby. Only a habit of them fails."""
     times_us = [frame.time_us for frame in frames]
     hushed = Spans((a + 1, b) for a, b in pairwise(times_us) if b - a > _STANDBY_GAP_US)
-    for message, sent in messages.items():
-        windows, tally = WINDOWS[message], tallies[f"{message}.interval"]
+    for message, its in gaps.items():
+        windows = WINDOWS[message]
         shortest_us = min(window.shortest_us for window in windows) - tolerance_us
-        pairs = list(pairwise(sent))
-        odd = [
-            (a, b) for a, b in pairs if not window_of(message, b.time_us - a.time_us, tolerance_us)
-        ]
-        unexplained = sum(not hushed.touches(a.time_us, b.time_us) for a, b in odd)
+        odd = [gap for gap in its if not gap.window]
+        unexplained = sum(not hushed.touches(g.before.time_us, g.frame.time_us) for g in odd)
         share = _ODD_SHARE if len(windows) == 1 else 3 * _ODD_SHARE  # each change of rate is odd
-        habit = unexplained >= max(2 * _FEW, share * len(pairs))
-        habit |= len(odd) >= max(2 * _FEW, len(pairs) / 2)
-        habit |= len(odd) == len(pairs) >= _FEW
-        for before, frame in pairs:
-            interval_us = frame.time_us - before.time_us
-            if window := window_of(message, interval_us, tolerance_us):
-                record(message, window, interval_us, tallies).ok()
-            elif habit or (interval_us < shortest_us and not (before.guessed or frame.guessed)):
-                tally.judge(frame, f"{seconds(interval_us)} after the one before, not {windows[0]}")
-                record(message, windows[0], interval_us, tallies)
-    _judge_acquisition(messages, tallies["acquisition.stop"])
-
-
-def window_of(message: str, interval_us: int, tolerance_us: int) -> Window | None:
-    return next((w for w in WINDOWS[message] if w.holds(interval_us, tolerance_us)), None)
+        habit = unexplained >= max(2 * _FEW, share * len(its))
+        habit |= len(odd) >= max(2 * _FEW, len(its) / 2)
+        habit |= len(odd) == len(its) >= _FEW
+        for before, frame, length_us, _, window in its:
+            if window:
+                record(message, window, length_us, tallies).ok()
+            elif habit or (length_us < shortest_us and not (before.guessed or frame.guessed)):
+                fault = f"{seconds(length_us)} after the one before, not {windows[0]}"
+                record(message, windows[0], length_us, tallies).judge(frame, fault)
 
 
 def record(message: str, window: Window, interval_us: int, tallies: Tallies) -> Tally:
@@ -62,7 +79,7 @@ def record(message: str, window: Window, interval_us: int, tallies: Tallies) -> 
     return tally
 
 
-def _judge_acquisition(messages: Messages, tally: Tally) -> None:
+def judge_acquisition(messages: Messages, tally: Tally) -> None:
     surface = messages["surface_position"]
     quick = limits.HALF_SECOND.longest_us
     running = Spans(

@@ -34,6 +34,10 @@ class Life(NamedTuple):
     stop_rule_holds: Spans = NEVER
 
 
+def powered(tolerance_us: int) -> Bounds:
+    return Bounds(POWERED.moved(-tolerance_us, 0), POWERED)
+
+
 def life_of(
     message: str, inputs: Inputs, rules: RuleSet, settings: Settings, tolerance_us: int
 ) -> Life:
@@ -42,7 +46,7 @@ def life_of(
     A message must run where all three agree. A word that races a deadline thus fails nobody.
     """
     if message == "identification" and settings.callsign:
-        return Life(POWERED, Bounds(POWERED, POWERED))
+        return Life(POWERED, powered(tolerance_us))
     endless = message == "surface_position" and settings.device != "transponder"
     early, exact, late = (
         _Rule(message, inputs, rules, endless, slack_us)

@@ -40,6 +40,7 @@ COARSEST_STEP_US = 15 * MS
 
 DEFAULT_TOLERANCE_US = 5 * MS
 RECEIVER_JITTER_US = 50 * MS
+LONGEST_LOSS_US = 10 * SECOND  # a longer gap in a recording is taken to be a real one
 # How long a new value may take to show in a frame: the position register's update interval.
 LATENCY_US = 200 * MS
 TRAVEL_ERROR_US = 100 * MS

@@ -4,11 +4,11 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from functools import cached_property, reduce
 from itertools import pairwise
-from operator import or_
+from operator import attrgetter, or_
 
 from squitterbench.check import limits
 from squitterbench.check.expectation import Expectation
-from squitterbench.check.lifecycle import POWERED, Life
+from squitterbench.check.lifecycle import POWERED, Life, powered
 from squitterbench.check.limits import SECOND, WINDOWS
 from squitterbench.check.series import as_us
 from squitterbench.check.sorting import Messages
@@ -17,6 +17,8 @@ from squitterbench.check.timeline import Deadline, Sent
 from squitterbench.check.verdict import Tallies, seconds
 from squitterbench.rules import SUSTAINED_BY
 
+_AS_GOOD_AS_NEVER_US = 60 * SECOND  # the longest built-in stop age
+
 
 def judge_presence(
     messages: Messages, expected: Expectation, end_us: int, lossy: bool, tallies: Tallies
@@ -24,8 +26,8 @@ def judge_presence(
     """In a ``lossy`` capture a missing frame proves nothing."""
     lives = {**expected.lives, "acquisition": acquisition(messages["surface_position"], expected)}
     for message, life in lives.items():
-        presence = _Presence(message, messages[message], life, expected, end_us, tallies)
-        presence.judge_strays()
+        presence = _Presence(message, messages, life, expected, end_us, tallies)
+        presence.judge_strays(limits.LONGEST_LOSS_US if lossy else 0)
         if not lossy:
             presence.judge_gaps()
             presence.judge_stops()
@@ -44,20 +46,21 @@ def acquisition(surface_frames: list[Sent], expected: Expectation) -> Life:
         (us - SECOND, us + longest_us) for us in times_us if us not in surface.bounds.may
     )
     withheld = Bounds(surface.bounds.may | overrun, surface.bounds.must & seen)
-    return Life(POWERED - surface.nominal, Bounds(POWERED, POWERED) - withheld)
+    return Life(POWERED - surface.nominal, powered(expected.tolerance_us) - withheld)
 
 
 class _Presence:
     def __init__(
         self,
         message: str,
-        frames: list[Sent],
+        messages: Messages,
         life: Life,
         expected: Expectation,
         end_us: int,
         tallies: Tallies,
     ) -> None:
-        self._message, self._frames, self._life = message, frames, life
+        self._message, self._messages, self._life = message, messages, life
+        self._frames = frames = messages[message]
         self._expected, self._end_us, self._tallies = expected, end_us, tallies
         self._times_us = [frame.time_us for frame in frames]
         self._pace = expected.paces[message]
@@ -69,11 +72,11 @@ class _Presence:
             tallies[f"{message}.{name}"] for name in ("start", "stop", "restart", "interval")
         )
 
-    def judge_strays(self) -> None:
+    def judge_strays(self, loss_us: int) -> None:
         """Frames while the message should not run. Standby has its own judge."""
         may, state = self._life.bounds.may, self._life.state
         first_start_us = next(iter(may), (FOREVER, FOREVER))[0]
-        running_on_until_us = -1
+        running_on_until_us = -FOREVER
         for index in self._indexes_in(~may | self._withheld.must):
             frame = self._frames[index]
             time_us = frame.time_us
@@ -89,7 +92,7 @@ class _Presence:
                 self._stop.judge(frame, "sent among surface positions")
             elif time_us < first_start_us:
                 self._start.judge(frame, "sent before its start-up condition")
-            elif time_us <= running_on_until_us or self._ran_into_standby(time_us):
+            elif time_us <= running_on_until_us + loss_us or self._ran_into_standby(time_us):
                 self._stop.judge(frame, "still sent after its deadline")
             else:
                 self._restart.judge(frame, "sent again without its start-up condition")
@@ -174,16 +177,28 @@ class _Presence:
     def _blame_silence(self, last: Sent, until_us: int) -> None:
         due_us = self._pace.due_us(last.time_us)
         reason = f"none for {seconds(until_us - last.time_us)} after this one"
-        windows = self._pace.windows(last.time_us, due_us)
-        if self._expected.settings.area and self._message == "surface_position":
+        unusual = self._pace.windows(last.time_us, due_us) != [self._pace.usual]
+        slower = (window for window in WINDOWS[self._message] if window > self._pace.usual)
+        unusual |= any(
+            window.holds(until_us - last.time_us, self._tolerance_us) for window in slower
+        )
+        if self._expected.settings.area and self._all_silent(due_us):
             tally = self._tallies["map.inside"]
-        elif windows != [self._pace.usual] and until_us - last.time_us < 11 * SECOND:
+        elif unusual and until_us - last.time_us < 11 * SECOND:
             tally = self._tallies[f"{self._message}.rate"]
         elif due_us in self._outages:
             tally, reason = self._stop, f"stopped too soon: {reason}"
         else:
             tally = self._interval
         tally.fail(due_us, reason, last, until_us - due_us)
+
+    def _all_silent(self, until_us: int) -> bool:
+        """Whether no message at all came in the last moments in which this one could."""
+        edges_us = until_us - limits.LATENCY_US, until_us
+        return not any(
+            len({bisect_left(frames, us, key=attrgetter("time_us")) for us in edges_us}) > 1
+            for frames in self._messages.values()
+        )
 
     @cached_property
     def _outages(self) -> Spans:
@@ -239,6 +254,8 @@ class _Presence:
                 continue
             if min(inputs[name].next_us(start_us) for name in sustaining) + longest_us < end_us:
                 (self._restart if may.touches(0, start_us) else self._start).ok()
-        for name, age_ms in self._expected.rules.stop[self._message].ages_ms.items():
-            for _ in (heard & must & inputs[name].timed_out(as_us(age_ms))).moved(longest_us, 0):
+        ages_ms = self._expected.rules.stop[self._message].ages_ms
+        for name in SUSTAINED_BY[self._message]:
+            outlived = inputs[name].timed_out(as_us(ages_ms.get(name)) or _AS_GOOD_AS_NEVER_US)
+            for _ in (heard & must & outlived).moved(longest_us, 0):
                 self._stop.ok()

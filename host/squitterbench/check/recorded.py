@@ -5,7 +5,7 @@ from math import sqrt
 from statistics import median
 from typing import NamedTuple
 
-from squitterbench.check.cadence import record, window_of
+from squitterbench.check.cadence import Gap, Gaps, record
 from squitterbench.check.limits import WINDOWS, Window
 from squitterbench.check.sorting import Messages
 from squitterbench.check.timeline import Sent
@@ -30,10 +30,10 @@ class _Gap(NamedTuple):
     intervals: int  # how many it can be the sum of; 0 if no number fits
 
 
-def judge_recorded(messages: Messages, jitter_us: int, tallies: Tallies) -> list[str]:
+def judge_recorded(messages: Messages, found: Gaps, jitter_us: int, tallies: Tallies) -> list[str]:
     """Returns notes on what was excused."""
     notes = []
-    gaps = {message: _gaps(message, frames, jitter_us) for message, frames in messages.items()}
+    gaps = {message: [_counted(gap, jitter_us) for gap in its] for message, its in found.items()}
     well_heard = any(_share(its, 1) > _MOSTLY and len(its) >= _SOME for its in gaps.values())
     for message, its in gaps.items():
         fault = _misfit(message, its) or _thinned(message, its, well_heard)
@@ -52,27 +52,18 @@ def judge_recorded(messages: Messages, jitter_us: int, tallies: Tallies) -> list
     return notes
 
 
-def _gaps(message: str, frames: list[Sent], jitter_us: int) -> list[_Gap]:
-    gaps = []
-    for before, frame in pairwise(frames):
-        length_us = frame.time_us - before.time_us
-        window = window_of(message, length_us, jitter_us)
-        counts = (
-            count
-            for each in WINDOWS[message]
-            for count in [-(-(length_us - jitter_us) // each.longest_us)]
-            if count * each.shortest_us - jitter_us <= length_us
-        )
-        gaps.append(_Gap(frame, length_us, window, 1 if window else max(next(counts, 0), 0)))
-    return gaps
+def _counted(gap: Gap, jitter_us: int) -> _Gap:
+    counts = (
+        count
+        for window in gap.possible
+        for count in [-(-(gap.length_us - jitter_us) // window.longest_us)]
+        if count * window.shortest_us - jitter_us <= gap.length_us
+    )
+    return _Gap(gap.frame, gap.length_us, gap.window, 1 if gap.window else max(next(counts, 0), 0))
 
 
 def _share(gaps: list[_Gap], intervals: int) -> float:
     return sum(gap.intervals == intervals for gap in gaps) / max(len(gaps), 1)
-
-
-def _wanted(message: str) -> str:
-    return " or ".join(map(str, WINDOWS[message]))
 
 
 def _misfit(message: str, gaps: list[_Gap]) -> str | None:
@@ -81,7 +72,7 @@ def _misfit(message: str, gaps: list[_Gap]) -> str | None:
     whole = sum(gap.intervals == 1 for gap in gaps)
     if len(odd_us) < max(2 * _FEW, (1 - _MOSTLY) * (whole + len(odd_us))):
         return None
-    return f"{len(odd_us)} gaps of about {seconds(int(median(odd_us)))}, not {_wanted(message)}"
+    return f"{len(odd_us)} gaps of about {seconds(int(median(odd_us)))}, not {WINDOWS[message][0]}"
 
 
 def _thinned(message: str, gaps: list[_Gap], well_heard: bool) -> str | None:
@@ -95,7 +86,7 @@ def _thinned(message: str, gaps: list[_Gap], well_heard: bool) -> str | None:
     if not enough or (whole > commonest / 3 and whole > 0.01):
         return None
     typical_us = int(median(gap.length_us for gap in gaps))
-    return f"gaps are about {seconds(typical_us)}, and seldom {_wanted(message)}"
+    return f"gaps are about {seconds(typical_us)}, and seldom {WINDOWS[message][0]}"
 
 
 def _off_centre(message: str, gaps: list[_Gap]) -> str | None:

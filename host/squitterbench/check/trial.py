@@ -10,7 +10,7 @@ from squitterbench.check.events import judge_events, match_events
 from squitterbench.check.expectation import Expectation
 from squitterbench.check.fence import fence_of
 from squitterbench.check.inputs import Inputs
-from squitterbench.check.limits import FIVE_SECONDS, MESSAGES, SECOND
+from squitterbench.check.limits import FIVE_SECONDS, LONGEST_LOSS_US, MESSAGES, SECOND
 from squitterbench.check.presence import acquisition, judge_presence
 from squitterbench.check.randomness import judge_randomness
 from squitterbench.check.sorting import Messages, by_message
@@ -23,7 +23,6 @@ from squitterbench.rules import SUSTAINED_BY, RuleSet
 from squitterbench.settings import Settings
 from squitterbench.stimulus import Stimulus
 
-_LONGEST_LOSS_US = 10 * SECOND  # at the end of a recording
 _RULE_INPUTS = tuple(dict.fromkeys(name for names in SUSTAINED_BY.values() for name in names))
 
 
@@ -44,12 +43,13 @@ class Trial(ABC):
     def _judge_schedule(self, messages: Messages, emergency: Spans, tallies: Tallies) -> None:
         extended = self._extended()
         caps.judge_caps(extended, emergency, self._tolerance_us, tallies)
-        judge_randomness(messages, caps.crowded(extended), self._tolerance_us, self._lossy, tallies)
         if self._lossy:
-            self.notes += recorded.judge_recorded(messages, self._tolerance_us, tallies)
-            return
-        for message in ("airborne_position", "surface_position"):
-            positions.judge_alternation(messages[message], tallies[f"{message}.alternation"])
+            gaps = cadence.find_gaps(messages, self._tolerance_us)
+            self.notes += recorded.judge_recorded(messages, gaps, self._tolerance_us, tallies)
+        else:
+            for message in ("airborne_position", "surface_position"):
+                positions.judge_alternation(messages[message], tallies[f"{message}.alternation"])
+        judge_randomness(messages, caps.crowded(extended), self._tolerance_us, self._lossy, tallies)
 
     def _extended(self) -> list[Sent]:
         return [frame for frame in self._frames if len(frame.data) == 14]
@@ -62,9 +62,9 @@ class BlindTrial(Trial):
         super().__init__(frames, device, tolerance_us, lossy)
         self._timed = timed
         if timed:
-            deal_zeros(frames, None, tolerance_us)
+            deal_zeros(frames, None, tolerance_us, lossy)
         self._messages = by_message(frames)
-        cadence.mark_followers(self._messages, tolerance_us)
+        self._gaps = cadence.find_gaps(self._messages, tolerance_us)
 
     def judge_timeouts(self, rules: RuleSet, tallies: Tallies) -> None:
         cadence.judge_cleared_spells(
@@ -81,7 +81,8 @@ class BlindTrial(Trial):
         if not self._timed:
             return
         if not self._lossy:
-            cadence.judge_whole(self._frames, messages, self._tolerance_us, tallies)
+            cadence.judge_whole(self._frames, self._gaps, self._tolerance_us, tallies)
+            cadence.judge_acquisition(messages, tallies["acquisition.stop"])
         self.judge_timeouts(rules, tallies)
         self._judge_schedule(messages, caps.emergency_shown(self._frames), tallies)
 
@@ -106,7 +107,7 @@ class FedTrial(Trial):
         self.expected = expected = Expectation(
             self._inputs, self._settings, rules, self._fence, self._tolerance_us
         )
-        deal_zeros(self._frames, expected, self._tolerance_us)
+        deal_zeros(self._frames, expected, self._tolerance_us, self._lossy)
         self._messages = by_message(self._frames)
         for frame in self._frames:
             frame.follows = False
@@ -126,7 +127,7 @@ class FedTrial(Trial):
         lives = expected.lives | {
             "acquisition": acquisition(self._messages["surface_position"], expected)
         }
-        spare_us = _LONGEST_LOSS_US if self._lossy else self._tolerance_us
+        spare_us = LONGEST_LOSS_US if self._lossy else self._tolerance_us
         for message, life in lives.items():
             must = life.bounds.must - expected.silent.may
             if message == "aircraft_status":
@@ -148,8 +149,6 @@ class FedTrial(Trial):
     def judge(self, rules: RuleSet, tallies: Tallies) -> None:
         self.judge_timeouts(rules, tallies)
         frames, messages, expected = self._frames, self._messages, self.expected
-        if self._lossy:
-            cadence.mark_followers(messages, self._tolerance_us)
         framing.judge_headers(frames, self.device, expected, self._lossy, tallies)
         self._judge_schedule(messages, expected.alerts.emergency.may, tallies)
         content.judge_content(messages, expected, tallies)

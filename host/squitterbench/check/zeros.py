@@ -28,14 +28,16 @@ class _Path(NamedTuple):
     before: "_Path | None" = None
 
 
-def deal_zeros(frames: Sequence[Sent], expected: Expectation | None, tolerance_us: int) -> None:
+def deal_zeros(
+    frames: Sequence[Sent], expected: Expectation | None, tolerance_us: int, lossy: bool
+) -> None:
     """Sets ``message`` and ``guessed`` of one sender's frames of zeros."""
     _find_surface_zeros(frames, expected, tolerance_us)
     pair = [frame for frame in frames if frame.message in _PAIR]
     zeros = [frame for frame in pair if not frame.me]
     if not zeros:
         return
-    dealer = _Dealer(expected, tolerance_us, frames[-1].time_us)
+    dealer = _Dealer(expected, tolerance_us, frames[-1].time_us, lossy)
     times_us = [frame.time_us for frame in pair]
     for first_us, last_us in Spans(
         (f.time_us - _CONTEXT_US, f.time_us + _CONTEXT_US) for f in zeros
@@ -68,10 +70,13 @@ def _find_surface_zeros(
 
 
 class _Dealer:
-    def __init__(self, expected: Expectation | None, tolerance_us: int, end_us: int) -> None:
+    def __init__(
+        self, expected: Expectation | None, tolerance_us: int, end_us: int, lossy: bool
+    ) -> None:
         self._shortest_us = HALF_SECOND.shortest_us - tolerance_us
         self._longest_us = HALF_SECOND.longest_us + tolerance_us
         self._end_us = end_us
+        self._gaps_count = not (lossy and expected)  # then the input is the better guide
         self._sending = [expected.sending(message) for message in _PAIR] if expected else None
         self._may_be_zeros = list(_may_be_zeros(expected)) if expected else []
 
@@ -102,17 +107,21 @@ class _Dealer:
             path = path.before or path
 
     def _missing(self, lasts_us: tuple[int, int], before_us: int, time_us: int) -> int:
-        return _MISSING * sum(
-            min(time_us, end_us) - max(last_us, start_us) > self._longest_us
-            for last_us, sending in zip(lasts_us, self._sending or (), strict=False)
-            for start_us, end_us in sending.must.within(before_us, time_us)
+        return (
+            _MISSING
+            * self._gaps_count
+            * sum(
+                min(time_us, end_us) - max(last_us, start_us) > self._longest_us
+                for last_us, sending in zip(lasts_us, self._sending or (), strict=False)
+                for start_us, end_us in sending.must.within(before_us, time_us)
+            )
         )
 
     def _taking(self, stream: int, last_us: int, frame: Sent) -> int:
         time_us = frame.time_us
         too_soon, silent = (
             time_us - last_us < self._shortest_us,
-            time_us - last_us > self._longest_us,
+            time_us - last_us > self._longest_us and self._gaps_count,
         )
         if self._sending is None:
             return _TOO_SOON * too_soon + (_UNEXPECTED if frame.me else _OUT_OF_SILENCE) * silent
