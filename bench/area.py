@@ -15,7 +15,7 @@ from squitterbench.settings import Settings
 from squitterfw.movement_map import MOST_VERTICES
 
 _RADIUS_DEG = 0.02
-_REVIEW_US = 3_000  # what a review is given between frames
+_SLICE_US = 2_000  # of the 3 ms that a review is given between frames
 
 _ON_BOARD = """
 import gc, json
@@ -63,7 +63,7 @@ def measure() -> Iterator[Figure]:
     console = _board_with({"type": "LineString", "coordinates": zigzag})
     worst_us = console.evaluate("steps_us(1_400, 1_400, 262_143)")
     yield Figure("a verdict at worst (emulator)", sum(worst_us), "µs")
-    yield Figure("its longest slice (emulator)", max(worst_us), "µs", at_most=_REVIEW_US)
+    yield Figure("its longest slice (emulator)", max(worst_us), "µs", at_most=_SLICE_US)
 
 
 def _cog(vertices: int, inner: float) -> dict[str, Any]:

@@ -4,7 +4,7 @@
 Products are taken in halves, so that no step passes 30 bits.
 """
 
-global TYPE_CHECKING, ptr32, EDGE_CELLS, NEAR
+global TYPE_CHECKING, ptr32, ROW_CELLS, CHAIN_END, IN_LINE, IN_RING, NEAR
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,9 +15,16 @@ else:
     ptr32 = None
 const = int
 
-# An edge: from x, y | to x, y | its direction x, y, in 2**-22 | length | reach | 1 if in a ring
-EDGE_CELLS = const(9)
-NEAR = const(2)
+# A vertex: x, y | the edge to the next row: its direction x, y in 2**-22 | 4 * its reach + its kind
+ROW_CELLS = const(5)
+CHAIN_END = const(0)
+IN_LINE = const(1)
+IN_RING = const(2)
+
+NEAR = const(-1)
+
+_MOST_WORK = const(600)
+_NEARBY_EDGE_WORK = const(14)
 
 
 def scaled(value: int, factor: int) -> int:
@@ -28,55 +35,58 @@ def scaled(value: int, factor: int) -> int:
     return value_high * factor_high + (middle + 0x2000 >> 14)
 
 
-def scan(edges: ptr32, at: int, end: int, x: int, y: int, margin: int) -> int:
-    """NEAR if a point is within an edge's reach plus ``margin``.
+def scan(table: ptr32, at: int, end: int, x: int, y: int, margin: int) -> int:
+    """Goes through edges from cell ``at``, for about a millisecond on the board.
 
-    Otherwise 1 if a ray from the point to the east crosses the rings an odd number of times.
+    Returns NEAR if the point is within an edge's reach plus ``margin``. Otherwise twice the cell
+    to go on from, plus 1 if a ray to the east has crossed the rings an odd number of times.
     """
     crossings = 0
-    while at < end:
-        from_y: int = edges[at + 1] - y
-        to_y: int = edges[at + 3] - y
-        reach: int = edges[at + 7] + margin
-        at += EDGE_CELLS
+    work = 0
+    while at < end and work < _MOST_WORK:
+        work += 1
+        at += ROW_CELLS  # now at the edge's far end
+        kind: int = table[at - 1] & 3
+        reach: int = (table[at - 1] >> 2) + margin
+        from_y: int = table[at - 4] - y
+        to_y: int = table[at + 1] - y
         if (from_y > reach and to_y > reach) or (from_y + reach < 0 and to_y + reach < 0):
             continue
-        from_x: int = edges[at - 9] - x
-        to_x: int = edges[at - 7] - x
-        if from_x + reach < 0 and to_x + reach < 0:
+        work += 1
+        from_x: int = table[at - 5] - x
+        to_x: int = table[at] - x
+        if kind == CHAIN_END or (from_x + reach < 0 and to_x + reach < 0):
             continue
-        may_cross: int = edges[at - 1] if from_y ^ to_y < 0 else 0
+        may_cross = 1 if kind == IN_RING and from_y ^ to_y < 0 else 0
         if from_x > reach and to_x > reach:
             crossings ^= may_cross
             continue
 
-        x_high, x_low = from_x >> 11, from_x & 0x7FF
-        y_high, y_low = from_y >> 11, from_y & 0x7FF
-        east: int = edges[at - 5]
-        north: int = edges[at - 4]
-        east_high, north_high = east >> 11, north >> 11
-        left = x_high * north_high - y_high * east_high
-        left += (
-            x_high * (north & 0x7FF) + x_low * north_high
-            - y_high * (east & 0x7FF) - y_low * east_high
-        ) >> 11  # fmt: skip
+        work += _NEARBY_EDGE_WORK
+        east: int = table[at - 3]
+        north: int = table[at - 2]
+        left = int(dot(from_x, from_y, north, 0 - east))  # of the edge
         if from_x ^ to_x >= 0:
             crossings ^= may_cross if from_x >= 0 else 0
         elif left ^ north >= 0:
             crossings ^= may_cross
         if left > reach or left + reach < 0:
             continue
-
-        past = x_high * east_high + y_high * north_high  # how far short of the edge's start
-        past += (
-            x_high * (east & 0x7FF) + x_low * east_high
-            + y_high * (north & 0x7FF) + y_low * north_high
-        ) >> 11  # fmt: skip
+        past = int(dot(from_x, from_y, east, north))  # short of its start
         if past < 0:
-            past = 0 - past - edges[at - 3]  # or beyond its end
+            past = 0 - int(dot(to_x, to_y, east, north))  # or beyond its end
         if past <= 0 or (past <= reach and int(is_within(past, left, reach))):
             return NEAR
-    return crossings
+    return at << 1 | crossings
+
+
+def dot(x: int, y: int, east: int, north: int) -> int:
+    """How far x, y lies in a direction."""
+    x_high, y_high = x >> 11, y >> 11
+    east_high, north_high = east >> 11, north >> 11
+    middle = x_high * (east & 0x7FF) + (x & 0x7FF) * east_high
+    middle += y_high * (north & 0x7FF) + (y & 0x7FF) * north_high
+    return x_high * east_high + y_high * north_high + (middle >> 11)
 
 
 def is_within(one: int, other: int, radius: int) -> int:

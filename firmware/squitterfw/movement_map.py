@@ -8,7 +8,7 @@ from array import array
 
 from squitterfw import geometry, labels
 from squitterfw.angles import wrapped
-from squitterfw.geometry import EDGE_CELLS, NEAR, scaled
+from squitterfw.geometry import NEAR, ROW_CELLS, scaled
 from squitterfw.inputs import Inputs
 from squitterfw.ticks import Stopwatch
 
@@ -20,7 +20,6 @@ MOST_VERTICES = 512
 
 _RESTING, _SCANNING, _DONE = range(3)
 
-_SLICE_CELLS = 128 * EDGE_CELLS
 _OUTSIDE_MS = 3_000
 _POSITION_STALE_MS = 2_000
 _UNCERTAINTY_HELD_MS = 60_000
@@ -44,7 +43,7 @@ class MovementMap:
         self._latitude, self._longitude = area["origin"]
         self._north_scale, self._east_scale, self._convergence = area["scales"]
         self._hysteresis_cm = area["hysteresis_cm"]
-        self._edges = _edge_table(area["rings"], area["lines"])
+        self._table = _vertex_table(area["rings"], area["lines"])
         self._x = self._y = self._margin_cm = self._next_cell = self._crossings = 0
         self._since_inside = Stopwatch()
         self._since_inside.start(now_us)
@@ -85,12 +84,12 @@ class MovementMap:
         self._stage = _SCANNING
 
     def _scan_some(self, now_us: int) -> None:
-        first = self._next_cell
-        end = self._next_cell = min(first + _SLICE_CELLS, len(self._edges))
-        found = geometry.scan(self._edges, first, end, self._x, self._y, self._margin_cm)
-        self._crossings ^= found
-        if found == NEAR or end == len(self._edges):
-            self._conclude(self._crossings != 0, now_us)
+        end = len(self._table) - ROW_CELLS
+        found = geometry.scan(self._table, self._next_cell, end, self._x, self._y, self._margin_cm)
+        self._next_cell = found >> 1
+        self._crossings ^= found & 1
+        if found == NEAR or self._next_cell == end:
+            self._conclude(found == NEAR or self._crossings == 1, now_us)
 
     def _project(self, north: int, east: int) -> None:
         """Meridians converge and parallels curve. The host's area/plane.py draws the same plane."""
@@ -117,21 +116,20 @@ class MovementMap:
         self.wants_standby = self._since_inside.elapsed_ms(now_us) >= _OUTSIDE_MS
 
 
-def _edge_table(rings: "list[list[int]]", lines: "list[list[int]]") -> "array[int]":
+def _vertex_table(rings: "list[list[int]]", lines: "list[list[int]]") -> "array[int]":
     """A chain is its reach, then for each vertex: x, y, and the direction to the next as x, y."""
-    count = sum([len(chain) // 4 for chain in rings + lines]) - len(lines)
-    if not 0 < count <= MOST_VERTICES:
+    vertices = sum([len(chain) // 4 for chain in rings + lines])
+    if not 0 < vertices <= MOST_VERTICES:
         raise ValueError("the movement area is damaged")
-    edges = array("i", range(count * EDGE_CELLS))  # the one way to size it with no second copy
+    table = array("i", range((vertices + len(rings)) * ROW_CELLS))  # sized with no second copy
     at = 0
-    for in_ring, chains in enumerate((lines, rings)):
+    for kind, chains in ((geometry.IN_RING, rings), (geometry.IN_LINE, lines)):
         for chain in chains:
-            for start in range(1, len(chain) - (0 if in_ring else 4), 4):
-                x, y, east, north = chain[start : start + 4]
-                following = (start + 4) % (len(chain) - 1)
-                to_x, to_y = chain[following], chain[following + 1]
-                length = scaled(to_x - x, east << 6) + scaled(to_y - y, north << 6)
-                for cell in (x, y, to_x, to_y, east, north, length, chain[0], in_ring):
-                    edges[at] = cell
-                    at += 1
-    return edges
+            cells = len(chain) - 1
+            for start in range(0, cells + 4 if kind == geometry.IN_RING else cells, 4):
+                for cell in range(4):
+                    table[at + cell] = chain[1 + start % cells + cell]  # a ring ends on its first
+                table[at + 4] = chain[0] << 2 | kind
+                at += ROW_CELLS
+            table[at - 1] = geometry.CHAIN_END
+    return table

@@ -100,6 +100,12 @@ def test_the_largest_buffer_and_uncertainty(tmp_path, place):
     survey(tmp_path, site, AIRFIELD, accuracy_m=29_600)
 
 
+def test_a_scan_in_many_slices(tmp_path):
+    """Long spikes, so that hundreds of edges pass close to any position."""
+    shapes = [star([3000, 40] * 200), shapely.box(0, 3100, 9, 3109)]
+    survey(tmp_path, Site(*PLACES["south-east"]), shapes, buffer_ft=0)
+
+
 def test_the_widest_area(tmp_path):
     shapes = [star([49_000, 30_000] * 3), (shapely.LineString([(0, -49_000), (900, 49_000)]), 30)]
     survey(tmp_path, Site(*PLACES["south-east"]), shapes)

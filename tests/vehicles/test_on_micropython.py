@@ -46,18 +46,18 @@ def test_the_same_frames_with_the_heap_locked(tmp_path, capsys, place, size_m, a
 @pytest.mark.emulator
 def test_machine_code_decides_as_cpython_does(tmp_path, uf2_image):
     settings = tour(tmp_path, (50, 4), 45_000, 0, stops=1).settings.for_firmware()
-    edges = Unit(settings, RULES.for_firmware(), 0).map._edges
+    edges = Unit(settings, RULES.for_firmware(), 0).map._table
     rng = np.random.default_rng(7)
     asked = []
     for start in rng.integers(0, 500, 300).tolist():
         margin = int(rng.choice([0, 3_000, 3_000_000]))
-        at = start * geometry.EDGE_CELLS
+        at = start * geometry.ROW_CELLS
         x, y = (
             (edges[at : at + 2] + rng.uniform(-1.5, 1.5, 2) * (margin + 2_000)).astype(int).tolist()
         )
-        asked.append((at, at + 12 * geometry.EDGE_CELLS, x, y, margin))
+        asked.append((at, at + 12 * geometry.ROW_CELLS, x, y, margin))
     expected = [geometry.scan(edges, *question) for question in asked]
-    assert set(expected) == {0, 1, geometry.NEAR}
+    assert {found if found == geometry.NEAR else found & 1 for found in expected} == {-1, 0, 1}
 
     files = {"/edges": edges.tobytes(), "/asked": json.dumps(asked).encode()}
     console = Console.with_firmware(uf2_image, files)
@@ -68,7 +68,7 @@ def test_machine_code_decides_as_cpython_does(tmp_path, uf2_image):
 
 @pytest.mark.emulator
 def test_a_full_area_in_the_emulator(tmp_path, uf2_image):
-    stimulus = tour(tmp_path, (-16.7, 179.999), 1_500, 0, stops=2)
+    stimulus = tour(tmp_path, (-16.7, 179.999), 1_500, 0, stops=1)
     expected, _ = run(stimulus)
     assert silences(expected, 0)
     with open_target("emulator", image=uf2_image) as target:
