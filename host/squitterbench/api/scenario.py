@@ -2,12 +2,13 @@
 
 import json
 import os
+from math import inf
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from squitterbench.feed import scenario_from_dict
 from squitterbench.feed.scenario import FORMAT, split_overrides
-from squitterbench.feed.script import read_script
+from squitterbench.feed.script import read_script, time_of
 from squitterbench.stimulus import Stimulus
 from squitterbench.tomlfile import Table
 
@@ -28,7 +29,8 @@ class Scenario:
             self._head["duration"] = duration
         self._tables = {"unit": unit.items, "flight": flight.items}
         self._events: list[dict[str, Any]] = []
-        self.stimulus()  # a mistake is raised on the line that made it
+        plain = self.stimulus()  # so that a mistake is raised on the line that made it
+        self._end_us = inf if duration is None else plain.duration_us
 
     def fail(
         self, *inputs: str, at: float, by: Literal["silence", "ssm", "parity"] = "silence"
@@ -68,7 +70,10 @@ class Scenario:
         return scenario_from_dict({**self._head, **self._tables, "event": self._events})
 
     def _add(self, **event: Any) -> Self:
-        read_script([Table(event, None)], "2000")
+        table = Table(event, None)
+        read_script([table], "2000")
+        if time_of(table) > self._end_us:
+            raise table.error("at", f"comes after the end, at {self._end_us / 1e6:g} s")
         self._events.append(event)
         return self
 

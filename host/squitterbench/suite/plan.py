@@ -1,10 +1,12 @@
 """Which procedures run, how long they will take, and running them."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from functools import cached_property, partial
 from itertools import groupby
 
+from squitterbench.api import Scenario
 from squitterbench.check import Verdict
 from squitterbench.check.limits import SECOND
 from squitterbench.errors import InputError
@@ -31,18 +33,28 @@ class Job:
     name: str
     title: str
     covers: tuple[str, ...]  # requirement ids
-    durations_s: tuple[float, ...]  # of its runs
-    steps: tuple[Step, ...] = ()
+    script: Callable[[], Iterable[Scenario | Step]] = tuple
     outages: tuple[Outage, ...] = ()
+    narrowed: bool = False
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        return [each if isinstance(each, Step) else Step(each) for each in self.script()]
+
+    @cached_property
+    def durations_s(self) -> list[float]:
+        """Of its runs."""
+        scripted = [step.scenario.stimulus().duration_us / SECOND for step in self.steps]
+        return scripted + [s for o in self.outages for s in narrowing.durations_s(o, self.narrowed)]
 
 
 class Plan:
     """``only`` picks procedures by name, or by a requirement that they cover."""
 
     def __init__(self, basis: Basis, only: Sequence[str] = (), *, quick: bool = False) -> None:
-        self.basis, self.quick = basis, quick
+        self.basis = basis
         self._ids = [each.id for each in requirements(basis.rules)]
-        jobs = [*self._scripted(), *self._deadlines()]
+        jobs = [*self._scripted(), *self._deadlines(quick)]
         names: set[str] = set()
         self._shown = set() if only else set(self._ids)
         for pattern in only:
@@ -57,12 +69,12 @@ class Plan:
 
     def carry_out(self, rig: Rig, on_progress: Callable[[float], None] = lambda _: None) -> None:
         """``on_progress`` gets the seconds of ``durations_s`` that are done."""
-        measure = narrowing.bracket_once if self.quick else narrowing.narrow
         done_s = 0.0
         for job in self.jobs:
             rig.begin(job.name, _within(done_s, sum(job.durations_s), on_progress))
             for step in job.steps:
                 rig.judge(step)
+            measure = narrowing.narrow if job.narrowed else narrowing.bracket_once
             for outage in job.outages:
                 measure(outage, self.basis, rig)
             done_s += sum(job.durations_s)
@@ -75,7 +87,7 @@ class Plan:
         """The deadlines that were to be narrowed, and passed with a wider bracket."""
         verdicts = {verdict.id: verdict for verdict in findings.verdicts}
         wide = []
-        for outage in (each for job in self.jobs for each in job.outages if not self.quick):
+        for outage in (each for job in self.jobs for each in job.outages if job.narrowed):
             verdict = verdicts[outage.requirement]
             brackets = (b for b in verdict.brackets if b.deadline.input == outage.input)
             after_us, by_us = narrowing.tightest(brackets)
@@ -85,19 +97,16 @@ class Plan:
 
     def _scripted(self) -> Iterator[Job]:
         for name, title, patterns, make_steps in _PROCEDURES:
-            steps = [s if isinstance(s, Step) else Step(s) for s in make_steps(self.basis)]
             covers = (i for i in self._ids if any(fnmatchcase(i, pattern) for pattern in patterns))
-            durations_s = (step.scenario.stimulus().duration_us / SECOND for step in steps)
-            yield Job(name, title, tuple(covers), tuple(durations_s), tuple(steps))
+            yield Job(name, title, tuple(covers), partial(make_steps, self.basis))
 
-    def _deadlines(self) -> Iterator[Job]:
+    def _deadlines(self, quick: bool) -> Iterator[Job]:
         for requirement, group in groupby(outages(self.basis.rules), lambda o: o.requirement):
             its = tuple(group)
             ages = (f"{o.input.replace('_', ' ')} at {o.limit_us / SECOND:g} s" for o in its)
-            durations_s = (s for o in its for s in narrowing.durations_s(o, not self.quick))
             name = requirement.replace("_", "-").replace(".", "-")
             title = f"Shifted outages: {', '.join(ages)}"
-            yield Job(name, title, (requirement,), tuple(durations_s), outages=its)
+            yield Job(name, title, (requirement,), outages=its, narrowed=not quick)
 
     def _picked(self, pattern: str, jobs: list[Job]) -> tuple[list[Job], set[str]]:
         """With the requirements that are meant. ``velocity`` stands for ``velocity.*``."""

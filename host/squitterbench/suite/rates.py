@@ -68,7 +68,7 @@ def emergency(basis: Basis) -> Iterator[Scenario]:
     yield scenario.set(at=44, squawk="1000").set(at=56, squawk="2000")
 
 
-@procedure("Events crowd a full schedule, without an emergency and in one", "rate.*", "event.rate")
+@procedure("Events crowd a full schedule, without an emergency and in one", "rate.*")
 def crowded(basis: Basis) -> Iterator[Scenario]:
     for squawks in (("2000", "2001", "2002", "2003"), ("7700",)):
         scenario = basis.scenario(80, **FULLY_EQUIPPED)
