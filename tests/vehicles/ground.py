@@ -68,9 +68,10 @@ def star(radii_m):
 
 
 def near_the_edge(shapes, reach_m, count, rng):
-    """Points within 2 m of the buffered edge, and a third as many anywhere around."""
+    """Points on the buffered edge and within 2 m of it, and a third as many anywhere around."""
     grown = shapely.union_all([s.buffer(w / 2 + reach_m, 64) for s, w in map(_with_width, shapes)])
     on_edge = shapely.line_interpolate_point(grown.boundary, rng.random(count), normalized=True)
     west, south, east, north = grown.buffer(100).bounds
     anywhere = rng.uniform((west, south), (east, north), (count // 3, 2))
-    return np.vstack((shapely.get_coordinates(on_edge) + rng.uniform(-2, 2, (count, 2)), anywhere))
+    offsets = rng.uniform(-2, 2, (count, 2)) * rng.choice([0.005, 1], (count, 1), p=[0.4, 0.6])
+    return np.vstack((shapely.get_coordinates(on_edge) + offsets, anywhere))

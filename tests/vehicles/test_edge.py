@@ -106,6 +106,11 @@ def test_a_scan_in_many_slices(tmp_path):
     survey(tmp_path, Site(*PLACES["south-east"]), shapes, buffer_ft=0)
 
 
+def test_the_gaps_between_centre_lines_stay_outside(tmp_path):
+    dashes = [(shapely.LineString([(x, 0), (x + 50, 0)]), 10) for x in range(0, 1000, 200)]
+    survey(tmp_path, Site(*PLACES["north-east"]), dashes)
+
+
 def test_the_widest_area(tmp_path):
     shapes = [star([49_000, 30_000] * 3), (shapely.LineString([(0, -49_000), (900, 49_000)]), 30)]
     survey(tmp_path, Site(*PLACES["south-east"]), shapes)

@@ -139,6 +139,7 @@ def _outline(drawing: _Drawing) -> _Drawing | None:
         [shapely.linestrings(np.stack((c.points[:-1], c.points[1:]), 1)) for c in drawing.chains]
     )
     reaches_m = np.concatenate([np.full(len(c.points) - 1, c.reach_m) for c in drawing.chains])
+    reaches_m = np.maximum(reaches_m, _FINE_M)  # or a sliver with no buffer would vanish
     quarter_steps = int(np.pi / 4 * np.sqrt(reaches_m.max() / (4 * _FINE_M))) + 1
     enclosed: BaseGeometry = shapely.Polygon()
     for chain in drawing.chains:
@@ -150,7 +151,7 @@ def _outline(drawing: _Drawing) -> _Drawing | None:
     grown = shapely.union_all(
         [enclosed, *shapely.buffer(edges, reaches_m, quad_segs=quarter_steps)]
     )
-    return _Drawing(_chains(grown, 0), drawing.short_m + 3 * _FINE_M, drawing.over_m)
+    return _Drawing(_chains(grown, 0), drawing.short_m + 3 * _FINE_M, drawing.over_m + _FINE_M)
 
 
 def _packed(chain: _Chain, extra_m: float) -> list[int]:
