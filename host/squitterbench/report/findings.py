@@ -1,10 +1,12 @@
 """The few sentences at the head of the page: what happened to the main message, and why."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import NamedTuple
 
 from squitterbench.check.lifecycle import STARTS_ON
-from squitterbench.check.limits import MS, SECOND
+from squitterbench.check.limits import SECOND
 from squitterbench.report import wording
 from squitterbench.report.outages import Outage
 from squitterbench.report.phases import ALTITUDE_ONLY, NOT_STARTED, STOPPED
@@ -14,6 +16,7 @@ from squitterbench.report.story import Story
 from squitterbench.report.wording import capital, counted, name, names, names_are, seconds
 from squitterbench.rules import SUSTAINED_BY
 
+_TIME = attrgetter("time_us")
 _TIMEOUTS = ("start", "stop", "restart", "clear")
 
 
@@ -47,24 +50,25 @@ def without_input(run: Run) -> Iterator[Finding]:
 
 
 def from_story(story: Story) -> list[Finding]:
-    """Position matters most, so the first message with something to tell is the one told."""
-    accounts = (list(_Account(story, message).findings()) for message in SUSTAINED_BY)
-    told = [*next(filter(None, accounts), []), *_silences(story.run)]
+    """One message is told: the first that was cleared or stopped, or else that lost an input."""
+    accounts = sorted((_Account(story, m) for m in SUSTAINED_BY), key=lambda a: not a.is_grave)
+    told = next(filter(None, (list(account.findings()) for account in accounts)), [])
+    told += _silences(story.run)
     return told or [Finding("No timer ran out", "No message had to do without an input for long.")]
 
 
 def _silences(run: Run) -> Iterator[Finding]:
     standby = run.result.timeline.standby
     causes = (
-        ("map.", standby["map"], "Its position is surely outside the area and its buffer"),
-        ("standby.", sorted(standby["host"] + standby["word"]), "Standby is asked for"),
+        ("map.", standby["map"], "vehicle", "It is surely outside the area and its buffer"),
+        ("standby.", sorted(standby["host"] + standby["word"]), "unit", "Standby is asked for"),
     )
-    for requirements, spans, cause in causes:
+    for requirements, spans, who, cause in causes:
         if spans:
             kept = not any(v.id.startswith(requirements) for v in run.result.failures)
             more = f", and {counted(len(spans) - 1, 'more time')}" if spans[1:] else ""
             text = f"{cause} from {seconds(spans[0][0])} to {seconds(spans[0][1])}{more}."
-            yield Finding(f"Why the unit {'fell' if kept else 'should fall'} silent", text)
+            yield Finding(f"Why the {who} {'fell' if kept else 'should fall'} silent", text)
 
 
 class _Account:
@@ -80,6 +84,13 @@ class _Account:
             verdict.id.startswith(message) and verdict.id.endswith(_TIMEOUTS)
             for verdict in story.run.result.failures
         )
+
+    @property
+    def is_grave(self) -> bool:
+        return not self._course.running or any(map(self._is_grave, self._steps))
+
+    def _is_grave(self, step: Step) -> bool:
+        return step.kind == "stop" or self._course.content_at(step.time_us).state == "cleared"
 
     def findings(self) -> Iterator[Finding]:
         if not self._course.running:
@@ -103,11 +114,14 @@ class _Account:
         found = [o for key in SUSTAINED_BY[self._message] for o in self._story.outages[key]]
         found.sort(key=lambda outage: outage.last_us - min(outage.back_us, self._story.end_us))
         lead = SUSTAINED_BY[self._message][0]
+        timed_out = []
         for outage in sorted(found, key=lambda outage: outage.input != lead):
-            steps = [s for s in self._steps if outage.last_us < s.time_us <= outage.back_us]
+            first, last = (bisect_right(self._steps, us, key=_TIME) for us in outage[1:])
+            steps = self._steps[first:last]
             if any(outage.input in dict(step.timers) for step in steps):
-                return outage, steps
-        return None, []
+                timed_out.append((outage, steps))
+        grave = [(outage, steps) for outage, steps in timed_out if any(map(self._is_grave, steps))]
+        return next(iter(grave + timed_out), (None, []))
 
     def _heading(self, subject: str, did: str, should: str) -> str:
         return f"Why {subject} {did if self._kept else f'should {should}'}"
@@ -129,7 +143,7 @@ class _Account:
             else:
                 sentences.append(f"From {when} the message leaves it out, and stays live.")
         if [step.kind for step in steps] == ["clear"] and content.state == "cleared":
-            sentences.append("Receivers thus learn that the data is gone, and the sender is not.")
+            sentences.append("That tells receivers that its data source is lost.")
         subject = f"the {name(self._message)} message"
         heading = self._heading(subject, f"outlived its {lost}", f"outlive its {lost}")
         return Finding(heading, " ".join(sentences))
@@ -140,8 +154,8 @@ class _Account:
         when = seconds(stop.time_us)
         sentences = [self._timers.rule_text()]
         if outage.input in keys and then:
-            age = seconds(limit_us)
-            sentences.append(f"That comes true at {when}, when {names_are(keys)} {age} old.")
+            how = f", when {names_are(keys)} {seconds(limit_us)} old"
+            sentences.append(f"That is at {when}{how * (len(keys) < len(self._rule.ages_ms))}.")
         elif outage.input in keys:
             sentences.insert(0, f"{capital(names_are(keys))} lost at {seconds(lost_us)}.")
             sentences.append(f"So it stops at {when}.")
@@ -179,7 +193,7 @@ class _Account:
             ending = f"{name(outage.input)} is back"
         else:
             ending = "the run ends"
-        why = self._timers.why_it_goes_on(until_us - MS)
+        why = self._timers.why_it_goes_on(until_us)
         sentences = [self._timers.rule_text(), f"When {ending}, at {seconds(until_us)}, {why}."]
         gaps = [
             (other.back_us - other.last_us, other.input)

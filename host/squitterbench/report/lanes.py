@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
+from math import floor
 from typing import Any
 
 from squitterbench.check import MESSAGES, Sent
@@ -56,9 +57,9 @@ class Lanes:
         for key in SUSTAINED_BY.get(message, ()):
             if len(story.inputs[key]) or key == SUSTAINED_BY[message][0]:
                 lane = self._input(key, wording.title(key), _valid(story, key))
+                lane["ages"] = True  # unlike a state, such as standby
                 lane["timers"] = [
                     {
-                        "from": self.time(step.time_us - timer.limit_us),
                         "at": self.time(step.time_us),
                         "age": wording.seconds(timer.limit_us),
                         "kind": step.kind,
@@ -98,7 +99,7 @@ class Lanes:
             for step in steps
         ]
         return {
-            "start": self.time(timeline.start_us) if timed else 0,
+            "start": floor(self.time(timeline.start_us)) if timed else 0,
             "end": self.time(timeline.end_us) if timed else len(timeline.frames) + 1,
             "timed": timed,
             "groups": self.groups,

@@ -29,7 +29,8 @@ def report_page(run: Run, capture_name: str) -> str:
     chart = Chart(run, fed, sent, steps) if fed or sent else None
     fixes = {key: fix for its in located.values() for key, fix in its.items()}
     told = findings.from_story(story) if story else findings.without_input(run)
-    first = next((step.frame for step in steps if step.frame), None)
+    faults_first = sorted(steps, key=lambda step: step.kind != "fault")
+    first = next((step.frame for step in faults_first if step.frame), None)
     data = lanes.as_data(steps) | {
         "name": capture_name,
         "by_rules": story is not None,

@@ -5,12 +5,12 @@ from typing import Literal, NamedTuple, get_args
 
 from squitterbench.check import Sent
 from squitterbench.report import wording
-from squitterbench.report.phases import observed_phases
+from squitterbench.report.phases import ALTITUDE_ONLY, observed_phases
 from squitterbench.report.run import Run
 from squitterbench.report.wording import seconds
 
-# At one instant they are told in this order: causes before their effects.
-Kind = Literal["state", "lost", "back", "start", "clear", "outlive", "stop", "fault"]
+# At one instant they are told in this order: a deadline passes before a word that comes with it.
+Kind = Literal["state", "clear", "outlive", "stop", "back", "start", "lost", "fault"]
 
 
 class Timer(NamedTuple):
@@ -67,7 +67,8 @@ def observed_steps(run: Run, message: str) -> Iterator[Step]:
         elif phase.label == before:
             continue
         elif phase.state == "cleared":
-            kind, what, text = "clear", "is cleared", f"{wording.capital(phase.label)}."
+            form = "TYPE 0, with altitude alone" if phase.label == ALTITUDE_ONLY.label else "zeros"
+            kind, what, text = "clear", "is cleared", f"It is still sent, as {form}."
         else:
             kind, what, text = "start", "is live again", ""
         before, frame = phase.label, at[phase.start_us]

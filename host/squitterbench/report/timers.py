@@ -58,15 +58,17 @@ class Timers:
         """As in "altitude is still fresh"."""
         if self.exemption:
             return self.exemption
-        fresh, ageing = [], []
+        fresh, ageing = [], defaultdict(list)
         for key, limit_ms in self._rule.ages_ms.items():
             age_us = self._age_us(key, time_us)
             if age_us is not None and limit_ms and age_us < limit_ms * MS:
                 if self._inputs[key].next_us(time_us) - time_us + age_us <= _TOGETHER_US:
                     fresh.append(key)
                 else:
-                    ageing.append(f"{wording.name(key)} is only {seconds(age_us)} old")
-        reasons = [f"{names_are(fresh)} still fresh"] if fresh else ageing
+                    ageing[age_us].append(key)
+        if fresh:
+            return f"{names_are(fresh)} still fresh"
+        reasons = [f"{names_are(keys)} only {seconds(us)} old" for us, keys in ageing.items()]
         return wording.listed(reasons or ["these rules set no limit to it"])
 
     def rule_text(self) -> str:
@@ -144,8 +146,9 @@ class Timers:
         again_us = self._course.running.next_start(time_us) - self._run.result.tolerance_us
         if count := bisect_left(frames, again_us, key=attrgetter("time_us")):
             last = frames[count - 1]
-            late = last.time_us > time_us + self._run.result.tolerance_us
-            step = _seen(step, "Yet still sent" if late else "Last frame", last)
+            if last.time_us > time_us + self._run.result.tolerance_us:
+                step = step._replace(title=f"{self._title} should stop")
+            step = _seen(step, "Last frame", last)
         return step._replace(timers=tuple(timers))
 
     def _restart(self, time_us: int, stopped_for_us: int) -> Step:

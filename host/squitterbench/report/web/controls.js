@@ -109,7 +109,8 @@ class Controls {
 
   #bindPointer(svg) {
     const { timeline, axis } = this;
-    const at = (event) => new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
+    const at = (event) =>
+      new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
     let grip = null;
     svg.onpointerdown = (event) => {
       if (event.button !== 0) return;

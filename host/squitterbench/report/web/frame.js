@@ -18,9 +18,12 @@ class FramePanel {
       const [title, first, width, meaning] = block.fields[each];
       return { title, first, width, meaning };
     });
-    const bits = [...frame.hex].map((digit) => parseInt(digit, 16).toString(2).padStart(4, "0")).join("");
+    const bits = [...frame.hex]
+      .map((digit) => parseInt(digit, 16).toString(2).padStart(4, "0"))
+      .join("");
     const name = lane.group.partings ? `${lane.group.title} under ${lane.title}` : lane.title;
-    byId("frame-title").textContent = `Frame ${frame.number}: ${name}${lane.cleared[index] === "1" ? ", cleared" : ""}`;
+    byId("frame-title").textContent =
+      `Frame ${frame.number}: ${name}${lane.cleared[index] === "1" ? ", cleared" : ""}`;
     byId("frame-hex").textContent = frame.hex;
     byId("frame-facts").textContent = this.#facts(frame, lane, index).filter(Boolean).join(" ");
     byId("previous").disabled = index === 0;
@@ -41,13 +44,18 @@ class FramePanel {
 
   #facts(frame, lane, index) {
     const time = lane.times[index];
-    const since = index ? `, ${(time - lane.times[index - 1]).toFixed(3)} s after the one before` : "";
+    const since = index
+      ? `, ${(time - lane.times[index - 1]).toFixed(3)} s after the one before`
+      : "";
     const step = frame.resolution_ns ? `, in steps of ${frame.resolution_ns} ns` : "";
     return [
       this.data.timed && `At ${time.toFixed(6)} s${since}.`,
-      frame.position && `It decodes to ${frame.position.map((degrees) => `${degrees.toFixed(5)}°`).join(", ")}.`,
+      frame.position &&
+        `It decodes to ${frame.position.map((degrees) => `${degrees.toFixed(5)}°`).join(", ")}.`,
       frame.remark,
-      frame.steps_ns ? `The pulses are the captured edges${step}.` : "The pulses are ideal ones, drawn from the bits.",
+      frame.steps_ns
+        ? `The pulses are the captured edges${step}.`
+        : "The pulses are ideal ones, drawn from the bits.",
       "A pulse in the first half of a microsecond is 1, and in the second half 0.",
     ];
   }
@@ -60,7 +68,12 @@ class FramePanel {
       const row = body.insertRow();
       const sent = document.createElement("code");
       sent.textContent = bits.slice(first - 1, first - 1 + width);
-      for (const cell of [width > 1 ? `${first}–${first + width - 1}` : first, title, sent, meaning]) {
+      for (const cell of [
+        width > 1 ? `${first}–${first + width - 1}` : first,
+        title,
+        sent,
+        meaning,
+      ]) {
         row.insertCell().append(cell);
       }
       const pair = [row, strips[index]];

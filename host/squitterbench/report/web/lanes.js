@@ -2,15 +2,22 @@
 
 const BAND_PX = 16;
 const TICKS_PX = { live: 10, cleared: 5 };
-const MARKS = { clear: "m-4.5,-4h9l-4.5,8z", outlive: "m0,-5l5,5l-5,5l-5,-5z", stop: "m-4,-4h8v8h-8z" };
+const MARKS = {
+  clear: "m-4.5,-4h9l-4.5,8z",
+  outlive: "m0,-5l5,5l-5,5l-5,-5z",
+  stop: "m-4,-4h8v8h-8z",
+};
 const EFFECTS = { clear: "clear", outlive: "go on", stop: "stop" };
 
 const isMessage = (lane) => "phases" in lane;
 
 function laneHeight(lane) {
   if (isMessage(lane)) return (lane.phases.length ? BAND_PX : 4) + TICKS_PX.live + 6;
-  return lane.timers.length ? 20 : 14;
+  return lane.timers.length ? 26 : 14;
 }
+
+// An input's bar leaves room above it for the ages of its timers.
+const barY = (lane) => lane.top + laneHeight(lane) - 7;
 
 // Those of the spans that are in view, as [left, right, span]. None is too thin to see.
 function inView(axis, spans) {
@@ -25,32 +32,46 @@ function inView(axis, spans) {
 
 const box = (left, right, top, height) => `M${left},${top}H${right}v${height}H${left}z`;
 
+function gapsOf({ ages, valid }, end) {
+  const gaps = valid.map(([, lost], index) => [lost, valid[index + 1]?.[0] ?? end]);
+  return ages ? gaps.filter(([lost, back]) => lost < back) : [];
+}
+
 function drawInput(parent, axis, lane) {
-  const middle = lane.top + laneHeight(lane) / 2;
+  const middle = barY(lane);
   drawText(parent, "faint end", axis.left - 10, middle + 4, lane.title);
+  const gaps = inView(axis, gapsOf(lane, axis.end));
+  drawPath(
+    parent,
+    "ageing",
+    [...new Set(gaps.map(([left, right]) => `M${left},${middle}H${right}`))].join(""),
+  );
+  for (const [left, right, [lost]] of gaps) {
+    const text = `lost at ${axis.text(lost)}`;
+    if (right - left > 2.5 * textWidth(text))
+      drawText(parent, "faint middle halo", (left + right) / 2, middle + 4, text);
+  }
   const bars = inView(axis, lane.valid).map(([left, right]) => box(left, right, middle - 3, 6));
   drawPath(parent, "valid", [...new Set(bars)].join(""));
   if (!lane.valid.length) drawText(parent, "faint", axis.left + 6, middle + 4, "never came");
 }
 
-// A timer runs from the input's last word to its deadline, and drops to the message it acts on.
-// Its lines go `below` the other rows.
+// Each deadline drops from its input to the message that it acts on, passing `below` other rows.
 function drawTimers(below, parent, axis, lane, lanesById) {
-  const y = lane.top + laneHeight(lane) / 2;
-  const running = new Set();
+  const y = barY(lane);
   const due = new Map();
   for (const timer of lane.timers) {
-    if (timer.at < axis.from || timer.from > axis.to) continue;
     const x = axis.x(timer.at);
-    running.add(`M${axis.x(timer.from)},${y}H${x}`);
-    if (axis.holds(timer.at)) due.set(`${Math.round(x)} ${timer.lane} ${timer.kind}`, { ...timer, x });
+    if (axis.holds(timer.at))
+      due.set(`${Math.round(x)} ${timer.lane} ${timer.kind}`, { ...timer, x });
   }
-  drawPath(below, "timer", [...running].join(""));
   const timers = [...due.values()];
   const bandTop = (timer) => lanesById.get(timer.lane).top;
-  drawPath(below, "deadline", timers.map((t) => `M${t.x},${y - 5}V${bandTop(t)}`).join(""));
+  drawPath(below, "deadline", timers.map((t) => `M${t.x},${y - 16}V${bandTop(t)}`).join(""));
   for (const [kind, shape] of Object.entries(MARKS)) {
-    const marks = timers.filter((t) => t.kind === kind).map((t) => `M${t.x},${bandTop(t) + BAND_PX / 2}${shape}`);
+    const marks = timers
+      .filter((t) => t.kind === kind)
+      .map((t) => `M${t.x},${bandTop(t) + BAND_PX / 2}${shape}`);
     drawPath(parent, `mark ${kind}`, marks.join(""));
   }
   drawAges(parent, axis, timers, y);
@@ -61,12 +82,24 @@ function drawAges(parent, axis, timers, y) {
   let free = axis.left;
   distinct.forEach((timer, index) => {
     const next = distinct[index + 1]?.x ?? axis.right + 14;
-    const effects = new Set(timers.filter((each) => each.at === timer.at).map((each) => EFFECTS[each.kind]));
-    for (const text of [`${timer.age} old: ${[...effects].join(" or ")}`, `${timer.age} old`, timer.age]) {
+    const effects = new Set(
+      timers.filter((each) => each.at === timer.at).map((each) => EFFECTS[each.kind]),
+    );
+    for (const text of [
+      `${timer.age} old: ${[...effects].join(" or ")}`,
+      `${timer.age} old`,
+      timer.age,
+    ]) {
       const width = textWidth(text) + 5;
       const fitsAfter = timer.x + width <= next;
       if (!fitsAfter && timer.x - width < free) continue;
-      drawText(parent, `age halo ${fitsAfter ? "" : "end"}`, timer.x + (fitsAfter ? 5 : -5), y + 4, text);
+      drawText(
+        parent,
+        `age halo ${fitsAfter ? "" : "end"}`,
+        timer.x + (fitsAfter ? 5 : -5),
+        y - 6,
+        text,
+      );
       free = timer.x + (fitsAfter ? width : 0);
       return;
     }
@@ -84,7 +117,9 @@ function drawMessage(parent, axis, lane) {
     drawPath(parent, state, [...new Set(paths)].join(""));
   }
   for (const [left, right, [, , state, label]] of phases) {
-    const text = [label, label.split(": ").at(-1), label.split(/[:,]/)[0]].find((each) => textWidth(each) + 12 < right - left);
+    const text = [label, label.split(": ").at(-1), label.split(/[:,]/)[0]].find(
+      (each) => textWidth(each) + 12 < right - left,
+    );
     if (text) drawText(parent, `on-${state}`, left + 10, lane.top + 12, text);
   }
   drawFrames(parent, axis, lane);

@@ -8,7 +8,8 @@ const CAPTION_LINE_PX = 16;
 function wrapped(text, width) {
   const lines = [];
   for (const word of text.split(" ")) {
-    if (lines.length && textWidth(`${lines.at(-1)} ${word}`) <= width) lines.push(`${lines.pop()} ${word}`);
+    if (lines.length && textWidth(`${lines.at(-1)} ${word}`) <= width)
+      lines.push(`${lines.pop()} ${word}`);
     else lines.push(word);
   }
   return lines;
@@ -39,8 +40,14 @@ function savePicture(timeline) {
   svg.querySelector(".chosen")?.remove();
   draw(svg.querySelector("defs"), "style", {}, byId("drawing-style").textContent);
   const margin = PICTURE_MARGIN_PX;
-  const frame = { x: -margin, y: -margin, width: PICTURE_WIDTH_PX + 2 * margin, height: bottom + 2 * margin + 4 };
-  for (const [name, value] of Object.entries(frame)) svg.querySelector(".paper").setAttribute(name, value);
+  const frame = {
+    x: -margin,
+    y: -margin,
+    width: PICTURE_WIDTH_PX + 2 * margin,
+    height: bottom + 2 * margin + 4,
+  };
+  for (const [name, value] of Object.entries(frame))
+    svg.querySelector(".paper").setAttribute(name, value);
   svg.setAttribute("viewBox", Object.values(frame).join(" "));
   svg.setAttribute("width", frame.width);
   svg.setAttribute("height", frame.height);

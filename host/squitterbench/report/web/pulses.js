@@ -38,9 +38,15 @@ function drawPulses(svg, bits, fields, steps_ns) {
     if (label) drawText(svg, "faint middle", x(start + width / 2), FIELDS_BOTTOM - 5, label);
     return strip;
   });
-  drawPath(svg, "signal", pulses.map(([rise, fall]) => box(x(rise), x(fall), PULSE_TOP, PULSE_BASE - PULSE_TOP)).join(""));
+  drawPath(
+    svg,
+    "signal",
+    pulses.map(([rise, fall]) => box(x(rise), x(fall), PULSE_TOP, PULSE_BASE - PULSE_TOP)).join(""),
+  );
   drawPath(svg, "rule", `M${x(0)},${PULSE_BASE}H${x(length_us)}`);
-  [...bits].forEach((bit, place) => drawText(svg, "bit", x(PREAMBLE_US + place + 0.5), PULSE_BASE + 14, bit));
+  [...bits].forEach((bit, place) =>
+    drawText(svg, "bit", x(PREAMBLE_US + place + 0.5), PULSE_BASE + 14, bit),
+  );
   for (const time_us of [0, 8, 24, 40, 64, 80, 96, 120].filter((each) => each <= length_us)) {
     const anchor = { 0: "", 120: "end" }[time_us] ?? "middle";
     drawText(svg, `faint ${anchor}`, x(time_us), 10, `${time_us} µs`);

@@ -7,7 +7,10 @@ const PIN_Y = 29;
 const GROUP_GAP_PX = 5;
 
 function drawPin(parent, x, y, number, fault) {
-  const pin = draw(parent, "g", { class: fault ? "pin fault" : "pin", transform: `translate(${round(x)},${y})` });
+  const pin = draw(parent, "g", {
+    class: fault ? "pin fault" : "pin",
+    transform: `translate(${round(x)},${y})`,
+  });
   if (fault) drawPath(pin, "", box(-9, 9, -9, 18));
   else draw(pin, "circle", { r: 9.5 });
   drawText(pin, "", 0, 4, number);
@@ -19,7 +22,7 @@ class Timeline {
     this.axis = new Axis(data.start, data.end, data.timed ? " s" : "");
     this.senders = [...new Set(data.groups.map((group) => group.sender).filter(Boolean))];
     this.sender = this.senders[0];
-    this.legend = legendEntries(data.groups, data.by_rules);
+    this.legend = legendEntries(data);
     for (const group of data.groups) {
       for (const lane of group.lanes.filter(isMessage)) {
         let time_us = 0;
@@ -45,7 +48,10 @@ class Timeline {
   }
 
   frameNear(lane, time) {
-    const after = Math.min(firstIndex(lane.times, (each) => each >= time), lane.times.length - 1);
+    const after = Math.min(
+      firstIndex(lane.times, (each) => each >= time),
+      lane.times.length - 1,
+    );
     const isBefore = after > 0 && time - lane.times[after - 1] < lane.times[after] - time;
     return { lane, index: after - isBefore };
   }
@@ -60,7 +66,9 @@ class Timeline {
     axis.place(TITLES_PX, width - RIGHT_PX);
     const top = this.data.pins.length ? PIN_Y + 17 : 19;
     const bottom = this.#layOut(top);
-    const lanes = new Map(this.groups.flatMap((group) => group.lanes).map((lane) => [lane.id, lane]));
+    const lanes = new Map(
+      this.groups.flatMap((group) => group.lanes).map((lane) => [lane.id, lane]),
+    );
     const paper = draw(svg, "rect", { class: "paper", width });
     this.#drawHatching();
     this.groups.forEach((group) => this.#drawPartings(group));
@@ -107,7 +115,9 @@ class Timeline {
   }
 
   #drawPartings({ partings = [], top, bottom }) {
-    const boxes = inView(this.axis, partings).map(([left, right]) => box(left, right, top, bottom - top));
+    const boxes = inView(this.axis, partings).map(([left, right]) =>
+      box(left, right, top, bottom - top),
+    );
     drawPath(this.svg, "parted", boxes.join(""));
   }
 
@@ -122,7 +132,7 @@ class Timeline {
       if (!fault && (pinX - x > 3 * PIN_PX || pinX > axis.right + RIGHT_PX / 2)) return;
       free = pinX + PIN_PX;
       const target = lanes.get(lane);
-      const end = target ? target.top + laneHeight(target) / (isMessage(target) ? 1 : 2) : bottom;
+      const end = target ? barY(target) + 3 : bottom;
       drawPath(svg, `guide ${style}`, `M${pinX},${PIN_Y}v8L${x},${top}V${end}`);
       drawPin(svg, pinX, PIN_Y, index + 1, fault);
     });
@@ -133,6 +143,13 @@ class Timeline {
     const { lane, index } = this.chosen;
     if (!this.axis.holds(lane.times[index])) return;
     const x = Math.floor(this.axis.x(lane.times[index])) + 0.5;
-    draw(this.svg, "rect", { class: "chosen", x: x - 4, y: ticksTop(lane) - 1, width: 8, height: 13, rx: 3 });
+    draw(this.svg, "rect", {
+      class: "chosen",
+      x: x - 4,
+      y: ticksTop(lane) - 1,
+      width: 8,
+      height: 13,
+      rx: 3,
+    });
   }
 }
