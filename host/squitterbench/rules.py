@@ -106,7 +106,7 @@ def _stop_rule(stop: Table, message: str, base: StopRule | None) -> StopRule:
 
 def _age_ms(table: Table, key: str) -> int | None:
     value = table.value(key)
-    if isinstance(value, str):
+    if isinstance(value, str) and not value.strip()[:1].isdigit():
         if value.strip().lower() == "never":
             return None
         raise table.error(key, f'must be a number of seconds or "never", not {value!r}')
