@@ -49,6 +49,12 @@ def test_json(squitter, demo):
     assert 14.8 < -verdict["margin"] <= 15.4  # the unit stops at 90.4 s
 
 
+def test_address_picks_one_sender_of_a_recording(squitter, shared_data):
+    log = shared_data / "frames" / "rs1090_short_flights.csv"
+    result = squitter("check", log, "--recording", "--address", "ab2760", "--json")
+    assert json.loads(result.stdout)["addresses"] == ["AB2760"]
+
+
 def test_offset_moves_a_capture_onto_the_inputs_axis(squitter, tmp_path):
     late = [frame._replace(time_us=frame.time_us + 10**9) for frame in run("demo").frames]
     command = ("check", saved(tmp_path / "late.csv", late), "--input", "demo")
@@ -69,6 +75,8 @@ def test_truncated_file_never_passes(squitter, demo, keep, given):
         (("--seed", 1), "needs --input"),
         (("--rules", "nosuch"), "no such file or rule set"),
         (("--input", "dmeo"), "demo"),
+        (("--address", "ABC123"), "heard most are DB1090"),
+        (("--input", "airfield", "--device", "transponder"), "only a vehicle"),
         (("--offset", "nan"), "not a time"),
     ],
 )

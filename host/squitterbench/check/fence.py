@@ -9,6 +9,7 @@ from squitterbench.check.limits import COARSE_FIX_M, MAP_RESUME_US, MAP_SILENT_U
 from squitterbench.check.quality import FOOT_M, NM_M
 from squitterbench.check.series import Series, Times, Values
 from squitterbench.check.spans import ALWAYS, NEVER, Bounds, Spans
+from squitterbench.errors import InputError
 from squitterbench.settings import Settings
 
 _POSITION_STALE_US = 2 * SECOND
@@ -26,6 +27,8 @@ class Fence(NamedTuple):
 
 
 def fence_of(inputs: Inputs, settings: Settings, tolerance_us: int) -> Fence:
+    if settings.area and settings.device != "vehicle":
+        raise InputError("only a vehicle has a movement area; add --device vehicle")
     if settings.area is None or not len(fixes := inputs["position"]):
         return Fence()
     from squitterbench.area import read_area  # the geometry loads slowly

@@ -37,12 +37,14 @@ def check(
     rules: RuleSet | str | Path = "proposed",
     *,
     device: str | None = None,
+    address: int | None = None,
     recording: bool = False,
     tolerance_us: int | None = None,
 ) -> Result:
     """Judge a capture against the input that was fed, or by what its frames alone can show.
 
     ``device`` overrides the stimulus's; with neither, the frames say what sent them.
+    ``address`` picks the one sender to judge.
     ``recording`` is for a receiver's log, with lost and repeated frames and many senders.
     ``tolerance_us`` is how far a timestamp may be off: 5 ms, or 50 ms in a recording.
     """
@@ -70,14 +72,14 @@ def check(
 
     if not recording and (len(senders) > 1 or has_repeats(sent)):
         notes.append("If this is a receiver's log, judge it with --recording.")
-    addresses = _addresses(senders, stimulus, recording)
-    for address in addresses:
-        heard = senders[address] if recording else [f for its in senders.values() for f in its]
-        framing.judge_address(heard, address, tallies["frame.address"])
+    addresses = _addresses(senders, address, stimulus, recording)
+    for own in addresses:
+        heard = senders[own] if recording else [f for its in senders.values() for f in its]
+        framing.judge_address(heard, own, tallies["frame.address"])
     trials: list[Trial]
     if stimulus:
-        own = senders[addresses[0]] if addresses else []
-        trials = [FedTrial(own, stimulus, tolerance_us, recording)]
+        fed_frames = senders[addresses[0]] if addresses else []
+        trials = [FedTrial(fed_frames, stimulus, tolerance_us, recording)]
     else:
         trials = [
             BlindTrial(senders[a], device or device_of(senders[a]), tolerance_us, recording, timed)
@@ -113,14 +115,18 @@ def check(
 
 
 def _addresses(
-    senders: dict[int, list[Sent]], stimulus: Stimulus | None, recording: bool
+    senders: dict[int, list[Sent]], wanted: int | None, stimulus: Stimulus | None, recording: bool
 ) -> list[int]:
     """Those to be judged. The others' frames become "other"."""
     chosen = list(senders)
-    if stimulus and stimulus.settings.address in senders:
+    heard = ", ".join(f"{address:06X}" for address in chosen[:10])
+    if wanted is not None and senders:
+        if wanted not in senders:
+            raise InputError(f"no frame is from {wanted:06X}; heard most are {heard}")
+        chosen = [wanted]
+    elif stimulus and stimulus.settings.address in senders:
         chosen = [stimulus.settings.address]
     elif stimulus and recording and len(senders) > 1:
-        heard = ", ".join(f"{address:06X}" for address in chosen[:10])
         raise InputError(f"say with --address which sender was fed the input: {heard}")
     elif not recording:
         chosen = chosen[:1]

@@ -30,6 +30,7 @@ _GROUPS = {
 }
 _NARROWEST, _WIDEST = 64, 120
 _MARK_WIDTH, _MARGIN_WIDTH, _GAP = 4, 9, "  "
+_PROSE_WIDTH = 78
 _GLUE = "\N{NO-BREAK SPACE}"
 _UNBROKEN = re.compile(r"(?<=\d) (?=(?:[mnµ]?s|m)\b|%|±|to [-\d])| (?=†)|(?<=[±≤]) ")
 
@@ -40,7 +41,9 @@ def render(result: Result, *, everything: bool = False) -> RenderableType:
     return Group(
         verdict_table(result.verdicts, everything=everything),
         *map(failure, result.failures),
-        Text("\n".join(notes) + "\n", "dim"),
+        Text(
+            "".join(f"{line}\n" for note in notes for line in _wrapped(note, _PROSE_WIDTH)), "dim"
+        ),
         _summary(result),
     )
 
@@ -131,7 +134,7 @@ def failure(verdict: Verdict) -> Text:
         f" longest failure {seconds(verdict.longest_failure_us)};"
         f" most in a row {verdict.most_in_a_row}"
     )
-    details = "".join(f"  {line}\n" for line in lines)
+    details = "".join(f"  {part}\n" for line in lines for part in _wrapped(line, _PROSE_WIDTH))
     return Text.assemble(_MARKS["fail"], " ", (verdict.id, "bold"), "\n", details)
 
 
@@ -144,6 +147,8 @@ def _summary(result: Result) -> Text:
     fits = f"Consistent with: {', '.join(result.consistent_with) or 'no rule set'}."
     if set(BUILT_IN) <= set(result.consistent_with):
         fits += " Nothing here tells them apart."
+    elif not result.consistent_with and result["capture.complete"].status == "fail":
+        fits = "An incomplete capture cannot show which rule set is kept."
     return Text.assemble(
         f"{len(result.timeline.frames):,} frames from {senders};",
         f" times may be off by {result.tolerance_us / MS:g} ms.\n{fits}\n",

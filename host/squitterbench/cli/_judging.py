@@ -16,9 +16,12 @@ from squitterbench.cli._options import Command, InputOptions, input_options, rul
 from squitterbench.errors import InputError
 from squitterbench.formats import ReadOptions, read_capture
 from squitterbench.rules import RuleSet
+from squitterbench.settings import Settings
 from squitterbench.stimulus import Stimulus
+from squitterbench.tomlfile import Table
 
 _LONGEST_OVERRUN_US = 86_400 * SECOND  # beyond it the capture is on another time axis
+_SENDER_KEYS = ("device", "address")  # these mean something without an input too
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class Judging:
     def stimulus(self, frames: list[Frame]) -> Stimulus | None:
         """A capture that outlasts its input was run for longer, and is judged to its end."""
         if self.input_name is None:
-            unused = [key for key in self.inputs.overrides if key != "device"]
+            unused = [key for key in self.inputs.overrides if key not in _SENDER_KEYS]
             if unused or self.inputs.duration_s is not None:
                 what = unused[0].replace("_", " ") if unused else "duration"
                 raise InputError(f"the {what} describes an input, so it needs --input")
@@ -55,11 +58,14 @@ class Judging:
         return stimulus
 
     def check(self, frames: list[Frame], stimulus: Stimulus | None) -> Result:
+        given = {} if stimulus else self.inputs.overrides
+        sender = Settings().updated(Table(given, None))
         return check(
             frames,
             stimulus,
             self.rules,
-            device=None if stimulus else self.inputs.overrides.get("device"),
+            device=sender.device if "device" in given else None,
+            address=sender.address if "address" in given else None,
             recording=self.recording,
             tolerance_us=self.tolerance_us,
         )
