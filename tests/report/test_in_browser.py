@@ -13,7 +13,7 @@ from selenium.webdriver.support.select import Select
 from tests.report.pages import captured, make_report, squitter
 
 MARKUP = '</script><img src=x onerror=alert(1)> "it\'s" & {{ 7*7 }} <!--'
-README_PICTURE = Path(__file__).parents[2] / "docs" / "timeline.svg"
+DOCS_PICTURE = Path(__file__).parents[2] / "docs" / "timeline.svg"
 # From "The 1090 MHz Riddle".
 IDENTIFICATION, VELOCITY = "8D4840D6202CC371C32CE0576098", "8D485020994409940838175B284F"
 
@@ -252,14 +252,14 @@ def test_an_empty_capture_still_makes_a_page(visit, tmp_path, flags):
     assert not page.one("#frame").is_displayed()
 
 
-def test_the_saved_picture_stands_alone_and_is_the_readmes(visit, demo_page, tmp_path):
+def test_the_saved_picture_stands_alone_and_matches_the_one_in_docs(visit, demo_page, tmp_path):
     def words(path):
         return [text.text for text in ElementTree.parse(path).iterfind(".//{*}text")]
 
     saved = visit(demo_page).save_timeline(tmp_path)
     assert ".drawing .cleared" in ElementTree.parse(saved).find(".//{*}style").text
     assert any(text.startswith("Airborne position stops.") for text in words(saved))
-    assert words(saved) == words(README_PICTURE), "python -m tests.report.picture docs/timeline.svg"
+    assert words(saved) == words(DOCS_PICTURE), "python -m tests.report.picture docs/timeline.svg"
 
 
 @pytest.mark.parametrize(("media", "width"), [("print", 688), ("screen", 390)])

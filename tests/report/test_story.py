@@ -124,6 +124,13 @@ def test_a_rule_that_never_stops_is_told_so(tmp_path):
     assert "it never stops" in told(story_of("demo", str(rules)))["Why it did not stop"]
 
 
+def test_a_word_that_races_a_deadline_is_told_as_such(tmp_path):
+    events = "{at=1, fail='position'}, {at=50, fail='altitude'}, {at=61, restore='altitude'}"
+    text = " ".join(told(story_of(scenario(tmp_path, events, 65))).values())
+    assert "at that very moment" in text or "That is at 61 s" in text
+    assert "no limit" not in text
+
+
 def test_a_quiet_run_has_no_story(tmp_path):
     story = story_of(scenario(tmp_path, ""))
     assert story.steps == []

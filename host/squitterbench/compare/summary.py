@@ -1,5 +1,7 @@
 """A comparison in a few sentences, for the terminal and the page alike."""
 
+from itertools import groupby
+
 from squitterbench.compare.comparison import Comparison
 from squitterbench.report import wording
 
@@ -8,8 +10,11 @@ def where_they_part(comparison: Comparison) -> str:
     partings = sorted(comparison.partings.values(), key=lambda parting: parting.first_us)
     if not partings:
         return "The rule sets do not part on this input."
-    places = (f"at {wording.seconds(p.first_us)} over {wording.name(p.message)}" for p in partings)
-    return f"They part {wording.listed(places)}."
+    places = (
+        f"at {wording.seconds(time_us)} over {wording.names(p.message for p in together)}"
+        for time_us, together in groupby(partings, lambda parting: parting.first_us)
+    )
+    return f"They part {', and '.join(places)}."
 
 
 def what_is_alike(comparison: Comparison) -> str:

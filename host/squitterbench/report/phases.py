@@ -39,6 +39,7 @@ class Phase(NamedTuple):
 LIVE = Condition("live", "live")
 STOPPED = Condition("stopped", "stopped")
 NOT_STARTED = Condition("idle", "not started")
+_WITHHELD = Condition("idle", "withheld for surface position")
 ALTITUDE_ONLY = Condition("cleared", "cleared: TYPE 0, altitude only")
 ZEROS = Condition("cleared", "cleared: zeros")
 
@@ -68,7 +69,7 @@ class Course:
             (on_ground if message in AIRBORNE_ONLY else NEVER, _idle("not sent on the ground")),
             (~on_ground if message == "surface_position" else NEVER, _idle("not sent in the air")),
             (stopped, STOPPED),
-            (~self.running, _idle("withheld") if message == "acquisition" else NOT_STARTED),
+            (~self.running, _WITHHELD if message == "acquisition" else NOT_STARTED),
             (Spans(standby["host"] + standby["word"]), _idle("standby")),
             (Spans(standby["map"]), _idle("outside the area")),
             (code_1000, _idle("not sent for code 1000")),

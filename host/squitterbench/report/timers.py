@@ -65,11 +65,17 @@ class Timers:
                 if self._inputs[key].next_us(time_us) - time_us + age_us <= _TOGETHER_US:
                     fresh.append(key)
                 else:
-                    ageing[age_us].append(key)
+                    ageing[limit_ms * MS].append(key)
         if fresh:
             return f"{names_are(fresh)} still fresh"
-        reasons = [f"{names_are(keys)} only {seconds(us)} old" for us, keys in ageing.items()]
-        return wording.listed(reasons or ["these rules set no limit to it"])
+        if ageing:
+            ages = (f"{names_are(keys)} not yet {seconds(us)} old" for us, keys in ageing.items())
+            return wording.listed(ages)
+        limits_ms = self._rule.ages_ms
+        just_in = [key for key in limits_ms if self._inputs[key].last_us(time_us) == time_us]
+        if just_in and all(limits_ms.values()):
+            return f"{names_are(just_in)} back at that very moment (a tie: a unit may stop)"
+        return "these rules set no limit to it"
 
     def rule_text(self) -> str:
         return f"Under the {self._run.rules.name} rules {wording.stop_rule(self._rule)}."
