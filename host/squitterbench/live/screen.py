@@ -1,5 +1,6 @@
 """One moment of a run, drawn to fit 80 by 24. A state is always a word as well as a colour."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ from squitterbench.rules import RuleSet, StopRule
 _STATE_STYLES = {"live": "green", "cleared": "bold yellow", "stopped": "dim"}
 _WAYS = {"silence": "silence", "ssm": "no data", "parity": "parity"}
 _KEY_STYLE = "bold cyan"
+_WIDTH = 79
 _COLUMN_WIDTH = 40
 
 
@@ -29,8 +31,10 @@ class Screen:
     def draw(self, moment: Moment, way: str, height: int) -> Group:
         lines = [*self._heading(moment), *self._messages(moment), *_inputs(moment)]
         journal = [*self.remarks]
-        journal += [f"{time_us / 1e6:7.1f} s  {text}" for time_us, text in moment.journal]
-        lines.append(Text("what happened".ljust(79), "underline"))
+        for time_us, text in moment.journal:
+            entry = f"{time_us / 1e6:7.1f} s  {text}"
+            journal += textwrap.wrap(entry, _WIDTH, subsequent_indent=" " * 11)
+        lines.append(Text("what happened".ljust(_WIDTH), "underline"))
         room = max(height - len(lines) - 1, 0)
         lines += map(Text, ([*journal[-room:], *[""] * room])[:room])
         lines = [*lines[: height - 1], self._help(moment, way)]
@@ -53,7 +57,7 @@ class Screen:
 
     def _messages(self, moment: Moment) -> Iterator[Text]:
         heading = f"{'message':<19}{'state':<8}{'clears in':>9}{'stops in':>10}  stops at ages, s"
-        yield Text(heading.ljust(79), "underline")
+        yield Text(heading.ljust(_WIDTH), "underline")
         for name, message in moment.status["messages"].items():
             state = message["state"]
             deadlines = f"{_seconds(message['clears_in_ms']):>9}"
