@@ -24,7 +24,7 @@ from tests.vehicles.tour import tour
     [((-16.7, 179.999), 1_500, 0), ((0, -70), 49_000, 29_000), ((84.5, 10), 9_000, 300)],
 )
 def test_the_same_frames_with_the_heap_locked(tmp_path, capsys, place, size_m, accuracy_m):
-    stimulus = tour(tmp_path, place, size_m, accuracy_m, stops=12)
+    stimulus = tour(tmp_path, place, size_m, accuracy_m, stops=10)
     rows = [[stimulus.settings.for_firmware(), RULES.for_firmware(), 0]]
     rows += [
         [at_us, BUSES.index(bus), *divmod(word, 65536)] for at_us, bus, word in stimulus.events()

@@ -16,8 +16,8 @@ def tour(folder, place, size_m, accuracy_m, stops):
     )
     events = []
     for number, point in enumerate(points[:stops].tolist()):
-        events.append({"at": 4.6 * number + 3.6, "set": site.position(*point)})
-        events.append({"at": 4.6 * number + 4.6, "set": site.position(120_000, -90_000)})
+        events.append({"at": 5.4 * number + 4.4, "set": site.position(*point)})
+        events.append({"at": 5.4 * number + 5.4, "set": site.position(120_000, -90_000)})
     flight = EXACT | reported | site.position(0, 140_000) | {"groundspeed_kt": 0}
     quiet = {"at": 0, "fail": ["adc", "fms", "control"]}
-    return scenario(4.6 * stops + 1, quiet, *events, flight=flight, area=area)
+    return scenario(5.4 * stops + 1, quiet, *events, flight=flight, area=area)
