@@ -1,6 +1,6 @@
 """A Mode S frame, field by field."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from squitterbench.decode import Decoded, FieldValue, codes, crc24
 from squitterbench.explain.drawing import frame_pulses
@@ -26,7 +26,11 @@ _MESSAGES = {
 }
 _CAPABILITIES = {0: "level 1", 4: "on the ground", 5: "airborne", 6: "airborne or on the ground"}
 _CONTROL_FIELDS = {0: "ADS-B", 1: "ADS-B, not an ICAO address", 6: "ADS-R"}
-_BOUNDS = {"nacp": (codes.NACP_M, "m"), "nacv": (codes.NACV_M_S, "m/s"), "gva": (codes.GVA_M, "m")}
+_BOUNDS: dict[str, tuple[Mapping[int, float], str]] = {
+    "nacp": (codes.NACP_M, "m"),
+    "nacv": (codes.NACV_M_S, "m/s"),
+    "gva": (codes.GVA_M, "m"),
+}
 _MOST_INTERROGATOR_CODE = 0x7F
 
 
