@@ -59,7 +59,8 @@ class Position:
         self.longitude_fine = other.longitude_fine
 
     def travel(self, north_eighth_kt: int, east_eighth_kt: int, time_ms: int) -> None:
-        time_ms = min(time_ms, _LONGEST_CARRY_MS)
+        if time_ms > _LONGEST_CARRY_MS:
+            time_ms = _LONGEST_CARRY_MS
         # Degrees of longitude shrink with the cosine. Dividing in two steps keeps numbers small.
         shrink = max(cosine(self.latitude + 16 >> 5), _LEAST_COSINE)
         east = east_eighth_kt * time_ms // _MS_PER_STEP

@@ -35,7 +35,8 @@ class Caps:
         self._level += _FRAME
         self._sent_us[self._oldest] = now_us
         self._oldest = (self._oldest + 1) % MOST_PER_SECOND
-        self._sent_since_empty = min(self._sent_since_empty + 1, MOST_PER_SECOND)
+        if self._sent_since_empty < MOST_PER_SECOND:
+            self._sent_since_empty += 1
 
     def wait_us(self, now_us: int) -> int:
         """How long until one more frame would not be the twelfth in a second."""

@@ -1,5 +1,7 @@
 """From the values on the buses to the codes in a frame. Codes saturate; only angles wrap."""
 
+from squitterfw.speed import reordered
+
 # (last code, highest speed in 1/8 kt, step in 1/48 kt). A bin includes its upper edge.
 _MOVEMENT_BANDS = (
     (2, 1, 6),
@@ -20,11 +22,11 @@ _HUNDREDS_GRAY = (0b001, 0b011, 0b010, 0b110, 0b100)
 
 # For each bit of a field, in the order sent: the bit of the source that it carries.
 # Gillham, from D2 D4 A1 A2 A4 B1 B2 B4 C1 C2 C4, is C1 A1 C2 A2 C4 A4 B1 Q B2 D2 B4 D4.
-_GILLHAM_ORDER = (2, 8, 1, 7, 0, 6, 5, 11, 4, 10, 3, 9)
+_GILLHAM_ORDER = bytes((2, 8, 1, 7, 0, 6, 5, 11, 4, 10, 3, 9))
 # Mode A, from the octal digits ABCD, is C1 A1 C2 A2 C4 A4 X B1 D1 B2 D2 B4 D4.
-_MODE_A_ORDER = (3, 9, 4, 10, 5, 11, 12, 6, 0, 7, 1, 8, 2)
+_MODE_A_ORDER = bytes((3, 9, 4, 10, 5, 11, 12, 6, 0, 7, 1, 8, 2))
 
-_EMERGENCY_STATES = {0o7700: 1, 0o7600: 4, 0o7500: 5}
+EMERGENCY_STATES = {0o7700: 1, 0o7600: 4, 0o7500: 5}
 
 
 def counted(value: int, step: int, width: int) -> int:
@@ -49,7 +51,7 @@ def altitude_code(eighth_ft: int) -> int:
     if five_hundreds & 1:  # a reflected code: every other run counts down
         hundreds = 4 - hundreds
     gray = (five_hundreds ^ five_hundreds >> 1) << 3 | _HUNDREDS_GRAY[hundreds]
-    return _reordered(gray, _GILLHAM_ORDER)
+    return reordered(gray, _GILLHAM_ORDER, 12)
 
 
 def movement_code(eighth_kt: int) -> int:
@@ -67,15 +69,8 @@ def baro_setting_code(pascals: int) -> int:
 
 
 def mode_a_code(squawk: int) -> int:
-    return _reordered(squawk, _MODE_A_ORDER)
+    return reordered(squawk, _MODE_A_ORDER, 13)
 
 
 def emergency_state(squawk: int) -> int:
-    return _EMERGENCY_STATES.get(squawk, 0)
-
-
-def _reordered(bits: int, order: "tuple[int, ...]") -> int:
-    code = 0
-    for source in order:
-        code = code << 1 | bits >> source & 1
-    return code
+    return EMERGENCY_STATES.get(squawk, 0)

@@ -35,8 +35,11 @@ if TYPE_CHECKING:
         def stop(self) -> None: ...
 
     class Receivers(Protocol):
-        def drain(self, take_word: Callable[[int, int, int, int], object], now_us: int) -> int:
-            """Hands over a few of the waiting words, and returns how many."""
+        def drain(self, take_word: Callable[[int, int, int, int], object], now_us: int) -> bool:
+            """Hands over a few words, and returns whether more may be waiting.
+
+            It stops after a word for which `take_word` returns true.
+            """
 
         def counters(self) -> dict[str, Any]: ...
 

@@ -116,6 +116,9 @@ class Lifecycle:
         self.clear_ms = dict(rules["clear_ms"])
         for name in _HOLDING:
             self.clear_ms.update(stop[name]["ages_ms"])
+        self._fresh_below_ms = {
+            rule: self.clear_ms.get(rule) or NEVER for rule in list(self.clear_ms) + list(INPUTS)
+        }
 
         self.on_ground = settings["device"] == "vehicle"
         self.changed = True
@@ -132,7 +135,7 @@ class Lifecycle:
 
     def is_fresh(self, slot: int, rule: str) -> bool:
         """Whether a frame may still show an input, under the named clear time."""
-        return self._ages_ms[slot] < (self.clear_ms.get(rule) or NEVER)
+        return self._ages_ms[slot] < self._fresh_below_ms[rule]
 
     # Starting
 

@@ -47,7 +47,8 @@ class Registers:
         self._callsign = [(text[n] & 0x3F) << 6 | text[n + 1] & 0x3F for n in range(0, 8, 2)]
 
     def has_position(self) -> bool:
-        return self._is_fresh(POSITION, self._position_rule())
+        on_ground = self._lifecycle.on_ground
+        return self._is_fresh(POSITION, "surface_position" if on_ground else "airborne_position")
 
     def uses_gnss_height(self) -> bool:
         has_pressure_altitude = self._is_fresh(PRESSURE_ALTITUDE, "altitude")
@@ -58,17 +59,17 @@ class Registers:
         return self._values[MODE_A] >> labels.CODE_SHIFT if is_known else None
 
     def in_emergency(self) -> bool:
-        return fields.emergency_state(self.squawk() or 0) != 0
+        is_emergency = self._values[MODE_A] >> labels.CODE_SHIFT in fields.EMERGENCY_STATES
+        return is_emergency and self._is_fresh(MODE_A, "mode_a")
 
     def containment(self) -> quality.Containment:
         """A live position needs an integrity limit as fresh as itself. Otherwise that is held."""
+        table: tuple[quality.Containment, ...] = quality.WITH_PRESSURE_ALTITUDE
+        rule = "airborne_position"
         if self._lifecycle.on_ground:
-            table: tuple[quality.Containment, ...] = quality.ON_THE_SURFACE
+            table, rule = quality.ON_THE_SURFACE, "surface_position"
         elif self.uses_gnss_height():
             table = quality.WITH_GNSS_HEIGHT
-        else:
-            table = quality.WITH_PRESSURE_ALTITUDE
-        rule = self._position_rule()
         if not self._is_fresh(POSITION, rule):
             rule = "integrity"
         return quality.containment(table, self._figure(INTEGRITY, rule))
@@ -154,9 +155,6 @@ class Registers:
 
     def _aircraft_status(self, out: bytearray, now_us: int) -> None:
         frame.aircraft_status(out, self._values[MODE_A] >> labels.CODE_SHIFT)
-
-    def _position_rule(self) -> str:
-        return "surface_position" if self._lifecycle.on_ground else "airborne_position"
 
     def _fresh(self, slot: int, rule: str) -> "int | None":
         return self._values[slot] if self._is_fresh(slot, rule) else None

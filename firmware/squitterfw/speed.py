@@ -216,7 +216,7 @@ def soonest(dues_us: ptr32, count: int, now_us: int) -> int:
 
 
 def first_clear(dues_us: ptr32, count: int, moment_us: int, apart_us: int) -> int:
-    """``moment_us``, put off by whole milliseconds until no due time is nearer than ``apart_us``."""
+    """``moment_us``, put off by whole milliseconds until it is ``apart_us`` from each due time."""
     index = 0
     while index < count:
         offset_us: int = (dues_us[index] - moment_us + apart_us - 1) & _MASK_30
@@ -237,6 +237,16 @@ def count_below(ascending: ptr32, count: int, value: int) -> int:
         else:
             count = middle
     return below
+
+
+def reordered(bits: int, order: ptr8, width: int) -> int:
+    """``order`` names the bit of ``bits`` that each bit of the result takes, highest first."""
+    code = 0
+    index = 0
+    while index < width:
+        code = code << 1 | bits >> order[index] & 1
+        index += 1
+    return code
 
 
 def put_bits(frame: ptr8, first: int, width: int, value: int) -> None:

@@ -2,17 +2,18 @@
 
 from squitterfw.control import FINISHED, HOST, STAND_ALONE, Control
 from squitterfw.link.server import Server
-from squitterfw.transmitter import AHEAD_US
+from squitterfw.transmitter import LONGEST_REST_US, SHORTEST_REST_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from squitterfw.interfaces import Hardware
     from squitterfw.storage import Storage
 
-_LINK_US = 2_000  # the gap needed for one step of the link
-_SLOW_JOB_US = 45_000  # and for a request or a collection
-_WIRE_NAP_MS = 4  # a word from the wires is timed when it is read
-_TENTHS_TO_COLLECT = 20
+_SENDING = (HOST, STAND_ALONE)
+_LINK_STEPS_A_TURN = 4
+_SLOW_JOB_US = 45_000  # the gap needed for a request or a collection
+_WIRE_NAP_US = 3_000  # a word from the wires is timed when it is read
+_TENTHS_TO_COLLECT = 100  # a precaution: only requests leave garbage
 _TENTHS_TO_FORCE = 10  # a slow job that has found no gap by then goes ahead without one
 
 # The LED repeats these every two seconds, a bit for each tenth.
@@ -28,6 +29,7 @@ class Station:
         self._server = Server(hardware)
         self.control = Control(hardware, self._server, storage)
         self._tenths_to_collect = 0
+        self._swept = False  # for the request that is waiting
         self._tenths_waited = 0
         self._phase = 0
         self._frames_shown = 0
@@ -36,31 +38,37 @@ class Station:
     def turn(self) -> None:
         """Call it for ever."""
         control, server = self.control, self._server
-        spare_us = AHEAD_US
-        if control.transmitter and control.mode in (HOST, STAND_ALONE):
-            spare_us = control.transmitter.work()
-            if control.mode == HOST and server.queue.ended:
+        transmitter = control.transmitter
+        spare_us = LONGEST_REST_US
+        if transmitter and control.mode in _SENDING:
+            spare_us = transmitter.work()
+            if transmitter.finished:
                 control.mode = FINISHED
-        if spare_us < _LINK_US:
-            if spare_us > 0:
-                self._hardware.sleep_us(spare_us)
-            return
+            if spare_us < SHORTEST_REST_US:
+                return
         until_tick_us = server.until_tick_us(self._hardware.ticks_us())
-        if until_tick_us <= 0:
-            self._tick()
-        elif self._has_slow_job() and (
+        if self._has_slow_job() and (
             spare_us >= _SLOW_JOB_US or self._tenths_waited > _TENTHS_TO_FORCE
         ):
             self._do_slow_job()
+        elif until_tick_us <= 0:
+            self._tick()
         elif server.transmit():
-            if spare_us >= 2 * _LINK_US and server.port.wait(0):
-                server.receive()
+            self._receive(spare_us - SHORTEST_REST_US)
+        elif server.port.wait(0):
+            self._receive(spare_us)
         else:
-            nap_ms = min((spare_us - _LINK_US) // 1000, until_tick_us // 1000) + 1
-            if server.port.wait(
-                min(nap_ms, _WIRE_NAP_MS) if control.mode == STAND_ALONE else nap_ms
-            ):
-                server.receive()
+            nap_us = min(spare_us - SHORTEST_REST_US, until_tick_us)
+            if control.mode == STAND_ALONE and nap_us > _WIRE_NAP_US:
+                nap_us = _WIRE_NAP_US
+            server.port.wait(nap_us // 1000 + 1)
+
+    def _receive(self, spare_us: int) -> None:
+        server = self._server
+        for _ in range(min(spare_us // SHORTEST_REST_US, _LINK_STEPS_A_TURN)):
+            if not server.port.wait(0):
+                break
+            server.receive()
 
     def _has_slow_job(self) -> bool:
         return self._server.request is not None or self._tenths_to_collect <= 0
@@ -68,11 +76,12 @@ class Station:
     def _do_slow_job(self) -> None:
         self._tenths_waited = 0
         request = self._server.request
-        if request is None or self._tenths_to_collect <= 0:
-            self._collect()
-        else:
+        if request is not None and self._swept:
             self._server.reply(self.control.answer(request))
-            self._tenths_to_collect = 0
+            self._swept = False
+        else:
+            self._collect()
+            self._swept = request is not None
 
     def _collect(self) -> None:
         """Done in good time, so that the heap never runs out and collects in a frame's way."""
@@ -91,7 +100,7 @@ class Station:
     def _is_lit(self) -> bool:
         control = self.control
         transmitter = control.transmitter
-        if not transmitter or control.mode not in (HOST, STAND_ALONE):
+        if not transmitter or control.mode not in _SENDING:
             pattern = _TROUBLE if control.trouble else _WAITING
         elif transmitter.standby_pin:
             pattern = _STANDBY

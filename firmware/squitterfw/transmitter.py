@@ -1,10 +1,10 @@
 """Runs a unit against the real clock: feeds it, and puts each frame on the pin at its time.
 
-The unit's clock is the input's time axis, and runs a little ahead of the pin. So the work of
-feeding words and building a frame is over before the frame is due.
+The unit's clock is the input's time axis, and runs ahead of the pin. Frames are built early and
+held until they are due, and the unit's work is done in short steps that keep clear of them.
 """
 
-from squitterfw import status, ticks
+from squitterfw import frame, status, ticks
 from squitterfw.unit import STANDBY_PIN
 
 TYPE_CHECKING = False
@@ -15,12 +15,22 @@ if TYPE_CHECKING:
     from squitterfw.link.queue import HostQueue
     from squitterfw.unit import Unit
 
-# Queued events are fed this early, so that a gap between frames is known to be one in advance.
-AHEAD_US = 60_000
-_BUILD_US = 3_000
-_START_US = 30_000
+LONGEST_REST_US = 50_000
+SHORTEST_REST_US = 2_500  # one step of the link fits in this
+
+_QUEUE_AHEAD_US = 80_000
+_WIRES_AHEAD_US = 8_000  # a frame lacks the words of its last moments, so this is kept short
+_STEP_US = 5_000  # the longest step: a word that starts a message
+_STEPS_A_TURN = 16
 _LONGEST_SPIN_US = 1_000  # a longer sleep_us may overshoot by a millisecond
-_DRAINS_A_TURN = 16
+_MOST_HELD = 8
+
+
+class _Held:
+    def __init__(self) -> None:
+        self.data = bytearray(frame.LONG)
+        self.length = 0
+        self.due_us = 0
 
 
 class Transmitter:
@@ -30,38 +40,31 @@ class Transmitter:
         self.origin_us = 0
         self.frames = 0
         self.standby_pin = False
+        self.finished = False
         self._hardware = hardware
+        self._ticks_us = hardware.ticks_us
         self._unit = unit
         self._queue = queue
         self._take_word = unit.take_word  # binding a method allocates
         self._unit_us = 0  # the latest time that the unit has been told
+        self._rested_us = 0
+        self._held = [_Held() for _ in range(_MOST_HELD)]  # a ring
+        self._first = self._count = 0
         self._ground_pin = False
         self._worst_lateness_us = 0
 
     def start(self) -> None:
         self._hardware.modulator.set_standby(False)
-        self.origin_us = ticks.add(self._hardware.ticks_us(), _START_US)
+        self.origin_us = ticks.add(self._ticks_us(), _QUEUE_AHEAD_US)
+        self._rested_us = self._now_us()
 
     def work(self) -> int:
         """Does what is due. Returns the microseconds that may pass before the next call."""
-        known_us = ticks.add(self._now_us(), AHEAD_US)
-        self._read_switches()
-        if self._queue:
-            self._unit_us = self._queue.feed(self._unit, self._take_word, self._unit_us, known_us)
-            if self._queue.ended:
-                return 0
-        else:
-            self._read_wires()
-        due_us = self._unit.next_us
-        if ticks.diff(due_us, known_us) > 0:
-            return ticks.diff(known_us, self._now_us()) - _BUILD_US
-        spare_us = ticks.diff(due_us, self._now_us()) - _BUILD_US
-        if spare_us > 0:
-            return spare_us
-        length = self._unit.poll(self._advance(due_us))
-        if length:
-            self._send(length, due_us)
-        return 0
+        rest_us = ticks.diff(self._rested_us, self._now_us())
+        if rest_us < SHORTEST_REST_US or not self._queue:
+            rest_us = self._take_steps()
+            self._rested_us = ticks.add(self._now_us(), rest_us)
+        return rest_us
 
     def snapshot(self) -> "dict[str, Any]":
         return status.snapshot(self._unit, self._unit_us)
@@ -69,32 +72,92 @@ class Transmitter:
     def timing(self) -> "dict[str, int]":
         return {"frames": self.frames, "worst_lateness_us": self._worst_lateness_us}
 
-    def _send(self, length: int, due_us: int) -> None:
+    def _take_steps(self) -> int:
+        switches_read = False
+        for _ in range(_STEPS_A_TURN):
+            now_us = self._now_us()
+            until_frame_us = self._until_frame_us(now_us)
+            if until_frame_us < SHORTEST_REST_US:
+                self._send_first()
+            elif until_frame_us < _STEP_US:
+                return until_frame_us
+            elif not switches_read and self._follow_a_switch(now_us):
+                continue
+            elif self._count < _MOST_HELD and self._step(now_us):
+                switches_read = True
+            else:
+                return self._rest_us(self._now_us())
+        # There is more to do, but even a flood of words must leave the link and watchdog a turn.
+        return min(self._until_frame_us(self._now_us()), SHORTEST_REST_US)
+
+    def _step(self, now_us: int) -> bool:
+        """Takes a few words, or polls the unit. Returns whether there may be more to do."""
+        queue = self._queue
+        if not queue:
+            if self._poll_if_due(ticks.add(now_us, _WIRES_AHEAD_US)):
+                return True
+            return self._hardware.receivers.drain(self._take_word, self._advance(now_us))
+        until_us = ticks.add(now_us, _QUEUE_AHEAD_US)
+        more = queue.feed(self._unit, self._take_word, self._unit_us, until_us)
+        self._unit_us = queue.unit_us()
+        if queue.ended:
+            self.finished = not self._count
+            return False
+        return more or self._poll_if_due(until_us)
+
+    def _poll_if_due(self, until_us: int) -> bool:
+        unit = self._unit
+        due_us = unit.next_us
+        if ticks.diff(due_us, until_us) > 0:
+            return False
+        length = unit.poll(self._advance(due_us))
+        if length:
+            held = self._held[(self._first + self._count) % _MOST_HELD]
+            held.data, unit.frame = unit.frame, held.data  # a copy would allocate
+            held.length, held.due_us = length, due_us
+            self._count += 1
+        return True
+
+    def _send_first(self) -> None:
         hardware = self._hardware
-        while (early_us := ticks.diff(due_us, self._now_us())) > 0:
-            hardware.sleep_us(min(early_us, _LONGEST_SPIN_US))
-        hardware.modulator.send(self._unit.frame, length)
-        self._worst_lateness_us = max(self._worst_lateness_us, ticks.diff(self._now_us(), due_us))
+        held = self._held[self._first]
+        self._first = (self._first + 1) % _MOST_HELD
+        self._count -= 1
+        if hardware.panel.standby():  # the switch acts at once, also on frames already built
+            return
+        while (early_us := ticks.diff(held.due_us, self._now_us())) > 0:
+            hardware.sleep_us(early_us if early_us < _LONGEST_SPIN_US else _LONGEST_SPIN_US)
+        hardware.modulator.send(held.data, held.length)
+        lateness_us = ticks.diff(self._now_us(), held.due_us)
+        self._worst_lateness_us = max(self._worst_lateness_us, lateness_us)
         self.frames = (self.frames + 1) & ticks.MASK
 
-    def _read_switches(self) -> None:
+    def _until_frame_us(self, now_us: int) -> int:
+        if self._count:
+            return ticks.diff(self._held[self._first].due_us, now_us)
+        return LONGEST_REST_US
+
+    def _rest_us(self, now_us: int) -> int:
+        rest_us = min(self._until_frame_us(now_us), LONGEST_REST_US)
+        schedule = self._unit.schedule
+        if self._queue or schedule.next_message is None:
+            return rest_us
+        until_build_us = ticks.diff(schedule.next_us, now_us) - _WIRES_AHEAD_US
+        return min(rest_us, max(until_build_us, SHORTEST_REST_US))
+
+    def _follow_a_switch(self, now_us: int) -> bool:
         """Only changes are passed on, so a pin with nothing on it is no input at all."""
         panel = self._hardware.panel
         if panel.on_ground() != self._ground_pin:
             self._ground_pin = not self._ground_pin
-            self._unit.set_ground_pin(self._ground_pin, self._advance(self._now_us()))
-        if panel.standby() != self.standby_pin:
+            self._unit.set_ground_pin(self._ground_pin, self._advance(now_us))
+        elif panel.standby() != self.standby_pin:
             self.standby_pin = not self.standby_pin
-            self._unit.set_standby(STANDBY_PIN, self.standby_pin, self._advance(self._now_us()))
+            self._unit.set_standby(STANDBY_PIN, self.standby_pin, self._advance(now_us))
             self._hardware.modulator.set_standby(self.standby_pin)
-
-    def _read_wires(self) -> None:
-        for _ in range(_DRAINS_A_TURN):
-            now_us = self._now_us()
-            if ticks.diff(self._unit.next_us, now_us) <= _BUILD_US:
-                return
-            if not self._hardware.receivers.drain(self._take_word, self._advance(now_us)):
-                return
+        else:
+            return False
+        return True
 
     def _advance(self, time_us: int) -> int:
         """The unit's clock never runs backwards."""
@@ -103,4 +166,4 @@ class Transmitter:
         return self._unit_us
 
     def _now_us(self) -> int:
-        return (self._hardware.ticks_us() - self.origin_us) & ticks.MASK
+        return (self._ticks_us() - self.origin_us) & ticks.MASK

@@ -53,13 +53,19 @@ class Unit:
         self._ground_pin: bool | None = None
         self._now_us = self._review_us = now_us
 
-    def take_word(self, bus: int, high: int, low: int, at_us: int) -> None:
-        """A word in wire order, as two halves: a whole one would be allocated on the heap."""
-        if at_us - self.lifecycle.safe_until_us & MASK < HALF:
+    def take_word(self, bus: int, high: int, low: int, at_us: int) -> bool:
+        """A word in wire order, as two halves: a whole one would be allocated on the heap.
+
+        Returns True for the few words that take long: those that may start or stop a message.
+        """
+        deadline_passed = at_us - self.lifecycle.safe_until_us & MASK < HALF
+        if deadline_passed:
             self.catch_up(at_us)
         slot = speed.take_word(self._table, self._slots, bus, high, low, at_us)
         if slot:
             self._attend_to(slot, at_us)
+            return True
+        return deadline_passed
 
     def poll(self, now_us: int) -> int:
         """Returns 0, or the length of a frame that is now in ``frame`` and must leave at once."""
@@ -190,5 +196,6 @@ class Unit:
             if message <= rates.SURFACE_POSITION and out[frame.ME_START] >> 3:
                 self.registers.odd ^= 1  # a cleared position is neither even nor odd
         frame.finish(out, length)
-        self.frames_sent = min(self.frames_sent, MASK - 1) + 1
+        if self.frames_sent < MASK:
+            self.frames_sent += 1
         return length

@@ -71,7 +71,7 @@ class Receivers:
         words, self.waiting = self.waiting[:8], self.waiting[8:]
         for bus, word in words:
             take_word(bus, word >> 16, word & 0xFFFF, now_us)
-        return len(words)
+        return bool(self.waiting)
 
     def counters(self):
         return {"gnss": {"broken": 0, "lost": 0}}

@@ -64,7 +64,7 @@ def test_words_from_the_wires_start_clear_and_stop_messages(flash):
 def test_slow_collections_make_no_frame_late(flash):
     bench = Bench(flash)
     bench.hardware.collection_us = 30_000
-    assert len(bench.run(60, flight(60).events())) > 300
+    assert len(bench.run(240, flight(240).events())) > 1200
     assert bench.hardware.collections > 20
     assert bench.station.control.transmitter.timing()["worst_lateness_us"] == 0
 

@@ -28,6 +28,7 @@ class Receivers:
 
     def __init__(self, wirings: "list[dict[str, Any]]") -> None:
         self._rings: list[arinc_ring.Ring] = []
+        self._turn = 0
         # DMA can only wrap on a boundary of the ring's own size. With the largest ring first,
         # one piece of padding aligns them all.
         wirings = sorted(wirings, key=_ring_halves, reverse=True)
@@ -39,12 +40,14 @@ class Receivers:
             self._start(wiring, memoryview(self._memory)[start : start + size])
             start += size
 
-    def drain(self, take_word: "Callable[[int, int, int, int], object]", now_us: int) -> int:
-        """Hands over a few words from each bus. Returns 0 only if none was waiting."""
-        taken = 0
-        for ring in self._rings:
-            taken += ring.drain(take_word, now_us)
-        return taken
+    def drain(self, take_word: "Callable[[int, int, int, int], object]", now_us: int) -> bool:
+        """Hands over a few words, and returns whether more may be waiting."""
+        rings = self._rings
+        for _ in rings:
+            self._turn = (self._turn + 1) % len(rings)  # so that a busy bus starves no other
+            if rings[self._turn].drain(take_word, now_us):
+                return True
+        return False
 
     def counters(self) -> "dict[str, dict[str, int]]":
         return {

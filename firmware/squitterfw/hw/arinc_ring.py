@@ -28,7 +28,8 @@ class Ring:
         # the very first entry only says that the receiver has found a gap.
         self._unread = TRANSFERS - 1
 
-    def drain(self, take_word: "Callable[[int, int, int, int], object]", now_us: int) -> int:
+    def drain(self, take_word: "Callable[[int, int, int, int], object]", now_us: int) -> bool:
+        """Returns whether it stopped early: at its limit, or after a word that took long."""
         # The write address cannot be trusted while a ring is running (erratum RP2040-E12).
         count: int = self.dma.count
         unread = self._unread
@@ -38,13 +39,13 @@ class Ring:
             unread = self._unread = unread + TRANSFERS
         waiting = unread - count
         if waiting <= 0:
-            return 0
+            return False
         if waiting > _MOST_AT_ONCE:
             if waiting > self._trusted:
                 self.lost += waiting - self._trusted
                 unread = count + self._trusted
             waiting = _MOST_AT_ONCE
-        last = self._unread = unread - waiting
+        last = unread - waiting
 
         halves = self.halves
         bus = self.bus
@@ -53,9 +54,11 @@ class Ring:
             index = (-unread & mask) << 1
             low = halves[index]
             high = halves[index + 1]
-            if low or high:
-                take_word(bus, high, low, now_us)
-            else:
-                self.broken += 1
             unread -= 1
-        return waiting
+            if not (low or high):
+                self.broken += 1
+            elif take_word(bus, high, low, now_us):
+                self._unread = unread
+                return True
+        self._unread = unread
+        return waiting == _MOST_AT_ONCE

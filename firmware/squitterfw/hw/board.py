@@ -58,6 +58,7 @@ def _run(board: "dict[str, Any]") -> None:
         try:
             hardware.open(_WATCHDOG_MS)
             station = Station(hardware, Storage())
+            gc.threshold(-1)  # it also counts the frames of calls, and would collect at any moment
             while True:
                 station.turn()
         finally:

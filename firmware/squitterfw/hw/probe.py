@@ -19,7 +19,7 @@ _MACHINE = 1  # of PIO0, beside the modulator
 _RX_FIFO = 0x50200020 + 4 * _MACHINE
 _RX_REQUEST = 4 + _MACHINE
 _RING_BYTES = 4 * RING_EDGES
-_RING_BITS = 13
+_RING_BITS = 12
 _TRANSFERS = 0xFFFFFFFF  # a month of squitters
 _CYCLES_A_SAMPLE = 2
 

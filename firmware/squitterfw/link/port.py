@@ -38,7 +38,7 @@ class Port:
         self._table[ord("\n")] = speed.FINISH
         self._table[ord(" ")] = self._table[ord("\r")] = speed.FILLER
         self._outbox = bytearray(speed.OUTBOX_BYTES)
-        self._head = self._tail = 0
+        self._head = self._tail = self._flushed_head = 0
         self._sequence = 0
 
     def wait(self, timeout_ms: int) -> bool:
@@ -61,6 +61,10 @@ class Port:
     def has_room(self) -> bool:
         """Whether the longest packet would fit."""
         return (self._head - self._tail) & _OUTBOX_MASK < _OUTBOX_FULL
+
+    def has_news(self) -> bool:
+        """Whether a packet has been sent since the last `flush`."""
+        return self._head != self._flushed_head
 
     def send(self, kind: int, payload_bytes: int) -> None:
         """A packet that is dropped still takes its number, so the host sees the gap."""
@@ -89,4 +93,5 @@ class Port:
                 break
             self._tail = end & _OUTBOX_MASK
             cells += 1
+        self._flushed_head = self._head
         return cells > 0

@@ -23,12 +23,12 @@ class HostQueue:
         self._kinds = bytearray(QUEUE_EVENTS)
         self._dues_us = array("i", range(QUEUE_EVENTS))
         self._halves = array("H", range(2 * QUEUE_EVENTS))
-        self._state = array("i", (0, 0, 0, 0))
+        self._state = array("i", (0, 0, 0, 0, 0))
         self._message = bytearray(8)
         self.ended = False
 
     def reset(self) -> None:
-        for place in (HEAD, TAIL, UNIT_US, LATE):
+        for place in range(len(self._state)):
             self._state[place] = 0
         self.ended = False
 
@@ -42,9 +42,7 @@ class HostQueue:
         count = payload_bytes // EVENT_BYTES
         if count > (state[TAIL] - state[HEAD] - 1) & _INDEX_MASK:
             return False
-        state[HEAD] = speed.enqueue(
-            packet, count, state[HEAD], self._kinds, self._dues_us, self._halves
-        )
+        speed.enqueue(packet, count, state, self._kinds, self._dues_us, self._halves)
         return True
 
     def feed(
@@ -53,19 +51,26 @@ class HostQueue:
         take_word: "Callable[[int, int, int, int], object]",
         unit_us: int,
         until_us: int,
-    ) -> int:
-        """Feeds what is due by `until_us`, stopping short of the unit's next poll.
+    ) -> bool:
+        """Feeds a little of what is due by `until_us`, stopping short of the unit's next poll.
 
-        `unit_us` is the latest time that the unit has been told. Returns the new one.
+        `unit_us` is the latest time that the unit has been told. Returns whether more may be due.
         """
+        if self.ended:
+            return False
         state = self._state
         state[UNIT_US] = unit_us
-        while not self.ended and speed.feed_words(
+        found = speed.feed_words(
             unit, take_word, until_us, state, self._kinds, self._dues_us, self._halves
-        ):
+        )
+        if found == speed.COMMAND_DUE:
             self._obey(unit, state[TAIL], state[UNIT_US])
             state[TAIL] = (state[TAIL] + 1) & _INDEX_MASK
-        return state[UNIT_US]
+        return found != speed.NOTHING_DUE
+
+    def unit_us(self) -> int:
+        """The latest time that the unit has been told, after `feed`."""
+        return self._state[UNIT_US]
 
     def _obey(self, unit: "Unit", index: int, at_us: int) -> None:
         kind = self._kinds[index]

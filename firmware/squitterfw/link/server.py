@@ -89,13 +89,15 @@ class Server:
     def transmit(self) -> bool:
         """Sends a little. Returns whether to call it again soon."""
         port = self.port
+        if port.flush():
+            return True
         more = self.edges.report(self._tenths)
         # A report promises that every earlier edge has been sent.
         if self._report_due and not more:
             self._report()
         elif self._reply_sent < len(self._reply) and port.has_room():
             self._send_reply_part()
-        return port.flush() or (more and port.has_room())
+        return port.has_news() or (more and port.has_room())
 
     def _greet(self, hello: bytearray) -> None:
         self._expected = 0

@@ -7,6 +7,7 @@ Viper needs its constants in this file. The modules that own the buffers size th
 # At the top level, viper can store anything but an object only in a name declared global.
 global TYPE_CHECKING, MORE, DAMAGED, START, FINISH, FILLER, OTHER
 global CHUNK_BYTES, PACKET_BYTES, OUTBOX_BYTES, QUEUE_EVENTS, RING_EDGES, HEAD, TAIL, UNIT_US, LATE
+global LAST_DUE_US, NOTHING_DUE, MORE_DUE, COMMAND_DUE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,15 +33,22 @@ CHUNK_BYTES = const(128)
 PACKET_BYTES = const(257)
 OUTBOX_BYTES = const(4096)
 QUEUE_EVENTS = const(1024)
-RING_EDGES = const(2048)
+RING_EDGES = const(1024)
 
 # Places in the queue's state.
 HEAD = const(0)
 TAIL = const(1)
 UNIT_US = const(2)
 LATE = const(3)
+LAST_DUE_US = const(4)
+
+NOTHING_DUE = const(0)
+MORE_DUE = const(1)
+COMMAND_DUE = const(2)
 
 _BUSES = const(4)
+_TIME = const(8)
+_WORDS_AT_ONCE = const(24)
 _MASK_30 = const(0x3FFFFFFF)
 _SIGN_30 = const(0x20000000)
 
@@ -127,19 +135,30 @@ def pad(outbox: ptr8, head: int, end: int) -> int:
     return head & (OUTBOX_BYTES - 1)
 
 
-def enqueue(packet: ptr8, count: int, head: int, kinds: ptr8, dues: ptr32, halves: ptr16) -> int:
-    """Copies a packet's events to the queue, and returns the queue's new head."""
+def enqueue(
+    packet: ptr8, count: int, state: ptr32, kinds: ptr8, dues: ptr32, halves: ptr16
+) -> None:
+    """Copies a packet's events to the queue, each with its whole due time."""
+    head: int = state[HEAD]
+    due: int = state[LAST_DUE_US]
     at = 3
     while count:
-        kinds[head] = packet[at]
-        due = packet[at + 1] | packet[at + 2] << 8 | packet[at + 3] << 16
-        dues[head] = (due | packet[at + 4] << 24) & _MASK_30
-        halves[head + head] = packet[at + 5] << 8 | packet[at + 6]
-        halves[head + head + 1] = packet[at + 7] << 8 | packet[at + 8]
-        head = (head + 1) & (QUEUE_EVENTS - 1)
-        at += 9
+        kind: int = packet[at] >> 4
+        high: int = packet[at + 2] << 8 | packet[at + 3]
+        low: int = packet[at + 4] << 8 | packet[at + 5]
+        if kind == _TIME:
+            due = (high & 0x3FFF) << 16 | low
+        else:
+            due = (due + ((packet[at] & 15) << 8 | packet[at + 1])) & _MASK_30
+            kinds[head] = kind
+            dues[head] = due
+            halves[head + head] = high
+            halves[head + head + 1] = low
+            head = (head + 1) & (QUEUE_EVENTS - 1)
+        at += 6
         count -= 1
-    return head
+    state[HEAD] = head
+    state[LAST_DUE_US] = due
 
 
 def feed_words(
@@ -150,28 +169,34 @@ def feed_words(
     kinds: ptr8,
     dues: ptr32,
     halves: ptr16,
-) -> bool:
-    """Feeds the words due by `until_us` and by the unit's next poll.
+) -> int:
+    """Feeds a few of the words that are due by `until_us` and by the unit's next poll.
 
-    Returns True if it stopped at a due event that is no word, which it leaves in the queue.
+    Returns NOTHING_DUE, MORE_DUE, or COMMAND_DUE for an event that is no word and is left queued.
     """
     tail: int = state[TAIL]
+    poll_us = int(unit.next_us)  # type: ignore[attr-defined]
+    left = _WORDS_AT_ONCE
     while tail != state[HEAD]:
         due: int = dues[tail]
-        if ((until_us - due) | (int(unit.next_us) - due)) & _SIGN_30:  # type: ignore[attr-defined]
+        if ((until_us - due) | (poll_us - due)) & _SIGN_30:
             break
         if (due - state[UNIT_US]) & _SIGN_30:
             state[LATE] = (state[LATE] + 1) & _MASK_30
         else:
             state[UNIT_US] = due
-        if kinds[tail] >= _BUSES:
-            return True
+        kind: int = kinds[tail]
+        if kind >= _BUSES:
+            return COMMAND_DUE
         high: int = halves[tail + tail]
         low: int = halves[tail + tail + 1]
-        take_word(kinds[tail], high, low, state[UNIT_US])  # type: ignore[operator]
         tail = (tail + 1) & (QUEUE_EVENTS - 1)
         state[TAIL] = tail
-    return False
+        left -= 1
+        # Only a word that takes long can move the next poll.
+        if take_word(kind, high, low, state[UNIT_US]) or not left:  # type: ignore[operator]
+            return MORE_DUE
+    return NOTHING_DUE
 
 
 def pack_edges(ring: ptr32, first: int, most: int, packet: ptr8, at: int) -> int:

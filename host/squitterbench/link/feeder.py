@@ -38,7 +38,9 @@ class Feeder:
 
 
 def _packed(stimulus: Stimulus) -> Iterator[tuple[int, bytes]]:
+    before_us = 0
     for event in stimulus.events():
-        yield event.time_us, pack_event(event)
+        yield event.time_us, pack_event(event, before_us)
+        before_us = event.time_us
     # One later, so that a frame due at the very end still goes out.
-    yield stimulus.duration_us + 1, pack_end(stimulus.duration_us + 1)
+    yield stimulus.duration_us + 1, pack_end(stimulus.duration_us + 1, before_us)

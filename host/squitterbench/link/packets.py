@@ -12,7 +12,7 @@ from squitterbench.stimulus import BUSES, Event, Standby, Word
 from squitterfw import link
 
 _HEADER = struct.Struct("<BH")
-_EVENT = struct.Struct("<BI4s")
+_EVENT = struct.Struct(">H4s")
 _EDGES_HEADER = struct.Struct("<iiI")
 _LINE = re.compile(rb"#([A-Za-z0-9+/]{7,})\s*\Z")
 _LONGEST_LINE = 1024
@@ -57,21 +57,26 @@ def _packet(line: bytes) -> Packet | None:
     return Packet(kind, sequence, body[_HEADER.size : -2])
 
 
-def pack_event(event: Event) -> bytes:
+def pack_event(event: Event, before_us: int) -> bytes:
+    """`before_us` is the time of the event before, or 0."""
     if isinstance(event, Word):
-        return _pack(BUSES.index(event.bus), event.time_us, event.word.to_bytes(4))
+        return _pack(BUSES.index(event.bus), event.time_us, before_us, event.word.to_bytes(4))
     if isinstance(event, Standby):
-        return _pack(link.STANDBY, event.time_us, int(event.on).to_bytes(4))
-    first = _pack(link.LOAD_FIRST, event.time_us, event.message[:4])
-    return first + _pack(link.LOAD_REST, event.time_us, event.message[4:])
+        return _pack(link.STANDBY, event.time_us, before_us, int(event.on).to_bytes(4))
+    first = _pack(link.LOAD_FIRST, event.time_us, before_us, event.message[:4])
+    return first + _pack(link.LOAD_REST, event.time_us, event.time_us, event.message[4:])
 
 
-def pack_end(time_us: int) -> bytes:
-    return _pack(link.END, time_us, b"")
+def pack_end(time_us: int, before_us: int) -> bytes:
+    return _pack(link.END, time_us, before_us, b"")
 
 
-def _pack(kind: int, time_us: int, data: bytes) -> bytes:
-    return _EVENT.pack(kind, time_us & link.COUNT_MASK, data)
+def _pack(kind: int, time_us: int, before_us: int, data: bytes) -> bytes:
+    step_us, leap = time_us - before_us, b""
+    if step_us >> link.STEP_BITS:
+        whole = (time_us & link.COUNT_MASK).to_bytes(4)
+        step_us, leap = 0, _EVENT.pack(link.TIME << link.STEP_BITS, whole)
+    return leap + _EVENT.pack(kind << link.STEP_BITS | step_us, data)
 
 
 class Edges(NamedTuple):

@@ -17,12 +17,13 @@ from squitterbench.errors import BoardError, InputError
 from squitterbench.flashing.discovery import open_port
 from squitterbench.link.packets import Edges, LineReader, Packet, unpack_edges
 from squitterfw import link
+from squitterfw.link.speed import CHUNK_BYTES
 
 PATIENCE_S = 5.0
 
 _READ_S = 0.05
 _HELLO_EVERY_S = 0.5
-_WINDOW = 48  # packets on their way; a full bus needs 10 for each report
+_WINDOW = 48  # packets on their way; a full bus needs 7 for each report
 _REPORTS_TO_ASK_AGAIN = 5
 _REPORTS_TO_GIVE_UP = 200
 _NUDGE_S = 1.0
@@ -169,7 +170,9 @@ class Session:
             packets.append(self._unsent.popleft())
             self._unconfirmed.append(packets[-1])
         if packets:
-            self._write(b"".join(packet.line() for packet in packets))
+            text = b"".join(packet.line() for packet in packets).removesuffix(b"\r\n")
+            # The board reads in whole chunks, and is slow to make up a short one itself.
+            self._write(text + b" " * (-(len(text) + 2) % CHUNK_BYTES) + b"\r\n")
 
     def _take(self, packet: Packet) -> None:
         self._heard_s = time.monotonic()
