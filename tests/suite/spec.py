@@ -16,7 +16,7 @@ _SHARED = {
     ("operational_status.stop", "accuracy"): 60,
     ("operational_status.stop", "mode_a"): 60,
     ("aircraft_status.stop", "mode_a"): 60,
-    ("register_07.clear", "position"): 60,
+    ("unit.register_07_clear", "position"): 60,
 }
 _WITH_VELOCITY = (
     ("surface_position.movement_clear", "movement"),

@@ -17,7 +17,7 @@ CLEAR_TIMES = {
     "surface_position.track_clear": "track",
     "velocity.clear": "velocity",
     "velocity.field_clear": "velocity",
-    "register_07.clear": "register_07",
+    "unit.register_07_clear": "register_07",
 }
 
 

@@ -1,11 +1,14 @@
 """The suite under each rule set, under one and judged by another, and under a user's file."""
 
+import io
 from dataclasses import replace
 from itertools import count, permutations
 
 import pytest
+from rich.console import Console, Group
 
 from squitterbench.rules import BUILT_IN
+from squitterbench.suite.table import report
 from squitterbench.targets.sim import SimTarget
 from tests.suite.running import bracket_s, carry_out, failed, plan_for
 from tests.suite.spec import DEADLINES_S, differences
@@ -53,6 +56,9 @@ def test_every_requirement_passes_and_every_deadline_is_narrowed(rules):
     assert_narrowed(findings, DEADLINES_S[rules])
     assert plan.left_wide(findings) == []
     assert findings.consistent_with == [rules]
+    table = io.StringIO()
+    Console(file=table).print(Group(*report(plan, findings, finished=True)))
+    assert table.getvalue().count("\npass ") == len(findings.verdicts)
     assert findings.fed_s == pytest.approx(sum(plan.durations_s), rel=0.2)
     # So picking procedures by a requirement always exercises it.
     assert {name for job in plan.jobs for name in job.covers} == {v.id for v in findings.verdicts}

@@ -312,7 +312,7 @@ FAULTS = {
         "air-ground", "frame.header", value(unit, "_CA_ON_GROUND", 5)),
     "some parity is wrong": ("cruise", "frame.crc", wrap(frame, "finish", flips_a_bit)),
     "register 07 has no altitude type": (
-        "register-07", "register_07.content",
+        "register-07", "unit.register_07",
         wrap(status, "_register_07", lambda right, unit: right(unit) & 0xC0)),
     # Standby, the map and events
     "standby comes 0.2 s late": ("standby", "standby.silence", slow_to_enter_standby),

@@ -26,7 +26,7 @@ def cruise(basis: Basis) -> Iterator[Scenario]:
 @procedure(
     "A unit creeps for a minute, and one stands still and then moves off",
     *("surface_position.interval", "surface_position.random", "surface_position.rate"),
-    *("identification.rate", "operational_status.rate", "register_07.content"),
+    *("identification.rate", "operational_status.rate", "unit.register_07"),
 )
 def parked(basis: Basis) -> Iterator[Step]:
     creeping = basis.scenario(65, on_ground=True, groundspeed_kt=0.875)  # 13.5 m in 30 s

@@ -21,10 +21,13 @@ def requirements(rules: RuleSet) -> list[Requirement]:
     age = "never" if age_ms is None else f"{age_ms / 1000:g} s"
     return [
         Requirement(
-            "register_07.content", "Register 07 holds the surface rate and altitude type", "exact"
+            "unit.register_07", "Register 07 holds the surface rate and altitude type", "exact"
         ),
         Requirement(
-            "register_07.clear", 'Without position, register 07 reads "cannot determine"', age, "s"
+            "unit.register_07_clear",
+            'Without position, register 07 reads "cannot determine"',
+            age,
+            "s",
         ),
         Requirement("standby.source", "Status names every source of standby", "exact"),
         Requirement("event.refusal", "A load is sent, waits, or is counted as refused", "no loss"),
@@ -46,7 +49,7 @@ def _register_07(run: Run) -> int:
 def reads_surface_rate(wanted: str) -> Inspection:
     def inspect(run: Run, tallies: Tallies) -> None:
         found = _RATES[_register_07(run) >> 6]
-        _compare(run, tallies["register_07.content"], "the surface rate", found, wanted)
+        _compare(run, tallies["unit.register_07"], "the surface rate", found, wanted)
 
     return inspect
 
@@ -54,7 +57,7 @@ def reads_surface_rate(wanted: str) -> Inspection:
 def _reads_altitude_type(wanted: str) -> Inspection:
     def inspect(run: Run, tallies: Tallies) -> None:
         found = "gnss_height" if _register_07(run) >> 5 & 1 else "altitude"
-        _compare(run, tallies["register_07.content"], "the altitude type", found, wanted)
+        _compare(run, tallies["unit.register_07"], "the altitude type", found, wanted)
 
     return inspect
 
@@ -85,13 +88,15 @@ def accounts_for_loads(run: Run, tallies: Tallies) -> None:
     _compare(run, tallies["event.refusal"], what, found, len(run.unsent_loads))
 
 
-@procedure("Register 07 is read with each altitude, and about its deadline", "register_07.*")
+@procedure("Register 07 is read with each altitude, and about its deadline", "unit.register_07*")
 def register_07(basis: Basis) -> Iterator[Step]:
     for name in ("altitude", "gnss_height"):
         scenario = basis.scenario(2, ("position", name), gnss_height_ft=35_000)
         yield Step(scenario, _reads_altitude_type(name))
     if age_ms := basis.rules.clear_ms["register_07"]:
-        deadline = Deadline(2 * SECOND + age_ms * MS, "register_07.clear", "position", age_ms * MS)
+        deadline = Deadline(
+            2 * SECOND + age_ms * MS, "unit.register_07_clear", "position", age_ms * MS
+        )
         for end_us in (deadline.time_us - min(_HAIR_US, age_ms * MS), deadline.time_us + _HAIR_US):
             scenario = basis.scenario(end_us / SECOND, ("position",), device="vehicle")
             yield Step(scenario.fail("position", at=2), _reads_age(deadline))
