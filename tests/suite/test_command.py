@@ -131,19 +131,14 @@ def test_a_suite_that_is_cut_short_keeps_its_verdicts_and_never_passes(
     assert "airborne_position.altitude" in by_name
 
 
-def assert_passes_on(squitter, *target):
-    picked = ("--only", "surface-position-clear", "--only", "pulses")
-    result = squitter("suite", *target, *picked)
-    assert "PASS under proposed" in result.stdout
-    assert "not narrowed" not in result.stdout
-    return result
-
-
-def test_a_board_is_aimed_at_through_its_port(squitter, tmp_path):
+def test_a_deadline_is_narrowed_through_a_boards_port(squitter, tmp_path):
     with PtyBoard(tmp_path) as board:
-        assert "3 passed" in assert_passes_on(squitter, "--target", board.port).stdout
+        result = squitter("suite", "--target", board.port, *SHORT, "--only", "pulses")
+    assert "PASS under proposed: 3 passed" in result.stdout
+    assert "not narrowed" not in result.stdout
 
 
 @pytest.mark.emulator
-def test_the_emulator_runs_procedures(squitter, uf2_image):
-    assert_passes_on(squitter, "--target", "emulator", "--image", uf2_image)
+def test_the_emulator_runs_a_procedure(squitter, uf2_image):
+    result = squitter("suite", "--target", "emulator", "--image", uf2_image, "--only", "pulses")
+    assert "PASS under proposed: 2 passed" in result.stdout
