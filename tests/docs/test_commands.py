@@ -74,8 +74,7 @@ def follow(all_steps, folder, **variables):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_the_page_runs_as_written(page, tmp_path):
-    if not steps_of(page):
-        pytest.skip(f"{page} has no console block")
+    assert any(isinstance(step, Command) and step.shown for step in steps_of(page))
     follow([step for step in steps_of(page) if not needs_image(step)], tmp_path)
 
 
