@@ -22,7 +22,7 @@ _TURN_MASK = (1 << 21) - 1
 STEPS_PER_100_M = 10_729
 _MS_PER_STEP = 145
 _LONGEST_CARRY_MS = 30_000
-_LEAST_COSINE = 16
+_LEAST_COSINE = 1  # 200 m from a pole
 _NEARBY = 1 << 8  # coarse steps
 
 

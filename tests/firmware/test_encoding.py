@@ -1,5 +1,7 @@
 """From a flight's values to frames, read back by pyModeS wherever it can."""
 
+import math
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -231,6 +233,16 @@ def test_position_is_carried_forward_anywhere_on_earth(latitude, longitude, trac
         )
         due = WGS_84.fwd(longitude, latitude, track_deg, knots * 1852 / 3600 * frame.time_s)
         assert WGS_84.inv(*due[:2], theirs["longitude"], theirs["latitude"])[2] < metres_off
+
+
+def test_position_is_carried_forward_a_kilometre_from_the_pole():
+    frames = only(fly(10, latitude=89.99, longitude=0, track_deg=90), "position")
+    for frame in frames:
+        radius_m = 0.01 * 111_694
+        due_deg = math.degrees(450 * 1852 / 3600 * frame.time_s / radius_m)
+        longitude = frame.by_pymodes(reference=(89.99, due_deg))["longitude"]
+        assert math.radians(abs(longitude - due_deg)) * radius_m < 23  # 100 ms at 450 kt
+    assert len(frames) > 15
 
 
 def test_without_velocity_a_position_is_sent_as_received():
