@@ -82,11 +82,10 @@ def restart(basis: Basis) -> Iterator[Scenario]:
 def gaps(basis: Basis) -> Iterator[Scenario]:
     for message, (name, sent) in _NO_START.items():
         age_ms = basis.rules.stop[message].ages_ms.get(name)
-        if age_ms is None:
-            continue
+        age_s = basis.stop_s(message) if age_ms is None else age_ms / 1000
         starter = "flight_id" if message == "identification" else STARTS_ON[message][0]
         watch_s = 2 * interval_s(message) + 0.33
-        short_s, long_s = max(age_ms / 1000 - _HAIR_S, 0), age_ms / 1000 + _HAIR_S
+        short_s, long_s = max(age_s - _HAIR_S, 0), age_s + _HAIR_S
         # The gaps must end after the input that started the message has timed out.
         first_s = 2 + max(basis.stop_s(message) - short_s, 0)
         second_s = first_s + short_s + watch_s
