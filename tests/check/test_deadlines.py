@@ -91,6 +91,13 @@ def test_wrong_stop_hidden_among_the_other_messages_zeros_fails(age_ms):
     assert failed(result) & {"airborne_position.stop", "velocity.stop"}
 
 
+def test_deadline_passes_before_a_simultaneous_word():
+    events = ("at=1, fail='position'", "at=50, fail='altitude'", "at=61, restore='altitude'")
+    result = run(scenario(65, *events)).check()
+    assert result.passed
+    assert result.timeline.running["airborne_position"] == [(0, us(61))]
+
+
 def test_message_that_never_stops_is_credited():
     rules = load_rules()
     endless = replace(rules, stop={**rules.stop, "identification": StopRule("any", {})})

@@ -74,6 +74,9 @@ class _Rule:
         }
         combine = and_ if rule.when == "all" else or_
         self.holds = reduce(combine, self._stale.values()) if self._stale else NEVER
+        if rule.when == "all" and self._stale:  # a deadline passes before a simultaneous word
+            lingering = reduce(and_, (stale.moved(0, 1) for stale in self._stale.values()))
+            self.holds |= Spans(span for span in lingering if span[1] - span[0] == 1)
         self.state = _state(message, inputs.on_ground).moved(-slack_us, slack_us)
 
     def _stale_for(self, name: str, when: str, limit_us: int | None) -> Spans:
