@@ -1,12 +1,12 @@
 """What a change of Mode A code, of quality, or a press of IDENT keeps raised for a while."""
 
-from squitterfw import labels
+from squitterfw import const, labels
 from squitterfw.ticks import Stopwatch
 
 NO_STATUS, EMERGENCY, MODE_A_CHANGE, IDENT = range(4)  # surveillance status
 
-_SHOWN_MS = 18_000
-_HURRIED_MS = 24_000
+_SHOWN_MS = const(18_000)
+_HURRIED_MS = const(24_000)
 
 
 class Alerts:

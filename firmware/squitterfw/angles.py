@@ -1,5 +1,7 @@
 """Angles and positions in small integers. The board's 32-bit floats would lose metres."""
 
+from squitterfw import const
+
 ONE = 1 << 15  # the sine of a right angle
 
 # fmt: off
@@ -12,18 +14,18 @@ _QUARTER_OF_SINES = (
 )
 # fmt: on
 
-_FINE_BITS = 11
-_FINE_MASK = (1 << _FINE_BITS) - 1
-_POLE = 1 << 19
-_HALF_TURN = 1 << 20
-_TURN_MASK = (1 << 21) - 1
+_FINE_BITS = const(11)
+_FINE_MASK = const((1 << _FINE_BITS) - 1)
+_POLE = const(1 << 19)
+_HALF_TURN = const(1 << 20)
+_TURN_MASK = const((1 << 21) - 1)
 
 # One fine step is 9.32 mm on a meridian, which takes 145 ms at 1/8 kt.
 STEPS_PER_100_M = 10_729
-_MS_PER_STEP = 145
-_LONGEST_CARRY_MS = 30_000
-_LEAST_COSINE = 1  # 200 m from a pole
-_NEARBY = 1 << 8  # coarse steps
+_MS_PER_STEP = const(145)
+_LONGEST_CARRY_MS = const(30_000)
+_LEAST_COSINE = const(1)  # 200 m from a pole
+_NEARBY = const(1 << 8)  # coarse steps
 
 
 def sine(angle: int) -> int:

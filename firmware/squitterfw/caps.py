@@ -4,16 +4,16 @@ The average is kept by a leaking bucket. It leaks 0.3 frames a second less than 
 60 s stay within the limit for as long as it holds no more than 18 frames.
 """
 
-from squitterfw import ticks
+from squitterfw import const, ticks
 
 MOST_PER_SECOND = 11
 
-_FRAME = 10_000
-_LEAK_PER_MS = 59
-_EMERGENCY_LEAK_PER_MS = 71
-_ROOM_FOR_EVENTS = 8 * _FRAME
-_NEARLY_FULL = 12 * _FRAME
-_SECOND_US = 1_005_000  # with room for a late frame
+_FRAME = const(10_000)
+_LEAK_PER_MS = const(59)
+_EMERGENCY_LEAK_PER_MS = const(71)
+_ROOM_FOR_EVENTS = const(8 * _FRAME)
+_NEARLY_FULL = const(12 * _FRAME)
+_SECOND_US = const(1_005_000)  # with room for a late frame
 
 
 class Caps:

@@ -3,6 +3,7 @@
 import json
 
 from squitterfw import ticks
+from squitterfw.link.queue import HostQueue
 from squitterfw.transmitter import Transmitter
 from squitterfw.unit import Unit
 
@@ -11,7 +12,6 @@ if TYPE_CHECKING:
     from typing import Any
 
     from squitterfw.interfaces import Hardware
-    from squitterfw.link.queue import HostQueue
     from squitterfw.link.server import Server
     from squitterfw.storage import Storage
 
@@ -65,7 +65,7 @@ class Control:
             "modulator_faults": hardware.modulator.faults,
             "damaged_packets": server.port.damaged,
             "dropped_packets": server.port.dropped,
-            "late_events": server.queue.late(),
+            "late_events": server.queue.late() if server.queue else 0,
             "edges": server.edges.passed,
             "lost_edges": server.edges.lost,
             "receivers": hardware.receivers.counters(),
@@ -79,9 +79,8 @@ class Control:
 
     def _do_prepare(self, request: "Request") -> None:
         self._server.edges.stop()
-        self._server.queue.reset()
         self._server.hold_clock()
-        self._power_up(request, self._server.queue)
+        self._power_up(request, hosted=True)
         self.mode = READY
 
     def _do_go(self, _: "Request") -> "dict[str, Any]":
@@ -110,7 +109,7 @@ class Control:
 
     def _do_store(self, request: "Request") -> None:
         try:
-            self._power_up(request, None)  # settings that cannot run are never stored
+            self._power_up(request, hosted=False)  # settings that cannot run are never stored
             self._storage.save(request["settings"], request["rules"])
         finally:
             request.clear()  # there may not be room for two copies of a movement area
@@ -136,7 +135,7 @@ class Control:
             stored = self._storage.load()
             if stored is None:
                 return
-            transmitter = self._power_up(stored, None)
+            transmitter = self._power_up(stored, hosted=False)
             settings = stored["settings"]
             self._stored = {key: settings[key] for key in ("device", "address", "callsign")}
             self._stored["area"] = settings["area"] is not None
@@ -150,13 +149,14 @@ class Control:
         transmitter.start()
         self.mode = STAND_ALONE
 
-    def _power_up(self, given: "Request", queue: "HostQueue | None") -> Transmitter:
+    def _power_up(self, given: "Request", hosted: bool) -> Transmitter:
         self._power_down()
+        queue = self._server.queue = HostQueue() if hosted else None
         unit = Unit(given["settings"], given["rules"], 0)
         self.transmitter = Transmitter(self._hardware, unit, queue)
         return self.transmitter
 
     def _power_down(self) -> None:
         self.mode = IDLE
-        self.transmitter = None
+        self.transmitter = self._server.queue = None
         self._hardware.use_wires(False)

@@ -1,5 +1,6 @@
 """From the values on the buses to the codes in a frame. Codes saturate; only angles wrap."""
 
+from squitterfw import const
 from squitterfw.speed import reordered
 
 # (last code, highest speed in 1/8 kt, step in 1/48 kt). A bin includes its upper edge.
@@ -12,12 +13,12 @@ _MOVEMENT_BANDS = (
     (108, 100 * 8, 96),
     (123, 175 * 8, 240),
 )
-_FASTEST_MOVEMENT = 124
+_FASTEST_MOVEMENT = const(124)
 
-_LOWEST_FT = -1_000
-_HIGHEST_25_FT = 50_175
-_HIGHEST_GILLHAM_FT = 126_700
-_Q_BIT = 1 << 4
+_LOWEST_FT = const(-1_000)
+_HIGHEST_25_FT = const(50_175)
+_HIGHEST_GILLHAM_FT = const(126_700)
+_Q_BIT = const(1 << 4)
 _HUNDREDS_GRAY = (0b001, 0b011, 0b010, 0b110, 0b100)
 
 # For each bit of a field, in the order sent: the bit of the source that it carries.

@@ -1,5 +1,7 @@
 """The SPI protocol of the FPGA modulator, on any bus and pins that behave like ``machine``'s."""
 
+from squitterfw import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Callable, Protocol  # noqa: UP035
@@ -11,16 +13,16 @@ if TYPE_CHECKING:
     Input = Callable[[], int]
 
 # Command byte: 1100, then the number of bytes that follow.
-_COMMAND = 0xC0
-_PARITY_BYTES = 3
+_COMMAND = const(0xC0)
+_PARITY_BYTES = const(3)
 
 # Status byte, returned during every command byte: 1010, standby, busy, refused, malformed.
-_SIGNATURE = 0xA0
-_SIGNATURE_MASK = 0xF0
-_FAULT_MASK = 0x03
+_SIGNATURE = const(0xA0)
+_SIGNATURE_MASK = const(0xF0)
+_FAULT_MASK = const(0x03)
 
 # A poll takes over 0.25 us at any clock rate, so this outlasts a 120 us frame.
-_BUSY_POLLS = 500
+_BUSY_POLLS = const(500)
 
 
 class _Transfer:

@@ -5,7 +5,7 @@ Each function writes into a blank message, and takes ``None`` for "no data".
 
 from array import array
 
-from squitterfw import cpr, fields, speed
+from squitterfw import const, cpr, fields, speed
 from squitterfw.angles import Position
 from squitterfw.speed import put_bits
 
@@ -14,9 +14,9 @@ LONG = 14
 ME_START = 4
 ME_BYTES = 7
 
-_GENERATOR = 0x1FFF409
-_VERSION = 2
-_FASTEST_SUBSONIC_EIGHTH_KT = 1021 * 8 + 3  # the most that still rounds to 1,021 kt
+_GENERATOR = const(0x1FFF409)
+_VERSION = const(2)
+_FASTEST_SUBSONIC_EIGHTH_KT = const(1021 * 8 + 3)  # the most that still rounds to 1,021 kt
 
 
 def _remainder(byte: int) -> int:

@@ -2,17 +2,17 @@
 
 from array import array
 
-from squitterfw import labels, speed, ticks
+from squitterfw import const, labels, speed, ticks
 from squitterfw.angles import Position
 from squitterfw.labels import LATITUDE, LATITUDE_FINE, LONGITUDE, LONGITUDE_FINE, POSITION
 from squitterfw.speed import FEEDS, LAST_PART_US, NEVER, PARTNER, PARTS, SLOTS, WHOLE_VALUE
 
-_BUSES = 4
-_ALL_PARTS = 0b1111
-_FINE_PARTS_DUE_MS = 50
-_SLOWEST_FIX_MS = 1_100
-_PAIR_MS = 2_000
-_ABANDONED_US = 10_000_000
+_BUSES = const(4)
+_ALL_PARTS = const(0b1111)
+_FINE_PARTS_DUE_MS = const(50)
+_SLOWEST_FIX_MS = const(1_100)
+_PAIR_MS = const(2_000)
+_ABANDONED_US = const(10_000_000)
 
 _FED_BY = {
     summary: [row[2] for row in labels.LABELS if row[-1] == summary]

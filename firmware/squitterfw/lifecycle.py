@@ -4,7 +4,7 @@ The times come from a rule set, and docs/rules.md gives the same rules in words.
 once its age has reached its limit. No message here depends on another.
 """
 
-from squitterfw import labels, ticks
+from squitterfw import const, labels, ticks
 from squitterfw.inputs import Inputs
 from squitterfw.speed import NEVER
 
@@ -52,8 +52,8 @@ _START_UP = (
 _HOLDING = ("target_state", "operational_status", "aircraft_status")
 
 _NEVER_STOPS = {"when": "any", "ages_ms": {}}
-_LONGEST_UNCHECKED_MS = 1_000
-_LONGEST_WAIT_MS = 2_000
+_LONGEST_UNCHECKED_MS = const(1_000)
+_LONGEST_WAIT_MS = const(2_000)
 
 
 class Message:

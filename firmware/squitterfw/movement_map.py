@@ -6,7 +6,7 @@ inside if a ring encloses it or an edge reaches it.
 
 from array import array
 
-from squitterfw import geometry, labels
+from squitterfw import const, geometry, labels
 from squitterfw.angles import wrapped
 from squitterfw.geometry import NEAR, ROW_CELLS, scaled
 from squitterfw.inputs import Inputs
@@ -20,15 +20,15 @@ MOST_VERTICES = 512
 
 _RESTING, _SCANNING, _DONE = range(3)
 
-_OUTSIDE_MS = 3_000
-_POSITION_STALE_MS = 2_000
-_UNCERTAINTY_HELD_MS = 60_000
-_CM_PER_ACCURACY_PAIR = 23  # two counts are 22.6 cm; the rest covers the plane's distortion
-_HALF_COARSE_STEP = 1 << 10
-_HALF_COARSE_DIAGONAL_CM = 1_360
+_OUTSIDE_MS = const(3_000)
+_POSITION_STALE_MS = const(2_000)
+_UNCERTAINTY_HELD_MS = const(60_000)
+_CM_PER_ACCURACY_PAIR = const(23)  # two counts are 22.6 cm; the rest covers the plane's distortion
+_HALF_COARSE_STEP = const(1 << 10)
+_HALF_COARSE_DIAGONAL_CM = const(1_360)
 # In coarse steps: farther than any area and any uncertainty together, and too far to project.
-_FAR_NORTH = 1 << 13
-_FAR_EAST = 1 << 17
+_FAR_NORTH = const(1 << 13)
+_FAR_EAST = const(1 << 17)
 
 
 class MovementMap:

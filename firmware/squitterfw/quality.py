@@ -1,8 +1,10 @@
 """Integrity and accuracy categories, from the figures that the GNSS receiver reports."""
 
+from squitterfw import const
+
 UNKNOWN = 1 << 29  # stands for a figure that is missing, and is worse than any real one
 
-_MM_PER_NM = 1_852_000
+_MM_PER_NM = const(1_852_000)
 
 
 def _counts(millimetres: int, counts_per_nm: int) -> int:
@@ -20,7 +22,7 @@ class Containment:
         self.nic_bc = nic_bc
 
 
-_OR_WORSE = 0
+_OR_WORSE = const(0)
 
 WITH_PRESSURE_ALTITUDE = (
     Containment(75, 9, 0, 0),

@@ -1,6 +1,6 @@
 """How often each running message is sent."""
 
-from squitterfw import labels
+from squitterfw import const, labels
 from squitterfw.alerts import Alerts
 from squitterfw.angles import Position
 from squitterfw.inputs import Inputs
@@ -40,9 +40,9 @@ _WINDOWS = (
 )
 _ACQUISITION_WINDOW = (800, 1_200)
 
-_CONSPICUITY_CODE = 0o1000
-_STILL_M = 10
-_STILL_MS = 30_000
+_CONSPICUITY_CODE = const(0o1000)
+_STILL_M = const(10)
+_STILL_MS = const(30_000)
 
 
 class Rates:

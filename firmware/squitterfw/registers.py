@@ -1,6 +1,6 @@
 """What each message says at this moment: the fresh inputs, and zeros for the stale."""
 
-from squitterfw import angles, fields, frame, labels, quality
+from squitterfw import angles, const, fields, frame, labels, quality
 from squitterfw.alerts import Alerts
 from squitterfw.inputs import Inputs
 from squitterfw.labels import (
@@ -21,8 +21,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_CLEARED_TYPE = 0
-_PREFER_HPA_MS = 2_000
+_CLEARED_TYPE = const(0)
+_PREFER_HPA_MS = const(2_000)
 
 
 class Registers:

@@ -2,7 +2,7 @@
 
 from array import array
 
-from squitterfw import speed, ticks
+from squitterfw import const, speed, ticks
 from squitterfw.caps import MOST_PER_SECOND, Caps
 from squitterfw.chance import Chance
 from squitterfw.rates import ACQUISITION, EVENT, HALF_SECOND, SURFACE_POSITION
@@ -13,10 +13,10 @@ if TYPE_CHECKING:
     Window = tuple[int, int]
 
 _MESSAGES = EVENT + 1
-_MARGIN_MS = 5  # kept at both ends of a window, so that a late frame is still inside it
-_APART_US = 3_000  # the board builds one frame at a time
-_REDRAWS = 8
-_EVENT_RETRY_US = 100_000
+_MARGIN_MS = const(5)  # kept at both ends of a window, so that a late frame is still inside it
+_APART_US = const(3_000)  # the board builds one frame at a time
+_REDRAWS = const(8)
+_EVENT_RETRY_US = const(100_000)
 
 
 class Schedule:

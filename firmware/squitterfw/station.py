@@ -1,5 +1,6 @@
 """The run loop. Frames come first; everything else is cut to fit the gaps between them."""
 
+from squitterfw import const
 from squitterfw.control import FINISHED, HOST, STAND_ALONE, Control
 from squitterfw.link.server import Server
 from squitterfw.transmitter import LONGEST_REST_US, SHORTEST_REST_US
@@ -10,17 +11,17 @@ if TYPE_CHECKING:
     from squitterfw.storage import Storage
 
 _SENDING = (HOST, STAND_ALONE)
-_LINK_STEPS_A_TURN = 4
-_SLOW_JOB_US = 45_000  # the gap needed for a request or a collection
-_WIRE_NAP_US = 3_000  # a word from the wires is timed when it is read
-_TENTHS_TO_COLLECT = 100  # a precaution: only requests leave garbage
-_TENTHS_TO_FORCE = 10  # a slow job that has found no gap by then goes ahead without one
+_LINK_STEPS_A_TURN = const(4)
+_SLOW_JOB_US = const(45_000)  # the gap needed for a request or a collection
+_WIRE_NAP_US = const(3_000)  # a word from the wires is timed when it is read
+_TENTHS_TO_COLLECT = const(100)  # a precaution: only requests leave garbage
+_TENTHS_TO_FORCE = const(10)  # a slow job that has found no gap by then goes ahead without one
 
 # The LED repeats these every two seconds, a bit for each tenth.
-_CYCLE_TENTHS = 20
-_WAITING = 0x00001
-_STANDBY = 0xFFFFF
-_TROUBLE = 0x33333
+_CYCLE_TENTHS = const(20)
+_WAITING = const(0x00001)
+_STANDBY = const(0xFFFFF)
+_TROUBLE = const(0x33333)
 
 
 class Station:

@@ -4,7 +4,7 @@ The unit's clock is the input's time axis, and runs ahead of the pin. Frames are
 held until they are due, and the unit's work is done in short steps that keep clear of them.
 """
 
-from squitterfw import frame, status, ticks
+from squitterfw import const, frame, status, ticks
 from squitterfw.unit import STANDBY_PIN
 
 TYPE_CHECKING = False
@@ -18,12 +18,12 @@ if TYPE_CHECKING:
 LONGEST_REST_US = 50_000
 SHORTEST_REST_US = 2_500  # one step of the link fits in this
 
-_QUEUE_AHEAD_US = 80_000
-_WIRES_AHEAD_US = 8_000  # a frame lacks the words of its last moments, so this is kept short
-_STEP_US = 5_000  # the longest step: a word that starts a message
-_STEPS_A_TURN = 16
-_LONGEST_SPIN_US = 1_000  # a longer sleep_us may overshoot by a millisecond
-_MOST_HELD = 8
+_QUEUE_AHEAD_US = const(80_000)
+_WIRES_AHEAD_US = const(8_000)  # a frame lacks the words of its last moments, so this is kept short
+_STEP_US = const(5_000)  # the longest step: a word that starts a message
+_STEPS_A_TURN = const(16)
+_LONGEST_SPIN_US = const(1_000)  # a longer sleep_us may overshoot by a millisecond
+_MOST_HELD = const(8)
 
 
 class _Held:

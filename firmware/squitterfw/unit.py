@@ -1,6 +1,6 @@
 """The transmitting subsystem: words in, frames out. It has no clock, and is handed the time."""
 
-from squitterfw import frame, labels, rates, speed, ticks
+from squitterfw import const, frame, labels, rates, speed, ticks
 from squitterfw.alerts import Alerts
 from squitterfw.events import EventQueue
 from squitterfw.inputs import Inputs
@@ -20,9 +20,9 @@ STANDBY_WORD = 2
 STANDBY_PIN = 4
 STANDBY_MAP = 8
 
-_REVIEW_US = 100_000
-_REVIEW_TAKES_US = 3_000
-_MAP_SLICE_US = 4_000
+_REVIEW_US = const(100_000)
+_REVIEW_TAKES_US = const(3_000)
+_MAP_SLICE_US = const(4_000)
 
 _CA_ON_GROUND, _CA_AIRBORNE, _CA_EITHER = 4, 5, 6
 

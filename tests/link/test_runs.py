@@ -58,7 +58,7 @@ def test_a_full_bus_and_a_burst_larger_than_the_queue_lose_no_word(target):
         list(target.run(replace(flight(4), source=words), RULES))
     status = target.status()
     assert status["counters"]["words_accepted"] == 9000
-    assert status["board"]["late_events"] <= 3000 - 1000
+    assert status["board"]["late_events"] <= 3000 - 1500
 
 
 def test_the_input_is_read_a_known_time_ahead_and_status_can_be_asked_meanwhile(target):

@@ -5,6 +5,7 @@ from array import array
 import rp2
 import uctypes
 from machine import Pin
+from micropython import const
 
 from squitterfw.hw import arinc_ring
 from squitterfw.hw.arinc_pio import BITS_PER_SECOND, CYCLES_PER_BIT, receive
@@ -18,9 +19,9 @@ _BUSES = ("gnss", "adc", "fms", "control")
 _RING_BITS = {"high": 11, "low": 9}  # of a byte address: 512 and 128 words
 
 # The first of PIO1's four state machines, its receive FIFO and that FIFO's DMA request.
-_FIRST_MACHINE = 4
-_FIRST_FIFO = 0x50300020
-_FIRST_REQUEST = 12
+_FIRST_MACHINE = const(4)
+_FIRST_FIFO = const(0x50300020)
+_FIRST_REQUEST = const(12)
 
 
 class Receivers:

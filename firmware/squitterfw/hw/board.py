@@ -7,16 +7,17 @@ import time
 
 import machine
 from machine import Pin
+from micropython import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_BOARD_FORMAT = 1
-_GARBAGE_BYTES = 24 * 1024
-_WATCHDOG_MS = 5_000
-_WATCHDOG_CLEAR_BITS = 0x4005B000  # its control register, through the alias that clears bits
-_WATCHDOG_ENABLE = 1 << 30
+_BOARD_FORMAT = const(1)
+_GARBAGE_BYTES = const(24 * 1024)
+_WATCHDOG_MS = const(5_000)
+_WATCHDOG_CLEAR_BITS = const(0x4005B000)  # its control register, through the alias that clears bits
+_WATCHDOG_ENABLE = const(1 << 30)
 
 
 def main() -> None:

@@ -3,6 +3,7 @@
 import time
 
 from machine import SPI, Pin, mem32
+from micropython import const
 
 from squitterfw.fpga import FpgaModulator
 
@@ -11,16 +12,16 @@ if TYPE_CHECKING:
     from typing import Any
 
 # An iCE40UP5K reads its 104 KB from flash in about 0.1 s.
-_CONFIGURATION_MS = 500
-_POLL_MS = 10
+_CONFIGURATION_MS = const(500)
+_POLL_MS = const(10)
 
 # MicroPython has no call for the RP2040's clock outputs. Each has a control register and, after
 # it, a divider with 8 fraction bits.
 _CLOCK_CONTROL_BY_GPIO = {21: 0x40008000, 23: 0x4000800C, 24: 0x40008018, 25: 0x40008024}
-_EVEN_DUTY = 1 << 12
-_ENABLE = 1 << 11
-_FROM_USB_CLOCK = 7 << 5
-_USB_CLOCK_HZ = 48_000_000
+_EVEN_DUTY = const(1 << 12)
+_ENABLE = const(1 << 11)
+_FROM_USB_CLOCK = const(7 << 5)
+_USB_CLOCK_HZ = const(48_000_000)
 
 
 def open_modulator(board: "dict[str, Any]") -> FpgaModulator:

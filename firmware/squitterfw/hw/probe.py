@@ -4,6 +4,7 @@ import micropython
 import rp2
 import uctypes
 from machine import Pin, freq
+from micropython import const
 
 from squitterfw.link.speed import RING_EDGES
 
@@ -15,13 +16,13 @@ if TYPE_CHECKING:
 
     ptr32 = Any
 
-_MACHINE = 1  # of PIO0, beside the modulator
-_RX_FIFO = 0x50200020 + 4 * _MACHINE
-_RX_REQUEST = 4 + _MACHINE
+_MACHINE = const(1)  # of PIO0, beside the modulator
+_RX_FIFO = const(0x50200020 + 4 * _MACHINE)
+_RX_REQUEST = const(4 + _MACHINE)
 _RING_BYTES = 4 * RING_EDGES
-_RING_BITS = 12
-_TRANSFERS = 0xFFFFFFFF  # a month of squitters
-_CYCLES_A_SAMPLE = 2
+_RING_BITS = const(12)
+_TRANSFERS = const(0xFFFFFFFF)  # a month of squitters
+_CYCLES_A_SAMPLE = const(2)
 
 
 # Runs at the system clock. Every two cycles X falls by one and the pin is looked at, except that

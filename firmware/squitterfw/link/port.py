@@ -2,6 +2,7 @@
 
 from array import array
 
+from squitterfw import const
 from squitterfw.link import COUNT_MASK, HEADER_BYTES, SEQUENCE_MASK, speed
 
 TYPE_CHECKING = False
@@ -13,8 +14,8 @@ if TYPE_CHECKING:
 CELL_BYTES = 64
 
 _DIGITS = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
-_CRC_BYTES = 2
-_CELLS_A_TURN = 4
+_CRC_BYTES = const(2)
+_CELLS_A_TURN = const(4)
 _OUTBOX_MASK = speed.OUTBOX_BYTES - 1
 _OUTBOX_FULL = speed.OUTBOX_BYTES - speed.PACKET_BYTES * 4 // 3 - 2 * CELL_BYTES
 

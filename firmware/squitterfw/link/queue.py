@@ -1,10 +1,9 @@
 """The host's events, held until they are due, so that USB jitter cannot move them."""
 
-import struct
 from array import array
 
 from squitterfw.link import END, EVENT_BYTES, LOAD_FIRST, LOAD_REST, STANDBY, speed
-from squitterfw.link.speed import HEAD, LATE, QUEUE_EVENTS, TAIL, UNIT_US
+from squitterfw.link.speed import HEAD, LATE, QUEUE_BYTES, TAIL, UNIT_US
 from squitterfw.unit import STANDBY_HOST
 
 TYPE_CHECKING = False
@@ -13,24 +12,15 @@ if TYPE_CHECKING:
 
     from squitterfw.unit import Unit
 
-_INDEX_MASK = QUEUE_EVENTS - 1
-
 
 class HostQueue:
-    """A ring of events. Each has a kind, a due time on the input's axis and two 16-bit halves."""
+    """A ring of one run's events, as they came over the link."""
 
     def __init__(self) -> None:
-        self._kinds = bytearray(QUEUE_EVENTS)
-        self._dues_us = array("i", range(QUEUE_EVENTS))
-        self._halves = array("H", range(2 * QUEUE_EVENTS))
+        self.ended = False
+        self._ring = bytearray(QUEUE_BYTES)
         self._state = array("i", (0, 0, 0, 0, 0))
         self._message = bytearray(8)
-        self.ended = False
-
-    def reset(self) -> None:
-        for place in range(len(self._state)):
-            self._state[place] = 0
-        self.ended = False
 
     def late(self) -> int:
         """Events that came after the unit had passed their time."""
@@ -39,10 +29,10 @@ class HostQueue:
     def put(self, packet: bytearray, payload_bytes: int) -> bool:
         """Takes all of a packet's events, or none if there is no room."""
         state = self._state
-        count = payload_bytes // EVENT_BYTES
-        if count > (state[TAIL] - state[HEAD] - 1) & _INDEX_MASK:
+        length = payload_bytes - payload_bytes % EVENT_BYTES
+        if length > (state[TAIL] - state[HEAD] - 1) % QUEUE_BYTES:
             return False
-        speed.enqueue(packet, count, state, self._kinds, self._dues_us, self._halves)
+        state[HEAD] = speed.enqueue(packet, length, self._ring, state[HEAD])
         return True
 
     def feed(
@@ -56,31 +46,28 @@ class HostQueue:
 
         `unit_us` is the latest time that the unit has been told. Returns whether more may be due.
         """
-        if self.ended:
-            return False
         state = self._state
         state[UNIT_US] = unit_us
-        found = speed.feed_words(
-            unit, take_word, until_us, state, self._kinds, self._dues_us, self._halves
-        )
-        if found == speed.COMMAND_DUE:
-            self._obey(unit, state[TAIL], state[UNIT_US])
-            state[TAIL] = (state[TAIL] + 1) & _INDEX_MASK
+        if self.ended:
+            return False
+        found = speed.feed_words(unit, take_word, until_us, state, self._ring)
+        if found >= 0:
+            self._obey(unit, found, state[UNIT_US])
         return found != speed.NOTHING_DUE
 
     def unit_us(self) -> int:
         """The latest time that the unit has been told, after `feed`."""
         return self._state[UNIT_US]
 
-    def _obey(self, unit: "Unit", index: int, at_us: int) -> None:
-        kind = self._kinds[index]
-        high, low = self._halves[2 * index], self._halves[2 * index + 1]
+    def _obey(self, unit: "Unit", place: int, at_us: int) -> None:
+        ring = self._ring
+        kind = ring[place] >> 4
         if kind == STANDBY:
-            unit.set_standby(STANDBY_HOST, bool(low), at_us)
-        elif kind == LOAD_FIRST:
-            struct.pack_into(">HH", self._message, 0, high, low)
-        elif kind == LOAD_REST:
-            struct.pack_into(">HH", self._message, 4, high, low)
-            unit.load_event(bytes(self._message[:7]), at_us)
+            unit.set_standby(STANDBY_HOST, ring[place + 5] != 0, at_us)
+        elif LOAD_FIRST <= kind <= LOAD_REST:
+            for index in range(4):
+                self._message[4 * (kind - LOAD_FIRST) + index] = ring[place + 2 + index]
+            if kind == LOAD_REST:
+                unit.load_event(bytes(self._message[:7]), at_us)
         elif kind == END:
             self.ended = True

@@ -2,18 +2,18 @@
 
 import struct
 
-from squitterfw import link, ticks
+from squitterfw import const, link, ticks
 from squitterfw.link import HEADER_BYTES, LARGEST_PAYLOAD, REPORT_US, SEQUENCE_MASK
 from squitterfw.link.edges import EdgeReporter
 from squitterfw.link.port import Port
-from squitterfw.link.queue import HostQueue
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from squitterfw.interfaces import Hardware
+    from squitterfw.link.queue import HostQueue
 
-_TOKEN_BYTES = 4
-_SILENT_TENTHS = 50  # after which the host counts as gone
+_TOKEN_BYTES = const(4)
+_SILENT_TENTHS = const(50)  # after which the host counts as gone
 _REPLY_PART_BYTES = LARGEST_PAYLOAD - 1
 
 
@@ -22,7 +22,7 @@ class Server:
 
     def __init__(self, hardware: "Hardware") -> None:
         self.port = Port(hardware.stream)
-        self.queue = HostQueue()
+        self.queue: HostQueue | None = None
         self.edges = EdgeReporter(hardware.probe, self.port)
         self.request: bytearray | None = None
         self._request_so_far = bytearray()
@@ -110,7 +110,7 @@ class Server:
 
     def _accept(self, kind: int, packet: bytearray, length: int) -> bool:
         if kind == link.EVENTS:
-            return self.queue.put(packet, length)
+            return self.queue is None or self.queue.put(packet, length)
         if kind == link.REPEAT:
             if self._reply_sent >= len(self._reply):
                 self._reply_sent = 0
@@ -124,11 +124,15 @@ class Server:
 
     def _report(self) -> None:
         packet = self.port.outgoing
+        # Whatever the host sent again while more is still to be read would only add to the backlog.
+        flags = link.BACKLOG if self.port.wait(0) else link.GAP * self._saw_gap
         struct.pack_into(
-            link.REPORT_LAYOUT, packet, HEADER_BYTES, self._tenths, self._expected, self._saw_gap
+            link.REPORT_LAYOUT, packet, HEADER_BYTES, self._tenths, self._expected, flags
         )
         self.port.send(link.REPORT, link.REPORT_BYTES)
-        self._report_due = self._saw_gap = False
+        self._report_due = False
+        if flags == link.GAP:
+            self._saw_gap = False
 
     def _send_reply_part(self) -> None:
         start = self._reply_sent

@@ -7,17 +7,16 @@ Viper needs its constants in this file. The modules that own the buffers size th
 # At the top level, viper can store anything but an object only in a name declared global.
 global TYPE_CHECKING, MORE, DAMAGED, START, FINISH, FILLER, OTHER
 global CHUNK_BYTES, PACKET_BYTES, OUTBOX_BYTES, QUEUE_EVENTS, RING_EDGES, HEAD, TAIL, UNIT_US, LATE
-global LAST_DUE_US, NOTHING_DUE, MORE_DUE, COMMAND_DUE
+global QUEUE_BYTES, DUE_US, NOTHING_DUE, MORE_DUE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     ptr8 = Any
-    ptr16 = Any
     ptr32 = Any
 else:
-    ptr8 = ptr16 = ptr32 = object
+    ptr8 = ptr32 = object
 const = int
 
 MORE = const(0)
@@ -31,8 +30,9 @@ OTHER = const(67)
 
 CHUNK_BYTES = const(128)
 PACKET_BYTES = const(257)
-OUTBOX_BYTES = const(4096)
-QUEUE_EVENTS = const(1024)
+OUTBOX_BYTES = const(2048)
+QUEUE_EVENTS = const(1536)
+QUEUE_BYTES = const(6 * QUEUE_EVENTS)
 RING_EDGES = const(1024)
 
 # Places in the queue's state.
@@ -40,11 +40,10 @@ HEAD = const(0)
 TAIL = const(1)
 UNIT_US = const(2)
 LATE = const(3)
-LAST_DUE_US = const(4)
+DUE_US = const(4)  # of the event taken last
 
-NOTHING_DUE = const(0)
-MORE_DUE = const(1)
-COMMAND_DUE = const(2)
+NOTHING_DUE = const(-1)
+MORE_DUE = const(-2)
 
 _BUSES = const(4)
 _TIME = const(8)
@@ -135,63 +134,46 @@ def pad(outbox: ptr8, head: int, end: int) -> int:
     return head & (OUTBOX_BYTES - 1)
 
 
-def enqueue(
-    packet: ptr8, count: int, state: ptr32, kinds: ptr8, dues: ptr32, halves: ptr16
-) -> None:
-    """Copies a packet's events to the queue, each with its whole due time."""
-    head: int = state[HEAD]
-    due: int = state[LAST_DUE_US]
+def enqueue(packet: ptr8, length: int, queue: ptr8, head: int) -> int:
+    """Copies a packet's events to the ring `queue`, and returns the ring's new head."""
     at = 3
-    while count:
-        kind: int = packet[at] >> 4
-        high: int = packet[at + 2] << 8 | packet[at + 3]
-        low: int = packet[at + 4] << 8 | packet[at + 5]
-        if kind == _TIME:
-            due = (high & 0x3FFF) << 16 | low
-        else:
-            due = (due + ((packet[at] & 15) << 8 | packet[at + 1])) & _MASK_30
-            kinds[head] = kind
-            dues[head] = due
-            halves[head + head] = high
-            halves[head + head + 1] = low
-            head = (head + 1) & (QUEUE_EVENTS - 1)
-        at += 6
-        count -= 1
-    state[HEAD] = head
-    state[LAST_DUE_US] = due
+    while length:
+        queue[head] = packet[at]
+        head += 1
+        if head == QUEUE_BYTES:
+            head = 0
+        at += 1
+        length -= 1
+    return head
 
 
-def feed_words(
-    unit: object,
-    take_word: object,
-    until_us: int,
-    state: ptr32,
-    kinds: ptr8,
-    dues: ptr32,
-    halves: ptr16,
-) -> int:
+def feed_words(unit: object, take_word: object, until_us: int, state: ptr32, queue: ptr8) -> int:
     """Feeds a few of the words that are due by `until_us` and by the unit's next poll.
 
-    Returns NOTHING_DUE, MORE_DUE, or COMMAND_DUE for an event that is no word and is left queued.
+    Returns NOTHING_DUE, MORE_DUE, or the place of an event that it took but that is no word.
     """
-    tail: int = state[TAIL]
     poll_us = int(unit.next_us)  # type: ignore[attr-defined]
     left = _WORDS_AT_ONCE
-    while tail != state[HEAD]:
-        due: int = dues[tail]
-        if ((until_us - due) | (poll_us - due)) & _SIGN_30:
+    while state[TAIL] != state[HEAD]:
+        at: int = state[TAIL]
+        kind: int = queue[at] >> 4
+        high: int = queue[at + 2] << 8 | queue[at + 3]
+        low: int = queue[at + 4] << 8 | queue[at + 5]
+        due: int = (state[DUE_US] + ((queue[at] & 15) << 8 | queue[at + 1])) & _MASK_30
+        if kind == _TIME:
+            due = (high & 0x3FFF) << 16 | low
+        elif ((until_us - due) | (poll_us - due)) & _SIGN_30:
             break
+        state[DUE_US] = due
+        state[TAIL] = at + 6 if at + 6 < QUEUE_BYTES else 0
+        if kind == _TIME:
+            continue
         if (due - state[UNIT_US]) & _SIGN_30:
             state[LATE] = (state[LATE] + 1) & _MASK_30
         else:
             state[UNIT_US] = due
-        kind: int = kinds[tail]
         if kind >= _BUSES:
-            return COMMAND_DUE
-        high: int = halves[tail + tail]
-        low: int = halves[tail + tail + 1]
-        tail = (tail + 1) & (QUEUE_EVENTS - 1)
-        state[TAIL] = tail
+            return at
         left -= 1
         # Only a word that takes long can move the next poll.
         if take_word(kind, high, low, state[UNIT_US]) or not left:  # type: ignore[operator]

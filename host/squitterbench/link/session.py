@@ -54,7 +54,7 @@ class Session:
         self._unconfirmed: deque[Packet] = deque()
         self._oldest_at_last_report: Packet | None = None
         self._reports = self._reports_answered = 0
-        self._gap_seen = False
+        self._report_flags = 0
         self._reply_parts: list[bytes] = []
         self._reply: dict[str, Any] = {}
         self._serial = open_port(port)
@@ -160,7 +160,7 @@ class Session:
             oldest = self._unconfirmed[0] if self._unconfirmed else None
             if oldest and not is_report:
                 packets.append(oldest)
-            elif oldest and (self._gap_seen or oldest is self._oldest_at_last_report):
+            elif oldest and self._is_stuck_at(oldest):
                 packets += self._unconfirmed  # the board takes nothing that follows a gap
             elif not self._unsent and not oldest:
                 self.send(link.EVENTS, b"")
@@ -174,13 +174,18 @@ class Session:
             # The board reads in whole chunks, and is slow to make up a short one itself.
             self._write(text + b" " * (-(len(text) + 2) % CHUNK_BYTES) + b"\r\n")
 
+    def _is_stuck_at(self, oldest: Packet) -> bool:
+        if self._report_flags:
+            return self._report_flags == link.GAP
+        return oldest is self._oldest_at_last_report
+
     def _take(self, packet: Packet) -> None:
         self._heard_s = time.monotonic()
         if missed := (packet.sequence - self._their_sequence) & link.SEQUENCE_MASK:
             self.lost += missed
         self._their_sequence = packet.sequence + 1
         if packet.kind == link.REPORT:
-            tenths, expected, self._gap_seen = struct.unpack(link.REPORT_LAYOUT, packet.payload)
+            tenths, expected, self._report_flags = struct.unpack(link.REPORT_LAYOUT, packet.payload)
             self.time_us = tenths * link.REPORT_US
             self._reports += 1
             while self._unconfirmed and self._unconfirmed[0].sequence != expected:

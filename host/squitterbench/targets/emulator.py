@@ -14,7 +14,7 @@ _TOP_SPEED = 2.0  # at which the host still has a quarter of a second to top up 
 
 
 class EmulatorTarget(BoardTarget):
-    wall_s_per_s = 2.0
+    wall_s_per_s = 4.0
 
     def __init__(self, image: Path | None, board: Board | None = None) -> None:
         if image is None and not os.environ.get("SQUITTER_UF2"):
