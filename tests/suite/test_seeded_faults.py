@@ -1,9 +1,5 @@
 """Faults seeded in the firmware. Each names the procedure to run, and the requirement to fail."""
 
-import inspect
-import sys
-import textwrap
-
 import pytest
 
 from squitterbench import pulses
@@ -28,156 +24,31 @@ from squitterfw.chance import Chance
 from squitterfw.events import EventQueue
 from squitterfw.inputs import Inputs
 from squitterfw.registers import Registers
-from squitterfw.ticks import MASK, Stopwatch
+from squitterfw.ticks import Stopwatch
 from tests.suite.running import carry_out, failed, plan_for
+from tests.suite.seeding import (
+    after_power_up,
+    ages_by_a_bare_difference,
+    ages_stand_still_in_standby,
+    edit,
+    flips_a_bit,
+    ignoring_late_words,
+    newest_event_first,
+    overdue_frames_burst,
+    position_refreshes_flight_id,
+    slow_to_enter_standby,
+    started_by,
+    stop_rule,
+    stopwatch_that_wraps,
+    stretched,
+    unguarded_bursts,
+    value,
+    velocity_on_the_position_timer,
+    window,
+    wrap,
+)
 
 Unit, Schedule, Lifecycle = unit.Unit, schedule.Schedule, lifecycle.Lifecycle
-
-
-def value(owner, name, wrong):
-    return lambda patch: patch.setattr(owner, name, wrong)
-
-
-def wrap(owner, name, wrong):
-    """`wrong` gets the right function first, and then its arguments."""
-
-    def seed(patch):
-        right = getattr(owner, name)
-        patch.setattr(owner, name, lambda *arguments: wrong(right, *arguments))
-
-    return seed
-
-
-def edit(owner, name, old, new):
-    def seed(patch):
-        function = getattr(owner, name)
-        source = textwrap.dedent(inspect.getsource(function))
-        assert source.count(old) == 1, f"the firmware has changed: seed this fault in {name} anew"
-        made = {}
-        exec(source.replace(old, new), vars(sys.modules[function.__module__]), made)
-        patch.setattr(owner, name, made[name])
-
-    return seed
-
-
-def after_power_up(change):
-    def power_up(right, self, *arguments):
-        right(self, *arguments)
-        change(self)
-
-    return wrap(Unit, "__init__", power_up)
-
-
-def started_by(name, slot):
-    rows = [(n, where, (*on, slot) if n == name else on) for n, where, on in lifecycle._START_UP]
-    return value(lifecycle, "_START_UP", rows)
-
-
-def window(message, wrong_ms, low_rate=False):
-    rows = [list(row) for row in rates._WINDOWS]
-    rows[message][low_rate] = wrong_ms
-    return value(rates, "_WINDOWS", rows)
-
-
-def stop_rule(message, change):
-    return after_power_up(lambda unit: change(unit.lifecycle.messages[message]))
-
-
-def ignoring_late_words(patch):
-    """Deadlines are looked at only as a frame falls due, so a gap between frames goes unseen."""
-    right_check, right_poll, due = Lifecycle.check_deadlines, Unit.poll, [False]
-
-    def poll(self, now_us):
-        due[0] = now_us == self.schedule.next_us
-        length = right_poll(self, now_us)
-        due[0] = False
-        return length
-
-    patch.setattr(Unit, "poll", poll)
-    patch.setattr(Lifecycle, "check_deadlines", lambda *given: due[0] and right_check(*given))
-
-
-def velocity_on_the_position_timer(right, self, message, *arguments):
-    position_us = self._dues_us[rates.AIRBORNE_POSITION]
-    right(self, message, *arguments)
-    if message == rates.VELOCITY and position_us != speed.NOT_DUE:
-        self._dues_us[message] = position_us + 3_000 & MASK
-
-
-def position_refreshes_flight_id(right, table, ages_ms, now_us):
-    right(table, ages_ms, now_us)
-    ages_ms[labels.FLIGHT_ID] = min(ages_ms[labels.FLIGHT_ID], ages_ms[labels.POSITION])
-
-
-def ages_by_a_bare_difference(right, table, ages_ms, now_us):
-    right(table, ages_ms, now_us)
-    if ages_ms[labels.POSITION] != speed.NEVER:
-        ages_ms[labels.POSITION] %= (MASK + 1) // 1000
-
-
-def stopwatch_that_wraps(self, now_us):
-    return 100_000 if self._started_us is None else (now_us - self._started_us & MASK) // 1000
-
-
-def slow_to_enter_standby(patch):
-    right_set, right_poll, asked = Unit.set_standby, Unit.poll, {}
-
-    def set_standby(self, source, on, now_us):
-        if on:
-            asked[source] = now_us
-        else:
-            right_set(self, source, on, now_us)
-
-    def poll(self, now_us):
-        for source, at_us in list(asked.items()):
-            if now_us - at_us & MASK >= 300_000:
-                del asked[source]
-                right_set(self, source, True, now_us)
-        return right_poll(self, now_us)
-
-    patch.setattr(Unit, "set_standby", set_standby)
-    patch.setattr(Unit, "poll", poll)
-
-
-def overdue_frames_burst(right, self, source, on, now_us):
-    was = self.standby
-    right(self, source, on, now_us)
-    if was and not self.standby:
-        for message, due_us in enumerate(self.schedule._dues_us):
-            if due_us != speed.NOT_DUE:
-                self.schedule._dues_us[message] = now_us + 200 * message & MASK
-        self.schedule._find_next(now_us)
-        self._plan_next_poll()
-
-
-def ages_stand_still_in_standby(right, self, source, on, now_us):
-    if self.standby and not on:
-        self.inputs.table[speed.SEEN_US + labels.POSITION] = now_us
-    right(self, source, on, now_us)
-
-
-def unguarded_bursts(patch):
-    patch.setattr(Schedule, "_event_gap_ms", lambda _: 100)
-    patch.setattr(caps.Caps, "wait_us", lambda *_: 0)
-
-
-def newest_event_first(right, self, message):
-    loaded = right(self, message)
-    if loaded and self.waiting > 1:
-        newest = (self._first + self.waiting - 1) % 16 * 7
-        first, ring = self._first * 7, self._ring
-        ring[first : first + 7], ring[newest : newest + 7] = message, ring[first : first + 7]
-    return loaded
-
-
-def flips_a_bit(right, data, length):
-    right(data, length)
-    data[length - 1] ^= data[length - 2] < 4
-
-
-def stretched(by_ns):
-    return lambda right, data: [edge + by_ns(n) for n, edge in enumerate(right(data))]
-
 
 FAULTS = {
     # Starting and stopping
@@ -242,6 +113,8 @@ FAULTS = {
         "cruise", "identification.interval", window(rates.IDENTIFICATION, (4_600, 5_000))),
     "identification never slows": (
         "parked", "identification.rate", window(rates.IDENTIFICATION, (4_800, 5_200), True)),
+    "the low rate after 27 s": (
+        "parked", "surface_position.rate", value(rates, "_STILL_MS", 27_000)),
     "the low rate after 33 s": (
         "parked", "surface_position.rate", value(rates, "_STILL_MS", 33_000)),
     "the low rate within 15 m": ("parked", "surface_position.rate", value(rates, "_STILL_M", 15)),
