@@ -21,7 +21,7 @@ def flight(duration_s: float) -> Stimulus:
     return scenario_from_dict(
         {
             "duration": duration_s,
-            "flight": {"altitude_ft": 60_000, "squawk": "7700"},
+            "flight": {"altitude_ft": 60_000, "squawk": "7700", "selected_altitude_ft": 60_000},
             "event": [{"at": 0, "fail": ["gnss:166", "gnss:174"]}],
         }
     )

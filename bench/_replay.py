@@ -8,6 +8,9 @@ from time import ticks_diff, ticks_us
 
 from squitterfw.unit import Unit
 
+_KINDS = ("word", "start", "review", "frame", "build")
+_WORD, _START, _REVIEW, _FRAME, _BUILD = range(5)
+
 
 def replay(name: str) -> dict[str, list[int]]:
     """Returns each call's time in microseconds, by kind, and the bytes that all allocated."""
@@ -16,10 +19,23 @@ def replay(name: str) -> dict[str, list[int]]:
     with open(name + ".words", "rb") as file:
         words = array("i", file.read())  # time, bus, high half, low half
     unit = Unit(given["settings"], given["rules"], 0)
-    take_word, poll = unit.take_word, unit.poll
-    kinds = bytearray(len(words))
-    costs_us = array("H", bytes(2 * len(words)))
-    calls = 0
+    take_word, poll, take_due = unit.take_word, unit.poll, unit.schedule.take_due
+    kinds, costs_us = bytearray(len(words)), array("H", bytes(2 * len(words)))
+    calls = planning_us = 0
+
+    def note(kind: int, cost_us: int) -> None:
+        nonlocal calls
+        kinds[calls], costs_us[calls] = kind, cost_us
+        calls += 1
+
+    def timed_take_due(now_us: int) -> int | None:
+        nonlocal planning_us
+        began_us = ticks_us()
+        message = take_due(now_us)
+        planning_us = ticks_diff(ticks_us(), began_us)
+        return message
+
+    unit.schedule.take_due = timed_take_due
     gc.collect()
     gc.disable()
     heap_before = gc.mem_alloc()
@@ -30,16 +46,17 @@ def replay(name: str) -> dict[str, list[int]]:
             began_us = ticks_us()
             length = poll(now_us)
             ended_us = ticks_us()
-            kinds[calls], costs_us[calls] = 1 if length else 2, ticks_diff(ended_us, began_us)
-            calls += 1
+            note(_FRAME if length else _REVIEW, ticks_diff(ended_us, began_us))
+            if length:
+                note(_BUILD, ticks_diff(ended_us, began_us) - planning_us)
         began_us = ticks_us()
         took_long = take_word(bus, high, low, at_us)
         ended_us = ticks_us()
-        kinds[calls], costs_us[calls] = 3 if took_long else 0, ticks_diff(ended_us, began_us)
-        calls += 1
+        note(_START if took_long else _WORD, ticks_diff(ended_us, began_us))
     allocated = gc.mem_alloc() - heap_before
     gc.enable()
-    found = {"word": [], "frame": [], "review": [], "start": [], "allocated": [allocated]}
+    found = {kind: [] for kind in _KINDS}
     for call in range(calls):
-        found[("word", "frame", "review", "start")[kinds[call]]].append(costs_us[call])
+        found[_KINDS[kinds[call]]].append(costs_us[call])
+    found["allocated"] = [allocated]
     return found

@@ -1,17 +1,19 @@
 """Angles and positions in small integers. The board's 32-bit floats would lose metres."""
 
-from squitterfw import const
+from array import array
 
-ONE = 1 << 15  # the sine of a right angle
+from squitterfw import const, speed
+
+ONE = const(1 << 15)  # the sine of a right angle
 
 # fmt: off
-_QUARTER_OF_SINES = (
+_QUARTER_OF_SINES = array("i", (
     0, 804, 1608, 2411, 3212, 4011, 4808, 5602, 6393, 7180, 7962, 8740, 9512, 10279, 11039,
     11793, 12540, 13279, 14010, 14733, 15447, 16151, 16846, 17531, 18205, 18868, 19520, 20160,
     20788, 21403, 22006, 22595, 23170, 23732, 24279, 24812, 25330, 25833, 26320, 26791, 27246,
     27684, 28106, 28511, 28899, 29269, 29622, 29957, 30274, 30572, 30853, 31114, 31357, 31581,
     31786, 31972, 32138, 32286, 32413, 32522, 32610, 32679, 32729, 32758, 32768,
-)
+))
 # fmt: on
 
 _FINE_BITS = const(11)
@@ -30,17 +32,11 @@ _NEARBY = const(1 << 8)  # coarse steps
 
 def sine(angle: int) -> int:
     """``angle`` is in 2**-16 turn, and the result in 1/ONE."""
-    within = angle & 0x3FFF
-    if angle & 0x4000:
-        within = 0x4000 - within
-    value = _QUARTER_OF_SINES[within >> 8]
-    if within & 0xFF:
-        value += (_QUARTER_OF_SINES[(within >> 8) + 1] - value) * (within & 0xFF) + 128 >> 8
-    return -value if angle & 0x8000 else value
+    return speed.sine(_QUARTER_OF_SINES, angle)
 
 
 def cosine(angle: int) -> int:
-    return sine(angle + 0x4000)
+    return speed.sine(_QUARTER_OF_SINES, angle + 0x4000)
 
 
 def wrapped(longitude: int) -> int:
@@ -64,7 +60,9 @@ class Position:
         if time_ms > _LONGEST_CARRY_MS:
             time_ms = _LONGEST_CARRY_MS
         # Degrees of longitude shrink with the cosine. Dividing in two steps keeps numbers small.
-        shrink = max(cosine(self.latitude + 16 >> 5), _LEAST_COSINE)
+        shrink = cosine(self.latitude + 16 >> 5)
+        if shrink < _LEAST_COSINE:
+            shrink = _LEAST_COSINE
         east = east_eighth_kt * time_ms // _MS_PER_STEP
         fine = self.longitude_fine + east % shrink * ONE // shrink
         coarse = east // shrink * (ONE >> _FINE_BITS) + (fine >> _FINE_BITS)

@@ -1,6 +1,8 @@
 """Seeded random numbers that are the same on every Python, and never allocate."""
 
-_RANGE = 32_362
+from squitterfw import const
+
+_RANGE = const(32_362)
 
 
 class Chance:
@@ -17,7 +19,7 @@ class Chance:
 
     def between(self, lowest: int, highest: int) -> int:
         """Both ends are included, and at most 30,000 apart."""
-        self._a = self._a * 157 % 32_363
-        self._b = self._b * 146 % 31_727
-        self._c = self._c * 142 % 31_657
-        return lowest + (self._a - self._b + self._c) % _RANGE * (highest - lowest + 1) // _RANGE
+        a = self._a = self._a * 157 % 32_363
+        b = self._b = self._b * 146 % 31_727
+        c = self._c = self._c * 142 % 31_657
+        return lowest + (a - b + c) % _RANGE * (highest - lowest + 1) // _RANGE

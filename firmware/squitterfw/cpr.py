@@ -2,6 +2,7 @@
 
 from array import array
 
+from squitterfw import const
 from squitterfw.angles import Position
 from squitterfw.speed import count_below
 
@@ -24,7 +25,7 @@ _EDGE_COUNT = len(_ZONE_EDGES)
 # A zone is cut into 2**17 steps in the air. On the surface it is 2**19, of which the top two
 # bits are not sent.
 _STEP_BITS = (17, 19)
-_SENT_MASK = (1 << 17) - 1
+_SENT_MASK = const((1 << 17) - 1)
 
 # The same edges in steps of latitude, by [surface][odd].
 _EDGE_STEPS = [

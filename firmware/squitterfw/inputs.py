@@ -35,15 +35,16 @@ class Inputs:
         self._updated_us = now_us
 
     def update(self, now_us: int) -> None:
-        speed.update_ages(self.table, self.ages_ms, now_us)
-        if not self._awaiting_fine_parts(now_us):
-            table, fix = self.table, self.fix
+        table, fix = self.table, self.fix
+        speed.update_ages(table, self.ages_ms, now_us)
+        is_fine = table[WHOLE_VALUE + POSITION] == _ALL_PARTS
+        if is_fine or not self._awaiting_fine_parts(now_us):
             fix.latitude = table[WHOLE_VALUE + LATITUDE]
             fix.longitude = table[WHOLE_VALUE + LONGITUDE]
             fix.latitude_fine = table[WHOLE_VALUE + LATITUDE_FINE] & 0x7FF
             fix.longitude_fine = table[WHOLE_VALUE + LONGITUDE_FINE] & 0x7FF
             self.fix_age_ms = self.ages_ms[POSITION]
-            self.fix_is_fine = table[WHOLE_VALUE + POSITION] == _ALL_PARTS
+            self.fix_is_fine = is_fine
         self._updated_us = now_us
 
     def drop_abandoned_sets(self, now_us: int) -> None:
@@ -73,7 +74,6 @@ class Inputs:
         """For a moment a fix has only its coarse words, and is up to 19 m out. Keep the last."""
         if (
             self.fix_is_fine
-            and self.table[WHOLE_VALUE + POSITION] != _ALL_PARTS
             and self.ages_ms[POSITION] < _FINE_PARTS_DUE_MS
             and self.fix_age_ms < _SLOWEST_FIX_MS
         ):

@@ -81,7 +81,7 @@ class Schedule:
         if message != ACQUISITION and self.caps.is_nearly_full():
             shortest_ms = longest_ms - (longest_ms - shortest_ms) // 10
         since_ms = self._since_last_ms(message, now_us)
-        soonest_ms = max(shortest_ms - since_ms, _MARGIN_MS)
+        soonest_ms = shortest_ms - since_ms if since_ms < shortest_ms - _MARGIN_MS else _MARGIN_MS
         latest_ms = longest_ms - since_ms - (since_ms > 0)
         if latest_ms < soonest_ms:  # no frame to count from
             soonest_ms, latest_ms = _MARGIN_MS, window[0] - _MARGIN_MS

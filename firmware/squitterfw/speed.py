@@ -239,6 +239,17 @@ def count_below(ascending: ptr32, count: int, value: int) -> int:
     return below
 
 
+def sine(quarter: ptr32, angle: int) -> int:
+    """Interpolates in 65 sines from 0 to a right angle. ``angle`` is in 2**-16 turn."""
+    within = angle & 0x3FFF
+    if angle & 0x4000:
+        within = 0x4000 - within
+    value: int = quarter[within >> 8]
+    if within & 0xFF:
+        value += (quarter[(within >> 8) + 1] - value) * (within & 0xFF) + 128 >> 8
+    return 0 - value if angle & 0x8000 else value
+
+
 def reordered(bits: int, order: ptr8, width: int) -> int:
     """``order`` names the bit of ``bits`` that each bit of the result takes, highest first."""
     code = 0

@@ -3,10 +3,12 @@
 No step here leaves MicroPython's small integers, so none allocates.
 """
 
-MASK = (1 << 30) - 1
-HALF = 1 << 29
+from squitterfw import const
 
-LONG_AGO_MS = 100_000
+MASK = const((1 << 30) - 1)
+HALF = const(1 << 29)
+
+LONG_AGO_MS = const(100_000)
 
 
 def add(ticks_us: int, delta_us: int) -> int:

@@ -20,7 +20,7 @@ class LockstepBoard:
         self.chip.watch(self.wiring.output)
 
     def connect(self):
-        with mock.patch("squitterbench.link.session.open_port", lambda _: self):
+        with mock.patch("squitterbench.link.session.open_port", return_value=self):
             return BoardTarget("lockstep", patience_s=600)
 
     def frames_in(self, seconds):

@@ -61,7 +61,7 @@ def test_words_on_the_wires_start_every_message_on_time(board, target):
     board.chip.run(100_000_000)
     board.chip.play(on_the_wires(words, board.wiring))
     type_codes = {frame.data[4] >> 3 for frame in board.frames_in(1.7) if len(frame.data) == 14}
-    assert type_codes >= {11, 19, 29}
+    assert type_codes >= {11, 19, 31}
     status = target.status()
     assert status["counters"]["words_accepted"] == len(words)
     assert status["board"]["worst_lateness_us"] <= 2_000

@@ -3,7 +3,7 @@
 import micropython
 import rp2
 import uctypes
-from machine import Pin, freq
+from machine import Pin, freq, mem32
 from micropython import const
 
 from squitterfw.link.speed import RING_EDGES
@@ -23,6 +23,8 @@ _RING_BYTES = 4 * RING_EDGES
 _RING_BITS = const(12)
 _TRANSFERS = const(0xFFFFFFFF)  # a month of squitters
 _CYCLES_A_SAMPLE = const(2)
+_PAD_SET_BITS = 0x4001E004  # of GPIO 0, through the alias that sets bits
+_INPUT_ENABLE = const(1 << 6)
 
 
 # Runs at the system clock. Every two cycles X falls by one and the pin is looked at, except that
@@ -62,6 +64,7 @@ class Probe:
 
     def start(self, gpio: int) -> None:
         self.stop()
+        mem32[_PAD_SET_BITS + 4 * gpio] = _INPUT_ENABLE  # and nothing else: the pin may be in use
         self._machine.init(_time_edges, jmp_pin=Pin(gpio))
         self._machine.exec("set(x, 0)")
         control = self._dma.pack_ctrl(
