@@ -6,6 +6,8 @@ import json
 from array import array
 from time import ticks_diff, ticks_us
 
+import micropython
+
 from squitterfw.unit import Unit
 
 _KINDS = ("word", "start", "review", "frame", "build")
@@ -39,6 +41,7 @@ def replay(name: str) -> dict[str, list[int]]:
     gc.collect()
     gc.disable()
     heap_before = gc.mem_alloc()
+    micropython.heap_lock()  # as the run loop has it
     for index in range(len(words) // 4):
         at_us, bus = words[4 * index], words[4 * index + 1]
         high, low = words[4 * index + 2], words[4 * index + 3]
@@ -53,6 +56,7 @@ def replay(name: str) -> dict[str, list[int]]:
         took_long = take_word(bus, high, low, at_us)
         ended_us = ticks_us()
         note(_START if took_long else _WORD, ticks_diff(ended_us, began_us))
+    micropython.heap_unlock()
     allocated = gc.mem_alloc() - heap_before
     gc.enable()
     found = {kind: [] for kind in _KINDS}

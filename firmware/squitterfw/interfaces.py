@@ -76,5 +76,8 @@ if TYPE_CHECKING:
 
         def feed_watchdog(self) -> None: ...
 
+        def lock_heap(self, locked: bool) -> None:
+            """While it is locked, whatever allocates raises MemoryError."""
+
         def collect(self) -> int:
             """Collects garbage, and returns the bytes of heap that are then free."""

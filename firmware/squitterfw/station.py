@@ -38,6 +38,7 @@ class Station:
 
     def turn(self) -> None:
         """Call it for ever."""
+        self._hardware.lock_heap(True)  # until a part that must allocate unlocks it
         control, server = self.control, self._server
         transmitter = control.transmitter
         spare_us = LONGEST_REST_US
@@ -75,6 +76,7 @@ class Station:
         return self._server.request is not None or self._tenths_to_collect <= 0
 
     def _do_slow_job(self) -> None:
+        self._hardware.lock_heap(False)
         self._tenths_waited = 0
         request = self._server.request
         if request is not None and self._swept:

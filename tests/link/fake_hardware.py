@@ -133,6 +133,9 @@ class FakeHardware:
     def feed_watchdog(self):
         self.fed_us.append(self.now_us)
 
+    def lock_heap(self, locked):
+        pass
+
     def collect(self):
         self.sleep_us(self.collection_us)
         self.collections += 1

@@ -4,6 +4,7 @@ import gc
 import sys
 import time
 
+import micropython
 from machine import WDT
 
 from squitterfw.hw.arinc import Receivers
@@ -27,6 +28,7 @@ class Rp2040:
         self.sleep_us: Any = time.sleep_us
         self.receivers = Receivers([])
         self._opened: list[Any] = []
+        self._heap_locked = False
 
     def open(self, watchdog_ms: int) -> None:
         board = self.board
@@ -46,6 +48,7 @@ class Rp2040:
         self._watchdog = WDT(timeout=watchdog_ms)
 
     def close(self) -> None:
+        self.lock_heap(False)
         for part in self._opened:
             part.close()
         self.receivers.close()
@@ -56,6 +59,13 @@ class Rp2040:
 
     def feed_watchdog(self) -> None:
         self._watchdog.feed()
+
+    def lock_heap(self, locked: bool) -> None:
+        # MicroPython puts all but the smallest call frames on the heap if it can, and the search
+        # for room can cost five times a word's own work. With the heap locked it uses the stack.
+        if locked != self._heap_locked:
+            self._heap_locked = locked
+            (micropython.heap_lock if locked else micropython.heap_unlock)()
 
     def collect(self) -> int:
         gc.collect()

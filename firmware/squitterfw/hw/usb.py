@@ -17,6 +17,8 @@ class UsbStream:
         self._readable.register(sys.stdin, select.POLLIN)
         self._writable = select.poll()
         self._writable.register(sys.stdout, select.POLLOUT)
+        for poll in (self._readable, self._writable):
+            poll.ipoll(0)  # the first call allocates
 
     def wait(self, timeout_ms: int) -> bool:
         for _ in self._readable.ipoll(timeout_ms):

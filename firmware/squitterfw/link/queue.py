@@ -20,7 +20,7 @@ class HostQueue:
         self.ended = False
         self._ring = bytearray(QUEUE_BYTES)
         self._state = array("i", (0, 0, 0, 0, 0))
-        self._message = bytearray(8)
+        self._message = bytearray(7)
 
     def late(self) -> int:
         """Events that came after the unit had passed their time."""
@@ -64,10 +64,12 @@ class HostQueue:
         kind = ring[place] >> 4
         if kind == STANDBY:
             unit.set_standby(STANDBY_HOST, ring[place + 5] != 0, at_us)
-        elif LOAD_FIRST <= kind <= LOAD_REST:
+        elif kind == LOAD_FIRST:
             for index in range(4):
-                self._message[4 * (kind - LOAD_FIRST) + index] = ring[place + 2 + index]
-            if kind == LOAD_REST:
-                unit.load_event(bytes(self._message[:7]), at_us)
+                self._message[index] = ring[place + 2 + index]
+        elif kind == LOAD_REST:
+            for index in range(3):
+                self._message[4 + index] = ring[place + 2 + index]
+            unit.load_event(self._message, at_us)
         elif kind == END:
             self.ended = True

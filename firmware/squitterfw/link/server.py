@@ -25,6 +25,7 @@ class Server:
         self.queue: HostQueue | None = None
         self.edges = EdgeReporter(hardware.probe, self.port)
         self.request: bytearray | None = None
+        self._lock_heap = hardware.lock_heap
         self._request_so_far = bytearray()
         self._reply = b""
         self._reply_sent = 0
@@ -100,6 +101,7 @@ class Server:
         return port.has_news() or (more and port.has_room())
 
     def _greet(self, hello: bytearray) -> None:
+        self._lock_heap(False)
         self._expected = 0
         self._request_so_far = bytearray()
         self.reply(b"")
@@ -111,6 +113,7 @@ class Server:
     def _accept(self, kind: int, packet: bytearray, length: int) -> bool:
         if kind == link.EVENTS:
             return self.queue is None or self.queue.put(packet, length)
+        self._lock_heap(False)
         if kind == link.REPEAT:
             if self._reply_sent >= len(self._reply):
                 self._reply_sent = 0
@@ -135,6 +138,7 @@ class Server:
             self._saw_gap = False
 
     def _send_reply_part(self) -> None:
+        self._lock_heap(False)
         start = self._reply_sent
         part = memoryview(self._reply)[start : start + _REPLY_PART_BYTES]
         self._reply_sent += len(part)
