@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+from rich.console import Console
+
 from squitterbench.boardfile import Board, load_board
 from squitterbench.emulator.process import Emulator
 from squitterbench.errors import BoardError
@@ -28,7 +30,8 @@ class EmulatorTarget(BoardTarget):
             top_speed=_TOP_SPEED,
         )
         try:
-            super().__init__(self.emulator.port, PATIENCE_S)
+            with Console(stderr=True).status("Starting the firmware in the emulator: about 20 s"):
+                super().__init__(self.emulator.port, PATIENCE_S)
         except BaseException:
             self.emulator.close()
             raise
