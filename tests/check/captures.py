@@ -1,5 +1,6 @@
 """Sound captures from the simulator, and ways to doctor them."""
 
+import tomllib
 import warnings
 from dataclasses import dataclass, replace
 from functools import cache
@@ -8,7 +9,7 @@ from random import Random
 from squitterbench.capture import Frame
 from squitterbench.check import check
 from squitterbench.decode import Decoded, crc24
-from squitterbench.feed import load_input, scenario_from_text
+from squitterbench.feed import load_input, scenario_from_dict
 from squitterbench.rules import load_rules
 from squitterbench.stimulus import Stimulus
 from squitterbench.targets.sim import SimTarget
@@ -35,7 +36,11 @@ def scenario(duration, *events, flight="", unit=""):
 
 
 def stimulus_of(name_or_text):
-    return scenario_from_text(name_or_text) if "=" in name_or_text else load_input(name_or_text)
+    return (
+        scenario_from_dict(tomllib.loads(name_or_text))
+        if "=" in name_or_text
+        else load_input(name_or_text)
+    )
 
 
 def simulate(stimulus, rules):

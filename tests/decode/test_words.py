@@ -6,7 +6,7 @@ from squitterbench.decode import decode_word
 
 def test_the_published_altitude_word():
     word = decode_word("adc", 0x6445C0C1)
-    assert (word.label, word.value, word.is_new_data) == (0o203, 35_000, True)
+    assert (word.label, word.value, word.status) == (0o203, 35_000, "valid")
 
 
 @pytest.mark.parametrize("feet", [-1000, -1, 0, 60_000])
@@ -17,9 +17,9 @@ def test_bnr_is_twos_complement(feet):
 
 
 def test_bad_parity_or_status_is_not_new_data():
-    assert not decode_word("adc", 0xE445C0C1).is_new_data
+    assert not decode_word("adc", 0xE445C0C1).parity_ok
     word = decode_word("adc", 0xA445C0C1)
-    assert (word.parity_ok, word.status, word.is_new_data) == (True, "no computed data", False)
+    assert (word.parity_ok, word.status) == (True, "no computed data")
 
 
 def test_a_label_means_what_its_bus_says():

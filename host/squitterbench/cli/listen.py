@@ -27,8 +27,9 @@ from squitterbench.tomlfile import Table
 @click.option("--duration", type=float, metavar="S", help="Default: until Ctrl-C.")
 @click.option("--out", type=FILE, metavar="CAPTURE.csv", help="Save the frames.")
 def listen(port: str | None, pin: int | None, duration: float | None, out: Path | None) -> None:
-    """Capture a pin without feeding the board: its own output, or another modulator's.
+    """Capture a pin without feeding the board.
 
+    The pin carries its own output, or another modulator's.
     A stand-alone board is not disturbed. Leave out PORT when just one board is attached.
 
     \b

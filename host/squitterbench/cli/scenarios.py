@@ -11,7 +11,7 @@ from squitterbench.tomlfile import load_toml, suggest
 @click.command()
 @click.argument("name", required=False)
 def scenarios(name: str | None) -> None:
-    """List the built-in scenarios, or print one to start your own from.
+    """List the built-in scenarios, or print one to edit.
 
     \b
     Examples:

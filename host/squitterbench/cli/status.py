@@ -33,7 +33,7 @@ _BOARD_COUNTERS = (
 @click.argument("port", required=False)
 @click.option("--json", "as_json", is_flag=True, help="Print it as JSON.")
 def status(port: str | None, as_json: bool) -> None:
-    """Show a board's mode, messages, input ages, registers and counters.
+    """Show a board's messages, input ages, registers and counters.
 
     A running board is not disturbed. Leave out PORT when just one board is attached.
 

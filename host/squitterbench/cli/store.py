@@ -49,7 +49,7 @@ def store(
     erase: bool,
     **flags: object,
 ) -> None:
-    """Store settings on a board, so that it runs from its wires with no host.
+    """Store settings, so that a board runs with no host.
 
     It starts at once, and again at every power-up. The new settings replace all earlier ones.
     Leave out PORT when just one board is attached.

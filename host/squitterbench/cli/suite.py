@@ -57,7 +57,7 @@ def suite(
     save: Path | None,
     seed: int,
 ) -> None:
-    """Run a procedure for every requirement, and print a verdict on each.
+    """Test every requirement, and print a verdict on each.
 
     Every deadline is measured to 50 ms. The exit status is 1 if any requirement fails.
 

@@ -95,10 +95,6 @@ class DecodedWord(NamedTuple):
     value: float | str | None  # None if unknown, or not decimal digits
     flags: tuple[str, ...] = ()  # the discrete bits that are set
 
-    @property
-    def is_new_data(self) -> bool:
-        return self.parity_ok and self.status == "valid"
-
 
 def decode_word(bus: str, word: int) -> DecodedWord:
     number, ssm = LABEL_OF_BYTE[word & 0xFF], word >> 29 & 3

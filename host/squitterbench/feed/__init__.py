@@ -12,7 +12,7 @@ from squitterbench.feed.scenario import last_time_us, read_scenario, split_overr
 from squitterbench.formats import ReadOptions, identify, read_words
 from squitterbench.settings import Settings
 from squitterbench.stimulus import LONGEST_RUN_S, Stimulus
-from squitterbench.tomlfile import Table, load_toml, parse_toml, suggest
+from squitterbench.tomlfile import Table, load_toml, suggest
 
 _DEFAULTS = ReadOptions()
 
@@ -49,10 +49,6 @@ def load_input(
 
 def scenario_from_dict(scenario: Mapping[str, Any], name: str = "scenario") -> Stimulus:
     return read_scenario(Table(scenario, name), name, Table({}, None), _DEFAULTS)
-
-
-def scenario_from_text(toml_text: str, name: str = "scenario") -> Stimulus:
-    return read_scenario(parse_toml(toml_text, name), name, Table({}, None), _DEFAULTS)
 
 
 def _find(name_or_path: str | Path) -> tuple[Path, str]:
