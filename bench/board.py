@@ -77,7 +77,9 @@ def _costs(image: Path, *stimuli: Stimulus) -> Iterator[Figure]:
     yield Figure("a word, slowest ordinary", max(costs["word"]), "µs", at_most=150)
     yield Figure("a word, slowest that starts a message", max(costs["start"]), "µs")
     yield Figure("building a frame, slowest", max(costs["build"]), "µs", at_most=2_000)
-    yield Figure("that and drawing its next time, slowest", max(costs["frame"]), "µs")
+    yield Figure(
+        "that and drawing its next time, slowest", max(costs["frame"]), "µs", at_most=2_000
+    )
     yield Figure("slowest step between frames", max(costs["review"]), "µs")
     yield Figure("allocated by words and frames", sum(costs["allocated"]), "bytes", at_most=0)
 

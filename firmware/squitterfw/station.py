@@ -3,7 +3,7 @@
 from squitterfw import const
 from squitterfw.control import FINISHED, HOST, STAND_ALONE, Control
 from squitterfw.link.server import Server
-from squitterfw.transmitter import LONGEST_REST_US, SHORTEST_REST_US
+from squitterfw.transmitter import LONGEST_REST_US, STEP_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class Station:
             spare_us = transmitter.work()
             if transmitter.finished:
                 control.mode = FINISHED
-            if spare_us < SHORTEST_REST_US:
+            if spare_us < STEP_US:
                 return
         until_tick_us = server.until_tick_us(self._hardware.ticks_us())
         if self._has_slow_job() and (
@@ -56,18 +56,18 @@ class Station:
         elif until_tick_us <= 0:
             self._tick()
         elif server.transmit():
-            self._receive(spare_us - SHORTEST_REST_US)
+            self._receive(spare_us - STEP_US)
         elif server.port.wait(0):
             self._receive(spare_us)
         else:
-            nap_us = min(spare_us - SHORTEST_REST_US, until_tick_us)
+            nap_us = min(spare_us - STEP_US, until_tick_us)
             if control.mode == STAND_ALONE and nap_us > _WIRE_NAP_US:
                 nap_us = _WIRE_NAP_US
             server.port.wait(nap_us // 1000 + 1)
 
     def _receive(self, spare_us: int) -> None:
         server = self._server
-        for _ in range(min(spare_us // SHORTEST_REST_US, _LINK_STEPS_A_TURN)):
+        for _ in range(min(spare_us // STEP_US, _LINK_STEPS_A_TURN)):
             if not server.port.wait(0):
                 break
             server.receive()

@@ -16,13 +16,12 @@ if TYPE_CHECKING:
     from squitterfw.unit import Unit
 
 LONGEST_REST_US = 50_000
-SHORTEST_REST_US = 2_500  # one step of the link fits in this
+STEP_US = 5_000  # any one step of the unit or of the link fits in this
 
 _QUEUE_AHEAD_US = const(80_000)
-_WIRES_AHEAD_US = const(8_000)  # a frame lacks the words of its last moments, so this is kept short
-_STEP_US = const(5_000)  # the longest step: a word that starts a message
+_WIRES_AHEAD_US = const(12_000)  # a frame lacks the words of its last moments, so this is kept short
 _STEPS_A_TURN = const(16)
-_LONGEST_SPIN_US = const(1_000)  # a longer sleep_us may overshoot by a millisecond
+_SPIN_US = const(2_000)
 _MOST_HELD = const(8)
 
 
@@ -61,7 +60,7 @@ class Transmitter:
     def work(self) -> int:
         """Does what is due. Returns the microseconds that may pass before the next call."""
         rest_us = ticks.diff(self._rested_us, self._now_us())
-        if rest_us < SHORTEST_REST_US or not self._queue:
+        if rest_us < STEP_US or not self._queue:
             rest_us = self._take_steps()
             self._rested_us = ticks.add(self._now_us(), rest_us)
         return rest_us
@@ -77,10 +76,8 @@ class Transmitter:
         for _ in range(_STEPS_A_TURN):
             now_us = self._now_us()
             until_frame_us = self._until_frame_us(now_us)
-            if until_frame_us < SHORTEST_REST_US:
+            if until_frame_us < STEP_US:
                 self._send_first()
-            elif until_frame_us < _STEP_US:
-                return until_frame_us
             elif not switches_read and self._follow_a_switch(now_us):
                 continue
             elif self._count < _MOST_HELD and self._step(now_us):
@@ -88,7 +85,7 @@ class Transmitter:
             else:
                 return self._rest_us(self._now_us())
         # There is more to do, but even a flood of words must leave the link and watchdog a turn.
-        return min(self._until_frame_us(self._now_us()), SHORTEST_REST_US)
+        return min(self._until_frame_us(self._now_us()), STEP_US)
 
     def _step(self, now_us: int) -> bool:
         """Takes a few words, or polls the unit. Returns whether there may be more to do."""
@@ -126,7 +123,10 @@ class Transmitter:
         if hardware.panel.standby():  # the switch acts at once, also on frames already built
             return
         while (early_us := ticks.diff(held.due_us, self._now_us())) > 0:
-            hardware.sleep_us(early_us if early_us < _LONGEST_SPIN_US else _LONGEST_SPIN_US)
+            if early_us > _SPIN_US:  # only whole milliseconds are slept, and one may be added
+                hardware.sleep_us((early_us // 1000 - 1) * 1000 + 1)
+            else:
+                hardware.sleep_us(early_us if early_us < 1000 else 1000)
         hardware.modulator.send(held.data, held.length)
         lateness_us = ticks.diff(self._now_us(), held.due_us)
         self._worst_lateness_us = max(self._worst_lateness_us, lateness_us)
@@ -143,7 +143,7 @@ class Transmitter:
         if self._queue or schedule.next_message is None:
             return rest_us
         until_build_us = ticks.diff(schedule.next_us, now_us) - _WIRES_AHEAD_US
-        return min(rest_us, max(until_build_us, SHORTEST_REST_US))
+        return min(rest_us, max(until_build_us, STEP_US))
 
     def _follow_a_switch(self, now_us: int) -> bool:
         """Only changes are passed on, so a pin with nothing on it is no input at all."""
