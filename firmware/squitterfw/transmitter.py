@@ -19,7 +19,7 @@ LONGEST_REST_US = 50_000
 STEP_US = 5_000  # any one step of the unit or of the link fits in this
 
 _QUEUE_AHEAD_US = const(80_000)
-_WIRES_AHEAD_US = const(12_000)  # a frame lacks the words of its last moments, so this is kept short
+_WIRES_AHEAD_US = const(12_000)  # kept short: a frame lacks the words that come meanwhile
 _STEPS_A_TURN = const(16)
 _SPIN_US = const(2_000)
 _MOST_HELD = const(8)
