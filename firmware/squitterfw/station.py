@@ -1,6 +1,6 @@
 """The run loop. Frames come first; everything else is cut to fit the gaps between them."""
 
-from squitterfw import const
+from squitterfw import const, ticks
 from squitterfw.control import FINISHED, HOST, STAND_ALONE, Control
 from squitterfw.link.server import Server
 from squitterfw.transmitter import LONGEST_REST_US, STEP_US
@@ -48,27 +48,27 @@ class Station:
                 control.mode = FINISHED
             if spare_us < STEP_US:
                 return
-        until_tick_us = server.until_tick_us(self._hardware.ticks_us())
+        now_us = self._hardware.ticks_us()
+        until_tick_us = server.until_tick_us(now_us)
         if self._has_slow_job() and (
             spare_us >= _SLOW_JOB_US or self._tenths_waited > _TENTHS_TO_FORCE
         ):
             self._do_slow_job()
         elif until_tick_us <= 0:
             self._tick()
-        elif server.transmit():
-            self._receive(spare_us - STEP_US)
-        elif server.port.wait(0):
-            self._receive(spare_us)
+        elif server.transmit() or server.port.wait(0):
+            self._receive(ticks.add(now_us, spare_us - STEP_US))
         else:
             nap_us = min(spare_us - STEP_US, until_tick_us)
             if control.mode == STAND_ALONE and nap_us > _WIRE_NAP_US:
                 nap_us = _WIRE_NAP_US
             server.port.wait(nap_us // 1000 + 1)
 
-    def _receive(self, spare_us: int) -> None:
+    def _receive(self, last_start_us: int) -> None:
         server = self._server
-        for _ in range(min(spare_us // STEP_US, _LINK_STEPS_A_TURN)):
-            if not server.port.wait(0):
+        for _ in range(_LINK_STEPS_A_TURN):
+            # The clock is read second, because USB does its own work inside `wait`.
+            if not server.port.wait(0) or ticks.diff(self._hardware.ticks_us(), last_start_us) > 0:
                 break
             server.receive()
 

@@ -85,7 +85,7 @@ class Transmitter:
             else:
                 return self._rest_us(self._now_us())
         # There is more to do, but even a flood of words must leave the link and watchdog a turn.
-        return min(self._until_frame_us(self._now_us()), STEP_US)
+        return min(self._until_frame_us(self._now_us()), 2 * STEP_US)
 
     def _step(self, now_us: int) -> bool:
         """Takes a few words, or polls the unit. Returns whether there may be more to do."""

@@ -29,6 +29,8 @@ class Rp2040:
         self.receivers = Receivers([])
         self._opened: list[Any] = []
         self._heap_locked = False
+        # Or an exception under the lock would lose its message and its line.
+        micropython.alloc_emergency_exception_buf(256)
 
     def open(self, watchdog_ms: int) -> None:
         board = self.board
