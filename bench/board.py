@@ -153,4 +153,7 @@ def _kept_up(
     yield Figure(f"{name}: latest frame", lateness_us, "µs", at_most=2_000)
     heaps = [status["board"]["heap_free_bytes"] for status in statuses]
     yield Figure(f"{name}: least free heap", min(heaps) / 1024, "KiB", at_least=100)
-    yield Figure(f"{name}: heap shrank by", heaps[0] - heaps[-1], "bytes", at_most=0)
+    # A stale word on the stack can keep a dead block for one collection. A leak lowers them all.
+    half = len(heaps) // 2
+    shrank = max(heaps[:half]) - max(heaps[half:])
+    yield Figure(f"{name}: heap shrank by", shrank, "bytes", at_most=0)

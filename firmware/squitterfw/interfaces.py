@@ -55,6 +55,8 @@ if TYPE_CHECKING:
         micropython: str
         ticks_us: Callable[[], int]
         sleep_us: Callable[[int], None]
+        disable_irq: Callable[[], int]
+        enable_irq: Callable[[int], None]
 
         @property
         def stream(self) -> Stream: ...

@@ -21,7 +21,7 @@ STEP_US = 5_000  # any one step of the unit or of the link fits in this
 _QUEUE_AHEAD_US = const(80_000)
 _WIRES_AHEAD_US = const(12_000)  # kept short: a frame lacks the words that come meanwhile
 _STEPS_A_TURN = const(16)
-_SPIN_US = const(2_000)
+_SPIN_US = const(3_000)
 _MOST_HELD = const(8)
 
 
@@ -122,13 +122,17 @@ class Transmitter:
         self._count -= 1
         if hardware.panel.standby():  # the switch acts at once, also on frames already built
             return
-        while (early_us := ticks.diff(held.due_us, self._now_us())) > 0:
-            if early_us > _SPIN_US:  # only whole milliseconds are slept, and one may be added
-                hardware.sleep_us((early_us // 1000 - 1) * 1000 + 1)
-            else:
+        # Only whole milliseconds are slept, and one may be added. The rest is a busy wait.
+        while (early_us := ticks.diff(held.due_us, self._now_us())) > _SPIN_US:
+            hardware.sleep_us((early_us // 1000 - 2) * 1000 + 1)
+        interrupts = hardware.disable_irq()  # a burst from the host keeps USB busy for 3 ms
+        try:
+            while (early_us := ticks.diff(held.due_us, self._now_us())) > 0:
                 hardware.sleep_us(early_us if early_us < 1000 else 1000)
-        hardware.modulator.send(held.data, held.length)
-        lateness_us = ticks.diff(self._now_us(), held.due_us)
+            hardware.modulator.send(held.data, held.length)
+            lateness_us = ticks.diff(self._now_us(), held.due_us)
+        finally:
+            hardware.enable_irq(interrupts)
         self._worst_lateness_us = max(self._worst_lateness_us, lateness_us)
         self.frames = (self.frames + 1) & ticks.MASK
 

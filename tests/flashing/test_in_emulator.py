@@ -31,7 +31,7 @@ def test_flashes_a_new_board_and_then_a_running_one(squitter, uf2_image):
         assert emulator.take_edges(15) == []
 
         again = squitter("flash", emulator.port, "--board", "pico-icebreaker")
-        assert ": 2 of " in again.stdout
+        assert ": 2 of " in again.stdout, again.stderr
         emulator.power_cycle()
         assert greet(emulator.port, 60, restart=False).board == "pico-icebreaker"
 

@@ -133,6 +133,12 @@ class FakeHardware:
     def feed_watchdog(self):
         self.fed_us.append(self.now_us)
 
+    def disable_irq(self):
+        return 0
+
+    def enable_irq(self, state):
+        pass
+
     def lock_heap(self, locked):
         pass
 

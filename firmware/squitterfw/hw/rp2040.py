@@ -5,7 +5,7 @@ import sys
 import time
 
 import micropython
-from machine import WDT
+from machine import WDT, disable_irq, enable_irq
 
 from squitterfw.hw.arinc import Receivers
 from squitterfw.hw.panel import Panel
@@ -26,6 +26,8 @@ class Rp2040:
         self.micropython = ".".join(str(part) for part in sys.implementation.version[:3])
         self.ticks_us: Any = time.ticks_us
         self.sleep_us: Any = time.sleep_us
+        self.disable_irq: Any = disable_irq
+        self.enable_irq: Any = enable_irq
         self.receivers = Receivers([])
         self._opened: list[Any] = []
         self._heap_locked = False

@@ -25,7 +25,7 @@ from squitterbench.notices import notice
 OnProgress = Callable[[int, int], None]
 """Called with the bytes written so far, and the bytes to write."""
 
-GREETING_PATIENCE_S = 30.0  # an emulated board starts far more slowly than a real one
+GREETING_PATIENCE_S = 90.0  # an emulated board starts far more slowly than a real one
 
 _DRAFT = f"{PACKAGE}/draft"
 _OURS = [PACKAGE, BOARD_FILE, MAIN]

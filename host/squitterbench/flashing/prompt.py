@@ -4,6 +4,7 @@ import io
 import struct
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, redirect_stdout
+from functools import partial
 from typing import Any
 
 from mpremote.transport import TransportError, TransportExecError
@@ -75,6 +76,8 @@ def open_prompt(port: str) -> Iterator[Prompt]:
     open_port(port).close()  # mpremote would not say why a port cannot be opened
     try:
         transport = SerialTransport(port)
+        # mpremote's own 10 s are too few for an emulated board to hash all of the firmware.
+        transport.exec_raw = partial(transport.exec_raw, timeout=6 * PATIENCE_S)
         with closing(transport.serial):
             _enter(transport, port)
             yield Prompt(transport)
