@@ -28,6 +28,6 @@ def test_the_wheel_runs_from_any_folder(tmp_path):
     assert "airborne position" in squitter("run", "demo", "--out", "demo.csv")
     assert "vehicle" in squitter("run", "airfield", "--duration", "2", "--pulses")
     squitter("report", "demo.csv", "--input", "demo", "--out", "demo.html")
-    assert "DEMO01" in (tmp_path / "demo.html").read_text(encoding="utf-8")
+    assert "outlived its position" in (tmp_path / "demo.html").read_text(encoding="utf-8")
     assert "pico-w" in squitter("boards")
     assert (tmp_path / "installed/squitterbench/shipped/firmware/main.py").is_file()
