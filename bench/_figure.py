@@ -1,11 +1,17 @@
 """What benchmarks share: a figure with its target, and measuring a whole command."""
 
-import os
 import subprocess
 import sys
-import time
 from dataclasses import dataclass
 from pathlib import Path
+
+# A child's peak memory starts from its parent's, so the command gets a small parent of its own.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+started_s = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - started_s, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 class Unavailable(Exception):
@@ -43,11 +49,7 @@ def shared_data(name: str) -> Path:
 def time_squitter(*arguments: str | Path) -> tuple[float, float]:
     """Run ``squitter`` as a process. Returns its wall time in seconds and peak memory in MB."""
     command = [sys.executable, "-m", "squitterbench", *map(str, arguments)]
-    started_s = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    wall_s = time.perf_counter() - started_s
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return wall_s, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    launcher = [sys.executable, "-S", "-c", _LAUNCHER, *command]
+    done = subprocess.run(launcher, stdout=subprocess.PIPE, check=True)
+    wall_s, peak = map(float, done.stdout.split())
+    return wall_s, peak / (1e6 if sys.platform == "darwin" else 1e3)

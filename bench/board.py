@@ -75,7 +75,10 @@ def _costs(image: Path, *stimuli: Stimulus) -> Iterator[Figure]:
             costs[kind] += values
     yield Figure("a word, mean of all", mean(costs["word"] + costs["start"]), "µs", at_most=150)
     yield Figure("a word, slowest ordinary", max(costs["word"]), "µs", at_most=150)
-    yield Figure("a word, slowest that starts a message", max(costs["start"]), "µs")
+    slow = "a word, slowest that starts a message or meets a deadline"
+    yield Figure(slow, max(costs["start"]), "µs", at_most=150)
+    share = 100 * len(costs["start"]) / len(costs["word"] + costs["start"])
+    yield Figure("such words", share, "%")
     yield Figure("building a frame, slowest", max(costs["build"]), "µs", at_most=2_000)
     yield Figure(
         "that and drawing its next time, slowest", max(costs["frame"]), "µs", at_most=2_000

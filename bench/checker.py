@@ -9,7 +9,7 @@ from pathlib import Path
 from bench._figure import Figure, shared_data, time_squitter
 from bench._random_runs import false_alarms
 
-_SCENARIOS = 500
+_SEEDS = range(10_000, 10_500)  # apart from those of the tests
 _FLIGHTS = 10
 _TURNAROUND_S = 100
 
@@ -22,10 +22,10 @@ def measure() -> Iterator[Figure]:
 
 
 def _false_alarms(folder: Path) -> Iterator[Figure]:
-    alarms = [alarm for seed in range(_SCENARIOS) for alarm in false_alarms(seed, folder)]
+    alarms = [alarm for seed in _SEEDS for alarm in false_alarms(seed, folder)]
     for alarm in alarms:
         print(f"    {alarm}")
-    yield Figure(f"false alarms in {_SCENARIOS} random scenarios", len(alarms), "", at_most=0)
+    yield Figure(f"false alarms in {len(_SEEDS)} random scenarios", len(alarms), "", at_most=0)
 
 
 def _speed(folder: Path) -> Iterator[Figure]:
