@@ -7,7 +7,7 @@ from typing import Any
 
 from squitterbench.capture import Frame
 from squitterbench.errors import BoardError
-from squitterbench.link.feeder import LOOK_AHEAD_US, Feeder
+from squitterbench.link.feeder import Feeder
 from squitterbench.link.frames import FrameFinder
 from squitterbench.link.packets import Edges
 from squitterbench.link.session import PATIENCE_S, Session
@@ -21,7 +21,6 @@ from squitterbench.targets.base import OnTick, Target
 class BoardTarget(Target):
     wall_s_per_s = 1.0
     lateness_us = 2_000
-    look_ahead_us = LOOK_AHEAD_US
 
     def __init__(self, port: str, patience_s: float = PATIENCE_S) -> None:
         self.description = f"board on {port}"
