@@ -1,7 +1,10 @@
 """``squitter run`` and ``squitter scenarios``, through the command line."""
 
 import csv
+import os
 import re
+import subprocess
+import sys
 
 import pyModeS
 import pytest
@@ -134,3 +137,13 @@ def test_a_printed_scenario_runs_as_the_built_in_one(squitter, tmp_path):
     squitter("run", tmp_path / "mine.toml", "--out", tmp_path / "mine.csv")
     squitter("run", "case11", "--out", tmp_path / "theirs.csv")
     assert rows(tmp_path / "mine.csv") == rows(tmp_path / "theirs.csv") != []
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_a_pass_is_printed_where_the_encoding_lacks_a_sign(squitter, tmp_path, encoding):
+    squitter("run", "demo", "--out", tmp_path / "demo.csv")
+    command = [sys.executable, "-m", "squitterbench", "check", tmp_path / "demo.csv"]
+    environment = os.environ | {"PYTHONIOENCODING": encoding, "COLUMNS": "200"}
+    done = subprocess.run(command, env=environment, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert b"steps <= 15 ms" in done.stdout

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from squitterbench.cli._plain_text import spell_out_missing_signs
 from squitterbench.errors import SquitterError
 from squitterbench.notices import printing_notices
 
@@ -29,6 +30,7 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        spell_out_missing_signs()
         try:
             with printing_notices():
                 return super().invoke(ctx)
