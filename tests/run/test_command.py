@@ -129,13 +129,14 @@ def test_the_output_never_replaces_the_input(squitter, tmp_path):
     assert scenario.read_text() == "duration = 1"
 
 
-def test_a_printed_scenario_runs_as_the_built_in_one(squitter, tmp_path):
+@pytest.mark.parametrize("name", ["case11", "airfield"])
+def test_a_printed_scenario_runs_as_the_built_in_one(squitter, tmp_path, name):
     listed = [line.split()[0] for line in squitter("scenarios").stdout.splitlines()]
     assert listed == built_in_scenarios()
     assert {"demo", *(f"case{n}" for n in range(1, 16))} <= set(listed)
-    (tmp_path / "mine.toml").write_text(squitter("scenarios", "case11").stdout)
+    (tmp_path / "mine.toml").write_text(squitter("scenarios", name).stdout)
     squitter("run", tmp_path / "mine.toml", "--out", tmp_path / "mine.csv")
-    squitter("run", "case11", "--out", tmp_path / "theirs.csv")
+    squitter("run", name, "--out", tmp_path / "theirs.csv")
     assert rows(tmp_path / "mine.csv") == rows(tmp_path / "theirs.csv") != []
 
 

@@ -1,5 +1,8 @@
 """``squitter scenarios``"""
 
+import json
+import re
+
 import click
 
 from squitterbench import bundled
@@ -23,6 +26,15 @@ def scenarios(name: str | None) -> None:
         for known, path in paths.items():
             click.echo(f"{known:<9} {load_toml(path).text('title')}")
     elif name.lower() in paths:
-        click.echo(paths[name.lower()].read_text(encoding="utf-8"), nl=False)
+        click.echo(_movable(paths[name.lower()].read_text(encoding="utf-8")), nl=False)
     else:
         raise InputError(f"no such scenario; {suggest(name, paths)}", name)
+
+
+def _movable(scenario: str) -> str:
+    """With the whole path of its area, so that a copy runs from any folder."""
+
+    def whole_path(found: re.Match[str]) -> str:
+        return json.dumps((bundled.SCENARIOS / found[1]).as_posix())
+
+    return re.sub(r'(?<=^area = )"(.*)"', whole_path, scenario, flags=re.MULTILINE)
