@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from heapq import merge
 from pathlib import Path
+from typing import Any
 
 from squitterbench.boardfile import Board
 from squitterbench.feed import scenario_from_dict
@@ -13,6 +14,7 @@ from squitterbench.stimulus import Stimulus, Word
 from squitterfw.movement_map import MOST_VERTICES
 
 WORD_US = 360  # 32 bits and a gap of 4, at 100 kbit/s
+COG_RADIUS_DEG = 0.02
 _BITS_PER_SECOND = {"high": 100_000, "low": 12_500}
 
 
@@ -27,14 +29,20 @@ def flight(duration_s: float) -> Stimulus:
     )
 
 
+def cog(vertices: int, inner: float, latitude: float = 0, longitude: float = 0) -> dict[str, Any]:
+    """A polygon in which every other vertex is at ``inner`` of the radius."""
+    ring = []
+    for number in range(vertices):
+        radius_deg, angle = COG_RADIUS_DEG * inner ** (number % 2), math.tau * number / vertices
+        east_deg, north_deg = radius_deg * math.cos(angle), radius_deg * math.sin(angle)
+        ring.append([longitude + east_deg, latitude + north_deg])
+    return {"type": "Polygon", "coordinates": [[*ring, ring[0]]]}
+
+
 def vehicle(duration_s: float, folder: Path) -> Stimulus:
     """In the middle of the largest movement area, so that every edge is looked at."""
-    ring = []
-    for number in range(MOST_VERTICES):
-        radius_deg, angle = 0.02 * 0.9 ** (number % 2), math.tau * number / MOST_VERTICES
-        ring.append([4.48 + radius_deg * math.cos(angle), 50.9 + radius_deg * math.sin(angle)])
     area = folder / "area.geojson"
-    area.write_text(json.dumps({"type": "Polygon", "coordinates": [[*ring, ring[0]]]}))
+    area.write_text(json.dumps(cog(MOST_VERTICES, 0.9, 50.9, 4.48)))
     return scenario_from_dict(
         {
             "duration": duration_s,

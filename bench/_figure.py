@@ -1,5 +1,6 @@
 """What benchmarks share: a figure with its target, and measuring a whole command."""
 
+import os
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -44,6 +45,12 @@ def shared_data(name: str) -> Path:
     if not path.exists():
         raise Unavailable(f"{path} is absent")
     return path
+
+
+def uf2_image() -> Path:
+    if not os.environ.get("SQUITTER_UF2"):
+        raise Unavailable("SQUITTER_UF2 does not name a MicroPython image")
+    return Path(os.environ["SQUITTER_UF2"])
 
 
 def time_squitter(*arguments: str | Path) -> tuple[float, float]:

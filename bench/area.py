@@ -1,20 +1,18 @@
 """What a movement area of 512 vertices costs on the board."""
 
 import json
-import math
-import os
 import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from bench._figure import Figure, Unavailable
+from bench._board_inputs import COG_RADIUS_DEG, cog
+from bench._figure import Figure, uf2_image
 from squitterbench.emulator.console import Console
 from squitterbench.settings import Settings
 from squitterfw.movement_map import MOST_VERTICES
 
-_RADIUS_DEG = 0.02
 _SLICE_US = 2_000  # of the 3 ms that a review is given between frames
 
 _ON_BOARD = """
@@ -46,12 +44,12 @@ def steps_us(latitude, longitude, accuracy):
 
 
 def measure() -> Iterator[Figure]:
-    _fitted(_cog(3, 1))  # loads the geometry libraries
-    circle, started_s = _cog(100_000, 1), time.process_time()
+    _fitted(cog(3, 1))  # loads the geometry libraries
+    circle, started_s = cog(100_000, 1), time.process_time()
     _fitted(circle)
     yield Figure("fitting 100,000 vertices", time.process_time() - started_s, "s", at_most=10)
 
-    console = _board_with(_cog(MOST_VERTICES, 0.9))
+    console = _board_with(cog(MOST_VERTICES, 0.9))
     yield Figure("loading 512 vertices (emulator)", console.evaluate("load_us") / 1000, "ms")
     yield Figure("their heap (emulator)", console.evaluate("heap_bytes") / 1000, "KB")
     yield Figure(
@@ -59,20 +57,11 @@ def measure() -> Iterator[Figure]:
     )
 
     # Seen from 27 km north and east with the largest uncertainty, no edge can be ruled out early.
-    zigzag = [[_RADIUS_DEG * (n % 2), n * 2e-5] for n in range(MOST_VERTICES)]
+    zigzag = [[COG_RADIUS_DEG * (n % 2), n * 2e-5] for n in range(MOST_VERTICES)]
     console = _board_with({"type": "LineString", "coordinates": zigzag})
     worst_us = console.evaluate("steps_us(1_400, 1_400, 262_143)")
     yield Figure("a verdict at worst (emulator)", sum(worst_us), "µs")
     yield Figure("its longest slice (emulator)", max(worst_us), "µs", at_most=_SLICE_US)
-
-
-def _cog(vertices: int, inner: float) -> dict[str, Any]:
-    """At latitude 0, longitude 0. Every other vertex is at ``inner`` of the radius."""
-    ring = []
-    for number in range(vertices):
-        radius_deg, angle = _RADIUS_DEG * inner ** (number % 2), math.tau * number / vertices
-        ring.append([radius_deg * math.cos(angle), radius_deg * math.sin(angle)])
-    return {"type": "Polygon", "coordinates": [[*ring, ring[0]]]}
 
 
 def _fitted(geometry: dict[str, Any]) -> Any:
@@ -84,9 +73,7 @@ def _fitted(geometry: dict[str, Any]) -> Any:
 
 
 def _board_with(geometry: dict[str, Any]) -> Console:
-    if not os.environ.get("SQUITTER_UF2"):
-        raise Unavailable("SQUITTER_UF2 does not name a MicroPython image")
     files = {"/area.json": json.dumps(_fitted(geometry)).encode()}
-    console = Console.with_firmware(Path(os.environ["SQUITTER_UF2"]), files)
+    console = Console.with_firmware(uf2_image(), files)
     console.execute(_ON_BOARD)
     return console

@@ -4,7 +4,6 @@ All of it runs in the emulator, which models no flash cache: silicon will be slo
 """
 
 import json
-import os
 import struct
 import tempfile
 import time
@@ -16,7 +15,7 @@ from statistics import mean
 from typing import Any
 
 from bench import _board_inputs as inputs
-from bench._figure import Figure, Unavailable
+from bench._figure import Figure, uf2_image
 from squitterbench.boardfile import load_board
 from squitterbench.capture import Frame
 from squitterbench.check import check
@@ -36,9 +35,7 @@ _STATUS_EVERY_US = 1_000_000  # each request brings a collection with it
 
 
 def measure() -> Iterator[Figure]:
-    if not os.environ.get("SQUITTER_UF2"):
-        raise Unavailable("SQUITTER_UF2 does not name a MicroPython image")
-    image = Path(os.environ["SQUITTER_UF2"])
+    image = uf2_image()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         usual = load_input("cruise", duration_s=_REPLAY_S)

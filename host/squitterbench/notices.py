@@ -14,6 +14,11 @@ class InputNotice(UserWarning):
     """Something was assumed or left out. Reads like an ``InputError``."""
 
 
+def printable(value: object) -> str:
+    """Text from a board or a file, made safe for a terminal."""
+    return "".join(filter(str.isprintable, str(value)))
+
+
 def notice(
     cause: str, path: str | PathLike[str] | None = None, place: int | str | None = None
 ) -> None:

@@ -11,6 +11,7 @@ from squitterbench.tomlfile import Table
 DEVICES = ("transponder", "non-transponder", "vehicle")
 LARGEST_SEED = 2**32 - 1
 
+_METRES_PER_FOOT = 0.3048
 _USUAL_CATEGORY = {"transponder": "A3", "non-transponder": "A1", "vehicle": "C2"}
 _CATEGORIES = [f"{letter}{number}" for letter in "ABCD" for number in range(8)]
 # Upper bounds (length, width) in metres of the size codes 1 to 15.
@@ -42,6 +43,10 @@ class Settings:
     @property
     def emitter_category(self) -> str:
         return self.category or _USUAL_CATEGORY[self.device]
+
+    @property
+    def area_buffer_m(self) -> float:
+        return self.area_buffer_ft * _METRES_PER_FOOT
 
     def updated(self, table: Table) -> "Settings":
         """These settings, changed by the keys of a ``[unit]`` table."""

@@ -7,9 +7,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from squitterbench.settings import Settings
+from squitterbench.tomlfile import Table
 
 BUSES = ("gnss", "adc", "fms", "control")  # in the order that the firmware numbers them
 LONGEST_RUN_S = 7 * 86_400
+
+
+def read_duration_us(table: Table) -> int:
+    return round(table.number("duration", 0.001, LONGEST_RUN_S) * 1e6)
 
 
 class Word(NamedTuple):

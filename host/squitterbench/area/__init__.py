@@ -11,8 +11,6 @@ from squitterfw.movement_map import MOST_VERTICES
 
 __all__ = ["MOST_VERTICES", "Area", "area_for_firmware", "read_area"]
 
-_METRES_PER_FOOT = 0.3048
-
 
 def area_for_firmware(settings: Settings) -> dict[str, Any]:
     """Integers only, as ``squitterfw.movement_map`` reads them."""
@@ -23,4 +21,4 @@ def area_for_firmware(settings: Settings) -> dict[str, Any]:
             "add --device vehicle, or leave the area out",
             settings.area,
         )
-    return fit(read_area(settings.area), settings.area_buffer_ft * _METRES_PER_FOOT)
+    return fit(read_area(settings.area), settings.area_buffer_m)

@@ -10,6 +10,7 @@ from squitterbench.boardfile import Board, built_in_boards, load_board
 from squitterbench.errors import BoardError
 from squitterbench.flashing import discovery
 from squitterbench.link import greet
+from squitterbench.notices import printable
 
 PATIENCE_S = 3.0
 
@@ -26,7 +27,7 @@ class _Attached:
     def __str__(self) -> str:
         state = self.problem or f"{self.board} on MicroPython {self.micropython}, {self.mode}"
         line = "  ".join(filter(None, (self.port, self.serial_number, state)))
-        return "".join(filter(str.isprintable, line))
+        return printable(line)
 
 
 @click.command()

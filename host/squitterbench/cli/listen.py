@@ -11,7 +11,7 @@ from squitterbench.cli._options import FILE
 from squitterbench.errors import BoardError
 from squitterbench.flashing.discovery import choose_port
 from squitterbench.output import replacing
-from squitterbench.stimulus import LONGEST_RUN_S
+from squitterbench.stimulus import LONGEST_RUN_S, read_duration_us
 from squitterbench.targets.board import BoardTarget
 from squitterbench.tomlfile import Table
 
@@ -38,7 +38,7 @@ def listen(port: str | None, pin: int | None, duration: float | None, out: Path 
       squitter listen --pin 16 --out theirs.csv
     """
     length = Table({"duration": LONGEST_RUN_S if duration is None else duration}, None)
-    duration_us = round(length.number("duration", 0.001, LONGEST_RUN_S) * 1e6)
+    duration_us = read_duration_us(length)
     count = 0
     cut_short: BaseException | None = None
     with ExitStack() as stack:

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from squitterbench.flashing.discovery import choose_port
-from squitterbench.link.session import printable
+from squitterbench.notices import printable
 from squitterbench.targets.board import BoardTarget
 
 _MODES = {

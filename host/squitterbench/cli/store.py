@@ -10,7 +10,7 @@ from squitterbench.cli.status import describe_stored
 from squitterbench.errors import BoardError
 from squitterbench.feed import load_input
 from squitterbench.flashing.discovery import choose_port
-from squitterbench.link.session import printable
+from squitterbench.notices import printable
 from squitterbench.rules import RuleSet
 from squitterbench.settings import DEVICES, Settings
 from squitterbench.targets.board import BoardTarget

@@ -12,11 +12,12 @@ from squitterbench.cli._options import FILE, rules_option, target_options
 from squitterbench.cli._progress import progress
 from squitterbench.errors import InputError, SquitterError
 from squitterbench.output import replacing
+from squitterbench.report.wording import counted
 from squitterbench.rules import RuleSet, load_rules
 from squitterbench.settings import LARGEST_SEED
 from squitterbench.suite import Basis, Findings, Plan, Rig
 from squitterbench.suite.junit import junit_xml
-from squitterbench.suite.table import board_s, counted, listing, report, roughly
+from squitterbench.suite.table import board_s, listing, report, roughly
 from squitterbench.targets import Target, open_target
 
 _WIDTH_IN_A_FILE = 132

@@ -11,7 +11,7 @@ from squitterbench.errors import InputError
 from squitterbench.feed.scenario import last_time_us, read_scenario, split_overrides
 from squitterbench.formats import ReadOptions, identify, read_words
 from squitterbench.settings import Settings
-from squitterbench.stimulus import LONGEST_RUN_S, Stimulus
+from squitterbench.stimulus import Stimulus, read_duration_us
 from squitterbench.tomlfile import Table, load_toml, suggest
 
 _DEFAULTS = ReadOptions()
@@ -43,8 +43,7 @@ def load_input(
             stimulus = _word_log(path, name, changes, options)
     if duration_s is None:
         return stimulus
-    duration_s = Table({"duration": duration_s}, None).number("duration", 0.001, LONGEST_RUN_S)
-    return replace(stimulus, duration_us=round(duration_s * 1e6))
+    return replace(stimulus, duration_us=read_duration_us(Table({"duration": duration_s}, None)))
 
 
 def scenario_from_dict(scenario: Mapping[str, Any], name: str = "scenario") -> Stimulus:

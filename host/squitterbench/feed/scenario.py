@@ -13,7 +13,7 @@ from squitterbench.feed.script import read_script, time_of
 from squitterbench.feed.trackpoint import TrackPoint
 from squitterbench.formats import ReadOptions, read_track
 from squitterbench.settings import UNIT_KEYS, Settings
-from squitterbench.stimulus import LONGEST_RUN_S, Stimulus, Word
+from squitterbench.stimulus import Stimulus, Word, read_duration_us
 from squitterbench.tomlfile import Table
 
 FORMAT = 1
@@ -42,7 +42,7 @@ def read_scenario(table: Table, name: str, overrides: Table, options: ReadOption
         new_flight = partial(_reckoned, start)
         duration_us = max(map(time_of, events), default=0) + _AFTER_LAST_EVENT_US
     if "duration" in table:
-        duration_us = round(table.number("duration", 0.001, LONGEST_RUN_S) * 1e6)
+        duration_us = read_duration_us(table)
     for event in events:
         if time_of(event) > duration_us:
             raise event.error("at", f"comes after the end, at {duration_us / 1e6:g} s")

@@ -20,7 +20,7 @@ from squitterbench.flashing.image import OLDEST_MICROPYTHON, too_old
 from squitterbench.flashing.prompt import Prompt, open_prompt
 from squitterbench.flashing.wiring import choose_board
 from squitterbench.link import Greeting, greet
-from squitterbench.notices import notice
+from squitterbench.notices import notice, printable
 
 OnProgress = Callable[[int, int], None]
 """Called with the bytes written so far, and the bytes to write."""
@@ -69,7 +69,7 @@ def _check_micropython(prompt: Prompt, port: str) -> str:
         "(os.uname().machine, tuple(sys.implementation.version)[:2],"
         " getattr(sys.implementation, '_mpy', 0) & 0x3FF)"
     )
-    machine = "".join(filter(str.isprintable, machine))
+    machine = printable(machine)
     if not machine.endswith("RP2040"):
         raise BoardError(f"{port}: this is a {machine}; the firmware needs an RP2040")
     if release < OLDEST_MICROPYTHON:

@@ -12,6 +12,7 @@ from mpremote.transport_serial import SerialTransport
 
 from squitterbench.errors import BoardError
 from squitterbench.flashing.discovery import open_port
+from squitterbench.notices import printable
 
 PATIENCE_S = 10.0
 
@@ -107,7 +108,7 @@ def _enter(transport: Any, port: str) -> None:
 def _explain(error: Exception) -> str:
     # mpremote turns some of the board's errors into the host's, and leaves others as text.
     text = error.error_output if isinstance(error, TransportExecError) else str(error)
-    cause = "".join(filter(str.isprintable, text.strip().rpartition("\n")[2]))
+    cause = printable(text.strip().rpartition("\n")[2])
     if cause.startswith(("[Errno 28]", "OSError: 28", "OSError: [Errno 28]")):
         return "the board's filesystem is full: remove files with `mpremote rm`, then flash again"
     return f"flashing was cut short ({cause}): check the cable, then run `squitter flash` again"

@@ -16,6 +16,7 @@ from serial import SerialTimeoutException
 from squitterbench.errors import BoardError, InputError
 from squitterbench.flashing.discovery import open_port
 from squitterbench.link.packets import Edges, LineReader, Packet, unpack_edges
+from squitterbench.notices import printable
 from squitterfw import link
 from squitterfw.link.speed import CHUNK_BYTES
 
@@ -235,11 +236,6 @@ class Session:
         """The conversation is over, so clearing up after it need not wait for answers."""
         self._failure = BoardError(f"{self.port}: {cause}")
         return self._failure
-
-
-def printable(value: object) -> str:
-    """Text from a board, made safe for a terminal."""
-    return "".join(filter(str.isprintable, str(value)))
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from squitterbench.decode import decode_frame
 from squitterbench.live.controls import BUS_KEYS, INPUT_KEYS, QUIT_KEY, RESTORE_KEY, WAY_KEY
 from squitterbench.live.switches import way_of
 from squitterbench.live.watch import Moment, spelled
+from squitterbench.notices import printable
 from squitterbench.rules import RuleSet, StopRule
 
 _STATE_STYLES = {"live": "green", "cleared": "bold yellow", "stopped": "dim"}
@@ -45,7 +46,7 @@ class Screen:
     def _heading(self, moment: Moment) -> Iterator[Text]:
         status = moment.status
         clock = f"{moment.time_us / 1e6:.1f} of {self.duration_us / 1e6:.0f} s"
-        yield Text(f"{clock}  {''.join(filter(str.isprintable, self.title))}", "bold")
+        yield Text(f"{clock}  {printable(self.title)}", "bold")
         line = Text("on the ground" if status["on_ground"] else "airborne")
         if status["standby"]:
             line.append(f"  STANDBY ({', '.join(status['standby'])})", "bold yellow")

@@ -14,7 +14,6 @@ from squitterbench.report.track import Fix, position_at
 WIDTH, HEIGHT = 560, 400
 _MARGIN = 36
 _LEAST_SPAN_M = 40
-_METRES_PER_FOOT = 0.3048
 _PIN_APART = 19
 _PIN_LEANS = ((17, -17), (-17, -17))
 _LINE_BREAKS_US = 5_500_000  # just over the low surface rate
@@ -138,7 +137,7 @@ def _rings(run: Run) -> tuple[list[list[Position]], list[list[Position]]]:
             [(latitude, longitude) for longitude, latitude in ring.coords]
             for ring in shapely.get_rings(shapely.get_parts(area.outline(buffer_m)))
         ]
-        for buffer_m in (0, run.stimulus.settings.area_buffer_ft * _METRES_PER_FOOT)
+        for buffer_m in (0, run.stimulus.settings.area_buffer_m)
     )
     return bare, buffered
 

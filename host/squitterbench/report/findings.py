@@ -9,7 +9,7 @@ from squitterbench.check.lifecycle import STARTS_ON
 from squitterbench.check.limits import SECOND
 from squitterbench.report import wording
 from squitterbench.report.outages import Outage
-from squitterbench.report.phases import ALTITUDE_ONLY, NOT_STARTED, STOPPED
+from squitterbench.report.phases import ALTITUDE_ONLY, STOPPED
 from squitterbench.report.run import Run
 from squitterbench.report.steps import Step
 from squitterbench.report.story import Story
@@ -220,13 +220,8 @@ class _Account:
                     return
 
     def _never_started(self) -> Iterator[Finding]:
-        waited_us = sum(
-            phase.end_us - phase.start_us
-            for phase in self._course.phases()
-            if phase.label == NOT_STARTED.label
-        )
         came = [key for key in self._sustaining_only() if len(self._story.inputs[key])]
-        if came and waited_us > SECOND:
+        if came and self._course.waited_us() > SECOND:
             subject = f"the {name(self._message)} message"
             text = f"Only {names(came)} came. {self._needs()}"
             yield Finding(self._heading(subject, "never started", "never start"), text)

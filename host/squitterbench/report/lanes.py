@@ -9,7 +9,7 @@ from squitterbench.check import MESSAGES, Sent
 from squitterbench.check.limits import SECOND
 from squitterbench.check.spans import Spans
 from squitterbench.report import wording
-from squitterbench.report.phases import NOT_STARTED, Phase, observed_phases
+from squitterbench.report.phases import Phase, observed_phases
 from squitterbench.report.run import Run
 from squitterbench.report.steps import Step
 from squitterbench.report.story import Story
@@ -139,9 +139,8 @@ def takes_part(story: Story, message: str) -> bool:
     course = story.courses[message]
     if course.running or story.run.sent(message):
         return True
-    waited = (p.end_us - p.start_us for p in course.phases() if p.label == NOT_STARTED.label)
     fed = any(len(story.inputs[key]) for key in SUSTAINED_BY.get(message, ()))
-    return fed and sum(waited) > SECOND
+    return fed and course.waited_us() > SECOND
 
 
 def _valid(story: Story, key: str) -> list[tuple[int, int]]:

@@ -94,6 +94,10 @@ class Course:
             parts.append("no vertical rate")
         return Condition("live", ", ".join(["live", *parts]))
 
+    def waited_us(self) -> int:
+        """How long it could have been sent, but had not started."""
+        return sum(p.end_us - p.start_us for p in self.phases() if p.label == NOT_STARTED.label)
+
     def phases(self) -> list[Phase]:
         everything = (*self._stale.values(), *(spans for spans, _ in self._silences))
         edges_us = {edge_us for spans in everything for span in spans for edge_us in span}

@@ -10,6 +10,7 @@ from rich.text import Text
 
 from squitterbench.check import Verdict
 from squitterbench.check.table import failure, verdict_table
+from squitterbench.report.wording import counted
 from squitterbench.suite.findings import Findings
 from squitterbench.suite.plan import Plan
 
@@ -26,10 +27,6 @@ def roughly(duration_s: float) -> str:
         return f"{max(round(duration_s), 1)} s"
     hours, minutes = divmod(round(duration_s / 60), 60)
     return f"{hours} h {minutes:02d} min" if hours else f"{minutes} min"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def listing(plan: Plan) -> Table:
