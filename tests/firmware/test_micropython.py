@@ -89,7 +89,7 @@ def write_events(path, stimulus, rules):
 def test_the_same_frames_as_on_cpython_with_the_heap_locked(name, tmp_path, capsys):
     rules, flight, events = SCENARIOS[name]
     stimulus = scenario_from_dict({"duration": 80, "flight": flight, "event": events})
-    assert_the_same_frames(stimulus, load_rules(rules), tmp_path, capsys)
+    assert len(same_on_both(stimulus, load_rules(rules), tmp_path, capsys)) > 250
 
 
 @pytest.mark.parametrize("seed", [1, 2])
@@ -99,10 +99,11 @@ def test_no_word_makes_a_number_too_large_for_the_board(seed, tmp_path, capsys):
         rules = replace(rules, clear_ms=dict.fromkeys(rules.clear_ms))
     vehicle = {"device": "vehicle", "area": bundled.SCENARIOS / "airfield.geojson"}
     stimulus = from_words(wild_words(seed), 5000, **(vehicle if seed % 4 > 1 else {}))
-    assert_the_same_frames(stimulus, rules, tmp_path, capsys)
+    assert len(same_on_both(stimulus, rules, tmp_path, capsys)) > 50
 
 
-def assert_the_same_frames(stimulus, rules, tmp_path, capsys):
+def same_on_both(stimulus, rules, tmp_path, capsys):
+    """What CPython printed. Fails unless MicroPython printed the same."""
     shutil.copytree(bundled.FIRMWARE_PACKAGE, tmp_path / "squitterfw")
     shutil.copy(on_micropython.__file__, tmp_path)
     write_events(tmp_path / "events.json", stimulus, rules)
@@ -116,8 +117,8 @@ def assert_the_same_frames(stimulus, rules, tmp_path, capsys):
         wall_timeout_seconds=None,
     )
     assert not result.stderr
-    assert len(on_cpython) > 50
     assert result.stdout.splitlines() == on_cpython
+    return on_cpython
 
 
 def test_every_firmware_file_compiles():

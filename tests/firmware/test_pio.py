@@ -11,15 +11,9 @@ from pioemu import State
 from squitterbench import pio
 from squitterbench.pulses import pio_edges_ns, through_pio
 from squitterfw.speed import pack_for_fifo
+from tests.link.fake_hardware import edges_ns as ideal_edges_ns
 
 FRAMES = st.binary(min_size=7, max_size=7) | st.binary(min_size=14, max_size=14)
-PREAMBLE = "1010000101000000"  # in halves of a microsecond
-
-
-def ideal_edges_ns(data):
-    bits = f"{int.from_bytes(data):0{8 * len(data)}b}"
-    halves = PREAMBLE + "".join("10" if bit == "1" else "01" for bit in bits) + "0"
-    return [500 * n for n, level in enumerate(halves) if level != ("0" + halves)[n]]
 
 
 @settings(max_examples=80)
