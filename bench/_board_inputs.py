@@ -8,10 +8,10 @@ from heapq import merge
 from pathlib import Path
 from typing import Any
 
-from squitterbench.boardfile import Board
+from squitterbench.board.boardfile import Board
 from squitterbench.feed import scenario_from_dict
-from squitterbench.stimulus import Stimulus, Word
-from squitterfw.movement_map import MOST_VERTICES
+from squitterbench.model.stimulus import Stimulus, Word
+from squitterfw.area.movement_map import MOST_VERTICES
 
 WORD_US = 360  # 32 bits and a gap of 4, at 100 kbit/s
 COG_RADIUS_DEG = 0.02

@@ -13,9 +13,9 @@ from typing import Any
 from squitterbench.check import Result, check
 from squitterbench.feed import scenario_from_dict
 from squitterbench.feed.faults import INPUTS, NAMED_INPUTS, WAYS
-from squitterbench.notices import InputNotice
-from squitterbench.rules import BUILT_IN, RuleSet, StopRule, load_rules
-from squitterbench.stimulus import BUSES, Event, Stimulus, Word
+from squitterbench.files.notices import InputNotice
+from squitterbench.model.rules import BUILT_IN, RuleSet, StopRule, load_rules
+from squitterbench.model.stimulus import BUSES, Event, Stimulus, Word
 from squitterbench.targets.sim import SimTarget
 
 Table = dict[str, Any]

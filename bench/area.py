@@ -9,9 +9,10 @@ from typing import Any
 
 from bench._board_inputs import COG_RADIUS_DEG, cog
 from bench._figure import Figure, uf2_image
-from squitterbench.emulator.console import Console
-from squitterbench.settings import Settings
-from squitterfw.movement_map import MOST_VERTICES
+from squitterbench.board.emulator.console import Console
+from squitterbench.board.unit_settings import for_firmware
+from squitterbench.model.settings import Settings
+from squitterfw.area.movement_map import MOST_VERTICES
 
 _SLICE_US = 2_000  # of the 3 ms that a review is given between frames
 
@@ -19,7 +20,7 @@ _ON_BOARD = """
 import gc, json
 from time import ticks_diff, ticks_us
 from squitterfw import labels
-from squitterfw.movement_map import MovementMap
+from squitterfw.area.movement_map import MovementMap
 from squitterfw.inputs import Inputs
 inputs = Inputs(0)
 inputs.fix_age_ms, inputs.fix_is_fine = 0, True
@@ -69,7 +70,7 @@ def _fitted(geometry: dict[str, Any]) -> Any:
         path = Path(folder, "area.geojson")
         feature = {"type": "Feature", "properties": {"width_m": 1}, "geometry": geometry}
         path.write_text(json.dumps(feature))
-        return Settings(device="vehicle", area=path).for_firmware()["area"]
+        return for_firmware(Settings(device="vehicle", area=path))["area"]
 
 
 def _board_with(geometry: dict[str, Any]) -> Console:

@@ -16,14 +16,15 @@ from typing import Any
 
 from bench import _board_inputs as inputs
 from bench._figure import Figure, uf2_image
-from squitterbench.boardfile import load_board
-from squitterbench.capture import Frame
+from squitterbench.board.boardfile import load_board
+from squitterbench.board.emulator.console import Console
+from squitterbench.board.unit_settings import for_firmware
 from squitterbench.check import check
-from squitterbench.demodulate import demodulate
-from squitterbench.emulator.console import Console
+from squitterbench.decode.demodulate import demodulate
 from squitterbench.feed import load_input
-from squitterbench.rules import load_rules
-from squitterbench.stimulus import BUSES, Stimulus
+from squitterbench.model.capture import Frame
+from squitterbench.model.rules import load_rules
+from squitterbench.model.stimulus import BUSES, Stimulus
 from squitterbench.targets.emulator import EmulatorTarget
 from squitterbench.targets.sim import SimTarget
 
@@ -58,7 +59,7 @@ def measure() -> Iterator[Figure]:
 def _costs(image: Path, *stimuli: Stimulus) -> Iterator[Figure]:
     files = {"/replay.py": Path(__file__).with_name("_replay.py").read_bytes()}
     for number, stimulus in enumerate(stimuli):
-        given = {"settings": stimulus.settings.for_firmware(), "rules": _RULES.for_firmware()}
+        given = {"settings": for_firmware(stimulus.settings), "rules": _RULES.for_firmware()}
         files[f"/{number}.json"] = json.dumps(given).encode()
         files[f"/{number}.words"] = b"".join(
             struct.pack("<4i", time_us, BUSES.index(bus), word >> 16, word & 0xFFFF)

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from bench._figure import Figure, Unavailable, shared_data, time_squitter
 from squitterbench.formats import read_capture, read_track, read_words
-from squitterbench.formats.wordlog import write_word_log
-from squitterbench.stimulus import Word
+from squitterbench.formats.words import write_word_log
+from squitterbench.model.stimulus import Word
 
 _DAY_US = 86_400_000_000
 _WORDS_A_SECOND = 100  # about what the four buses carry together

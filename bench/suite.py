@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import permutations
 
 from bench._figure import Figure, time_squitter
-from squitterbench.rules import BUILT_IN, load_rules
+from squitterbench.model.rules import BUILT_IN, load_rules
 from squitterbench.suite import Basis, Findings, Plan, Rig
 from squitterbench.suite.narrowing import tightest
-from squitterbench.suite.table import board_s
 from squitterbench.targets import open_target
+from squitterbench.views.suite_table import board_s
 
 _WITH_BASELINE = {
     *("airborne_position.stop", "surface_position.stop", "velocity.clear", "velocity.field_clear"),

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hdl import yosys
-from squitterbench import boardfile, bundled
-from squitterbench.errors import InputError, SquitterError
+from squitterbench.board import boardfile
+from squitterbench.files import bundled
+from squitterbench.files.errors import InputError, SquitterError
 
 MOST_LOGIC_CELLS = 250
 LEAST_TOP_CLOCK_MHZ = 48

@@ -1,4 +1,5 @@
 import os
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,9 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from squitterbench.cli import main
+from squitterbench.model.capture import write_capture
+from squitterbench.targets.board import BoardTarget
+from tests.board.link.pty_board import PtyBoard
 
 settings.register_profile(
     "seeded",
@@ -42,3 +46,51 @@ def squitter():
         return CliRunner().invoke(main, [str(a) for a in arguments], catch_exceptions=False)
 
     return invoke
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Saves text or bytes under a name that does not give the format away."""
+
+    def save(content, name="file.txt"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return save
+
+
+@pytest.fixture
+def exported(squitter, tmp_path):
+    """Exports a file, or a list of frames, through the command line."""
+
+    def export(source, kind, *options):
+        if isinstance(source, list):
+            frames, source = source, tmp_path / "capture.csv"
+            with source.open("w") as file:
+                write_capture(file, frames)
+        out = tmp_path / f"exported.{kind}"
+        result = squitter("export", source, "--format", kind, "--out", out, *options)
+        assert result.exit_code == 0, result.output
+        return out
+
+    return export
+
+
+@pytest.fixture
+def flash(tmp_path):
+    folder = tmp_path / "flash"
+    folder.mkdir()
+    return folder
+
+
+@pytest.fixture
+def board(flash):
+    with PtyBoard(flash) as board:
+        yield board
+
+
+@pytest.fixture
+def target(board):
+    with closing(BoardTarget(board.port, patience_s=30)) as target:
+        yield target

@@ -4,13 +4,10 @@ The times come from a rule set, and docs/rules.md gives the same rules in words.
 once its age has reached its limit. No message here depends on another.
 """
 
-from squitterfw import const, labels, ticks
-from squitterfw.inputs import Inputs
-from squitterfw.speed import NEVER
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+from squitterfw import Any, const
+from squitterfw.inputs import labels
+from squitterfw.inputs.latest import Inputs
+from squitterfw.inputs.table import NEVER
 
 # The inputs, by their names in a rule file.
 INPUTS = {
@@ -52,7 +49,6 @@ _START_UP = (
 _HOLDING = ("target_state", "operational_status", "aircraft_status")
 
 _NEVER_STOPS = {"when": "any", "ages_ms": {}}
-_LONGEST_UNCHECKED_MS = const(1_000)
 _LONGEST_WAIT_MS = const(2_000)
 
 
@@ -99,11 +95,9 @@ class Message:
 
 
 class Lifecycle:
-    """``changed`` is set by each start and stop. No stop is due before ``safe_until_us``."""
+    """``changed`` is set by each start and stop."""
 
-    def __init__(
-        self, inputs: Inputs, rules: "dict[str, Any]", settings: "dict[str, Any]", now_us: int
-    ) -> None:
+    def __init__(self, inputs: Inputs, rules: "dict[str, Any]", settings: "dict[str, Any]") -> None:
         stop = dict(rules["stop"])
         if settings["device"] != "transponder":  # it goes on, with the cleared message
             stop["surface_position"] = _NEVER_STOPS
@@ -122,14 +116,33 @@ class Lifecycle:
 
         self.on_ground = settings["device"] == "vehicle"
         self.changed = True
-        self.safe_until_us = now_us
         self._inputs = inputs
         self._ages_ms = inputs.ages_ms
-        # An input that first arrives just after a check cannot be stale any sooner than this.
-        self._unchecked_ms = min(
-            [_LONGEST_UNCHECKED_MS] + [ms for m in self.messages for _, ms in m.stop_ages_ms]
-        )
-        self._watch_for_start_up()
+
+    # Starting
+
+    def take_new_data(self, slot: int) -> bool:
+        """A stopped message needs new start-up data. Returns whether one has to wait."""
+        summary = self._inputs.summary_of(slot)
+        waits = False
+        for message in self.messages:
+            if not message.running and self.on_ground in message.where:
+                if slot in message.starts_on:
+                    message.waiting_with = slot
+                elif summary in message.starts_on:
+                    message.waiting_with = summary
+                if message.waiting_with and message.time_left_ms(self._ages_ms) > 0:
+                    self._set_running(message, True)
+                elif message.waiting_with:
+                    waits = True
+        return waits
+
+    def set_on_ground(self, on_ground: bool) -> None:
+        """Landing or taking off stops the other state's messages at once."""
+        self.on_ground = on_ground
+        for message in self.messages:
+            if on_ground not in message.where:
+                self._set_running(message, False)
 
     # Clearing
 
@@ -137,61 +150,23 @@ class Lifecycle:
         """Whether a frame may still show an input, under the named clear time."""
         return self._ages_ms[slot] < self._fresh_below_ms[rule]
 
-    # Starting
-
-    def take_new_data(self, slot: int) -> None:
-        """A stopped message needs new start-up data, however fresh the old may be."""
-        summary = self._inputs.summary_of(slot)
-        for message in self.messages:
-            if not message.running and self.on_ground in message.where:
-                if slot in message.starts_on:
-                    message.waiting_with = slot
-                elif summary in message.starts_on:
-                    message.waiting_with = summary
-                if message.waiting_with:
-                    self._set_running(message, message.time_left_ms(self._ages_ms) > 0)
-
     # Stopping
 
-    def check_deadlines(self, now_us: int) -> None:
-        """Call this before taking in a word after ``safe_until_us``: a late word undoes nothing."""
-        safe_ms = self._unchecked_ms
+    def check_deadlines(self) -> int:
+        """Stops each message whose rule holds. Returns the milliseconds until the next might."""
+        soonest_ms = NEVER
         for message in self.messages:
             if message.running:
                 left_ms = message.time_left_ms(self._ages_ms)
                 if left_ms <= 0:
                     self._set_running(message, False)
-                elif left_ms < safe_ms:
-                    safe_ms = left_ms
+                elif left_ms < soonest_ms:
+                    soonest_ms = left_ms
             elif message.waiting_with and message.has_waited_too_long(self._ages_ms):
                 message.waiting_with = labels.NO_SLOT
-        # Ages are rounded down, so a deadline may be up to 1 ms nearer than it seems.
-        self.safe_until_us = ticks.add(now_us, (safe_ms - 1) * 1000)
-
-    def set_on_ground(self, on_ground: bool) -> None:
-        """The other state's messages stop at once."""
-        self.on_ground = on_ground
-        for message in self.messages:
-            if on_ground not in message.where:
-                message.running = False
-                message.waiting_with = labels.NO_SLOT
-        self.changed = True
-        self._watch_for_start_up()
+        return soonest_ms
 
     def _set_running(self, message: Message, running: bool) -> None:
-        self.changed |= running != message.running
         message.running = running
-        if running:
-            message.waiting_with = labels.NO_SLOT
-        self._watch_for_start_up()
-
-    def _watch_for_start_up(self) -> None:
-        """Only words that might start a message come to ``take_new_data``. The rest are cheap."""
-        self._inputs.watch_none()
-        for message in self.messages:
-            if not message.running and self.on_ground in message.where:
-                for slot in message.starts_on:
-                    self._inputs.watch(slot)
-                if message.waiting_with:
-                    for slot, _ in message.stop_ages_ms:
-                        self._inputs.watch(slot)
+        message.waiting_with = labels.NO_SLOT
+        self.changed = True

@@ -2,14 +2,12 @@
 
 from binascii import hexlify
 
-from squitterfw import frame, labels, speed
+from squitterfw import Any
 from squitterfw import unit as units
+from squitterfw.inputs import labels, table
+from squitterfw.inputs.table import NEVER
 from squitterfw.lifecycle import INPUTS, Message
-from squitterfw.speed import NEVER
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+from squitterfw.messages import frame
 
 _REGISTERS = ("05", "06", "09", "08", "62", "65", "61")  # in the order of Lifecycle.messages
 _CLEARED_WITH = {
@@ -24,11 +22,11 @@ _STANDBY_SOURCES = (
     ("map", units.STANDBY_MAP),
 )
 _WORD_COUNTS = (
-    ("words_accepted", speed.ACCEPTED),
-    ("bad_parity", speed.BAD_PARITY),
-    ("bad_ssm", speed.BAD_SSM),
-    ("unknown_label", speed.UNKNOWN_LABEL),
-    ("impossible_value", speed.IMPOSSIBLE),
+    ("words_accepted", table.ACCEPTED),
+    ("bad_parity", table.BAD_PARITY),
+    ("bad_ssm", table.BAD_SSM),
+    ("unknown_label", table.UNKNOWN_LABEL),
+    ("impossible_value", table.IMPOSSIBLE),
 )
 
 

@@ -1,18 +1,18 @@
 """The transmitting subsystem: words in, frames out. It has no clock, and is handed the time."""
 
-from squitterfw import const, frame, labels, rates, speed, ticks
-from squitterfw.alerts import Alerts
-from squitterfw.events import EventQueue
-from squitterfw.inputs import Inputs
+from squitterfw import Any, const
+from squitterfw.area.movement_map import MovementMap
+from squitterfw.inputs import labels, table
+from squitterfw.inputs.latest import Inputs
 from squitterfw.lifecycle import Lifecycle
-from squitterfw.movement_map import MovementMap
-from squitterfw.registers import Registers
-from squitterfw.schedule import Schedule
-from squitterfw.ticks import HALF, MASK
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+from squitterfw.messages import crc, frame
+from squitterfw.messages.alerts import Alerts
+from squitterfw.messages.registers import Registers
+from squitterfw.timing import rates, ticks
+from squitterfw.timing.events import EventQueue
+from squitterfw.timing.schedule import Schedule
+from squitterfw.timing.ticks import HALF, MASK
+from squitterfw.timing.watch import Watch
 
 # The sources of standby. Any one is enough.
 STANDBY_HOST = 1
@@ -39,7 +39,8 @@ class Unit:
         self.next_us = now_us
         self.standby = 0
         self.inputs = Inputs(now_us)
-        self.lifecycle = Lifecycle(self.inputs, rules, settings, now_us)
+        self.lifecycle = Lifecycle(self.inputs, rules, settings)
+        self._watch = Watch(self.lifecycle, self.inputs, now_us)
         self.events = EventQueue()
         self.map = MovementMap(area, self.inputs, now_us) if area else None
         self.schedule = Schedule(settings["seed"] << 24 | settings["address"], now_us)
@@ -58,10 +59,10 @@ class Unit:
 
         Returns True for the few words that take long: those that may start or stop a message.
         """
-        deadline_passed = at_us - self.lifecycle.safe_until_us & MASK < HALF
+        deadline_passed = at_us - self._watch.safe_until_us & MASK < HALF
         if deadline_passed:
             self.catch_up(at_us)
-        slot = speed.take_word(self._table, self._slots, bus, high, low, at_us)
+        slot = table.take_word(self._table, self._slots, bus, high, low, at_us)
         if slot:
             self._attend_to(slot, at_us)
             return True
@@ -107,8 +108,8 @@ class Unit:
             self._now_us = now_us
         now_us = self._now_us
         self.inputs.update(now_us)
-        if now_us - self.lifecycle.safe_until_us & MASK < HALF:
-            self.lifecycle.check_deadlines(now_us)
+        if now_us - self._watch.safe_until_us & MASK < HALF:
+            self._watch.check_deadlines(now_us)
             if self.lifecycle.changed:
                 self._reschedule(now_us)
         return now_us
@@ -116,7 +117,7 @@ class Unit:
     def _begin_frame(self, out: bytearray, downlink_format: int) -> None:
         if not self._is_transponder:
             downlink_format, capability = 18, 0
-        elif self._ground_pin is None and self.inputs.ages_ms[labels.DISCRETES] == speed.NEVER:
+        elif self._ground_pin is None and self.inputs.ages_ms[labels.DISCRETES] == table.NEVER:
             capability = _CA_EITHER
         else:
             capability = _CA_ON_GROUND if self.lifecycle.on_ground else _CA_AIRBORNE
@@ -131,9 +132,10 @@ class Unit:
             self.set_standby(STANDBY_WORD, value & labels.STANDBY != 0, now_us)
         elif slot == labels.MODE_A:
             self._alerts.take_mode_a(value, now_us)
-        self.lifecycle.take_new_data(slot)
+        if self.lifecycle.take_new_data(slot):
+            self._watch.choose_words()
         if self.lifecycle.changed or slot == labels.MODE_A:
-            self.lifecycle.check_deadlines(now_us)
+            self._watch.check_deadlines(now_us)
             self._reschedule(now_us)
 
     def _follow_air_ground(self) -> None:
@@ -151,7 +153,7 @@ class Unit:
         if self.map and self._follow_map(self.map, now_us):
             return
         self.inputs.drop_abandoned_sets(now_us)
-        self.lifecycle.check_deadlines(now_us)
+        self._watch.check_deadlines(now_us)
         self.schedule.caps.leak(self.rates.emergency, now_us)
         if self.rates.update(now_us) or self.lifecycle.changed:
             self._reschedule(now_us)
@@ -166,7 +168,9 @@ class Unit:
         return True
 
     def _reschedule(self, now_us: int) -> None:
-        self.lifecycle.changed = False
+        if self.lifecycle.changed:
+            self.lifecycle.changed = False
+            self._watch.choose_words()
         self.rates.update(now_us)
         for message in range(rates.EVENT):
             window = None if self.standby else self.rates.window(message)
@@ -195,7 +199,7 @@ class Unit:
             self.registers.writers[message](out, now_us)
             if message <= rates.SURFACE_POSITION and out[frame.ME_START] >> 3:
                 self.registers.odd ^= 1  # a cleared position is neither even nor odd
-        frame.finish(out, length)
+        crc.put_parity(out, length)
         if self.frames_sent < MASK:
             self.frames_sent += 1
         return length

@@ -3,8 +3,8 @@ import tomllib
 import pytest
 
 from squitterbench import Bench, Scenario, SquitterError
-from squitterfw import rates
-from tests.link.pty_board import PtyBoard
+from squitterfw.timing import rates
+from tests.board.link.pty_board import PtyBoard
 
 # From "The 1090 MHz Riddle".
 KLM1023 = "8D4840D6202CC371C32CE0576098"

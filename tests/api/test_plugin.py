@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.link.pty_board import PtyBoard
+from tests.board.link.pty_board import PtyBoard
 
 MANUAL = Path(__file__).parents[2] / "docs" / "api.md"
 EXAMPLES = re.findall(r"```python\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.DOTALL)

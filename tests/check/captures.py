@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from functools import cache
 from random import Random
 
-from squitterbench.capture import Frame
 from squitterbench.check import check
 from squitterbench.decode import Decoded, crc24
 from squitterbench.feed import load_input, scenario_from_dict
-from squitterbench.rules import load_rules
-from squitterbench.stimulus import Stimulus
+from squitterbench.model.capture import Frame
+from squitterbench.model.rules import load_rules
+from squitterbench.model.stimulus import Stimulus
 from squitterbench.targets.sim import SimTarget
 
 EVERYTHING = None

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from squitterbench.rules import StopRule, load_rules
+from squitterbench.model.rules import StopRule, load_rules
 from tests.check.captures import failed, run, scenario, simulate, stimulus_of, us
 
 RULES = {"p": "proposed", "o": "option1", "b": "baseline"}

@@ -4,10 +4,10 @@ from functools import partial
 
 import pytest
 
-from squitterbench.capture import Frame
 from squitterbench.check import requirements
-from squitterbench.export.waveform import ideal_edges_ns
-from squitterbench.rules import load_rules
+from squitterbench.formats.export.waveform import ideal_edges_ns
+from squitterbench.model.capture import Frame
+from squitterbench.model.rules import load_rules
 from tests.check.captures import EVERYTHING, failed, run, scenario, sealed
 
 SELECTED = "selected_altitude_ft=12000"

@@ -1,8 +1,8 @@
 import pytest
 
-from squitterbench.capture import Frame
 from squitterbench.check import check
-from squitterbench.export.waveform import ideal_edges_ns
+from squitterbench.formats.export.waveform import ideal_edges_ns
+from squitterbench.model.capture import Frame
 
 DATA = bytes.fromhex("8D485020994409940838175B284F")
 

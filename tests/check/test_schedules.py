@@ -4,8 +4,8 @@ from itertools import cycle
 
 import pytest
 
-from squitterbench.capture import Frame
 from squitterbench.check import check
+from squitterbench.model.capture import Frame
 from tests.check.captures import EVERYTHING, Capture, failed, run, scenario, us
 
 STEADY = scenario(120)

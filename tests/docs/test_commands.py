@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.board.flashing.stand_in import StandIn
 from tests.docs.pages import Command, File, steps
-from tests.flashing.stand_in import StandIn
-from tests.live.terminal import Terminal
+from tests.views.live.terminal import Terminal
 
 ROOT = Path(__file__).parents[2]
 PAGES = ["README.md", *sorted(f"docs/labs/{p.name}" for p in ROOT.glob("docs/labs/[0-9]*.md"))]

@@ -5,8 +5,8 @@ import sys
 
 from serial.tools.list_ports_common import ListPortInfo
 
+from squitterbench.board import discovery
 from squitterbench.cli import main
-from squitterbench.flashing import discovery
 
 
 def attach(port):

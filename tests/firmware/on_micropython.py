@@ -3,7 +3,8 @@
 import json
 from binascii import hexlify
 
-from squitterfw import status, ticks
+from squitterfw import status
+from squitterfw.timing import ticks
 from squitterfw.unit import Unit
 
 

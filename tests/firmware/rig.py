@@ -7,9 +7,9 @@ from typing import NamedTuple
 import pyModeS
 
 from squitterbench.feed import load_input, scenario_from_dict
-from squitterbench.rules import RuleSet, load_rules
-from squitterbench.settings import Settings
-from squitterbench.stimulus import Stimulus
+from squitterbench.model.rules import RuleSet, load_rules
+from squitterbench.model.settings import Settings
+from squitterbench.model.stimulus import Stimulus
 from squitterbench.targets.sim import SimTarget
 
 RULE_SETS = ("proposed", "option1", "baseline")

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from squitterbench.rules import load_rules
+from squitterbench.model.rules import load_rules
 from squitterbench.targets.sim import SimTarget
 from tests.firmware import words
 from tests.firmware.rig import RULE_SETS, assert_phases, fly, from_words, hear, only

@@ -1,6 +1,6 @@
 """ARINC 429 words built from their definition, without the product's feed."""
 
-from squitterbench.stimulus import Word
+from squitterbench.model.stimulus import Word
 
 VALID_BNR, VALID_OTHER = 0b11, 0b00
 

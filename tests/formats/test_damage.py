@@ -9,10 +9,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from squitterbench.errors import InputError
+from squitterbench.files.errors import InputError
+from squitterbench.files.tomlfile import load_toml
 from squitterbench.formats import ReadOptions, identify, read_capture, read_track, read_words
-from squitterbench.tomlfile import load_toml
-from tests.formats import samples, test_toml, test_tracks
+from tests.files import test_toml
+from tests.formats import samples
+from tests.formats.tracks import test_tracks
 
 DAMAGED_COPIES = int(os.environ.get("SQUITTER_DAMAGED_COPIES", "250"))
 LENIENT = ReadOptions(spliced=True, bridge_gaps_s=60, gps_as_pressure_altitude=True)

@@ -3,9 +3,9 @@ import tracemalloc
 
 import pytest
 
-from squitterbench.errors import InputError
+from squitterbench.files.errors import InputError
+from squitterbench.files.tomlfile import load_toml
 from squitterbench.formats import read_capture, read_track, read_words
-from squitterbench.tomlfile import load_toml
 from tests.formats.samples import ALL_CALL, gga, nmea
 
 DAY_S = 86_400

@@ -5,14 +5,14 @@ from datetime import UTC, datetime
 
 import pytest
 
-from squitterbench.capture import Frame
-from squitterbench.errors import InputError
-from squitterbench.feed.trackpoint import TrackPoint
+from squitterbench.files.errors import InputError
 from squitterbench.formats import identify, read_capture, read_track, read_words
-from squitterbench.stimulus import Word
+from squitterbench.model.capture import Frame
+from squitterbench.model.stimulus import Word
+from squitterbench.model.trackpoint import TrackPoint
 from tests.formats import samples
 
-pytestmark = pytest.mark.filterwarnings("ignore::squitterbench.notices.InputNotice")
+pytestmark = pytest.mark.filterwarnings("ignore::squitterbench.files.notices.InputNotice")
 
 TITLE = "Vol d'essai n° 3, Zürich\n\n"
 ENCODINGS = {

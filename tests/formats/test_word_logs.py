@@ -1,9 +1,9 @@
 import pytest
 
-from squitterbench.errors import InputError
+from squitterbench.files.errors import InputError
+from squitterbench.files.notices import InputNotice
 from squitterbench.formats import ReadOptions, read_words
-from squitterbench.notices import InputNotice
-from squitterbench.stimulus import Word
+from squitterbench.model.stimulus import Word
 
 # 35,000 ft on label 203, in the two orders.
 WIRE = "time,bus,word\n0,adc,6445C0C1\n"

@@ -5,7 +5,7 @@ from cocotb.simtime import get_sim_time
 from cocotb.task import bridge, resume
 from cocotb.triggers import Timer
 
-from squitterfw.fpga import FpgaModulator
+from squitterfw.hw.fpga_spi import FpgaModulator
 from tests.hdl import receiver
 
 

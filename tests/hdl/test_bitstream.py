@@ -3,8 +3,8 @@ import shutil
 import pytest
 
 from hdl import bitstream
-from squitterbench import bundled
-from squitterbench.boardfile import load_board
+from squitterbench.board.boardfile import load_board
+from squitterbench.files import bundled
 
 ICE40_SYNC_WORD = bytes.fromhex("7EAA997E")
 

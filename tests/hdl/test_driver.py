@@ -4,12 +4,12 @@ import json
 
 import pytest
 
-from squitterbench import bundled
-from squitterbench.boardfile import load_board
-from squitterbench.emulator.chip import Chip
-from squitterbench.flashing.compile import compile_module
-from squitterbench.flashing.image import load_image
-from squitterfw.fpga import FpgaModulator
+from squitterbench.board.boardfile import load_board
+from squitterbench.board.emulator.chip import Chip
+from squitterbench.board.flashing.compile import compile_module
+from squitterbench.board.flashing.image import load_image
+from squitterbench.files import bundled
+from squitterfw.hw.fpga_spi import FpgaModulator
 from tests.hdl.frames import POSITION, SHORT
 
 
@@ -58,7 +58,7 @@ def test_micropython_drives_the_pins_of_the_board_file_without_allocating(uf2_im
     board = load_board(name)
     pins = board.fpga
     files = {"/main.py": MAIN.encode(), "/board.json": json.dumps(board.for_firmware()).encode()}
-    for module in ("__init__", "fpga", "hw/__init__", "hw/fpga"):
+    for module in ("__init__", "hw/__init__", "hw/fpga_spi", "hw/fpga"):
         source = bundled.FIRMWARE_PACKAGE / f"{module}.py"
         files[f"/squitterfw/{module}.mpy"] = compile_module(source, module)
     chip = Chip(load_image(uf2_image).with_files(files))

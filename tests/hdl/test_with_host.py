@@ -3,8 +3,8 @@
 import json
 import random
 
+from squitterbench.board.pulses import pio_edges_ns
 from squitterbench.formats import read_capture
-from squitterbench.pulses import pio_edges_ns
 from tests.hdl import icarus
 from tests.hdl.frames import IDENTIFICATION, POSITION, SHORT, with_parity
 

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pytest
 
-from squitterbench.boardfile import load_board
+from squitterbench.board.boardfile import load_board
 from squitterbench.feed import load_input
 from squitterbench.formats import read_capture
-from squitterbench.rules import StopRule, load_rules
-from squitterbench.stimulus import Word
-from squitterfw.storage import Storage
+from squitterbench.model.rules import StopRule, load_rules
+from squitterbench.model.stimulus import Word
+from squitterfw.station.storage import Storage
 from squitterfw.unit import STANDBY_MAP, Unit
 from tests.firmware import words
 from tests.firmware.rig import Heard, assert_phases, hear, only

@@ -1,6 +1,6 @@
 """The suite without its command line."""
 
-from squitterbench.rules import load_rules
+from squitterbench.model.rules import load_rules
 from squitterbench.suite import Basis, Findings, Plan, Rig
 from squitterbench.targets.sim import SimTarget
 

@@ -4,18 +4,13 @@ import inspect
 import sys
 import textwrap
 
-from squitterfw import (
-    caps,
-    labels,
-    lifecycle,
-    rates,
-    schedule,
-    speed,
-    unit,
-)
-from squitterfw.ticks import MASK
+from squitterfw import lifecycle, unit
+from squitterfw.inputs import labels, table
+from squitterfw.timing import caps, rates, schedule
+from squitterfw.timing.ticks import MASK
+from squitterfw.timing.watch import Watch
 
-Unit, Schedule, Lifecycle = unit.Unit, schedule.Schedule, lifecycle.Lifecycle
+Unit, Schedule = unit.Unit, schedule.Schedule
 
 
 def value(owner, name, wrong):
@@ -69,7 +64,7 @@ def stop_rule(message, change):
 
 def ignoring_late_words(patch):
     """Deadlines are looked at only as a frame falls due, so a gap between frames goes unseen."""
-    right_check, right_poll, due = Lifecycle.check_deadlines, Unit.poll, [False]
+    right_check, right_poll, due = Watch.check_deadlines, Unit.poll, [False]
 
     def poll(self, now_us):
         due[0] = now_us == self.schedule.next_us
@@ -78,24 +73,24 @@ def ignoring_late_words(patch):
         return length
 
     patch.setattr(Unit, "poll", poll)
-    patch.setattr(Lifecycle, "check_deadlines", lambda *given: due[0] and right_check(*given))
+    patch.setattr(Watch, "check_deadlines", lambda *given: due[0] and right_check(*given))
 
 
 def velocity_on_the_position_timer(right, self, message, *arguments):
     position_us = self._dues_us[rates.AIRBORNE_POSITION]
     right(self, message, *arguments)
-    if message == rates.VELOCITY and position_us != speed.NOT_DUE:
+    if message == rates.VELOCITY and position_us != schedule.NOT_DUE:
         self._dues_us[message] = position_us + 3_000 & MASK
 
 
-def position_refreshes_flight_id(right, table, ages_ms, now_us):
-    right(table, ages_ms, now_us)
+def position_refreshes_flight_id(right, cells, ages_ms, now_us):
+    right(cells, ages_ms, now_us)
     ages_ms[labels.FLIGHT_ID] = min(ages_ms[labels.FLIGHT_ID], ages_ms[labels.POSITION])
 
 
-def ages_by_a_bare_difference(right, table, ages_ms, now_us):
-    right(table, ages_ms, now_us)
-    if ages_ms[labels.POSITION] != speed.NEVER:
+def ages_by_a_bare_difference(right, cells, ages_ms, now_us):
+    right(cells, ages_ms, now_us)
+    if ages_ms[labels.POSITION] != table.NEVER:
         ages_ms[labels.POSITION] %= (MASK + 1) // 1000
 
 
@@ -128,7 +123,7 @@ def overdue_frames_burst(right, self, source, on, now_us):
     right(self, source, on, now_us)
     if was and not self.standby:
         for message, due_us in enumerate(self.schedule._dues_us):
-            if due_us != speed.NOT_DUE:
+            if due_us != schedule.NOT_DUE:
                 self.schedule._dues_us[message] = now_us + 200 * message & MASK
         self.schedule._find_next(now_us)
         self._plan_next_poll()
@@ -136,7 +131,7 @@ def overdue_frames_burst(right, self, source, on, now_us):
 
 def ages_stand_still_in_standby(right, self, source, on, now_us):
     if self.standby and not on:
-        self.inputs.table[speed.SEEN_US + labels.POSITION] = now_us
+        self.inputs.table[table.SEEN_US + labels.POSITION] = now_us
     right(self, source, on, now_us)
 
 

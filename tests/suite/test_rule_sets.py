@@ -7,9 +7,9 @@ from itertools import count, permutations
 import pytest
 from rich.console import Console, Group
 
-from squitterbench.rules import BUILT_IN
-from squitterbench.suite.table import report
+from squitterbench.model.rules import BUILT_IN
 from squitterbench.targets.sim import SimTarget
+from squitterbench.views.suite_table import report
 from tests.suite.running import bracket_s, carry_out, failed, plan_for
 from tests.suite.spec import DEADLINES_S, differences
 

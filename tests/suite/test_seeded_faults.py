@@ -2,29 +2,17 @@
 
 import pytest
 
-from squitterbench import pulses
-from squitterfw import (
-    alerts,
-    angles,
-    caps,
-    cpr,
-    fields,
-    frame,
-    labels,
-    lifecycle,
-    movement_map,
-    quality,
-    rates,
-    schedule,
-    speed,
-    status,
-    unit,
-)
-from squitterfw.chance import Chance
-from squitterfw.events import EventQueue
-from squitterfw.inputs import Inputs
-from squitterfw.registers import Registers
-from squitterfw.ticks import Stopwatch
+from squitterbench.board import pulses
+from squitterfw import lifecycle, status, unit
+from squitterfw.area import movement_map
+from squitterfw.inputs import angles, labels, table
+from squitterfw.inputs.latest import Inputs
+from squitterfw.messages import alerts, cpr, crc, fields, frame, quality
+from squitterfw.messages.registers import Registers
+from squitterfw.timing import caps, rates, schedule
+from squitterfw.timing.chance import Chance
+from squitterfw.timing.events import EventQueue
+from squitterfw.timing.ticks import Stopwatch
 from tests.suite.running import carry_out, failed, plan_for
 from tests.suite.seeding import (
     after_power_up,
@@ -60,14 +48,14 @@ FAULTS = {
         started_by("airborne_position", labels.PRESSURE_ALTITUDE)),
     "latitude alone starts position": (
         "start-up", "airborne_position.start", after_power_up(
-            lambda unit: unit.inputs.table.__setitem__(speed.NEEDED_PARTS + labels.POSITION, 1))),
+            lambda unit: unit.inputs.table.__setitem__(table.NEEDED_PARTS + labels.POSITION, 1))),
     "vertical rate restarts velocity": (
         "restart", "velocity.restart", started_by("velocity", labels.VERTICAL_RATE)),
     "one word starts identification": (
         "start-up", "identification.start", started_by("identification", labels.FLIGHT_ID)),
     "a short gap is missed": ("gaps", "airborne_position.stop", ignoring_late_words),
     "position keeps the flight ID fresh": (
-        "sustain", "identification.stop", wrap(speed, "update_ages", position_refreshes_flight_id)),
+        "sustain", "identification.stop", wrap(table, "update_ages", position_refreshes_flight_id)),
     "altitude sustains velocity": (
         "sustain", "velocity.stop", stop_rule(
             rates.VELOCITY, lambda m: m.stop_ages_ms.append((labels.PRESSURE_ALTITUDE, 60_000)))),
@@ -82,7 +70,8 @@ FAULTS = {
         edit(Lifecycle, "__init__", '!= "transponder"', '== "non-transponder"')),
     "airborne messages outlast a landing": (
         "air-ground", "air_ground.switch",
-        edit(Lifecycle, "set_on_ground", "message.running = False", "pass")),
+        edit(
+            Lifecycle, "set_on_ground", "self._set_running(message, False)", "self.changed = 1")),
     "DF11 is sent among surface positions": (
         "surface-outages", "acquisition.stop",
         edit(rates.Rates, "window", " and not withheld", "")),
@@ -92,9 +81,9 @@ FAULTS = {
                 self, bus, high ^ (~(high ^ low).bit_count() & 1) << 15, low, at_us))),
     "no computed data refreshes an input": (
         "bad-words", "velocity.clear",
-        edit(speed, "take_word", "normal = ssm == 3", "normal = ssm & 1")),
+        edit(table, "take_word", "normal = ssm == 3", "normal = ssm & 1")),
     "a wrapped tick makes position fresh": (
-        "wrap", "airborne_position.clear", wrap(speed, "update_ages", ages_by_a_bare_difference)),
+        "wrap", "airborne_position.clear", wrap(table, "update_ages", ages_by_a_bare_difference)),
     "a wrapped tick raises an old alert": (
         "wrap", "status.alert", value(Stopwatch, "elapsed_ms", stopwatch_that_wraps)),
     # Intervals
@@ -136,7 +125,7 @@ FAULTS = {
     "the T bit is set": (
         "places", "airborne_position.content", wrap(
             frame, "position_tail",
-            lambda right, out, *others: (right(out, *others), speed.put_bits(out, 21, 1, 1)))),
+            lambda right, out, *others: (right(out, *others), frame.put_bits(out, 21, 1, 1)))),
     "north and east are swapped": (
         "velocities", "velocity.content", wrap(
             frame, "ground_velocity",
@@ -160,7 +149,7 @@ FAULTS = {
     "TYPE 0 keeps its position": (
         "airborne-position-clear", "airborne_position.type_0", wrap(
             frame, "airborne_head", lambda right, out, type_code, *others: (
-                right(out, type_code, *others), type_code or speed.put_bits(out, 40, 17, 999)))),
+                right(out, type_code, *others), type_code or frame.put_bits(out, 40, 17, 999)))),
     "a movement bin includes its lower edge": (
         "taxi", "surface_position.motion",
         wrap(fields, "movement_code", lambda right, eighths: right(eighths + 1))),
@@ -183,7 +172,7 @@ FAULTS = {
         wrap(frame, "status_modes", lambda right, *given: right(*given[:-1], 2))),
     "CA says airborne on the ground": (
         "air-ground", "frame.header", value(unit, "_CA_ON_GROUND", 5)),
-    "some parity is wrong": ("cruise", "frame.crc", wrap(frame, "finish", flips_a_bit)),
+    "some parity is wrong": ("cruise", "frame.crc", wrap(crc, "put_parity", flips_a_bit)),
     "register 07 has no altitude type": (
         "register-07", "unit.register_07",
         wrap(status, "_register_07", lambda right, unit: right(unit) & 0xC0)),

@@ -5,15 +5,10 @@ from array import array
 import rp2
 import uctypes
 from machine import Pin
-from micropython import const
 
+from squitterfw import Any, Callable, const
 from squitterfw.hw import arinc_ring
 from squitterfw.hw.arinc_pio import BITS_PER_SECOND, CYCLES_PER_BIT, receive
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
 
 _BUSES = ("gnss", "adc", "fms", "control")
 _RING_BITS = {"high": 11, "low": 9}  # of a byte address: 512 and 128 words

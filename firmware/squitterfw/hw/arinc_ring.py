@@ -1,10 +1,6 @@
-# mpy-cross: emit=native
 """Reads the ring that DMA fills with one bus's words. It allocates nothing."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
+from squitterfw import Any, Callable, native
 
 # A multiple of every ring's size that stays a small integer. A full bus uses it up in two days.
 TRANSFERS = 1 << 29
@@ -28,6 +24,7 @@ class Ring:
         # the very first entry only says that the receiver has found a gap.
         self._unread = TRANSFERS - 1
 
+    @native
     def drain(self, take_word: "Callable[[int, int, int, int], object]", now_us: int) -> bool:
         """Returns whether it stopped early: at its limit, or after a word that took long."""
         # The write address cannot be trusted while a ring is running (erratum RP2040-E12).

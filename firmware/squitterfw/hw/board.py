@@ -7,11 +7,8 @@ import time
 
 import machine
 from machine import Pin
-from micropython import const
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+from squitterfw import Any, const
 
 _BOARD_FORMAT = const(1)
 _GARBAGE_BYTES = const(24 * 1024)
@@ -48,10 +45,10 @@ def _silence(board: "dict[str, Any]") -> None:
 
 
 def _run(board: "dict[str, Any]") -> None:
-    from squitterfw.control import STAND_ALONE
     from squitterfw.hw.rp2040 import Rp2040
-    from squitterfw.station import Station
-    from squitterfw.storage import Storage
+    from squitterfw.station.control import STAND_ALONE
+    from squitterfw.station.loop import Station
+    from squitterfw.station.storage import Storage
 
     hardware = Rp2040(board)
     station = None

@@ -3,13 +3,9 @@
 import time
 
 from machine import SPI, Pin, mem32
-from micropython import const
 
-from squitterfw.fpga import FpgaModulator
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+from squitterfw import Any, const
+from squitterfw.hw.fpga_spi import FpgaModulator
 
 # An iCE40UP5K reads its 104 KB from flash in about 0.1 s.
 _CONFIGURATION_MS = const(500)

@@ -2,10 +2,7 @@
 
 from machine import Pin
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
+from squitterfw import Any, Callable
 
 
 class Panel:

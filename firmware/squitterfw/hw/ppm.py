@@ -6,13 +6,10 @@ import rp2
 import uctypes
 from machine import Pin
 
-from squitterfw import speed
-from squitterfw.frame import LONG
+from squitterfw import Any
 from squitterfw.hw import ppm_pio
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+from squitterfw.hw.ppm_fifo import pack_for_fifo
+from squitterfw.messages.frame import LONG
 
 _MACHINE = 0  # of PIO0
 
@@ -36,7 +33,7 @@ class PioModulator:
 
     def send(self, frame: bytearray, length: int) -> None:
         machine = self._machine
-        speed.pack_for_fifo(frame, length, self._bytes)
+        pack_for_fifo(frame, length, self._bytes)
         if self._sending:
             machine.get()  # waits for the last frame to end: 122 us at most
         machine.active(0)

@@ -5,7 +5,7 @@
            preamble                                 a one  a zero
 
 The program makes the preamble and the half-bits itself, so that a whole frame fits the FIFO: see
-``speed.pack_for_fifo``. It pushes one word when the frame has ended.
+``ppm_fifo``. It pushes one word when the frame has ended.
 """
 
 import rp2

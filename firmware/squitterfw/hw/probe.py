@@ -1,20 +1,15 @@
 """Times every edge on a pin with a PIO state machine and DMA, without help from the CPU."""
 
-import micropython
 import rp2
 import uctypes
 from machine import Pin, freq, mem32
-from micropython import const
 
-from squitterfw.link.speed import RING_EDGES
+from squitterfw import Any, const, ptr32, viper
+from squitterfw.link.edges import RING_EDGES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from rp2.asm_pio import in_, jmp, label, pin, wrap, wrap_target, x, x_dec
-
-    ptr32 = Any
 
 _MACHINE = const(1)  # of PIO0, beside the modulator
 _RX_FIFO = const(0x50200020 + 4 * _MACHINE)
@@ -87,7 +82,7 @@ class Probe:
         self._dma.close()
 
 
-@micropython.viper
+@viper
 def _enable_on_a_tick(machines: int) -> int:
     """Returns ticks_us at the start. Both clocks come from one crystal, so they stay in step."""
     timer = ptr32(0x40054028)
@@ -100,7 +95,7 @@ def _enable_on_a_tick(machines: int) -> int:
     return now & 0x3FFFFFFF
 
 
-@micropython.viper
+@viper
 def _transfers_made(channel: int) -> int:
     """DMA.count would be too large for a small integer, and so would allocate."""
     remaining: int = ptr32(0x50000008)[channel << 4]

@@ -7,15 +7,12 @@ import time
 import micropython
 from machine import WDT, disable_irq, enable_irq
 
+from squitterfw import Any
 from squitterfw.hw.arinc import Receivers
 from squitterfw.hw.panel import Panel
 from squitterfw.hw.probe import Probe
 from squitterfw.hw.trigger import Trigger
 from squitterfw.hw.usb import UsbStream
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
 
 
 class Rp2040:

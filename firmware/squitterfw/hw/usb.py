@@ -5,7 +5,7 @@ import os
 import select
 import sys
 
-from squitterfw.link.speed import CHUNK_BYTES
+from squitterfw.link.lines import CHUNK_BYTES
 
 
 class UsbStream:

@@ -3,11 +3,11 @@
 from array import array
 
 from squitterfw import const
-from squitterfw.link import COUNT_MASK, HEADER_BYTES, SEQUENCE_MASK, speed
+from squitterfw.link import COUNT_MASK, HEADER_BYTES, SEQUENCE_MASK, lines
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from squitterfw.interfaces import Stream
+    from squitterfw.station.interfaces import Stream
 
 # MicroPython says only whether its 256-byte USB buffer has some room, and blocks if that is too
 # little. While every write is one whole USB packet, some room is always enough.
@@ -16,45 +16,45 @@ CELL_BYTES = 64
 _DIGITS = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
 _CRC_BYTES = const(2)
 _CELLS_A_TURN = const(4)
-_OUTBOX_MASK = speed.OUTBOX_BYTES - 1
-_OUTBOX_FULL = speed.OUTBOX_BYTES - speed.PACKET_BYTES * 4 // 3 - 2 * CELL_BYTES
+_OUTBOX_MASK = lines.OUTBOX_BYTES - 1
+_OUTBOX_FULL = lines.OUTBOX_BYTES - lines.PACKET_BYTES * 4 // 3 - 2 * CELL_BYTES
 
 
 class Port:
     """Payloads are read from `incoming` and written to `outgoing`, after HEADER_BYTES."""
 
     def __init__(self, stream: "Stream") -> None:
-        self.incoming = bytearray(speed.PACKET_BYTES)
-        self.outgoing = bytearray(speed.PACKET_BYTES)
+        self.incoming = bytearray(lines.PACKET_BYTES)
+        self.outgoing = bytearray(lines.PACKET_BYTES)
         self.damaged = 0
         self.dropped = 0
         self.muted = True
         self._stream = stream
-        self._chunk = bytearray(speed.CHUNK_BYTES)
-        self._state = array("i", (speed.CHUNK_BYTES, -1, 0, 0))
-        self._table = bytearray([speed.OTHER] * 256)
+        self._chunk = bytearray(lines.CHUNK_BYTES)
+        self._state = array("i", (lines.CHUNK_BYTES, -1, 0, 0))
+        self._table = bytearray([lines.OTHER] * 256)
         for value, digit in enumerate(_DIGITS):
             self._table[digit] = value
-        self._table[ord("#")] = speed.START
-        self._table[ord("\n")] = speed.FINISH
-        self._table[ord(" ")] = self._table[ord("\r")] = speed.FILLER
-        self._outbox = bytearray(speed.OUTBOX_BYTES)
+        self._table[ord("#")] = lines.START
+        self._table[ord("\n")] = lines.FINISH
+        self._table[ord(" ")] = self._table[ord("\r")] = lines.FILLER
+        self._outbox = bytearray(lines.OUTBOX_BYTES)
         self._head = self._tail = self._flushed_head = 0
         self._sequence = 0
 
     def wait(self, timeout_ms: int) -> bool:
         """Whether `receive` has work to do, as soon as it has."""
-        return self._state[0] < speed.CHUNK_BYTES or self._stream.wait(timeout_ms)
+        return self._state[0] < lines.CHUNK_BYTES or self._stream.wait(timeout_ms)
 
     def receive(self) -> int:
         """Reads a little. Returns a payload's length if that completed a good packet, else -1."""
-        if self._state[0] == speed.CHUNK_BYTES:
+        if self._state[0] == lines.CHUNK_BYTES:
             self._stream.read(self._chunk)
             self._state[0] = 0
-        length = speed.decode(self._chunk, self._table, self._state, self.incoming)
-        if length == speed.MORE:
+        length = lines.decode(self._chunk, self._table, self._state, self.incoming)
+        if length == lines.MORE:
             return -1
-        if length < HEADER_BYTES + _CRC_BYTES or speed.crc16(self.incoming, length):
+        if length < HEADER_BYTES + _CRC_BYTES or lines.crc16(self.incoming, length):
             self.damaged += 1
             return -1
         return length - HEADER_BYTES - _CRC_BYTES
@@ -78,10 +78,10 @@ class Port:
         if self.muted or not self.has_room():
             self.dropped = (self.dropped + 1) & COUNT_MASK
             return
-        crc = speed.crc16(packet, length - _CRC_BYTES)
+        crc = lines.crc16(packet, length - _CRC_BYTES)
         packet[length - 2] = crc >> 8
         packet[length - 1] = crc & 0xFF
-        self._head = speed.encode(packet, length, _DIGITS, self._outbox, self._head)
+        self._head = lines.encode(packet, length, _DIGITS, self._outbox, self._head)
 
     def flush(self) -> bool:
         """Hands a little to the stream. Returns whether it took any."""
@@ -89,7 +89,7 @@ class Port:
         while self._head != self._tail and cells < _CELLS_A_TURN:
             end = self._tail + CELL_BYTES
             if self._tail < self._head < end:
-                self._head = speed.pad(self._outbox, self._head, end)
+                self._head = lines.pad(self._outbox, self._head, end)
             if not self._stream.write(self._outbox, self._tail, CELL_BYTES):
                 break
             self._tail = end & _OUTBOX_MASK

@@ -2,15 +2,28 @@
 
 from array import array
 
-from squitterfw.link import END, EVENT_BYTES, LOAD_FIRST, LOAD_REST, STANDBY, speed
-from squitterfw.link.speed import HEAD, LATE, QUEUE_BYTES, TAIL, UNIT_US
-from squitterfw.unit import STANDBY_HOST
+from squitterfw import Callable, const, ptr8, ptr32, viper
+from squitterfw.link import END, EVENT_BYTES, LOAD_FIRST, LOAD_REST, STANDBY
+from squitterfw.unit import STANDBY_HOST, Unit
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
+QUEUE_EVENTS = const(1536)
+_QUEUE_BYTES = const(6 * QUEUE_EVENTS)
 
-    from squitterfw.unit import Unit
+# Places in the queue's state.
+_HEAD = const(0)
+_TAIL = const(1)
+_UNIT_US = const(2)
+_LATE = const(3)
+_DUE_US = const(4)  # of the event taken last
+
+_NOTHING_DUE = const(-1)
+_MORE_DUE = const(-2)
+
+_BUSES = const(4)
+_TIME = const(8)
+_WORDS_AT_ONCE = const(24)
+_MASK_30 = const(0x3FFFFFFF)
+_SIGN_30 = const(0x20000000)
 
 
 class HostQueue:
@@ -18,26 +31,26 @@ class HostQueue:
 
     def __init__(self) -> None:
         self.ended = False
-        self._ring = bytearray(QUEUE_BYTES)
+        self._ring = bytearray(_QUEUE_BYTES)
         self._state = array("i", (0, 0, 0, 0, 0))
         self._message = bytearray(7)
 
     def late(self) -> int:
         """Events that came after the unit had passed their time."""
-        return self._state[LATE]
+        return self._state[_LATE]
 
     def put(self, packet: bytearray, payload_bytes: int) -> bool:
         """Takes all of a packet's events, or none if there is no room."""
         state = self._state
         length = payload_bytes - payload_bytes % EVENT_BYTES
-        if length > (state[TAIL] - state[HEAD] - 1) % QUEUE_BYTES:
+        if length > (state[_TAIL] - state[_HEAD] - 1) % _QUEUE_BYTES:
             return False
-        state[HEAD] = speed.enqueue(packet, length, self._ring, state[HEAD])
+        state[_HEAD] = _enqueue(packet, length, self._ring, state[_HEAD])
         return True
 
     def feed(
         self,
-        unit: "Unit",
+        unit: Unit,
         take_word: "Callable[[int, int, int, int], object]",
         unit_us: int,
         until_us: int,
@@ -47,19 +60,19 @@ class HostQueue:
         `unit_us` is the latest time that the unit has been told. Returns whether more may be due.
         """
         state = self._state
-        state[UNIT_US] = unit_us
+        state[_UNIT_US] = unit_us
         if self.ended:
             return False
-        found = speed.feed_words(unit, take_word, until_us, state, self._ring)
+        found = _feed_words(unit, take_word, until_us, state, self._ring)
         if found >= 0:
-            self._obey(unit, found, state[UNIT_US])
-        return found != speed.NOTHING_DUE
+            self._obey(unit, found, state[_UNIT_US])
+        return found != _NOTHING_DUE
 
     def unit_us(self) -> int:
         """The latest time that the unit has been told, after `feed`."""
-        return self._state[UNIT_US]
+        return self._state[_UNIT_US]
 
-    def _obey(self, unit: "Unit", place: int, at_us: int) -> None:
+    def _obey(self, unit: Unit, place: int, at_us: int) -> None:
         ring = self._ring
         kind = ring[place] >> 4
         if kind == STANDBY:
@@ -73,3 +86,52 @@ class HostQueue:
             unit.load_event(self._message, at_us)
         elif kind == END:
             self.ended = True
+
+
+@viper
+def _enqueue(packet: ptr8, length: int, queue: ptr8, head: int) -> int:
+    """Copies a packet's events to the ring `queue`, and returns the ring's new head."""
+    at = 3
+    while length:
+        queue[head] = packet[at]
+        head += 1
+        if head == _QUEUE_BYTES:
+            head = 0
+        at += 1
+        length -= 1
+    return head
+
+
+@viper
+def _feed_words(unit: object, take_word: object, until_us: int, state: ptr32, queue: ptr8) -> int:
+    """Feeds a few of the words that are due by `until_us` and by the unit's next poll.
+
+    Returns _NOTHING_DUE, _MORE_DUE, or the place of an event that it took but that is no word.
+    """
+    poll_us = int(unit.next_us)  # type: ignore[attr-defined]
+    left = _WORDS_AT_ONCE
+    while state[_TAIL] != state[_HEAD]:
+        at: int = state[_TAIL]
+        kind: int = queue[at] >> 4
+        high: int = queue[at + 2] << 8 | queue[at + 3]
+        low: int = queue[at + 4] << 8 | queue[at + 5]
+        due: int = (state[_DUE_US] + ((queue[at] & 15) << 8 | queue[at + 1])) & _MASK_30
+        if kind == _TIME:
+            due = (high & 0x3FFF) << 16 | low
+        elif ((until_us - due) | (poll_us - due)) & _SIGN_30:
+            break
+        state[_DUE_US] = due
+        state[_TAIL] = at + 6 if at + 6 < _QUEUE_BYTES else 0
+        if kind == _TIME:
+            continue
+        if (due - state[_UNIT_US]) & _SIGN_30:
+            state[_LATE] = (state[_LATE] + 1) & _MASK_30
+        else:
+            state[_UNIT_US] = due
+        if kind >= _BUSES:
+            return at
+        left -= 1
+        # Only a word that takes long can move the next poll.
+        if take_word(kind, high, low, state[_UNIT_US]) or not left:  # type: ignore[operator]
+            return _MORE_DUE
+    return _NOTHING_DUE

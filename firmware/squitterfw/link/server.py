@@ -2,15 +2,16 @@
 
 import struct
 
-from squitterfw import const, link, ticks
+from squitterfw import const, link
 from squitterfw.link import HEADER_BYTES, LARGEST_PAYLOAD, REPORT_US, SEQUENCE_MASK
 from squitterfw.link.edges import EdgeReporter
 from squitterfw.link.port import Port
+from squitterfw.timing import ticks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from squitterfw.interfaces import Hardware
     from squitterfw.link.queue import HostQueue
+    from squitterfw.station.interfaces import Hardware
 
 _TOKEN_BYTES = const(4)
 _SILENT_TENTHS = const(50)  # after which the host counts as gone

@@ -3,6 +3,6 @@
 from squitterbench.api.bench import Bench
 from squitterbench.api.run import Run, Squitter
 from squitterbench.api.scenario import Scenario
-from squitterbench.errors import SquitterError
+from squitterbench.files.errors import SquitterError
 
 __all__ = ["Bench", "Run", "Scenario", "Squitter", "SquitterError"]

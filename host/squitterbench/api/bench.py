@@ -7,8 +7,8 @@ from typing import Self
 
 from squitterbench.api.run import Rules, Run, rule_set
 from squitterbench.api.scenario import Scenario
-from squitterbench.errors import SquitterError
 from squitterbench.feed import load_input
+from squitterbench.files.errors import SquitterError
 from squitterbench.targets import Target, open_target
 
 

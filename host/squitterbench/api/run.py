@@ -10,14 +10,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from squitterbench.capture import Frame, write_capture
-from squitterbench.check import MESSAGES, Result, Verdict, check
+from squitterbench.check import Result, Verdict, check
 from squitterbench.decode import Decoded
-from squitterbench.errors import InputError
-from squitterbench.output import replacing
-from squitterbench.rules import RuleSet, load_rules
-from squitterbench.stimulus import Load, Stimulus
-from squitterbench.tomlfile import suggest
+from squitterbench.files.errors import InputError
+from squitterbench.files.output import replacing
+from squitterbench.files.tomlfile import suggest
+from squitterbench.model.capture import Frame, write_capture
+from squitterbench.model.limits import MESSAGES
+from squitterbench.model.rules import RuleSet, load_rules
+from squitterbench.model.stimulus import Load, Stimulus
 
 Rules = str | PathLike[str] | RuleSet
 _NAMES = (*MESSAGES, "event")

@@ -9,8 +9,8 @@ from typing import Any, Literal, Self
 from squitterbench.feed import scenario_from_dict
 from squitterbench.feed.scenario import FORMAT, split_overrides
 from squitterbench.feed.script import read_script, time_of
-from squitterbench.stimulus import Stimulus
-from squitterbench.tomlfile import Table
+from squitterbench.files.tomlfile import Table
+from squitterbench.model.stimulus import Stimulus
 
 Setting = str | float | bool | os.PathLike[str]
 

@@ -1,22 +1,21 @@
 """The checker: a second reading of the rules, which shares no logic with the firmware."""
 
-from squitterbench.check.judge import check
-from squitterbench.check.limits import MESSAGES
+from squitterbench.check.checking import check
+from squitterbench.check.expected.inputs import Inputs
 from squitterbench.check.requirements import Requirement, requirements
 from squitterbench.check.result import Result
-from squitterbench.check.timeline import Deadline, Sent, Timeline
-from squitterbench.check.verdict import Bracket, Offence, Verdict
+from squitterbench.check.timeline import Deadline, Sent
+from squitterbench.check.verdict import Bracket, Verdict, amount
 
 __all__ = [
-    "MESSAGES",
     "Bracket",
     "Deadline",
-    "Offence",
+    "Inputs",
     "Requirement",
     "Result",
     "Sent",
-    "Timeline",
     "Verdict",
+    "amount",
     "check",
     "requirements",
 ]

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from squitterbench.check.limits import WINDOWS
-from squitterbench.rules import RuleSet, StopRule
+from squitterbench.model.limits import WINDOWS
+from squitterbench.model.rules import RuleSet, StopRule
 
 
 class Requirement(NamedTuple):

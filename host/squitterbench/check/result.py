@@ -1,27 +1,37 @@
 """The outcome of checking one capture, and its JSON form."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-from squitterbench.check.expectation import Expectation
-from squitterbench.check.limits import SECOND
-from squitterbench.check.timeline import Timeline
+from squitterbench.check.timeline import Sent, Timeline
 from squitterbench.check.verdict import Bracket, Offence, Verdict
+from squitterbench.model.capture import CALENDAR_FROM_US, UNTIMED, Frame
+from squitterbench.model.limits import SECOND
+from squitterbench.model.rules import RuleSet
+from squitterbench.model.stimulus import Stimulus
 
 JSON_FORMAT = 1
+_OF_NO_SENDER = ("other", "damaged", "repeat")
 
 
 @dataclass(frozen=True)
 class Result:
     verdicts: tuple[Verdict, ...]  # one for every requirement
-    rules: str
+    rule_set: RuleSet
     consistent_with: tuple[str, ...]  # the rule sets whose timeouts the capture does not break
     device: str | None  # None for a recording of several kinds, or of nothing
     addresses: tuple[int, ...]
     tolerance_us: int
     notes: tuple[str, ...]  # what was assumed or left out
     timeline: Timeline
-    expected: Expectation | None = field(default=None, repr=False)  # None without an input
+    captured: list[Frame] = field(repr=False)  # in the order of Sent.number
+    stimulus: Stimulus | None
+    recording: bool
+
+    @property
+    def rules(self) -> str:
+        return self.rule_set.name
 
     @property
     def failures(self) -> list[Verdict]:
@@ -33,6 +43,36 @@ class Result:
 
     def __getitem__(self, requirement_id: str) -> Verdict:
         return {verdict.id: verdict for verdict in self.verdicts}[requirement_id]
+
+    @cached_property
+    def timed(self) -> bool:
+        return not any(frame.source == UNTIMED for frame in self.captured)
+
+    @property
+    def origin_us(self) -> int:
+        """What is shown as 0 s. Calendar times count from the first frame's whole second."""
+        start_us = self.timeline.start_us
+        return start_us - start_us % 1_000_000 if start_us >= CALENDAR_FROM_US else 0
+
+    def sender_of(self, frame: Sent) -> int | None:
+        """``None`` for a frame that was not judged as one of a sender's messages."""
+        return None if frame.message in _OF_NO_SENDER else frame.address
+
+    @cached_property
+    def streams(self) -> dict[tuple[int | None, str], list[Sent]]:
+        """The frames in time order, by sender and message."""
+        streams: dict[tuple[int | None, str], list[Sent]] = {}
+        for frame in self.timeline.frames:
+            streams.setdefault((self.sender_of(frame), frame.message), []).append(frame)
+        return streams
+
+    @property
+    def sender(self) -> int | None:
+        """The one that was fed the input, or else the busiest."""
+        return next(iter(self.addresses), None)
+
+    def sent(self, message: str) -> list[Sent]:
+        return self.streams.get((self.sender, message), [])
 
     def to_json(self) -> dict[str, Any]:
         return {

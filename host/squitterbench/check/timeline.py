@@ -1,9 +1,12 @@
 """What happened when, as the checker understood it."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-Span = tuple[int, int]  # microseconds; the end is not included
+from squitterbench.model.spans import NEVER, Span, Spans
+
+if TYPE_CHECKING:
+    from squitterbench.check.expected.inputs import Inputs
 
 
 @dataclass(slots=True)
@@ -51,8 +54,10 @@ class Timeline:
     start_us: int
     end_us: int
     frames: list[Sent]
-    inputs: dict[str, list[Span]] = field(default_factory=dict)  # while each kept arriving
+    inputs: "Inputs | None" = None
     running: dict[str, list[Span]] = field(default_factory=dict)  # by the rules, for each message
     on_ground: list[Span] = field(default_factory=list)
     standby: dict[str, list[Span]] = field(default_factory=dict)  # by source: host, word, map
     deadlines: list[Deadline] = field(default_factory=list)
+    altitude_off: Spans = NEVER
+    code_1000: Spans = NEVER

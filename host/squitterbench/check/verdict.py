@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from squitterbench.check.limits import SECOND
 from squitterbench.check.requirements import Requirement
 from squitterbench.check.timeline import Deadline, Sent
+from squitterbench.model.limits import SECOND
 
 Status = Literal["pass", "fail", "not exercised"]
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from squitterbench.cli._plain_text import spell_out_missing_signs
-from squitterbench.errors import SquitterError
-from squitterbench.notices import printing_notices
+from squitterbench.files.errors import SquitterError
+from squitterbench.files.notices import printing_notices
+from squitterbench.views.terminal import spell_out_missing_signs
 
 EXIT_CHECK_FAILED = 1
 EXIT_BAD_INPUT = 2

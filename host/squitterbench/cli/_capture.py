@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from squitterbench.formats.logic import parse_rate_hz
+from squitterbench.formats.captures.logic import parse_rate_hz
 
 
 def _rate_hz(_context: click.Context, _parameter: click.Parameter, text: str | None) -> Any:

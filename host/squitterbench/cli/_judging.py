@@ -8,17 +8,17 @@ from typing import Any
 
 import click
 
-from squitterbench.capture import Frame
 from squitterbench.check import Result, check
-from squitterbench.check.limits import SECOND
 from squitterbench.cli._capture import capture_options
 from squitterbench.cli._options import Command, InputOptions, input_options, rules_option
-from squitterbench.errors import InputError
+from squitterbench.files.errors import InputError
+from squitterbench.files.tomlfile import Table
 from squitterbench.formats import ReadOptions, read_capture
-from squitterbench.rules import RuleSet
-from squitterbench.settings import Settings
-from squitterbench.stimulus import Stimulus
-from squitterbench.tomlfile import Table
+from squitterbench.model.capture import Frame
+from squitterbench.model.limits import SECOND
+from squitterbench.model.rules import RuleSet
+from squitterbench.model.settings import Settings
+from squitterbench.model.stimulus import Stimulus
 
 _LONGEST_OVERRUN_US = 86_400 * SECOND  # beyond it the capture is on another time axis
 _SENDER_KEYS = ("device", "address")  # these mean something without an input too

@@ -11,9 +11,9 @@ import click
 
 from squitterbench.feed import load_input
 from squitterbench.formats import ReadOptions
-from squitterbench.rules import load_rules
-from squitterbench.settings import DEVICES
-from squitterbench.stimulus import Stimulus
+from squitterbench.model.rules import load_rules
+from squitterbench.model.settings import DEVICES
+from squitterbench.model.stimulus import Stimulus
 
 Command = Callable[..., Any]
 FILE = click.Path(path_type=Path)
@@ -58,46 +58,49 @@ def _typed(written: str) -> Any:
         return written
 
 
-area_buffer_option = click.option(
-    "--area-buffer",
-    "area_buffer_ft",
-    type=float,
-    metavar="FT",
-    help="How far beyond its area a vehicle goes on sending, in feet. Default: 50.",
+unit_options = _stacked(
+    click.option(
+        "--device",
+        type=click.Choice(DEVICES, case_sensitive=False),
+        help="The kind of unit. Default: the scenario's, or transponder.",
+    ),
+    click.option("--address", metavar="HEX", help="The unit's 24-bit address."),
+    click.option("--area", metavar="GEOJSON", help="A vehicle's movement area."),
+    click.option(
+        "--area-buffer",
+        "area_buffer_ft",
+        type=float,
+        metavar="FT",
+        help="How far beyond its area a vehicle goes on sending, in feet. Default: 50.",
+    ),
+    click.option("--seed", type=int, metavar="N", help="Seeds the random intervals."),
+    click.option(
+        "--set",
+        "assigned",
+        multiple=True,
+        metavar="KEY=VALUE",
+        callback=_assignments,
+        help="Any key of a scenario's [unit] or [flight], as in length_m=12. Repeatable.",
+    ),
 )
+
+
+def label_order_option(flag: str, text: str) -> Callable[[Command], Command]:
+    orders = click.Choice(("wire", "natural"), case_sensitive=False)
+    return click.option(flag, type=orders, help=f"{text} Default: wire.")
 
 
 def input_options(command: Command) -> Command:
     """Gives the command one argument, ``inputs``."""
 
     @_stacked(
-        click.option(
-            "--device",
-            type=click.Choice(DEVICES, case_sensitive=False),
-            help="The kind of unit. Default: the scenario's, or transponder.",
-        ),
-        click.option("--address", metavar="HEX", help="The unit's 24-bit address."),
-        click.option("--area", metavar="GEOJSON", help="A vehicle's movement area."),
-        area_buffer_option,
+        unit_options,
         click.option("--flight-id", metavar="TEXT", help="The flight ID of a scenario or a track."),
         click.option("--squawk", metavar="CODE", help="The Mode A code of a scenario or a track."),
         click.option(
-            "--set",
-            "assigned",
-            multiple=True,
-            metavar="KEY=VALUE",
-            callback=_assignments,
-            help="Any key of a scenario's [unit] or [flight], as in integrity_m=50. Repeatable.",
-        ),
-        click.option(
             "--duration", type=float, metavar="S", help="Seconds to run. Default: the input's own."
         ),
-        click.option("--seed", type=int, metavar="N", help="Seeds the random intervals."),
-        click.option(
-            "--label-order",
-            type=click.Choice(("wire", "natural"), case_sensitive=False),
-            help="How a word log writes its labels. Default: wire.",
-        ),
+        label_order_option("--label-order", "How a word log writes its labels."),
         click.option(
             "--gps-as-pressure-altitude",
             is_flag=True,

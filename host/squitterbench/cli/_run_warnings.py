@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from squitterbench.settings import Settings
+from squitterbench.model.settings import Settings
 
 
 def run_warnings(settings: Settings, status: Mapping[str, Any]) -> Iterator[str]:
@@ -17,7 +17,7 @@ def run_warnings(settings: Settings, status: Mapping[str, Any]) -> Iterator[str]
 
 
 def _where(area: Path) -> str:
-    from squitterbench.area import read_area  # the geometry loads slowly
+    from squitterbench.model.area import read_area  # the geometry loads slowly
 
     latitude, longitude = read_area(area).centre
     return (

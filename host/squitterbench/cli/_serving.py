@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from squitterbench.serving import LOOPBACK, Serving
+from squitterbench.targets.serving import LOOPBACK, Serving
 
 _PORT = click.IntRange(0, 65_535)
 

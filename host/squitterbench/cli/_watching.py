@@ -5,13 +5,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from squitterbench.capture import Frame
 from squitterbench.cli._progress import progress
-from squitterbench.rules import RuleSet
-from squitterbench.stimulus import Stimulus
+from squitterbench.model.capture import Frame
+from squitterbench.model.rules import RuleSet
+from squitterbench.model.stimulus import Stimulus
 
 if TYPE_CHECKING:
-    from squitterbench.live.view import View
+    from squitterbench.views.live.view import View
 
 _SHORTEST_US = 1_000
 
@@ -24,7 +24,7 @@ class Watching:
         self._view: View | None = None
         self._reached_us = 0
         if live:
-            from squitterbench.live import view  # rich loads slowly
+            from squitterbench.views.live import view  # rich loads slowly
 
             if view.can_show():
                 self._view = view.View(stimulus, rules, where)

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
-from squitterbench.notices import notice
-from squitterbench.rules import BUILT_IN, RuleSet, load_rules
-from squitterbench.settings import UNIT_KEYS, Settings
-from squitterbench.stimulus import Load, Standby, Stimulus, Word
+from squitterbench.files.notices import notice
+from squitterbench.model.rules import BUILT_IN, RuleSet, load_rules
+from squitterbench.model.settings import UNIT_KEYS, Settings
+from squitterbench.model.stimulus import Load, Standby, Stimulus, Word
 
 _NOT_WORDS = {Standby: "standby requests", Load: "event-driven loads"}
 

@@ -6,11 +6,11 @@ from dataclasses import asdict, dataclass
 
 import click
 
-from squitterbench.boardfile import Board, built_in_boards, load_board
-from squitterbench.errors import BoardError
-from squitterbench.flashing import discovery
-from squitterbench.link import greet
-from squitterbench.notices import printable
+from squitterbench.board import discovery
+from squitterbench.board.boardfile import Board, built_in_boards, load_board
+from squitterbench.board.link import greet
+from squitterbench.files.errors import BoardError
+from squitterbench.files.notices import printable
 
 PATIENCE_S = 3.0
 

@@ -1,18 +1,15 @@
 """``squitter check``: judge a capture."""
 
 import json
-import os
 from pathlib import Path
 
 import click
-from rich.console import Console
 
-from squitterbench.check.table import render
 from squitterbench.cli import EXIT_CHECK_FAILED
 from squitterbench.cli._judging import Judging, judging_options
 from squitterbench.cli._options import FILE
-
-_WIDTH_IN_A_FILE = 100
+from squitterbench.views.check_table import render
+from squitterbench.views.terminal import console
 
 
 @click.command()
@@ -37,7 +34,6 @@ def check(capture: Path, as_json: bool, everything: bool, judging: Judging) -> N
     if as_json:
         click.echo(json.dumps(result.to_json(), indent=2))
     else:
-        width = None if Console().is_terminal or "COLUMNS" in os.environ else _WIDTH_IN_A_FILE
-        Console(width=width).print(render(result, everything=everything))
+        console().print(render(result, everything=everything))
     if not result.passed:
         raise SystemExit(EXIT_CHECK_FAILED)

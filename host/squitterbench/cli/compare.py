@@ -4,18 +4,16 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import click
-from rich.console import Console
 
 from squitterbench.cli import EXIT_CHECK_FAILED
 from squitterbench.cli._options import FILE, InputOptions, input_options
 from squitterbench.cli._progress import progress
-from squitterbench.compare.comparison import Comparison
-from squitterbench.compare.page import comparison_page
-from squitterbench.compare.terminal import render
-from squitterbench.output import replacing
-from squitterbench.rules import BUILT_IN, load_rules
-
-_WIDTH_IN_A_FILE = 100
+from squitterbench.files.output import replacing
+from squitterbench.model.rules import BUILT_IN, load_rules
+from squitterbench.views.compare.comparison import Comparison
+from squitterbench.views.compare.page import comparison_page
+from squitterbench.views.compare.terminal import render
+from squitterbench.views.terminal import console
 
 
 @click.command()
@@ -53,7 +51,7 @@ def compare(name: str, rule_names: tuple[str, ...], out: Path | None, inputs: In
             comparison = Comparison(stimulus, rule_sets, show_progress)
         if file:
             file.write(comparison_page(comparison))
-    Console(width=None if Console().is_terminal else _WIDTH_IN_A_FILE).print(render(comparison))
+    console().print(render(comparison))
     if out:
         click.echo(f"Page saved as {out}")
     if not comparison.passed:

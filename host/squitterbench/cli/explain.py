@@ -1,24 +1,23 @@
 """``squitter explain``"""
 
 import re
-import sys
 from collections.abc import Iterable, Iterator
 
 import click
 
 from squitterbench.cli._near import near_option
+from squitterbench.cli._options import label_order_option
 from squitterbench.decode import decode_frame
 from squitterbench.decode.cpr import Position
-from squitterbench.errors import InputError
-from squitterbench.explain.drawing import HIGH, LOW
-from squitterbench.explain.frame import explain_frame
-from squitterbench.explain.given import GivenWord, read_given
-from squitterbench.explain.position import PositionNotes
-from squitterbench.explain.text import WIDTH
-from squitterbench.explain.word import explain_word
-from squitterbench.stimulus import BUSES
+from squitterbench.files.errors import InputError
+from squitterbench.model.stimulus import BUSES
+from squitterbench.views.explain.frame import explain_frame
+from squitterbench.views.explain.given import GivenWord, read_given
+from squitterbench.views.explain.position import PositionNotes
+from squitterbench.views.explain.text import WIDTH
+from squitterbench.views.explain.word import explain_word
+from squitterbench.views.terminal import encodable
 
-_IN_ASCII = str.maketrans({HIGH: "#", LOW: "_", "µ": "u", "°": " deg"})
 _HEADER = re.compile(r"\W*time", re.IGNORECASE)
 
 
@@ -29,19 +28,13 @@ _HEADER = re.compile(r"\W*time", re.IGNORECASE)
     type=click.Choice(BUSES, case_sensitive=False),
     help="The bus that a word came on. Default: each that carries its label.",
 )
-@click.option(
-    "--label-order",
-    type=click.Choice(("wire", "natural"), case_sensitive=False),
-    default="wire",
-    show_default=True,
-    help="How a word writes its label.",
-)
+@label_order_option("--label-order", "How a word writes its label.")
 @near_option("Roughly where the sender is, to place a single position frame.")
 @click.option("--no-pulses", is_flag=True, help="Leave out the drawing.")
 def explain(
     texts: tuple[str, ...],
     bus: str | None,
-    label_order: str,
+    label_order: str | None,
     near: Position | None,
     no_pulses: bool,
 ) -> None:
@@ -90,9 +83,4 @@ def _read_piped() -> Iterator[bytes | GivenWord]:
 
 
 def _print(lines: Iterable[str]) -> None:
-    text = "\n".join(lines)
-    try:
-        text.encode(sys.stdout.encoding or "ascii")
-    except UnicodeEncodeError:
-        text = text.translate(_IN_ASCII)
-    click.echo(text)
+    click.echo(encodable("\n".join(lines)))

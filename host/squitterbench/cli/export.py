@@ -8,8 +8,8 @@ import click
 from squitterbench.cli._capture import capture_options
 from squitterbench.cli._near import near_option
 from squitterbench.decode.cpr import Position
-from squitterbench.export import FORMATS, ExportOptions, export_frames
 from squitterbench.formats import ReadOptions, read_capture
+from squitterbench.formats.export import FORMATS, ExportOptions, export_frames
 
 
 @click.command()

@@ -7,16 +7,16 @@ import click
 from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn
 
-from squitterbench.boardfile import Board, load_board
-from squitterbench.errors import BoardError, InputError, SquitterError
-from squitterbench.flashing import discovery
-from squitterbench.flashing.bootsel import install_image
-from squitterbench.flashing.compile import firmware_files, program_files
-from squitterbench.flashing.image import Image, load_image
-from squitterbench.flashing.install import install
-from squitterbench.flashing.uf2 import encode_uf2
-from squitterbench.flashing.wiring import choose_board
-from squitterbench.output import replacing
+from squitterbench.board import discovery
+from squitterbench.board.boardfile import Board, load_board
+from squitterbench.board.flashing.bootsel import install_image
+from squitterbench.board.flashing.compile import firmware_files, program_files
+from squitterbench.board.flashing.image import Image, load_image
+from squitterbench.board.flashing.install import install
+from squitterbench.board.flashing.uf2 import encode_uf2
+from squitterbench.board.flashing.wiring import choose_board
+from squitterbench.files.errors import BoardError, InputError, SquitterError
+from squitterbench.files.output import replacing
 
 
 @click.command()

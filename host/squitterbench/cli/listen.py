@@ -5,15 +5,15 @@ from pathlib import Path
 
 import click
 
-from squitterbench.boardfile import GPIO_COUNT
-from squitterbench.capture import CaptureWriter, seconds_text
+from squitterbench.board.boardfile import GPIO_COUNT
+from squitterbench.board.discovery import choose_port
 from squitterbench.cli._options import FILE
-from squitterbench.errors import BoardError
-from squitterbench.flashing.discovery import choose_port
-from squitterbench.output import replacing
-from squitterbench.stimulus import LONGEST_RUN_S, read_duration_us
+from squitterbench.files.errors import BoardError
+from squitterbench.files.output import replacing
+from squitterbench.files.tomlfile import Table
+from squitterbench.model.capture import CaptureWriter, seconds_text
+from squitterbench.model.stimulus import LONGEST_RUN_S, read_duration_us
 from squitterbench.targets.board import BoardTarget
-from squitterbench.tomlfile import Table
 
 
 @click.command()

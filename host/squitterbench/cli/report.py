@@ -6,9 +6,8 @@ import click
 
 from squitterbench.cli._judging import Judging, judging_options
 from squitterbench.cli._options import FILE
-from squitterbench.output import replacing
-from squitterbench.report.page import report_page
-from squitterbench.report.run import Run
+from squitterbench.files.output import replacing
+from squitterbench.views.report.page import report_page
 
 
 @click.command()
@@ -31,7 +30,6 @@ def report(capture: Path, out: Path, judging: Judging) -> None:
     stimulus = judging.stimulus(frames)
     with replacing(out, inputs=(capture, *(stimulus.files if stimulus else ()))) as file:
         result = judging.check(frames, stimulus)
-        run = Run(frames, stimulus, judging.rules, result, judging.recording)
-        file.write(report_page(run, capture.name))
+        file.write(report_page(result, capture.name))
     verdict = "PASS" if result.passed else "FAIL"
     click.echo(f"Report saved as {out}: {verdict} under {result.rules}", err=not out.is_file())

@@ -7,7 +7,6 @@ from typing import TextIO
 
 import click
 
-from squitterbench.capture import CaptureWriter, Frame
 from squitterbench.cli._options import (
     FILE,
     InputOptions,
@@ -17,17 +16,18 @@ from squitterbench.cli._options import (
 )
 from squitterbench.cli._run_warnings import run_warnings
 from squitterbench.cli._serving import serving_options
-from squitterbench.cli._summary_table import summary_lines, word_lines
 from squitterbench.cli._watching import Watching
 from squitterbench.cli._word_log import check_command, free_name_beside, only_words
-from squitterbench.errors import BoardError, InputError
-from squitterbench.formats.wordlog import write_word_log
-from squitterbench.live.controls import Quit
-from squitterbench.output import replacing
-from squitterbench.rules import RuleSet
-from squitterbench.serving import Serving
-from squitterbench.summary import Summary
+from squitterbench.files.errors import BoardError, InputError
+from squitterbench.files.output import replacing
+from squitterbench.formats.words import write_word_log
+from squitterbench.model.capture import CaptureWriter, Frame
+from squitterbench.model.rules import RuleSet
 from squitterbench.targets import open_target
+from squitterbench.targets.serving import Serving
+from squitterbench.views.live.controls import Quit
+from squitterbench.views.summary import Summary
+from squitterbench.views.summary_table import summary_lines, word_lines
 
 
 @click.command()

@@ -5,10 +5,10 @@ import re
 
 import click
 
-from squitterbench import bundled
-from squitterbench.errors import InputError
 from squitterbench.feed import built_in_scenarios
-from squitterbench.tomlfile import load_toml, suggest
+from squitterbench.files import bundled
+from squitterbench.files.errors import InputError
+from squitterbench.files.tomlfile import load_toml, suggest
 
 
 @click.command()

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from squitterbench.flashing.discovery import choose_port
-from squitterbench.notices import printable
+from squitterbench.board.discovery import choose_port
+from squitterbench.files.notices import printable
 from squitterbench.targets.board import BoardTarget
 
 _MODES = {

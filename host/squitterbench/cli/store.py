@@ -5,37 +5,23 @@ from contextlib import closing
 import click
 from click.core import ParameterSource
 
-from squitterbench.cli._options import _assignments, area_buffer_option, rules_option
+from squitterbench.board.discovery import choose_port
+from squitterbench.cli._options import rules_option, unit_options
 from squitterbench.cli.status import describe_stored
-from squitterbench.errors import BoardError
 from squitterbench.feed import load_input
-from squitterbench.flashing.discovery import choose_port
-from squitterbench.notices import printable
-from squitterbench.rules import RuleSet
-from squitterbench.settings import DEVICES, Settings
+from squitterbench.files.errors import BoardError
+from squitterbench.files.notices import printable
+from squitterbench.files.tomlfile import Table
+from squitterbench.model.rules import RuleSet
+from squitterbench.model.settings import Settings
 from squitterbench.targets.board import BoardTarget
-from squitterbench.tomlfile import Table
 
 
 @click.command()
 @click.argument("port", required=False)
 @click.option("--from", "scenario", metavar="SCENARIO", help="Start from this scenario's [unit].")
-@click.option(
-    "--device", type=click.Choice(DEVICES, case_sensitive=False), help="Default: transponder."
-)
-@click.option("--address", metavar="HEX", help="The unit's 24-bit address.")
-@click.option("--area", metavar="GEOJSON", help="A vehicle's movement area.")
-@area_buffer_option
+@unit_options
 @click.option("--callsign", metavar="TEXT", help="A fixed callsign, in place of the fms bus's.")
-@click.option("--seed", type=int, metavar="N", help="Seeds the random intervals.")
-@click.option(
-    "--set",
-    "assigned",
-    multiple=True,
-    metavar="KEY=VALUE",
-    callback=_assignments,
-    help="Any key of a scenario's [unit], as in length_m=12. Repeatable.",
-)
 @rules_option
 @click.option("--erase", is_flag=True, help="Remove the settings, so that the board is silent.")
 @click.pass_context

@@ -5,22 +5,21 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import click
-from rich.console import Console, Group
+from rich.console import Group
 
 from squitterbench.cli import EXIT_CHECK_FAILED
 from squitterbench.cli._options import FILE, rules_option, target_options
 from squitterbench.cli._progress import progress
-from squitterbench.errors import InputError, SquitterError
-from squitterbench.output import replacing
-from squitterbench.report.wording import counted
-from squitterbench.rules import RuleSet, load_rules
-from squitterbench.settings import LARGEST_SEED
+from squitterbench.files.errors import InputError, SquitterError
+from squitterbench.files.output import replacing
+from squitterbench.model.rules import RuleSet, load_rules
+from squitterbench.model.settings import LARGEST_SEED
 from squitterbench.suite import Basis, Findings, Plan, Rig
-from squitterbench.suite.junit import junit_xml
-from squitterbench.suite.table import board_s, listing, report, roughly
 from squitterbench.targets import Target, open_target
-
-_WIDTH_IN_A_FILE = 132
+from squitterbench.views.junit import junit_xml
+from squitterbench.views.suite_table import board_s, listing, report, roughly
+from squitterbench.views.terminal import console
+from squitterbench.views.wording import counted
 
 
 @click.command()
@@ -71,9 +70,8 @@ def suite(
     """
     findings = Findings(load_rules(judge_by) if judge_by else rules)
     plan = Plan(Basis(findings.rules, seed), only, quick=quick)
-    console = Console(width=None if Console().is_terminal else _WIDTH_IN_A_FILE, highlight=False)
     if list_only:
-        console.print(listing(plan))
+        console().print(listing(plan))
         click.echo(_forecast(plan))
         return
 
@@ -96,7 +94,7 @@ def suite(
             junit_file.write(junit_xml(plan.verdicts(findings), findings, facts, wall_s, cause))
 
     click.echo(f"A unit under {rules.name} rules, on the {target.description}")
-    console.print(Group(*report(plan, findings, finished=not cut_short)))
+    console().print(Group(*report(plan, findings, finished=not cut_short)))
     if cut_short:
         raise cut_short
     if findings.failures:

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import click
 
-from squitterbench.cli._options import FILE, InputOptions, input_options
+from squitterbench.cli._options import FILE, InputOptions, input_options, label_order_option
 from squitterbench.cli._progress import progress
 from squitterbench.cli._word_log import only_words, unusual_keys
-from squitterbench.errors import InputError
-from squitterbench.formats.wordlog import write_word_log
-from squitterbench.notices import notice
-from squitterbench.output import replacing
-from squitterbench.stimulus import Stimulus, Word
+from squitterbench.files.errors import InputError
+from squitterbench.files.notices import notice
+from squitterbench.files.output import replacing
+from squitterbench.formats.words import write_word_log
+from squitterbench.model.stimulus import Stimulus, Word
 from squitterbench.targets.base import OnTick
 
 _LONG_SILENCE_US = 1_000_000
@@ -21,15 +21,9 @@ _LONG_SILENCE_US = 1_000_000
 @click.command()
 @click.argument("name", metavar="INPUT")
 @click.option("--out", required=True, type=FILE, metavar="WORDS.csv", help="The file to write.")
-@click.option(
-    "--out-order",
-    type=click.Choice(("wire", "natural"), case_sensitive=False),
-    default="wire",
-    show_default=True,
-    help="How to write the labels.",
-)
+@label_order_option("--out-order", "How to write the labels.")
 @input_options
-def words(name: str, out: Path, out_order: str, inputs: InputOptions) -> None:
+def words(name: str, out: Path, out_order: str | None, inputs: InputOptions) -> None:
     """Save the ARINC 429 words of any input as a word log.
 
     \b

@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from squitterbench import bundled
-from squitterbench.errors import InputError
 from squitterbench.feed.scenario import last_time_us, read_scenario, split_overrides
+from squitterbench.files import bundled
+from squitterbench.files.errors import InputError
+from squitterbench.files.tomlfile import Table, load_toml, suggest
 from squitterbench.formats import ReadOptions, identify, read_words
-from squitterbench.settings import Settings
-from squitterbench.stimulus import Stimulus, read_duration_us
-from squitterbench.tomlfile import Table, load_toml, suggest
+from squitterbench.model.settings import Settings
+from squitterbench.model.stimulus import Stimulus, read_duration_us
 
 _DEFAULTS = ReadOptions()
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from squitterbench.feed.faults import spoiled
 from squitterbench.feed.flight import FOREVER_US, Flight
 from squitterbench.feed.labels import SIGNALS, Signal, Values
-from squitterbench.stimulus import Event, Load, Standby, Word
+from squitterbench.model.stimulus import Event, Load, Standby, Word
 
 PERIODS_US = {"gnss": 200_000, "adc": 100_000, "fms": 1_000_000, "control": 200_000}
 _TICK_US = min(PERIODS_US.values())

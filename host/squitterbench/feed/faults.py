@@ -1,7 +1,7 @@
 """The inputs that a scenario can fail and restore, and the ways in which they fail."""
 
 from squitterbench.feed.labels import PARITY_BIT, SIGNALS, Signal, without_computed_data
-from squitterbench.stimulus import BUSES
+from squitterbench.model.stimulus import BUSES
 
 WAYS = ("silence", "ssm", "parity")
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from squitterbench.feed.labels import NO_DATA, Values
-from squitterbench.feed.trackpoint import TrackPoint
 from squitterbench.feed.values import ABSENT
+from squitterbench.model.trackpoint import TrackPoint
 
 OUTAGE_US = 15_000_000
 FOREVER_US = 2**63

@@ -5,16 +5,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from squitterbench.errors import InputError
 from squitterbench.feed import values
 from squitterbench.feed.buses import play
 from squitterbench.feed.flight import Flight, Reckoned, Recorded
 from squitterbench.feed.script import read_script, time_of
-from squitterbench.feed.trackpoint import TrackPoint
+from squitterbench.files.errors import InputError
+from squitterbench.files.tomlfile import Table
 from squitterbench.formats import ReadOptions, read_track
-from squitterbench.settings import UNIT_KEYS, Settings
-from squitterbench.stimulus import Stimulus, Word, read_duration_us
-from squitterbench.tomlfile import Table
+from squitterbench.model.settings import UNIT_KEYS, Settings
+from squitterbench.model.stimulus import Stimulus, Word, read_duration_us
+from squitterbench.model.trackpoint import TrackPoint
 
 FORMAT = 1
 _AFTER_LAST_EVENT_US = 70_000_000  # long enough to see a 60 s deadline pass

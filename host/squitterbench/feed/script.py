@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from squitterbench.feed import faults
 from squitterbench.feed.buses import Change, Fault, Step
 from squitterbench.feed.values import read_squawk, read_values
-from squitterbench.stimulus import LONGEST_RUN_S, Load, Standby
-from squitterbench.tomlfile import Table, suggest
+from squitterbench.files.tomlfile import Table, suggest
+from squitterbench.model.stimulus import LONGEST_RUN_S, Load, Standby
 
 _ACTIONS = ("fail", "restore", "set", "squawk", "emergency", "ident", "standby", "load")
 _EMERGENCY_CODES = {"general": "7700", "radio failure": "7600", "unlawful interference": "7500"}

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 from squitterbench.feed.labels import NO_DATA
-from squitterbench.settings import read_identity
-from squitterbench.tomlfile import Table
+from squitterbench.files.tomlfile import Table
+from squitterbench.model.settings import read_identity
 
 ABSENT = "absent"  # the word is not sent at all
 

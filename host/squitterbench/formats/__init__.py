@@ -5,27 +5,27 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from squitterbench.capture import Frame
-from squitterbench.errors import InputError
-from squitterbench.formats.capture_csv import find_capture_table, read_capture_table
+from squitterbench.files.errors import InputError
+from squitterbench.files.textfile import first_lines, read_blocks
+from squitterbench.formats.captures.jsonl import read_json_lines
+from squitterbench.formats.captures.logic import read_trace
+from squitterbench.formats.captures.logic_csv import find_logic_table
+from squitterbench.formats.captures.receiver import is_avr, is_beast, read_avr, read_beast
+from squitterbench.formats.captures.table import find_capture_table, read_capture_table
+from squitterbench.formats.captures.vcd import is_vcd, vcd_trace
 from squitterbench.formats.cells import shown
-from squitterbench.formats.jsonl import read_json_lines
-from squitterbench.formats.logic import read_trace
-from squitterbench.formats.logic_csv import find_logic_table
 from squitterbench.formats.options import ReadOptions
-from squitterbench.formats.receiver import UNTIMED, is_avr, is_beast, read_avr, read_beast
-from squitterbench.formats.track_columns import find_track_table
-from squitterbench.formats.vcd import is_vcd, vcd_trace
-from squitterbench.formats.wordlog import find_word_log, read_word_log
-from squitterbench.stimulus import Word
-from squitterbench.textfile import first_lines, read_blocks
+from squitterbench.formats.tracks.columns import find_track_table
+from squitterbench.formats.words import find_word_log, read_word_log
+from squitterbench.model.capture import Frame
+from squitterbench.model.stimulus import Word
 
 # The track readers are imported when needed: they are slow to load, and `feed` imports this module.
 if TYPE_CHECKING:
-    from squitterbench.feed.trackpoint import TrackPoint
-    from squitterbench.formats.fixes import Fix
+    from squitterbench.formats.tracks.fixes import Fix
+    from squitterbench.model.trackpoint import TrackPoint
 
-__all__ = ["UNTIMED", "ReadOptions", "identify", "read_capture", "read_track", "read_words"]
+__all__ = ["ReadOptions", "identify", "read_capture", "read_track", "read_words"]
 
 _DEFAULTS = ReadOptions()
 _TOML = re.compile(r"""\s*(\[\[?[\w\s."'-]+\]\]?\s*(#|$)|(?!sep=)[\w."'-]+\s*=)""", re.IGNORECASE)
@@ -67,7 +67,7 @@ def read_words(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator[Word]:
 
 
 def read_track(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator["TrackPoint"]:
-    from squitterbench.formats.fixes import track_from
+    from squitterbench.formats.tracks.fixes import track_from
 
     return track_from(_fixes(path), path, options)
 
@@ -94,14 +94,14 @@ def read_capture(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator[Frame
 def _fixes(path: Path) -> Iterator["Fix"]:
     start = _start(path)
     if _GPX.match(start):
-        from squitterbench.formats.gpx import read_gpx
+        from squitterbench.formats.tracks.gpx import read_gpx
 
         return read_gpx(path)
     if _NMEA.search(start):
-        from squitterbench.formats.nmea import read_nmea
+        from squitterbench.formats.tracks.nmea import read_nmea
 
         return read_nmea(path)
-    from squitterbench.formats.track_csv import read_track_table
+    from squitterbench.formats.tracks.table import read_track_table
 
     table = find_track_table(path)
     if table is None:

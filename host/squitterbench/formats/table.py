@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 
-from squitterbench.errors import InputError
+from squitterbench.files.errors import InputError
+from squitterbench.files.textfile import first_lines, read_lines
 from squitterbench.formats.cells import BadCell, Numbers, is_comment, plain
 from squitterbench.formats.times import TimeColumn
-from squitterbench.textfile import first_lines, read_lines
 
 Recogniser = Callable[[list[str]], bool]
 

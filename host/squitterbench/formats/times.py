@@ -4,12 +4,11 @@ import re
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
-from squitterbench.capture import seconds_text
 from squitterbench.formats.cells import BadCell, Numbers, plain, shown
-from squitterbench.stimulus import LONGEST_RUN_S
+from squitterbench.model.capture import seconds_text
+from squitterbench.model.stimulus import LONGEST_RUN_S
 
 DAY_US = 86_400_000_000
-CALENDAR_FROM_US = 10**14  # 1973: a later time is a date, not a time since the start
 UNITS_US = {"s": Decimal(10**6), "ms": Decimal(1000), "us": Decimal(1), "ns": Decimal("0.001")}
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

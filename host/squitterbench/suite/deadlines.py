@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from squitterbench.api import Scenario
-from squitterbench.check.lifecycle import STARTS_ON
-from squitterbench.check.limits import MS, SECOND, WINDOWS, Window
 from squitterbench.check.requirements import CLEARING
-from squitterbench.rules import RuleSet
+from squitterbench.model.limits import MS, SECOND, STARTS_ON, WINDOWS, Window
+from squitterbench.model.rules import RuleSet
 from squitterbench.suite.procedure import FULLY_EQUIPPED, TAXIING, Basis
 
 _STARTED_US = SECOND

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from squitterbench import check
 from squitterbench.check import Requirement, Result, Verdict
-from squitterbench.rules import RuleSet
+from squitterbench.model.rules import RuleSet
 from squitterbench.suite import readings
 
 

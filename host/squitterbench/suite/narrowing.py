@@ -13,8 +13,8 @@ from contextlib import closing
 from typing import NamedTuple
 
 from squitterbench.check import Bracket
-from squitterbench.check.limits import MS, SECOND
 from squitterbench.decode import Decoded
+from squitterbench.model.limits import MS, SECOND
 from squitterbench.suite.deadlines import Outage
 from squitterbench.suite.procedure import Basis, Step
 from squitterbench.suite.rig import Rig

@@ -8,14 +8,14 @@ from itertools import groupby
 
 from squitterbench.api import Scenario
 from squitterbench.check import Verdict
-from squitterbench.check.limits import SECOND
-from squitterbench.errors import InputError
+from squitterbench.files.errors import InputError
+from squitterbench.files.tomlfile import suggest
+from squitterbench.model.limits import SECOND
 from squitterbench.suite import contents, narrowing, rates, readings, timeouts, vehicles
 from squitterbench.suite.deadlines import Outage, outages
 from squitterbench.suite.findings import Findings, requirements
 from squitterbench.suite.procedure import Basis, Step
 from squitterbench.suite.rig import Rig
-from squitterbench.tomlfile import suggest
 
 _PROCEDURES = (
     *rates.PROCEDURES,

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from squitterbench.api import Run, Scenario
 from squitterbench.api.scenario import Setting
-from squitterbench.check.limits import SECOND, WINDOWS
 from squitterbench.check.verdict import Tallies
-from squitterbench.rules import RuleSet
+from squitterbench.model.limits import SECOND, WINDOWS
+from squitterbench.model.rules import RuleSet
 
 _FOR_EVER_S = 60.0  # how long "never" is watched
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 
 from squitterbench.api import Run
 from squitterbench.check import Deadline, Requirement
-from squitterbench.check.limits import MS, SECOND
 from squitterbench.check.verdict import Tallies, Tally
-from squitterbench.rules import RuleSet
+from squitterbench.model.limits import MS, SECOND
+from squitterbench.model.rules import RuleSet
 from squitterbench.suite.procedure import Basis, Step, procedure
 
 Inspection = Callable[[Run, Tallies], None]

@@ -6,14 +6,14 @@ from collections.abc import Callable, Generator
 from pathlib import Path
 
 from squitterbench.api import Run, Scenario
-from squitterbench.capture import Frame
 from squitterbench.check import Result
-from squitterbench.check.limits import SECOND
 from squitterbench.check.verdict import Tallies, Tally
-from squitterbench.notices import InputNotice
-from squitterbench.output import replacing
-from squitterbench.rules import RuleSet
-from squitterbench.stimulus import Stimulus
+from squitterbench.files.notices import InputNotice
+from squitterbench.files.output import replacing
+from squitterbench.model.capture import Frame
+from squitterbench.model.limits import SECOND
+from squitterbench.model.rules import RuleSet
+from squitterbench.model.stimulus import Stimulus
 from squitterbench.suite import readings
 from squitterbench.suite.findings import Findings
 from squitterbench.suite.procedure import Step

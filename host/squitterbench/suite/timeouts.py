@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from squitterbench.api import Scenario
-from squitterbench.check.lifecycle import STARTS_ON
-from squitterbench.rules import SUSTAINED_BY
+from squitterbench.model.limits import STARTS_ON
+from squitterbench.model.rules import SUSTAINED_BY
 from squitterbench.suite.procedure import FULLY_EQUIPPED, TAXIING, Basis, interval_s, procedure
 
 _AIRBORNE = tuple(message for message in SUSTAINED_BY if message != "surface_position")

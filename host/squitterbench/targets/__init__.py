@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from squitterbench.errors import InputError
+from squitterbench.files.errors import InputError
 from squitterbench.targets.base import Target
 
 __all__ = ["Target", "open_target"]

@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from squitterbench.capture import Frame
-from squitterbench.rules import RuleSet
-from squitterbench.stimulus import Stimulus
+from squitterbench.model.capture import Frame
+from squitterbench.model.rules import RuleSet
+from squitterbench.model.stimulus import Stimulus
 
 OnTick = Callable[[int], None]
 

@@ -5,16 +5,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from squitterbench.capture import Frame
-from squitterbench.errors import BoardError
-from squitterbench.link.feeder import Feeder
-from squitterbench.link.frames import FrameFinder
-from squitterbench.link.packets import Edges
-from squitterbench.link.session import PATIENCE_S, Session
-from squitterbench.notices import notice
-from squitterbench.rules import RuleSet
-from squitterbench.settings import Settings
-from squitterbench.stimulus import Stimulus
+from squitterbench.board.link.feeder import Feeder
+from squitterbench.board.link.frames import FrameFinder
+from squitterbench.board.link.packets import Edges
+from squitterbench.board.link.session import PATIENCE_S, Session
+from squitterbench.board.unit_settings import for_firmware
+from squitterbench.files.errors import BoardError
+from squitterbench.files.notices import notice
+from squitterbench.model.capture import Frame
+from squitterbench.model.rules import RuleSet
+from squitterbench.model.settings import Settings
+from squitterbench.model.stimulus import Stimulus
 from squitterbench.targets.base import OnTick, Target
 
 
@@ -31,7 +32,7 @@ class BoardTarget(Target):
     def run(
         self, stimulus: Stimulus, rules: RuleSet, on_tick: OnTick | None = None
     ) -> Iterator[Frame]:
-        settings = stimulus.settings.for_firmware()
+        settings = for_firmware(stimulus.settings)
         self._took_over = True
         with self._stopping():
             self._ask("prepare", settings=settings, rules=rules.for_firmware())
@@ -51,7 +52,7 @@ class BoardTarget(Target):
 
     def store(self, settings: Settings, rules: RuleSet) -> None:
         """The board runs by these from its wires, now and after every power-up."""
-        self._ask("store", settings=settings.for_firmware(), rules=rules.for_firmware())
+        self._ask("store", settings=for_firmware(settings), rules=rules.for_firmware())
 
     def erase(self) -> None:
         self._ask("erase")

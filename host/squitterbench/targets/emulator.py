@@ -5,10 +5,10 @@ from pathlib import Path
 
 from rich.console import Console
 
-from squitterbench.boardfile import Board, load_board
-from squitterbench.emulator.process import Emulator
-from squitterbench.errors import BoardError
-from squitterbench.flashing.compile import firmware_files
+from squitterbench.board.boardfile import Board, load_board
+from squitterbench.board.emulator.process import Emulator
+from squitterbench.board.flashing.compile import firmware_files
+from squitterbench.files.errors import BoardError
 from squitterbench.targets.board import BoardTarget
 
 PATIENCE_S = 180.0  # a busy tenth of a second can take the emulator many seconds

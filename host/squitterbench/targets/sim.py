@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from squitterbench.capture import Frame, seconds_text
-from squitterbench.notices import notice
-from squitterbench.rules import RuleSet
-from squitterbench.settings import Settings
-from squitterbench.stimulus import BUSES, Event, Standby, Stimulus, Word
+from squitterbench.board.unit_settings import for_firmware
+from squitterbench.files.notices import notice
+from squitterbench.model.capture import Frame, seconds_text
+from squitterbench.model.rules import RuleSet
+from squitterbench.model.settings import Settings
+from squitterbench.model.stimulus import BUSES, Event, Standby, Stimulus, Word
 from squitterbench.targets.base import OnTick, Target
-from squitterfw import events, status, ticks
+from squitterfw import status
+from squitterfw.timing import events, ticks
 from squitterfw.unit import STANDBY_HOST, Unit
 
 _BUS_NUMBERS = {bus: number for number, bus in enumerate(BUSES)}
@@ -39,7 +41,7 @@ class SimTarget(Target):
         yield from self.play(stimulus.events(), stimulus.duration_us, on_tick)
 
     def power_up(self, settings: Settings, rules: RuleSet) -> None:
-        self._unit = Unit(settings.for_firmware(), rules.for_firmware(), self._first_tick_us)
+        self._unit = Unit(for_firmware(settings), rules.for_firmware(), self._first_tick_us)
         self._now_us = self._next_tick_us = 0
 
     def play(
@@ -88,6 +90,6 @@ class SimTarget(Target):
     def _captured(self, time_us: int, data: bytes) -> Frame:
         if not self._pulses:
             return Frame(time_us, data, "sim")
-        from squitterbench.pulses import through_pio  # the PIO emulator loads slowly
+        from squitterbench.board.pulses import through_pio  # the PIO emulator loads slowly
 
         return through_pio(time_us, data)

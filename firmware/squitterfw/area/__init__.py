@@ -1,0 +1,1 @@
+"""Whether a vehicle is inside its movement area."""

@@ -1,0 +1,1 @@
+"""Which words exist, and their latest values and ages."""

@@ -1,0 +1,1 @@
+"""What each frame says, bit by bit."""

@@ -1,0 +1,56 @@
+"""What a change of Mode A code, of quality, or a press of IDENT keeps raised for a while."""
+
+from squitterfw import const
+from squitterfw.inputs import labels
+from squitterfw.timing.ticks import Stopwatch
+
+NO_STATUS, EMERGENCY, MODE_A_CHANGE, IDENT = range(4)  # surveillance status
+
+_SHOWN_MS = const(18_000)
+_HURRIED_MS = const(24_000)
+
+
+class Alerts:
+    """The first Mode A code and the first quality after power-up are no change."""
+
+    def __init__(self) -> None:
+        self._mode_a: int | None = None
+        self._supplements: int | None = None
+        self._nacp: int | None = None
+        self._since_code_change = Stopwatch()
+        self._since_ident = Stopwatch()
+        self._since_quality_change = Stopwatch()
+
+    def take_mode_a(self, value: int, now_us: int) -> None:
+        before = self._mode_a
+        if before is not None and (value ^ before) >> labels.CODE_SHIFT:
+            self._since_code_change.start(now_us)
+        if value & ~(before or 0) & labels.IDENT:
+            self._since_ident.start(now_us)
+        self._mode_a = value
+
+    def take_supplements(self, supplements: int, now_us: int) -> None:
+        if self._supplements is not None and supplements != self._supplements:
+            self._since_quality_change.start(now_us)
+        self._supplements = supplements
+
+    def take_nacp(self, nacp: int, now_us: int) -> None:
+        if self._nacp is not None and nacp != self._nacp:
+            self._since_quality_change.start(now_us)
+        self._nacp = nacp
+
+    def surveillance_status(self, emergency: bool, now_us: int) -> int:
+        if emergency:
+            return EMERGENCY
+        if self._since_code_change.elapsed_ms(now_us) < _SHOWN_MS:
+            return MODE_A_CHANGE
+        return IDENT if self.ident(now_us) else NO_STATUS
+
+    def ident(self, now_us: int) -> bool:
+        return self._since_ident.elapsed_ms(now_us) < _SHOWN_MS
+
+    def code_just_changed(self, now_us: int) -> bool:
+        return self._since_code_change.elapsed_ms(now_us) < _HURRIED_MS
+
+    def quality_just_changed(self, now_us: int) -> bool:
+        return self._since_quality_change.elapsed_ms(now_us) < _HURRIED_MS

@@ -1,0 +1,197 @@
+"""What each message says at this moment: the fresh inputs, and zeros for the stale."""
+
+from squitterfw import Any, const
+from squitterfw.inputs import angles, labels
+from squitterfw.inputs.labels import (
+    EAST_SPEED,
+    GNSS_HEIGHT,
+    GROUND_SPEED,
+    INTEGRITY,
+    MAGNETIC_HEADING,
+    MODE_A,
+    NORTH_SPEED,
+    POSITION,
+    PRESSURE_ALTITUDE,
+    TRACK,
+)
+from squitterfw.inputs.latest import Inputs
+from squitterfw.lifecycle import Lifecycle
+from squitterfw.messages import fields, frame, quality
+from squitterfw.messages.alerts import Alerts
+
+_CLEARED_TYPE = const(0)
+_PREFER_HPA_MS = const(2_000)
+
+
+class Registers:
+    """``writers[message](out, now_us)`` fills in a blank frame, and changes nothing else."""
+
+    def __init__(
+        self, inputs: Inputs, lifecycle: Lifecycle, alerts: Alerts, settings: "dict[str, Any]"
+    ) -> None:
+        self.odd = 0  # the CPR format of the next position
+        self.writers = [getattr(self, "_" + message.name) for message in lifecycle.messages]
+        self._inputs = inputs
+        self._values = inputs.table
+        self._lifecycle = lifecycle
+        self._is_fresh = lifecycle.is_fresh
+        self._alerts = alerts
+        self._settings = settings
+        self._carried = angles.Position()
+        self._north_eighth_kt = self._east_eighth_kt = 0
+        self._category_set = "ABCD".index(settings["category"][0])
+        self._category = int(settings["category"][1])
+        text = ((settings["callsign"] or "") + " " * 8).encode()
+        self._callsign = [(text[n] & 0x3F) << 6 | text[n + 1] & 0x3F for n in range(0, 8, 2)]
+
+    def has_position(self) -> bool:
+        on_ground = self._lifecycle.on_ground
+        return self._is_fresh(POSITION, "surface_position" if on_ground else "airborne_position")
+
+    def uses_gnss_height(self) -> bool:
+        has_pressure_altitude = self._is_fresh(PRESSURE_ALTITUDE, "altitude")
+        return not has_pressure_altitude and self._is_fresh(GNSS_HEIGHT, "altitude")
+
+    def squawk(self) -> "int | None":
+        is_known = self._is_fresh(MODE_A, "mode_a")
+        return self._values[MODE_A] >> labels.CODE_SHIFT if is_known else None
+
+    def in_emergency(self) -> bool:
+        is_emergency = self._values[MODE_A] >> labels.CODE_SHIFT in fields.EMERGENCY_STATES
+        return is_emergency and self._is_fresh(MODE_A, "mode_a")
+
+    def containment(self) -> quality.Containment:
+        """A live position needs an integrity limit as fresh as itself. Otherwise that is held."""
+        table: tuple[quality.Containment, ...] = quality.WITH_PRESSURE_ALTITUDE
+        rule = "airborne_position"
+        if self._lifecycle.on_ground:
+            table, rule = quality.ON_THE_SURFACE, "surface_position"
+        elif self.uses_gnss_height():
+            table = quality.WITH_GNSS_HEIGHT
+        if not self._is_fresh(POSITION, rule):
+            rule = "integrity"
+        return quality.containment(table, self._figure(INTEGRITY, rule))
+
+    def nacp(self) -> int:
+        return quality.nacp(self._figure(labels.POSITION_ACCURACY, "accuracy"))
+
+    def _airborne_position(self, out: bytearray, now_us: int) -> None:
+        status = self._alerts.surveillance_status(self.in_emergency(), now_us)
+        live = self._is_fresh(POSITION, "airborne_position")
+        if self._values[MODE_A] & labels.ALTITUDE_OFF:
+            altitude = None
+        elif self._is_fresh(PRESSURE_ALTITUDE, "altitude"):
+            altitude = self._values[PRESSURE_ALTITUDE] * 8
+        else:
+            altitude = self._fresh(GNSS_HEIGHT, "altitude") if live else None
+        if live:
+            row = self.containment()
+            frame.airborne_head(out, row.type_code, status, row.nic_bc, altitude)
+            frame.position_tail(out, self._carried_forward(), self.odd, False)
+        else:
+            frame.airborne_head(out, _CLEARED_TYPE, status, 0, altitude)
+
+    def _surface_position(self, out: bytearray, now_us: int) -> None:
+        if self._is_fresh(POSITION, "surface_position"):
+            movement, track = self._fresh(GROUND_SPEED, "movement"), self._fresh(TRACK, "track")
+            frame.surface_head(out, self.containment().type_code, movement, track)
+            frame.position_tail(out, self._carried_forward(), self.odd, True)
+
+    def _velocity(self, out: bytearray, now_us: int) -> None:
+        nacv = quality.nacv(self._figure(labels.VELOCITY_ACCURACY, "velocity"))
+        if self._find_ground_velocity():
+            frame.ground_velocity(out, nacv, self._north_eighth_kt, self._east_eighth_kt)
+        elif self._is_fresh(labels.AIRSPEED, "velocity"):
+            is_true = self._is_fresh(labels.TRUE_AIRSPEED, "velocity")
+            airspeed = self._values[labels.TRUE_AIRSPEED if is_true else labels.COMPUTED_AIRSPEED]
+            magnetic = self._is_fresh(MAGNETIC_HEADING, "velocity")
+            heading = self._fresh(MAGNETIC_HEADING if magnetic else labels.TRUE_HEADING, "velocity")
+            frame.air_velocity(out, nacv, heading, airspeed, is_true)
+        elif self._is_fresh(labels.VERTICAL_RATE, "velocity"):
+            north, east = self._fresh(NORTH_SPEED, "velocity"), self._fresh(EAST_SPEED, "velocity")
+            frame.ground_velocity(out, nacv, north, east)
+        else:
+            return
+        climb_fpm = self._fresh(labels.GNSS_CLIMB, "velocity")
+        is_baro = climb_fpm is None and self._is_fresh(labels.BARO_CLIMB, "velocity")
+        if is_baro:
+            climb_fpm = self._values[labels.BARO_CLIMB] * 16
+        frame.velocity_tail(out, climb_fpm, is_baro, self._height_difference())
+
+    def _identification(self, out: bytearray, now_us: int) -> None:
+        frame.identification_head(out, self._category_set, self._category)
+        for index in range(4):
+            if self._settings["callsign"]:
+                pair = self._callsign[index]
+            else:
+                pair = self._inputs.whole_value(labels.CHARACTERS_1_2 + index)
+            frame.identification_pair(out, index, pair)
+
+    def _target_state(self, out: bytearray, now_us: int) -> None:
+        unit = self._settings
+        altitude_ft = self._fresh(labels.SELECTED_ALTITUDE, "selected_altitude")
+        heading = self._fresh(labels.SELECTED_HEADING, "selected_heading")
+        heading = None if heading is None else heading * 8
+        frame.target_state(out, altitude_ft, self._baro_setting_pa(), heading)
+        frame.target_quality(
+            out, self.nacp(), unit["nic_baro"], unit["sil"], unit["sil_per_sample"]
+        )
+
+    def _operational_status(self, out: bytearray, now_us: int) -> None:
+        unit = self._settings
+        row = self.containment()
+        if self._lifecycle.on_ground:
+            nacv = quality.nacv(self._figure(labels.VELOCITY_ACCURACY, "accuracy"))
+            size, antenna = unit["size_code"], unit["antenna_offset_code"]
+            frame.surface_status(out, nacv, row.nic_bc, size, antenna)
+        else:
+            gva = quality.gva(self._figure(labels.HEIGHT_ACCURACY, "accuracy"))
+            magnetic = self._is_fresh(MAGNETIC_HEADING, "velocity")
+            frame.airborne_status(out, gva, unit["nic_baro"], magnetic)
+        frame.status_modes(out, self._alerts.ident(now_us), unit["single_antenna"], unit["sda"])
+        frame.status_quality(out, row.nic_a, self.nacp(), unit["sil"], unit["sil_per_sample"])
+
+    def _aircraft_status(self, out: bytearray, now_us: int) -> None:
+        frame.aircraft_status(out, self._values[MODE_A] >> labels.CODE_SHIFT)
+
+    def _fresh(self, slot: int, rule: str) -> "int | None":
+        return self._values[slot] if self._is_fresh(slot, rule) else None
+
+    def _figure(self, slot: int, rule: str) -> int:
+        return self._values[slot] if self._is_fresh(slot, rule) else quality.UNKNOWN
+
+    def _find_ground_velocity(self) -> bool:
+        values = self._values
+        if self._is_fresh(NORTH_SPEED, "velocity") and self._is_fresh(EAST_SPEED, "velocity"):
+            self._north_eighth_kt = values[NORTH_SPEED]
+            self._east_eighth_kt = values[EAST_SPEED]
+        elif self._is_fresh(labels.GROUND_VELOCITY, "velocity"):
+            speed, track, half = values[GROUND_SPEED], values[TRACK], angles.ONE // 2
+            self._north_eighth_kt = (speed * angles.cosine(track) + half) // angles.ONE
+            self._east_eighth_kt = (speed * angles.sine(track) + half) // angles.ONE
+        else:
+            return False
+        return True
+
+    def _carried_forward(self) -> angles.Position:
+        position = self._carried
+        position.copy(self._inputs.fix)
+        if self._find_ground_velocity():
+            position.travel(self._north_eighth_kt, self._east_eighth_kt, self._inputs.fix_age_ms)
+        return position
+
+    def _height_difference(self) -> "int | None":
+        height = self._fresh(GNSS_HEIGHT, "altitude")
+        if height is None:
+            height = self._fresh(labels.GNSS_ALTITUDE, "altitude")
+        if height is None or not self._is_fresh(PRESSURE_ALTITUDE, "altitude"):
+            return None
+        return height - self._values[PRESSURE_ALTITUDE] * 8
+
+    def _baro_setting_pa(self) -> "int | None":
+        if not self._is_fresh(labels.BARO_SETTING, "baro_setting"):
+            return None
+        ages_ms = self._inputs.ages_ms
+        if ages_ms[labels.BARO_HPA] - _PREFER_HPA_MS <= ages_ms[labels.BARO_INHG]:
+            return self._values[labels.BARO_HPA] * 10
+        return self._values[labels.BARO_INHG] * 8_466 // 2_500

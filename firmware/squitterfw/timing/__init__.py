@@ -1,0 +1,1 @@
+"""How often each message is sent, and exactly when."""

@@ -1,0 +1,38 @@
+"""Spares the lifecycle the words that can start nothing, and the moments when nothing can stop."""
+
+from squitterfw import const
+from squitterfw.inputs.latest import Inputs
+from squitterfw.lifecycle import Lifecycle
+from squitterfw.timing import ticks
+
+_LONGEST_UNCHECKED_MS = const(1_000)
+
+
+class Watch:
+    """No stop is due before ``safe_until_us``."""
+
+    def __init__(self, lifecycle: Lifecycle, inputs: Inputs, now_us: int) -> None:
+        self.safe_until_us = now_us
+        self._lifecycle = lifecycle
+        self._inputs = inputs
+        # An input that first arrives just after a check cannot be stale any sooner than this.
+        limits_ms = [ms for message in lifecycle.messages for _, ms in message.stop_ages_ms]
+        self._unchecked_ms = min([_LONGEST_UNCHECKED_MS] + limits_ms)
+        self.choose_words()
+
+    def check_deadlines(self, now_us: int) -> None:
+        """Call this before taking in a word after ``safe_until_us``: a late word undoes nothing."""
+        safe_ms = min(self._lifecycle.check_deadlines(), self._unchecked_ms)
+        # Ages are rounded down, so a deadline may be up to 1 ms nearer than it seems.
+        self.safe_until_us = ticks.add(now_us, (safe_ms - 1) * 1000)
+
+    def choose_words(self) -> None:
+        """Call this when a message has started, stopped or begun to wait."""
+        self._inputs.watch_none()
+        for message in self._lifecycle.messages:
+            if not message.running and self._lifecycle.on_ground in message.where:
+                for slot in message.starts_on:
+                    self._inputs.watch(slot)
+                if message.waiting_with:
+                    for slot, _ in message.stop_ages_ms:
+                        self._inputs.watch(slot)

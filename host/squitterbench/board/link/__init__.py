@@ -1,0 +1,5 @@
+"""The host's end of the serial link to a board. docs/link.md describes the protocol."""
+
+from squitterbench.board.link.session import PATIENCE_S, Greeting, Session, greet
+
+__all__ = ["PATIENCE_S", "Greeting", "Session", "greet"]

@@ -1,0 +1,46 @@
+"""Keeps the board's queue a little ahead of the board's clock."""
+
+from collections import deque
+from collections.abc import Iterator
+
+from squitterbench.board.link.packets import pack_end, pack_event
+from squitterbench.board.link.session import Session
+from squitterbench.model.stimulus import Stimulus
+from squitterfw import link
+from squitterfw.link.queue import QUEUE_EVENTS
+
+# Long enough to send a lost packet again several times, and short enough for a live input.
+LOOK_AHEAD_US = 600_000
+
+
+class Feeder:
+    def __init__(self, session: Session, stimulus: Stimulus) -> None:
+        self._session = session
+        self._events = _packed(stimulus)
+        self._next = next(self._events, None)
+        self._queued_us: deque[int] = deque()
+
+    def top_up(self) -> None:
+        now_us = self._session.time_us
+        while self._queued_us and self._queued_us[0] < now_us:
+            self._queued_us.popleft()
+        data = bytearray()
+        while self._next and self._next[0] <= now_us + LOOK_AHEAD_US:
+            due_us, packed = self._next
+            entries = len(packed) // link.EVENT_BYTES
+            if len(self._queued_us) + entries >= QUEUE_EVENTS:
+                break
+            self._queued_us += [max(due_us, now_us)] * entries
+            data += packed
+            self._next = next(self._events, None)
+        if data:
+            self._session.send(link.EVENTS, bytes(data))
+
+
+def _packed(stimulus: Stimulus) -> Iterator[tuple[int, bytes]]:
+    before_us = 0
+    for event in stimulus.events():
+        yield event.time_us, pack_event(event, before_us)
+        before_us = event.time_us
+    # One later, so that a frame due at the very end still goes out.
+    yield stimulus.duration_us + 1, pack_end(stimulus.duration_us + 1, before_us)

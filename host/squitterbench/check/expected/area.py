@@ -1,0 +1,78 @@
+"""The movement area: where a vehicle must send, and where it must not."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from squitterbench.check.expected.inputs import Inputs
+from squitterbench.check.expected.quality import FOOT_M, NM_M
+from squitterbench.check.expected.series import Series, Times, Values
+from squitterbench.files.errors import InputError
+from squitterbench.model.limits import COARSE_FIX_M, MAP_RESUME_US, MAP_SILENT_US, SECOND
+from squitterbench.model.settings import Settings
+from squitterbench.model.spans import ALWAYS, NEVER, Bounds, Spans
+
+_POSITION_STALE_US = 2 * SECOND
+_UNCERTAINTY_STALE_US = 60 * SECOND
+_EDGE_M = 1
+_UNCERTAINTY_SHARE = 1.03  # a unit may round it up
+
+
+class Fence(NamedTuple):
+    """Between ``inside`` and ``outside`` lies the edge, where a unit may send or not."""
+
+    inside: Spans = ALWAYS  # or with no position, which counts the same
+    outside: Spans = NEVER
+    silence: Bounds = Bounds()
+
+
+def fence_of(inputs: Inputs, settings: Settings, tolerance_us: int) -> Fence:
+    if settings.area and settings.device != "vehicle":
+        raise InputError("only a vehicle has a movement area; add --device vehicle")
+    if settings.area is None or not len(fixes := inputs["position"]):
+        return Fence()
+    from squitterbench.model.area import read_area  # the geometry loads slowly
+
+    distances_m = read_area(settings.area).distance_m(inputs.latitudes_deg, inputs.longitudes_deg)
+    moments = _moments(inputs, tolerance_us)
+    latest = np.searchsorted(fixes.times_us, moments.times_us, "right") - 1
+    beyond_m = distances_m[latest] - settings.area_buffer_ft * FOOT_M
+    # A unit may weigh each fix once, against the uncertainty that it knew just then.
+    uncertainties_m = [
+        _uncertainty_m(inputs, times_us, _UNCERTAINTY_STALE_US + slack_us)
+        for times_us in (moments.times_us, fixes.times_us[latest])
+        for slack_us in (-tolerance_us, tolerance_us)
+    ]
+    widest_m = np.max(uncertainties_m, axis=0) * _UNCERTAINTY_SHARE + _EDGE_M
+    inside = moments.holding(beyond_m <= np.min(uncertainties_m, axis=0))
+    rough = (inputs.coarse_fixes | inputs.ragged_fixes)[latest]
+    outside = moments.holding(beyond_m > widest_m + COARSE_FIX_M * rough)
+    inside |= fixes.lacking(_POSITION_STALE_US + tolerance_us + 1).moved(-tolerance_us - 1, 0)
+    outside -= fixes.lacking(_POSITION_STALE_US - tolerance_us)
+    silence = Bounds(
+        (~inside).moved(-tolerance_us, MAP_RESUME_US + tolerance_us),
+        outside.moved(MAP_SILENT_US + tolerance_us, -tolerance_us),
+    )
+    return Fence(inside, outside, silence)
+
+
+def _moments(inputs: Inputs, tolerance_us: int) -> Series:
+    """From the first fix on, whenever the position or its uncertainty may change."""
+    times_us = [inputs["position"].times_us]
+    for series in (inputs["hfom"], inputs["integrity"]):
+        times_us.append(series.times_us)
+        for slack_us in (-tolerance_us, tolerance_us):
+            lapses = series.timed_out(_UNCERTAINTY_STALE_US + slack_us)
+            times_us.append(np.array([start_us for start_us, _ in lapses], np.int64))
+    merged_us = np.unique(np.concatenate(times_us))
+    return Series(merged_us[merged_us >= times_us[0][0]])
+
+
+def _uncertainty_m(inputs: Inputs, times_us: Times, stale_us: int) -> Values:
+    """The figure of merit, or else the integrity limit, or else none."""
+    metres = np.zeros(len(times_us))
+    for series in filter(len, (inputs["integrity"], inputs["hfom"])):
+        latest = np.searchsorted(series.times_us, times_us, "right") - 1
+        fresh = (latest >= 0) & (times_us - series.times_us[latest] < stale_us)
+        metres[fresh] = series.values[latest[fresh]] * NM_M
+    return metres

@@ -1,0 +1,179 @@
+"""A stimulus, sorted into the history of each input. Only new data is kept."""
+
+from array import array
+from string import ascii_uppercase, digits
+
+import numpy as np
+
+from squitterbench.check.expected.series import Mask, Series, Times, Values
+from squitterbench.decode import arinc
+from squitterbench.model.limits import MS, SECOND
+from squitterbench.model.rules import SUSTAINED_BY
+from squitterbench.model.spans import ALWAYS, FOREVER, Spans
+from squitterbench.model.stimulus import BUSES, Load, Standby, Stimulus, Word
+
+_ONE_BURST_US = 50 * MS  # the words of one fix are no further apart
+_RAGGED_US = (_ONE_BURST_US, 10 * MS)
+_POSITION = ("latitude", "longitude", "latitude_fine", "longitude_fine")
+_STILL_A_PAIR_US = 2_600 * MS
+_STILL_AN_ID_US = 60 * SECOND
+_FLIGHT_ID = ("flight_id_1", "flight_id_2", "flight_id_3", "flight_id_4")
+_LEGAL_CHARACTERS = list(f"{ascii_uppercase}{digits} \0".encode())
+_VELOCITY_PAIRS = (("north", "east"), ("movement", "track"))
+_ANY_OF = {
+    "airspeed": ("computed_airspeed", "true_airspeed"),
+    "vertical_rate": ("gnss_rate", "baro_rate"),
+    "heading": ("true_heading", "magnetic_heading"),
+    "baro_setting": ("baro_hpa", "baro_inhg"),
+    "accuracy": ("hfom", "vfom", "velocity_fom"),
+    "flight_id": _FLIGHT_ID,
+}
+
+
+class Inputs:
+    """Indexed by a label's name, or by an input's name in the rule sets."""
+
+    def __init__(self, stimulus: Stimulus) -> None:
+        self.loads: list[Load] = []
+        self._requests: list[Standby] = []
+        self._series = self._read(stimulus)
+        for name, parts in _ANY_OF.items():
+            self._series[name] = Series.merged(self[part] for part in parts)
+        self._series["position"] = self._read_fixes()
+        self._series["ground_velocity"] = self._ground_velocity(_ONE_BURST_US)
+        self._series["whole_flight_id"], self.flight_ids = self._flight_ids()
+        # The rules do not say how far apart the words of one value may come.
+        self._loosely = {
+            "ground_velocity": self._ground_velocity(_STILL_A_PAIR_US),
+            "whole_flight_id": self._together(_FLIGHT_ID, _STILL_AN_ID_US),
+        }
+        velocity = SUSTAINED_BY["velocity"]
+        self._series["velocity"] = Series.merged(map(self.__getitem__, velocity))
+        self._loosely["velocity"] = Series.merged(map(self.loosely, velocity))
+        vehicle = stimulus.settings.device == "vehicle"
+        self.on_ground = ALWAYS if vehicle else self.flag("discretes", arinc.ON_GROUND)
+        self.standby = {
+            "host": self._host_standby(),
+            "word": self.flag("discretes", arinc.STANDBY),
+        }
+
+    def __getitem__(self, name: str) -> Series:
+        return self._series[name]
+
+    def loosely(self, name: str) -> Series:
+        """Every moment that some correct unit would count as new data."""
+        return self._loosely.get(name) or self[name]
+
+    def flag(self, name: str, bit: int) -> Spans:
+        return self[name].holding(self[name].values.astype(np.int64) & bit != 0)
+
+    def _read(self, stimulus: Stimulus) -> dict[str, Series]:
+        logs = {bus: array("q") for bus in BUSES}
+        for event in stimulus.events():
+            if isinstance(event, Word):
+                log = logs[event.bus]
+                log.append(event.time_us)
+                log.append(event.word)
+            elif isinstance(event, Standby):
+                self._requests.append(event)
+            else:
+                self.loads.append(event)
+        series = {}
+        for bus in BUSES:
+            times_us, words = np.frombuffer(logs.pop(bus), np.int64).reshape(-1, 2).T
+            numbers = np.array(arinc.LABEL_OF_BYTE, np.uint8)[words & 0xFF]
+            for (its_bus, number), label in arinc.LABELS.items():
+                if its_bus == bus:
+                    picked = numbers == number
+                    series[label.name] = _new_data(label, times_us[picked], words[picked])
+        return series
+
+    def _host_standby(self) -> Spans:
+        ends_us = [*(request.time_us for request in self._requests[1:]), FOREVER]
+        pairs = zip(self._requests, ends_us, strict=False)
+        return Spans((request.time_us, end_us) for request, end_us in pairs if request.on)
+
+    def _read_fixes(self) -> Series:
+        latitudes, longitudes = self["latitude"], self["longitude"]
+        found, index = _nearest(longitudes, latitudes.times_us)
+        times_us = np.maximum(latitudes.times_us[found], longitudes.times_us[index])
+        north, east = latitudes.values[found], longitudes.values[index]
+        self.latitudes_deg: Values = north
+        self.longitudes_deg: Values = east
+        self.ragged_fixes = np.zeros(len(times_us), bool)  # whose words can be grouped two ways
+        for name in _POSITION:
+            near, close = (_count_within(self[name], times_us, us) for us in _RAGGED_US)
+            self.ragged_fixes |= near > np.minimum(close, 1)
+        self.coarse_fixes = np.zeros(len(times_us), bool)  # those that lack a fine word
+        fixes = Series(times_us)
+        for degrees, fine in ((north, self["latitude_fine"]), (east, self["longitude_fine"])):
+            found, index = _nearest(fixes, fine.times_us)  # each belongs to one fix alone
+            degrees[index] += fine.values[found]
+            self.coarse_fixes |= np.bincount(index, minlength=len(fixes)) == 0
+        return fixes
+
+    def _ground_velocity(self, apart_us: int) -> Series:
+        return Series.merged(self._together(pair, apart_us) for pair in _VELOCITY_PAIRS)
+
+    def _together(self, names: tuple[str, ...], apart_us: int) -> Series:
+        """The words at which each of these labels had come lately."""
+        times_us = Series.merged(self[name] for name in names).times_us
+        for name in names:
+            theirs_us = np.append(-FOREVER, self[name].times_us)
+            last_us = theirs_us[np.searchsorted(theirs_us, times_us, "right") - 1]
+            times_us = times_us[times_us - last_us <= apart_us]
+        return Series(times_us)
+
+    def _flight_ids(self) -> tuple[Series, list[str]]:
+        """Each unbroken round of the four words, in the order that the source keeps."""
+        words = sorted(
+            (time_us, part, arinc.characters(int(word)))
+            for part, name in enumerate(_FLIGHT_ID)
+            for time_us, word in zip(self[name].times_us.tolist(), self[name].values, strict=True)
+        )
+        rounds = [words[start : start + 4] for start in range(len(words) - 3)]
+        rounds = [four for four in rounds if len({part for _, part, _ in four}) == 4]
+        orders = [[part for _, part, _ in four] for four in rounds]
+        order = min(orders, key=lambda parts: parts != [0, 1, 2, 3], default=None)
+        rounds = [four for four, parts in zip(rounds, orders, strict=True) if parts == order]
+        texts = ["".join(word[2] for word in sorted(four, key=lambda w: w[1])) for four in rounds]
+        return Series(np.array([four[-1][0] for four in rounds], np.int64)), texts
+
+
+def _new_data(label: arinc.Label, times_us: Times, words: Times) -> Series:
+    parity = words
+    for shift in (16, 8, 4, 2, 1):
+        parity = parity ^ parity >> shift
+    valid = np.array([meaning == "valid" for meaning in arinc.SSM_MEANINGS[label.coding]])
+    new = (parity & 1 == 1) & valid[words >> 29 & 3]
+    distinct, index = np.unique(words[new], return_inverse=True)
+    values = np.array([_value(label, word) for word in distinct.tolist()], np.float64)[index]
+    possible = ~np.isnan(values)
+    return Series(times_us[new][possible], values[possible])
+
+
+def _value(label: arinc.Label, word: int) -> float | None:
+    """``None`` for an impossible value. Text and discretes stay whole words."""
+    if label.coding == "discrete":
+        return word
+    if label.coding == "text":
+        legal = word >> 10 & 0x7F in _LEGAL_CHARACTERS and word >> 18 & 0x7F in _LEGAL_CHARACTERS
+        return word if legal else None
+    value = arinc.bnr(word, label) if label.coding == "bnr" else arinc.bcd(word, label)
+    if value is None or (value < 0 and not label.signed):
+        return None
+    return None if label.name == "latitude" and abs(value) > 90 else value
+
+
+def _count_within(series: Series, times_us: Times, reach_us: int) -> Times:
+    before = np.searchsorted(series.times_us, times_us - reach_us, "right")
+    return np.searchsorted(series.times_us, times_us + reach_us) - before
+
+
+def _nearest(series: Series, times_us: Times) -> tuple[Mask, Times]:
+    """Which of these times have a word of ``series`` in the same burst, and its index."""
+    theirs_us = np.concatenate([[-FOREVER], series.times_us, [FOREVER]])
+    after = np.searchsorted(theirs_us, times_us)
+    index = after - (times_us - theirs_us[after - 1] < theirs_us[after] - times_us)
+    found = np.abs(theirs_us[index] - times_us) <= _ONE_BURST_US
+    return found, index[found] - 1

@@ -1,0 +1,108 @@
+"""The categories of accuracy and integrity, and the moments at which they change."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from squitterbench.check.expected.alerts import timer
+from squitterbench.check.expected.inputs import Inputs
+from squitterbench.check.expected.series import Series, shifted
+from squitterbench.decode import codes
+from squitterbench.model.limits import SECOND, URGENT_US, as_us
+from squitterbench.model.rules import RuleSet
+from squitterbench.model.spans import Bounds, Spans
+
+NM_M = 1852
+FOOT_M = 0.3048
+_KNOT_M_S = NM_M / 3600
+
+IntegrityTable = Sequence[tuple[float, int, int, int]]
+
+
+def nacp(error_nm: float) -> int:
+    return next((code for code, m in codes.NACP_M.items() if error_nm * NM_M < m), 0)
+
+
+def nacv(error_kt: float) -> int:
+    return next((code for code, m_s in codes.NACV_M_S.items() if error_kt * _KNOT_M_S < m_s), 0)
+
+
+def gva(error_ft: float) -> int:
+    return next((code for code, m in codes.GVA_M.items() if error_ft * FOOT_M <= m), 0)
+
+
+def integrity(radius_nm: float, table: IntegrityTable) -> tuple[int, int, int]:
+    """TYPE, supplement A, and supplement B or C."""
+    return next(row[1:] for row in table if radius_nm * NM_M < row[0])
+
+
+def held_us(rules: RuleSet, name: str) -> int | None:
+    """How long operational status holds one of its inputs."""
+    return as_us(rules.stop["operational_status"].ages_ms.get(name))
+
+
+def after_a_change(inputs: Inputs, rules: RuleSet, excused: Bounds, tolerance_us: int) -> Bounds:
+    """The 24 s of fast operational status, except while it is ``excused``."""
+    may_us, must_us = _accuracy_changes_us(inputs, rules, tolerance_us)
+    for table, state, clear in (
+        (codes.BARO_INTEGRITY, ~inputs.on_ground, "airborne_position"),
+        (codes.SURFACE_INTEGRITY, inputs.on_ground, "surface_position"),
+    ):
+        may, must = _supplement_changes_us(inputs, rules, table, state, clear, tolerance_us)
+        may_us += may
+        must_us += must
+    first_us = min(inputs[name].next_us(0) for name in ("integrity", "accuracy", "mode_a"))
+    may_us = [at_us for at_us in may_us if at_us > first_us + SECOND] + must_us
+    fast = timer(may_us, (), URGENT_US, tolerance_us).may
+    surely = [
+        (start_us, min(end_us, excused.may.next_start(at_us)))
+        for at_us in must_us
+        if at_us not in excused.may
+        for start_us, end_us in timer((), [at_us], URGENT_US, tolerance_us).must
+    ]
+    return Bounds(fast - excused.must.moved(SECOND, 0), Spans(surely))
+
+
+def _coded(series: Series, code: Callable[[float], int]) -> np.ndarray:
+    distinct, index = np.unique(series.values, return_inverse=True)
+    return np.array([code(value) for value in distinct.tolist()], np.int64)[index]
+
+
+def _edges_us(spans: Spans) -> list[int]:
+    return [edge_us for span in spans for edge_us in span]
+
+
+def _accuracy_changes_us(
+    inputs: Inputs, rules: RuleSet, tolerance_us: int
+) -> tuple[list[int], list[int]]:
+    series, limit_us = inputs["hfom"], shifted(held_us(rules, "accuracy"), -tolerance_us)
+    categories = _coded(series, nacp)
+    may_us = series.changes_us(categories) + _edges_us(series.lacking(limit_us))
+    return may_us, series.changes_us(categories, limit_us)
+
+
+def _supplement_changes_us(
+    inputs: Inputs,
+    rules: RuleSet,
+    table: IntegrityTable,
+    state: Spans,
+    clear: str,
+    tolerance_us: int,
+) -> tuple[list[int], list[int]]:
+    """The supplements also change when what they qualify comes, goes or changes its kind."""
+    series = inputs["integrity"]
+    fresh_us = shifted(as_us(rules.clear_ms[clear]), -tolerance_us)
+    both = _coded(series, lambda nm: 2 * integrity(nm, table)[1] + integrity(nm, table)[2])
+    doubts = [series.lacking(fresh_us), inputs["position"].lacking(fresh_us), ~state]
+    doubts.append(series.lacking(shifted(held_us(rules, "integrity"), -tolerance_us)))
+    if table is codes.BARO_INTEGRITY:
+        altitude_us = shifted(as_us(rules.clear_ms["altitude"]), -tolerance_us)
+        doubts += [inputs[name].lacking(altitude_us) for name in ("altitude", "gnss_height")]
+    nonzero = (series.holding(both != 0) & state).moved(-SECOND, SECOND)
+    moments_us = series.changes_us(both) + [us for doubt in doubts for us in _edges_us(doubt)]
+    must_us = [
+        at_us
+        for at_us in series.changes_us(both >> 1)
+        if not any(doubt.touches(at_us - SECOND, at_us + SECOND) for doubt in doubts[:5])
+    ]
+    return [at_us for at_us in moments_us if at_us in nonzero], must_us

@@ -1,0 +1,110 @@
+"""The history of one input, and what a unit could make of it at a given moment."""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from squitterbench.model.limits import LATENCY_US, SECOND
+from squitterbench.model.spans import ALWAYS, FOREVER, Spans
+
+Times = NDArray[np.int64]
+Values = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+_MISSED_PERIODS = 2.5
+
+
+class Series:
+    """When new data came, and its value."""
+
+    def __init__(self, times_us: Times, values: Values | None = None) -> None:
+        self.times_us = np.ascontiguousarray(times_us)
+        self.values = np.zeros(len(times_us)) if values is None else np.ascontiguousarray(values)
+        # Views hand out plain numbers, several times faster than arrays do.
+        self._times_us, self._values = self.times_us.data, self.values.data
+
+    @classmethod
+    def merged(cls, parts: Iterable["Series"]) -> "Series":
+        """The arrivals of them all, without values."""
+        return cls(np.unique(np.concatenate([part.times_us for part in parts])))
+
+    def __len__(self) -> int:
+        return len(self._times_us)
+
+    def last_us(self, time_us: int) -> int | None:
+        index = bisect_right(self._times_us, time_us)
+        return self._times_us[index - 1] if index else None
+
+    def next_us(self, time_us: int) -> int:
+        """The first arrival at or after ``time_us``."""
+        index = bisect_right(self._times_us, time_us - 1)
+        return self._times_us[index] if index < len(self) else FOREVER
+
+    def current(self, first_us: int, last_us: int) -> range:
+        """The indexes, newest first, of what was the latest data at some moment of this time."""
+        oldest = max(bisect_right(self._times_us, first_us) - 1, 0)
+        return range(bisect_right(self._times_us, last_us) - 1, oldest - 1, -1)
+
+    def current_values(self, first_us: int, last_us: int) -> list[float]:
+        return [self._values[index] for index in self.current(first_us, last_us)]
+
+    def timed_out(self, limit_us: int | None) -> Spans:
+        """While it had come before, and its age was ``limit_us`` or more."""
+        if limit_us is None or not len(self):
+            return Spans()
+        starts = self.times_us + limit_us
+        ends = np.append(self.times_us[1:], FOREVER)
+        late = starts <= ends
+        # A deadline passes before a word that comes at the same instant.
+        ends = np.maximum(ends[late], starts[late] + 1)
+        return Spans(zip(starts[late].tolist(), ends.tolist(), strict=True))
+
+    def lacking(self, limit_us: int | None) -> Spans:
+        """While it was timed out, or had never come."""
+        if not len(self):
+            return ALWAYS
+        return self.timed_out(limit_us) | Spans([(-FOREVER, self._times_us[0])])
+
+    def arriving(self) -> Spans:
+        """From the first to the last word of each stretch in which it kept its usual rate."""
+        period_us = np.median(np.diff(self.times_us)) if len(self) > 1 else SECOND
+        limit_us = max(int(_MISSED_PERIODS * period_us), LATENCY_US)
+        return (~self.lacking(limit_us)).moved(0, 1 - limit_us)
+
+    def holding(self, mask: Mask) -> Spans:
+        """While the latest data was one of those that ``mask`` picks."""
+        edges = self.times_us[np.flatnonzero(np.diff(mask, prepend=False))].tolist()
+        return Spans(zip(edges[::2], [*edges[1::2], FOREVER], strict=False))
+
+    def changes_us(self, codes: NDArray[np.generic], within_us: int | None = None) -> list[int]:
+        """When a code, one for each arrival, differed from one that came ``within_us`` before."""
+        changed = codes[1:] != codes[:-1]
+        if within_us is not None:
+            changed &= np.diff(self.times_us) < within_us
+        times_us: list[int] = self.times_us[1:][changed].tolist()
+        return times_us
+
+
+class Reading:
+    """An input with an age limit, as a unit may see it when it builds a frame."""
+
+    def __init__(self, series: Series, limit_us: int | None, tolerance_us: int) -> None:
+        self.series = series
+        self._tolerance_us = tolerance_us
+        self._late_us = LATENCY_US + tolerance_us
+        early_us, late_us = shifted(limit_us, -tolerance_us), shifted(limit_us, tolerance_us + 1)
+        self.may_lack = series.lacking(early_us).moved(0, self._late_us)
+        self.must_lack = series.lacking(late_us).moved(0, -tolerance_us)
+
+    def held(self, time_us: int) -> list[float]:
+        """The values that a unit may hold, newest first, whatever their age."""
+        return self.series.current_values(time_us - self._late_us, time_us + self._tolerance_us)
+
+    def fresh(self, time_us: int) -> list[float]:
+        return [] if time_us in self.must_lack else self.held(time_us)
+
+
+def shifted(limit_us: int | None, by_us: int) -> int | None:
+    return None if limit_us is None else max(limit_us + by_us, 1)

@@ -1,0 +1,1 @@
+"""Each module is named after the requirement ids that it decides."""

@@ -1,0 +1,173 @@
+"""The content of airborne and surface positions, against the input."""
+
+from collections.abc import Iterator
+from math import cos, hypot, inf, radians, sin
+
+from squitterbench.check.expected import quality
+from squitterbench.check.expected.expectation import Expectation
+from squitterbench.check.judges.content.rounding import turn_deg
+from squitterbench.check.timeline import Sent
+from squitterbench.check.verdict import Tallies, Tally
+from squitterbench.decode import codes, cpr
+from squitterbench.model.limits import COARSE_FIX_M, LATENCY_US, SECOND, TRAVEL_ERROR_US
+
+_KNOT_M_S = 1852 / 3600
+_ARITHMETIC_M = 0.15  # what integer arithmetic may add
+_ARITHMETIC_SHARE = 0.005  # of the distance carried forward; the earth is not a sphere
+_LONGEST_CARRY_US = 3 * SECOND
+_LOWEST_FT, _HIGHEST_FINE_FT, _HIGHEST_FT = -1000, 50_175, 126_700
+
+Velocity = tuple[float, float]  # metres a second, north and east
+
+
+def judge_cleared_form(frames: list[Sent], tally: Tally) -> None:
+    for frame in frames:
+        if frame.cleared:
+            dirty = frame.bits(8) or frame.bits(21, 36)
+            tally.judge(frame, "TYPE 0 has bits set beside altitude and status" if dirty else None)
+
+
+class Positions:
+    def __init__(self, expected: Expectation, tallies: Tallies) -> None:
+        self._expected, self._tallies = expected, tallies
+        self._fixes = expected.inputs["position"]
+        self._north, self._east, self._speed, self._track = (
+            expected.until_cleared(name, "velocity")
+            for name in ("north", "east", "movement", "track")
+        )
+        self._ground_velocity = expected.until_cleared("ground_velocity", "velocity")
+        self._movement = expected.until_cleared("movement", "movement")
+        self._altitude = expected.until_cleared("altitude", "altitude")
+        self._height = expected.until_cleared("gnss_height", "altitude")
+
+    def judge_airborne(self, frame: Sent) -> None:
+        self._judge_altitude(frame)
+        if frame.cleared:
+            return
+        self._judge_place(frame, surface=False)
+        table = codes.HEIGHT_INTEGRITY if frame.bits(1, 5) >= 20 else codes.BARO_INTEGRITY
+        rows = self._integrity(frame, table)
+        shown, wanted = (frame.bits(1, 5), frame.bits(8)), [(row[0], row[2]) for row in rows]
+        fault = "TYPE {} with NIC-B {}, not TYPE {} with {}".format(*shown, *wanted[0])
+        self._tallies["airborne_position.integrity"].judge(
+            frame, None if shown in wanted else fault
+        )
+
+    def judge_surface(self, frame: Sent) -> None:
+        if frame.cleared:
+            return
+        self._judge_place(frame, surface=True)
+        self._judge_motion(frame)
+        shown, wanted = (
+            frame.bits(1, 5),
+            [r[0] for r in self._integrity(frame, codes.SURFACE_INTEGRITY)],
+        )
+        fault = None if shown in wanted else f"TYPE {shown}, not {wanted[0]}"
+        self._tallies["surface_position.integrity"].judge(frame, fault)
+
+    def _integrity(self, frame: Sent, table: quality.IntegrityTable) -> list[tuple[int, int, int]]:
+        reading = self._expected.until_cleared("integrity", frame.message)
+        rows = [quality.integrity(nm, table) for nm in reading.fresh(frame.time_us)]
+        return [*rows, table[-1][1:]] if frame.time_us in reading.may_lack else rows
+
+    def _judge_place(self, frame: Sent, surface: bool) -> None:
+        tally = self._tallies[f"{frame.message}.content"]
+        if frame.bits(21):
+            tally.judge(frame, "the T bit is set")
+            return
+        best = (-inf, inf)
+        for margin_m, error_m in self._comparisons(frame, surface):
+            best = max(best, (margin_m, error_m))
+            if margin_m >= 0:
+                break
+        margin_m, error_m = best
+        if error_m < inf:
+            tally.measure(error_m, margin_m)
+            tally.judge(frame, f"{error_m:.1f} m from the input" if margin_m < 0 else None)
+
+    def _comparisons(self, frame: Sent, surface: bool) -> Iterator[tuple[float, float]]:
+        """The margin and the error against each fix and velocity that the unit may have used."""
+        inputs, tolerance_us = self._expected.inputs, self._expected.tolerance_us
+        time_us, odd, code = frame.time_us, frame.bits(22), (frame.bits(23, 17), frame.bits(40, 17))
+        for index in self._fixes.current(
+            time_us - LATENCY_US - tolerance_us, time_us + tolerance_us
+        ):
+            fix_us = int(self._fixes.times_us[index])
+            if time_us - fix_us > _LONGEST_CARRY_US:
+                continue
+            fix = float(inputs.latitudes_deg[index]), float(inputs.longitudes_deg[index])
+            place = cpr.decode_local(code, odd, fix, surface)
+            north_m, east_m = cpr.offset_m(fix, place)
+            half_step_m = cpr.METRES_PER_DEGREE / cpr.STEPS / 2
+            north_deg, east_deg = cpr.zone_sizes_deg(place[0], odd, surface)
+            rounding_m = north_deg * half_step_m, east_deg * half_step_m * cos(radians(fix[0]))
+            spare_m = COARSE_FIX_M if inputs.ragged_fixes[index] else _ARITHMETIC_M
+            age_s = (time_us - fix_us) / SECOND
+            for north_m_s, east_m_s in self._velocities(time_us, fix_us, surface):
+                off_m = abs(north_m - north_m_s * age_s), abs(east_m - east_m_s * age_s)
+                beyond_m = hypot(max(off_m[0] - rounding_m[0], 0), max(off_m[1] - rounding_m[1], 0))
+                travel_s = (TRAVEL_ERROR_US + tolerance_us) / SECOND + _ARITHMETIC_SHARE * age_s
+                allowed_m = hypot(north_m_s, east_m_s) * travel_s + spare_m
+                yield allowed_m - beyond_m, hypot(*off_m)
+
+    def _velocities(self, time_us: int, fix_us: int, surface: bool) -> Iterator[Velocity]:
+        """The newest, or that of the fix, or a blend of the two in a turn."""
+        newest = list(self._ground_velocities(time_us))
+        yield from newest
+        if time_us in self._ground_velocity.may_lack or (
+            surface and time_us in self._movement.may_lack
+        ):
+            yield 0.0, 0.0
+        for then in self._ground_velocities(fix_us) if newest else ():
+            yield then
+            yield (then[0] + newest[0][0]) / 2, (then[1] + newest[0][1]) / 2
+
+    def _ground_velocities(self, time_us: int) -> Iterator[Velocity]:
+        for north_kt in self._north.fresh(time_us):
+            for east_kt in self._east.fresh(time_us):
+                yield north_kt * _KNOT_M_S, east_kt * _KNOT_M_S
+        for speed_kt in self._speed.fresh(time_us):
+            for track_deg in self._track.fresh(time_us):
+                speed_m_s, track = speed_kt * _KNOT_M_S, radians(track_deg)
+                yield speed_m_s * cos(track), speed_m_s * sin(track)
+
+    def _judge_altitude(self, frame: Sent) -> None:
+        """Whether pressure altitude should be there at all is a matter of clearing."""
+        time_us, code, is_height = frame.time_us, frame.bits(9, 12), frame.bits(1, 5) >= 20
+        off = self._expected.alerts.altitude_off
+        held = (self._height.fresh if is_height else self._altitude.held)(time_us)
+        fault = None
+        if code and time_us in off.must:
+            fault = "sent while altitude reporting is off"
+        elif is_height and not held:
+            fault = "a GNSS height TYPE with no fresh GNSS height"
+        elif code and held and not any(_codes_altitude(code, feet) for feet in held):
+            fault = f"{codes.altitude_ft(code)} ft for an input of {held[0]:.0f} ft"
+        elif not code and not frame.cleared and time_us not in off.may:
+            instead = is_height or time_us in self._altitude.must_lack
+            fresh = time_us not in self._height.may_lack
+            heights = self._height.held(time_us)
+            if instead and fresh and all(_LOWEST_FT <= feet <= _HIGHEST_FT for feet in heights):
+                fault = "fresh GNSS height does not take the place of pressure altitude"
+        if fault or held:
+            self._tallies["airborne_position.altitude"].judge(frame, fault)
+
+    def _judge_motion(self, frame: Sent) -> None:
+        time_us, movement = frame.time_us, frame.bits(6, 7)
+        speeds_kt, tracks_deg = self._speed.held(time_us), self._track.held(time_us)
+        track_deg = frame.bits(14, 7) * 360 / 128
+        fault = None
+        if movement and speeds_kt and movement not in map(codes.movement_code, speeds_kt):
+            fault = f"movement code {movement} for {speeds_kt[0]:g} kt"
+        elif frame.bits(13) and tracks_deg and turn_deg(track_deg, tracks_deg) > 180 / 128:
+            fault = f"track {track_deg:.1f}° for {tracks_deg[0] % 360:.1f}°"
+        if movement or frame.bits(13):
+            self._tallies["surface_position.motion"].judge(frame, fault)
+
+
+def _codes_altitude(code: int, feet: float) -> bool:
+    """Half a foot is spare, for a unit that first rounds GNSS height to whole feet."""
+    sent_ft, fine = codes.altitude_ft(code), code & 0x10
+    if sent_ft is None or (not fine and feet <= _HIGHEST_FINE_FT):
+        return False
+    return abs(sent_ft - feet) <= (12.5 if fine else 50) + (0.5 if feet % 1 else 0)

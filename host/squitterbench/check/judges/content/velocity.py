@@ -1,0 +1,145 @@
+"""The content of velocity frames, against the input. What is absent is a matter of clearing."""
+
+from collections.abc import Iterable, Iterator
+from math import cos, radians, sin
+
+from squitterbench.check.expected import quality
+from squitterbench.check.expected.expectation import Expectation
+from squitterbench.check.expected.series import Reading
+from squitterbench.check.judges.content.rounding import newest, turn_deg, within_a_step
+from squitterbench.check.timeline import Sent
+from squitterbench.check.verdict import Tallies
+from squitterbench.decode import codes
+
+_SUBSONIC_KT = 1021
+_TRIGONOMETRY_SHARE = 0.001
+
+
+class Velocities:
+    def __init__(self, expected: Expectation, tallies: Tallies) -> None:
+        self._expected, self._tallies = expected, tallies
+        self._altitudes = [
+            expected.until_cleared(name, "altitude")
+            for name in ("altitude", "gnss_height", "altitude_msl")
+        ]
+        self._error = expected.reading("velocity_fom", quality.held_us(expected.rules, "accuracy"))
+        self._error_arriving = self._error.series.arriving()
+
+    def _input(self, name: str) -> Reading:
+        return self._expected.until_cleared(name, "velocity")
+
+    def judge(self, frame: Sent) -> None:
+        if not frame.cleared:
+            by_air = frame.bits(6, 3) >= 3
+            fault = (
+                (self._air_fault(frame) if by_air else self._ground_fault(frame))
+                or self._rate_fault(frame)
+                or self._difference_fault(frame)
+            )
+            accuracy = self._accuracy_fault(frame)
+            if accuracy and not frame.bits(11, 3) and frame.time_us not in self._error_arriving:
+                self._tallies["velocity.field_clear"].judge(frame, f"cleared too soon: {accuracy}")
+                accuracy = None
+            self._tallies["velocity.content"].judge(frame, fault or accuracy)
+
+    def _ground_fault(self, frame: Sent) -> str | None:
+        step_kt = 4 if frame.bits(6, 3) == 2 else 1
+        east, north = (frame.bits(15, 10), frame.bits(14)), (frame.bits(26, 10), frame.bits(25))
+        inputs = list(self._over_ground_kt(frame.time_us))
+        if not inputs or not (east[0] and north[0]):
+            return None
+        for north_kt, east_kt, spare_kt in inputs:
+            fastest_kt = max(abs(north_kt), abs(east_kt))
+            if _suits(step_kt, fastest_kt, spare_kt) and all(
+                any(within_a_step(*sent, step_kt, 1023, kt + by) for by in (0, -spare_kt, spare_kt))
+                for sent, kt in ((north, north_kt), (east, east_kt))
+            ):
+                return None
+        sent = "north {} and east {} kt".format(
+            *(codes.counted(n, step_kt, s) for n, s in (north, east))
+        )
+        return (
+            f"subtype {frame.bits(6, 3)}, {sent} for {inputs[0][0]:.1f} and {inputs[0][1]:.1f} kt"
+        )
+
+    def _over_ground_kt(self, time_us: int) -> Iterator[tuple[float, float, float]]:
+        """North, east and how far a unit's arithmetic may stray, from each source it may use."""
+        north, east = self._input("north"), self._input("east")
+        for north_kt in north.fresh(time_us):
+            for east_kt in east.fresh(time_us):
+                yield north_kt, east_kt, 0
+        if time_us in north.may_lack or time_us in east.may_lack:
+            for speed_kt in self._input("movement").fresh(time_us):
+                for track in map(radians, self._input("track").fresh(time_us)):
+                    yield (
+                        speed_kt * cos(track),
+                        speed_kt * sin(track),
+                        speed_kt * _TRIGONOMETRY_SHARE,
+                    )
+
+    def _air_fault(self, frame: Sent) -> str | None:
+        time_us, step_kt, code = (
+            frame.time_us,
+            4 if frame.bits(6, 3) == 4 else 1,
+            frame.bits(26, 10),
+        )
+        name = "true_airspeed" if frame.bits(25) else "computed_airspeed"
+        speeds_kt = self._input(name).fresh(time_us)
+        if code and self._any_fresh(("airspeed",), time_us):
+            right = (
+                _suits(step_kt, kt, 0) and within_a_step(code, 0, step_kt, 1023, kt)
+                for kt in speeds_kt
+            )
+            if not any(right):
+                sent = f"{name.replace('_', ' ')} {(code - 1) * step_kt} kt"
+                return f"subtype {frame.bits(6, 3)}, {sent} for {newest(speeds_kt, 'kt')}"
+        sent_deg = frame.bits(15, 10) * 360 / 1024
+        headings_deg = self._any_fresh(("magnetic_heading", "true_heading"), time_us)
+        if frame.bits(14) and headings_deg and turn_deg(sent_deg, headings_deg) >= 360 / 1024:
+            return f"heading {sent_deg:.1f}° for {headings_deg[0] % 360:.1f}°"
+        return None
+
+    def _any_fresh(self, names: Iterable[str], time_us: int) -> list[float]:
+        return [value for name in names for value in self._input(name).fresh(time_us)]
+
+    def _rate_fault(self, frame: Sent) -> str | None:
+        code, negative, by_baro = frame.bits(38, 9), frame.bits(37), frame.bits(36)
+        rates_fpm = self._input("baro_rate" if by_baro else "gnss_rate").fresh(frame.time_us)
+        if not code or any(within_a_step(code, negative, 64, 511, fpm) for fpm in rates_fpm):
+            return None
+        if not self._any_fresh(("vertical_rate",), frame.time_us):
+            return None
+        sent = f"{'baro' if by_baro else 'GNSS'} vertical rate {codes.counted(code, 64, negative)}"
+        return f"{sent} ft/min for {newest(rates_fpm, 'ft/min')}"
+
+    def _difference_fault(self, frame: Sent) -> str | None:
+        time_us, code, negative = frame.time_us, frame.bits(50, 7), frame.bits(49)
+        pressure, height, above_sea = self._altitudes
+        if not code:
+            may_lack = (pressure.may_lack, height.may_lack, self._expected.alerts.altitude_off.may)
+            excused = any(time_us in spans for spans in may_lack)
+            return None if excused else "no height difference, though both heights are fresh"
+        differences_ft = [
+            gnss_ft - pressure_ft
+            for gnss_ft in height.fresh(time_us)
+            + above_sea.fresh(time_us) * (time_us in height.may_lack)
+            for pressure_ft in pressure.fresh(time_us)
+        ]
+        if any(within_a_step(code, negative, 25, 127, feet) for feet in differences_ft):
+            return None
+        sent_ft = codes.counted(code, 25, negative)
+        return f"height difference {sent_ft} ft for {newest(differences_ft, 'ft')}"
+
+    def _accuracy_fault(self, frame: Sent) -> str | None:
+        time_us, sent = frame.time_us, frame.bits(11, 3)
+        wanted = [quality.nacv(kt) for kt in self._error.held(time_us)]
+        if time_us in self._input("velocity_fom").may_lack or time_us in self._error.may_lack:
+            wanted.append(0)
+        return None if sent in wanted else f"NACv {sent}, not {wanted[0]}"
+
+
+def _suits(step_kt: int, speed_kt: float, spare_kt: float) -> bool:
+    """The supersonic subtypes are for speeds beyond the others, and only for those."""
+    if step_kt == 1:
+        return speed_kt - spare_kt <= _SUBSONIC_KT + 1.5
+    return speed_kt + spare_kt >= _SUBSONIC_KT

@@ -1,0 +1,97 @@
+"""Silence on request, and silence outside the movement area."""
+
+from bisect import bisect_left
+
+from squitterbench.check.expected.expectation import Expectation
+from squitterbench.check.timeline import Sent
+from squitterbench.check.verdict import Tallies, Tally, seconds
+from squitterbench.model import limits
+from squitterbench.model.limits import MESSAGES, MS, SECOND
+from squitterbench.model.spans import Spans
+
+_BURST_US = 25 * MS
+_FEWEST_IN_A_BURST = 4  # three can come together by chance
+
+
+class Silences:
+    def __init__(self, frames: list[Sent], expected: Expectation, end_us: int) -> None:
+        self._frames, self._expected, self._end_us = frames, expected, end_us
+        self._times_us = [frame.time_us for frame in frames]
+        self._tolerance_us = expected.tolerance_us
+
+    def judge(self, lossy: bool, tallies: Tallies) -> None:
+        """Each message's own return after a silence is judged with its other starts."""
+        expected = self._expected
+        self._judge_silence(expected.requested, limits.STANDBY_US, tallies["standby.silence"])
+        self._judge_bursts(expected.requested, tallies["standby.resume"])
+        if expected.settings.area is None:
+            return
+        self._judge_silence(expected.fence.outside, limits.MAP_SILENT_US, tallies["map.silence"])
+        self._judge_bursts(expected.fence.silence.must, tallies["map.resume"])
+        if not lossy:
+            sending = expected.lives["surface_position"].bounds.must - expected.standby.may
+            self._judge_reentries(sending, tallies["map.resume"])
+            self._credit_sending(sending - expected.fence.silence.may, tallies["map.inside"])
+
+    def _between(self, start_us: int, end_us: int) -> list[Sent]:
+        first, last = bisect_left(self._times_us, start_us), bisect_left(self._times_us, end_us)
+        return self._frames[first:last]
+
+    def _judge_silence(self, spans: Spans, allowed_us: int, tally: Tally) -> None:
+        """Measures how long after each span began the last frame came."""
+        for start_us, until_us in spans.clipped(0, self._end_us + 1):
+            frames = self._between(start_us, until_us - self._tolerance_us)
+            late = [f for f in frames if f.time_us > start_us + allowed_us + self._tolerance_us]
+            for frame in late:
+                after = seconds(frame.time_us - start_us)
+                tally.judge(frame, f"sent {after} after silence was called for")
+            if late or until_us - start_us > allowed_us + SECOND:
+                took_us = frames[-1].time_us - start_us if frames else 0
+                tally.measure(took_us / SECOND, (allowed_us - took_us) / SECOND)
+                if not late:
+                    tally.ok()
+
+    def _judge_bursts(self, silences: Spans, tally: Tally) -> None:
+        """Nearly every message at once, as the first thing after a silence."""
+        for _, resumed_us in silences.clipped(0, self._end_us):
+            following = self._between(resumed_us, resumed_us + limits.MAP_RESUME_US)
+            soon = [
+                frame
+                for frame in following
+                if frame.message in MESSAGES and frame.time_us < following[0].time_us + _BURST_US
+            ]
+            running = sum(resumed_us in life.nominal for life in self._expected.lives.values())
+            if len(soon) >= max(_FEWEST_IN_A_BURST, running - 1):
+                tally.judge(soon[0], f"resumes with {len(soon)} frames in {seconds(_BURST_US)}")
+
+    def _judge_reentries(self, sending: Spans, tally: Tally) -> None:
+        fence, pace = self._expected.fence, self._expected.paces["surface_position"]
+        for left_us, back_us in (~fence.inside).clipped(0, self._end_us):
+            first = bisect_left(self._times_us, back_us)
+            before = self._frames[first - 1] if first else None
+            frame = self._frames[first] if first < len(self._frames) else None
+            # At the low rate, a unit that has only just fallen silent owes no frame yet.
+            due_us = max(
+                back_us + limits.MAP_RESUME_US, pace.due_us(before.time_us if before else 0)
+            )
+            last_us = due_us + self._tolerance_us
+            if last_us > self._end_us or not (
+                fence.inside.covers(back_us, last_us) and sending.covers(back_us, last_us)
+            ):
+                continue
+            took_us = (frame.time_us if frame else self._end_us + 1) - back_us
+            late = back_us + took_us > last_us
+            if late:
+                reason = f"still silent {seconds(took_us)} after it was due to resume"
+                tally.fail(due_us, reason, frame or before, back_us + took_us - due_us)
+            elif fence.silence.must.touches(left_us, back_us):
+                tally.ok()
+            else:
+                continue
+            tally.measure(took_us / SECOND, (due_us - back_us - took_us) / SECOND)
+
+    def _credit_sending(self, spans: Spans, tally: Tally) -> None:
+        """A gap has been blamed already, where the intervals of surface position are judged."""
+        for span in spans.clipped(0, self._end_us):
+            if count := sum(frame.message == "surface_position" for frame in self._between(*span)):
+                tally.ok(count=count)

@@ -1,0 +1,1 @@
+"""From the capture: whose frame is this, and which message?"""

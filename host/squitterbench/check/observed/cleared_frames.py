@@ -1,0 +1,147 @@
+"""Whose are the frames of 56 zeros?
+
+A cleared position and a cleared velocity are the same bits. This finds the way of dealing them
+out to the two messages that breaks the fewest rules (a Viterbi search), so a unit fails only if
+no way of dealing them is right.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from squitterbench.check.expected.expectation import Expectation
+from squitterbench.check.timeline import Sent
+from squitterbench.model.limits import HALF_SECOND, SECOND
+from squitterbench.model.spans import FOREVER, Spans
+
+_PAIR = ("airborne_position", "velocity")
+_LONG_AGO = -FOREVER
+_CONTEXT_US = 2 * SECOND
+_SURFACE_CA, _AIRBORNE_CA = 4, 5
+# What each kind of wrong costs. One misdealt frame breaks two intervals.
+_TOO_SOON, _OUT_OF_SILENCE, _UNEXPECTED, _MISSING = 3, 2, 1, 1
+
+
+class _Path(NamedTuple):
+    cost: int
+    stream: int = 0
+    before: "_Path | None" = None
+
+
+def deal_zeros(
+    frames: Sequence[Sent], expected: Expectation | None, tolerance_us: int, lossy: bool
+) -> None:
+    """Sets ``message`` and ``guessed`` of one sender's frames of zeros."""
+    _find_surface_zeros(frames, expected, tolerance_us)
+    pair = [frame for frame in frames if frame.message in _PAIR]
+    zeros = [frame for frame in pair if not frame.me]
+    if not zeros:
+        return
+    dealer = _Dealer(expected, tolerance_us, frames[-1].time_us, lossy)
+    times_us = [frame.time_us for frame in pair]
+    for first_us, last_us in Spans(
+        (f.time_us - _CONTEXT_US, f.time_us + _CONTEXT_US) for f in zeros
+    ):
+        dealer.deal(
+            pair[bisect_left(times_us, first_us) : bisect_right(times_us, last_us)], last_us
+        )
+    for stream, other in (_PAIR, _PAIR[::-1]):
+        near = Spans((f.time_us - SECOND, f.time_us + SECOND) for f in zeros if f.message == other)
+        for frame in zeros:
+            if frame.message == stream:
+                frame.guessed = frame.time_us in near
+
+
+def _find_surface_zeros(
+    frames: Sequence[Sent], expected: Expectation | None, tolerance_us: int
+) -> None:
+    on_ground = False
+    for frame in frames:
+        if frame.message == "surface_position" or frame.message in _PAIR:
+            if frame.me:
+                on_ground = frame.message == "surface_position"
+                continue
+            if expected:
+                # No message begins with zeros, so at a switch they are the old state's.
+                on_ground = frame.time_us - tolerance_us - 1 in expected.inputs.on_ground
+            elif frame.data[0] >> 3 == 17 and frame.data[0] & 7 in (_SURFACE_CA, _AIRBORNE_CA):
+                on_ground = frame.data[0] & 7 == _SURFACE_CA
+            frame.message = "surface_position" if on_ground else "airborne_position"
+
+
+class _Dealer:
+    def __init__(
+        self, expected: Expectation | None, tolerance_us: int, end_us: int, lossy: bool
+    ) -> None:
+        self._shortest_us = HALF_SECOND.shortest_us - tolerance_us
+        self._longest_us = HALF_SECOND.longest_us + tolerance_us
+        self._end_us = end_us
+        self._gaps_count = not (lossy and expected)  # then the input is the better guide
+        self._sending = [expected.sending(message) for message in _PAIR] if expected else None
+        self._may_be_zeros = list(_may_be_zeros(expected)) if expected else []
+
+    def deal(self, frames: Sequence[Sent], until_us: int) -> None:
+        """The state is the time of each message's last frame."""
+        paths = {(_LONG_AGO, _LONG_AGO): _Path(0)}
+        before_us = frames[0].time_us
+        for frame in frames:
+            time_us = frame.time_us
+            streams = (_PAIR.index(frame.message),) if frame.me else (0, 1)
+            grown: dict[tuple[int, int], _Path] = {}
+            for lasts_us, path in paths.items():
+                cost = path.cost + self._missing(lasts_us, before_us, time_us)
+                for stream in streams:
+                    other_us = lasts_us[1 - stream]
+                    if time_us - other_us > self._longest_us:
+                        other_us = _LONG_AGO
+                    state = (other_us, time_us) if stream else (time_us, other_us)
+                    total = cost + self._taking(stream, lasts_us[stream], frame)
+                    if state not in grown or total < grown[state].cost:
+                        grown[state] = _Path(total, stream, path)
+            paths, before_us = grown, time_us
+        until_us = min(until_us, self._end_us)
+        best = min(paths, key=lambda s: paths[s].cost + self._missing(s, before_us, until_us))
+        path = paths[best]
+        for frame in reversed(frames):
+            frame.message = _PAIR[path.stream]
+            path = path.before or path
+
+    def _missing(self, lasts_us: tuple[int, int], before_us: int, time_us: int) -> int:
+        return (
+            _MISSING
+            * self._gaps_count
+            * sum(
+                min(time_us, end_us) - max(last_us, start_us) > self._longest_us
+                for last_us, sending in zip(lasts_us, self._sending or (), strict=False)
+                for start_us, end_us in sending.must.within(before_us, time_us)
+            )
+        )
+
+    def _taking(self, stream: int, last_us: int, frame: Sent) -> int:
+        time_us = frame.time_us
+        too_soon, silent = (
+            time_us - last_us < self._shortest_us,
+            time_us - last_us > self._longest_us and self._gaps_count,
+        )
+        if self._sending is None:
+            return _TOO_SOON * too_soon + (_UNEXPECTED if frame.me else _OUT_OF_SILENCE) * silent
+        may, must = self._sending[stream]
+        cost = _UNEXPECTED * (not frame.me and time_us not in self._may_be_zeros[stream])
+        if span := must.at(time_us):
+            too_soon &= last_us >= span[0]
+            silent &= time_us - span[0] > self._longest_us
+        elif time_us in may:
+            return cost
+        else:
+            cost += _UNEXPECTED
+        return cost + _TOO_SOON * too_soon + _OUT_OF_SILENCE * silent
+
+
+def _may_be_zeros(expected: Expectation) -> Iterator[Spans]:
+    alerts, altitude = expected.alerts, expected.until_cleared("altitude", "altitude")
+    feet = altitude.series.values
+    beyond = altitude.series.holding((feet < -1000) | (feet > 126_700)).moved(-SECOND, SECOND)
+    no_altitude = altitude.may_lack | alerts.altitude_off.may | beyond
+    no_position = expected.until_cleared("position", "airborne_position").may_lack
+    yield (no_position & no_altitude) - (alerts.emergency | alerts.alert | alerts.ident).must
+    yield expected.until_cleared("velocity", "velocity").may_lack

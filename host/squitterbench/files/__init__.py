@@ -1,0 +1,1 @@
+"""Text, TOML, safe writing, errors and notices."""

@@ -1,0 +1,1 @@
+"""Frames and edges, as receivers and logic analysers record them."""

@@ -1,0 +1,1 @@
+"""Where an aircraft or a vehicle went, as loggers record it."""

@@ -1,0 +1,103 @@
+"""Word logs: ``time,bus,word``."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import TextIO
+
+from squitterbench.decode.arinc import LABEL_OF_BYTE, LABELS
+from squitterbench.files.errors import InputError
+from squitterbench.files.notices import notice
+from squitterbench.formats.cells import BadCell, hex_digits, plain, shown
+from squitterbench.formats.options import ReadOptions
+from squitterbench.formats.table import Table
+from squitterbench.formats.times import Timeline
+from squitterbench.model.capture import CALENDAR_FROM_US, seconds_text
+from squitterbench.model.stimulus import BUSES, Word
+
+_COLUMNS = ["time", "bus", "word"]
+_LABEL_SAMPLE = 2_000
+
+
+def find_word_log(path: Path) -> Table | None:
+    return Table.find(path, lambda names: "bus" in names and "word" in names) or (
+        Table.find_headerless(path, _COLUMNS, lambda cells: cells[1].lower() in BUSES)
+    )
+
+
+def read_word_log(table: Table, options: ReadOptions) -> Iterator[Word]:
+    _check_label_order(table, options)
+    words = _words_as_written(table)
+    if options.label_order == "natural":
+        return (Word(time_us, bus, _other_order(word)) for time_us, bus, word in words)
+    return words
+
+
+def write_word_log(file: TextIO, words: Iterable[Word], *, natural: bool = False) -> int:
+    """Returns how many words there were."""
+    file.write(",".join(_COLUMNS) + "\n")
+    count = 0
+    for time_us, bus, word in words:
+        file.write(f"{seconds_text(time_us)},{bus},{_other_order(word) if natural else word:08X}\n")
+        count += 1
+    return count
+
+
+def _check_label_order(table: Table, options: ReadOptions) -> None:
+    """Parity cannot tell the two orders apart, but the labels that a bus carries can."""
+    votes: Counter[str] = Counter()
+    lines: dict[str, int] = {}
+    for _, bus, word in islice(_words_as_written(table), _LABEL_SAMPLE):
+        as_wire = (bus, LABEL_OF_BYTE[word & 0xFF]) in LABELS
+        if as_wire != ((bus, word & 0xFF) in LABELS):
+            order = "wire" if as_wire else "natural"
+            votes[order] += 1
+            lines.setdefault(order, table.line)
+    chosen, other = ("natural", "wire") if options.label_order == "natural" else ("wire", "natural")
+    if votes[other] > 10 * votes[chosen]:
+        cause = f"the labels only make sense in {other} order; pass --label-order {other}"
+        if options.label_order != "wire":
+            raise InputError(cause, table.path, lines[other])
+        notice(cause, table.path, lines[other])
+
+
+def _other_order(word: int) -> int:
+    return word & ~0xFF | LABEL_OF_BYTE[word & 0xFF]
+
+
+def _words_as_written(table: Table) -> Iterator[Word]:
+    time_at, bus_at, word_at = table.time_column(), table.column("bus"), table.column("word")
+    assert bus_at is not None
+    assert word_at is not None
+    table.learn_decimal_mark([time_at])
+    read_us = table.times(time_at, closest_s=1e-5).read_us
+    timeline = Timeline()
+    origin_us, suspected = None, False
+    with table.placing_errors():
+        for row in table.rows(required=max(time_at, bus_at, word_at) + 1):
+            time_us = read_us(row[time_at])
+            if origin_us is None:
+                origin_us = _origin_us(time_us)
+                timeline.admit(origin_us)
+            bus, digits = row[bus_at], hex_digits(row[word_at], "word", (8,))
+            if digits.endswith("00") and digits.isdecimal() and not suspected:
+                suspected = True  # 6445E004 becomes 64450000, which is still eight digits
+                cause = f"the word {digits} has label 000; did a spreadsheet take it for a number?"
+                notice(cause, table.path, table.line)
+            yield Word(timeline.admit(time_us), bus if bus in BUSES else _bus(bus), int(digits, 16))
+    if origin_us is None:
+        raise InputError("the word log has no words", table.path)
+
+
+def _origin_us(first_us: int) -> int:
+    if first_us < 0:
+        raise BadCell("the time is negative; times count from the start")
+    return first_us if first_us >= CALENDAR_FROM_US else 0
+
+
+def _bus(cell: str) -> str:
+    bus = plain(cell).lower()
+    if bus not in BUSES:
+        raise BadCell(f"unknown bus {shown(cell)}; choose from {', '.join(BUSES)}")
+    return bus

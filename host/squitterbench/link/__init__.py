@@ -1,5 +1,0 @@
-"""The host's end of the serial link to a board. docs/link.md describes the protocol."""
-
-from squitterbench.link.session import PATIENCE_S, Greeting, Session, greet
-
-__all__ = ["PATIENCE_S", "Greeting", "Session", "greet"]

@@ -1,0 +1,84 @@
+"""The fixed figures of the messages. The times of clearing and stopping are in the rule set."""
+
+from typing import NamedTuple
+
+MS = 1_000
+SECOND = 1_000_000
+
+
+class Window(NamedTuple):
+    """The interval from one frame of a message to its next."""
+
+    shortest_us: int
+    longest_us: int
+
+    def holds(self, interval_us: int, tolerance_us: int) -> bool:
+        return self.shortest_us - tolerance_us <= interval_us <= self.longest_us + tolerance_us
+
+    def __str__(self) -> str:
+        return f"{self.shortest_us / SECOND:g}-{self.longest_us / SECOND:g} s"
+
+
+HALF_SECOND = Window(400 * MS, 600 * MS)
+URGENT = Window(700 * MS, 900 * MS)
+FIVE_SECONDS = Window(4_800 * MS, 5_200 * MS)
+TEN_SECONDS = Window(9_800 * MS, 10_200 * MS)
+
+# Each message's usual window comes first.
+WINDOWS = {
+    "airborne_position": (HALF_SECOND,),
+    "surface_position": (HALF_SECOND, FIVE_SECONDS),
+    "velocity": (HALF_SECOND,),
+    "identification": (FIVE_SECONDS, TEN_SECONDS),
+    "target_state": (Window(1_200 * MS, 1_300 * MS),),
+    "operational_status": (Window(2_400 * MS, 2_600 * MS), URGENT, FIVE_SECONDS),
+    "aircraft_status": (FIVE_SECONDS, URGENT),
+    "acquisition": (Window(800 * MS, 1_200 * MS),),
+}
+MESSAGES = tuple(WINDOWS)
+COARSEST_STEP_US = 15 * MS
+
+DEFAULT_TOLERANCE_US = 5 * MS
+RECEIVER_JITTER_US = 50 * MS
+LONGEST_LOSS_US = 10 * SECOND  # a longer gap in a recording is taken to be a real one
+# How long a new value may take to show in a frame: the position register's update interval.
+LATENCY_US = 200 * MS
+TRAVEL_ERROR_US = 100 * MS
+COARSE_FIX_M = 28  # the diagonal of one step of a position without its fine words
+
+ALERT_US = 18 * SECOND  # after a Mode A change, and after IDENT
+URGENT_US = 24 * SECOND
+TIMER_SLACK_US = 1 * SECOND
+EMERGENCY_STATES = {0o7700: 1, 0o7600: 4, 0o7500: 5}
+CONSPICUITY_CODE = 0o1000
+
+STILL_M = 10
+STILL_US = 30 * SECOND
+
+AVERAGING_US = 60 * SECOND
+MOST_PER_MINUTE = 372
+MOST_PER_MINUTE_IN_EMERGENCY = 444
+MOST_PER_SECOND = 11
+MOST_EVENTS_PER_SECOND = 2
+
+STANDBY_US = 100 * MS
+MAP_SILENT_US = 4 * SECOND
+MAP_RESUME_US = 1 * SECOND
+
+PULSE_ERROR_NS = 50
+
+
+STARTS_ON = {
+    "airborne_position": ("position",),
+    "surface_position": ("position",),
+    "velocity": ("ground_velocity", "airspeed"),
+    "identification": ("whole_flight_id",),
+    "target_state": ("selected_altitude", "selected_heading", "baro_setting"),
+    "operational_status": ("integrity", "accuracy", "mode_a"),
+    "aircraft_status": ("mode_a",),
+}
+AIRBORNE_ONLY = ("airborne_position", "velocity", "target_state")
+
+
+def as_us(age_ms: int | None) -> int | None:
+    return None if age_ms is None else age_ms * 1000

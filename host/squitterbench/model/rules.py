@@ -1,0 +1,113 @@
+"""Rule sets: the times at which each message is cleared and stopped. Data only, no logic."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from squitterbench.files import bundled
+from squitterbench.files.errors import InputError
+from squitterbench.files.tomlfile import Table, load_toml
+
+FORMAT = 1
+BUILT_IN = ("proposed", "option1", "baseline")
+LONGEST_S = 86_400
+
+CLEARED = (
+    "airborne_position",
+    "altitude",
+    "surface_position",
+    "movement",
+    "track",
+    "velocity",
+    "register_07",
+)
+SUSTAINED_BY = {
+    "airborne_position": ("position", "altitude"),
+    "surface_position": ("position", "movement", "track"),
+    "velocity": ("ground_velocity", "airspeed", "vertical_rate"),
+    "identification": ("flight_id",),
+    "target_state": ("selected_altitude", "selected_heading", "baro_setting"),
+    "operational_status": ("integrity", "accuracy", "mode_a"),
+    "aircraft_status": ("mode_a",),
+}
+
+
+@dataclass(frozen=True)
+class StopRule:
+    """A message stops when ``all`` or ``any`` of these inputs have reached their age.
+
+    An age of ``None`` is never reached. With no inputs listed the message never stops.
+    """
+
+    when: str
+    ages_ms: Mapping[str, int | None]
+
+
+@dataclass(frozen=True)
+class RuleSet:
+    name: str
+    clear_ms: Mapping[str, int | None]  # by the names in CLEARED; None is never
+    stop: Mapping[str, StopRule]  # by the names in SUSTAINED_BY
+
+    def for_firmware(self) -> dict[str, Any]:
+        stop = {
+            message: {"when": rule.when, "ages_ms": dict(rule.ages_ms)}
+            for message, rule in self.stop.items()
+        }
+        return {"name": self.name, "clear_ms": dict(self.clear_ms), "stop": stop}
+
+
+def load_rules(name_or_path: str | Path = "proposed") -> RuleSet:
+    """A built-in rule set by name, or a rule file."""
+    if str(name_or_path).lower() in BUILT_IN:
+        path = bundled.RULE_SETS / f"{str(name_or_path).lower()}.toml"
+        return _read(load_toml(path), path.stem, base=None)
+    path = Path(name_or_path)
+    if not path.exists():
+        raise InputError(f"no such file or rule set; built in are {', '.join(BUILT_IN)}", path)
+    table = load_toml(path)
+    if "clear" not in table and "stop" not in table and "based_on" not in table:
+        raise InputError("not a rule file: it has no [clear], [stop] or based_on", path)
+    base = table.choice("based_on", BUILT_IN) if "based_on" in table else "proposed"
+    return _read(table, path.stem, load_rules(base))
+
+
+def _read(table: Table, name: str, base: RuleSet | None) -> RuleSet:
+    table.check_format(FORMAT)
+    table.allow_only(("format", "name", "based_on", "clear", "stop"))
+    clear, stop = table.table("clear"), table.table("stop")
+    clear.allow_only(CLEARED)
+    stop.allow_only(SUSTAINED_BY)
+    clear_ms = dict(base.clear_ms) if base else {}
+    clear_ms.update({key: _age_ms(clear, key) for key in clear.items})
+    stop_rules = dict(base.stop) if base else {}
+    for message in stop.items:
+        stop_rules[message] = _stop_rule(stop, message, stop_rules.get(message))
+    return RuleSet(table.text("name") if "name" in table else name, clear_ms, stop_rules)
+
+
+def _stop_rule(stop: Table, message: str, base: StopRule | None) -> StopRule:
+    if isinstance(stop.value(message), str):
+        stop.choice(message, ["never"])
+        return StopRule("any", {})
+    table = stop.table(message)
+    table.allow_only(("when", *SUSTAINED_BY[message]))
+    ages_ms = dict(base.ages_ms) if base else {}
+    for name in SUSTAINED_BY[message]:
+        if str(table.items.get(name)).strip().lower() == "ignored":
+            ages_ms.pop(name, None)
+        elif name in table:
+            ages_ms[name] = _age_ms(table, name)
+    if "when" in table:
+        return StopRule(table.choice("when", ("all", "any")), ages_ms)
+    return StopRule(base.when if base else "all", ages_ms)
+
+
+def _age_ms(table: Table, key: str) -> int | None:
+    value = table.value(key)
+    if isinstance(value, str) and not value.strip()[:1].isdigit():
+        if value.strip().lower() == "never":
+            return None
+        raise table.error(key, f'must be a number of seconds or "never", not {value!r}')
+    return round(table.number(key, 0.001, LONGEST_S) * 1000)

@@ -1,0 +1,44 @@
+"""The page for a comparison."""
+
+from squitterbench.views import wording
+from squitterbench.views.compare import summary
+from squitterbench.views.compare.comparison import Comparison
+from squitterbench.views.report.details import BLOCK_FRAMES, packed_blocks
+from squitterbench.views.report.lanes import Lanes
+from squitterbench.views.report.render import render
+
+_MOST_ROWS = 200
+
+
+def comparison_page(comparison: Comparison) -> str:
+    stories = comparison.stories
+    first = next(iter(stories.values()))
+    lanes = Lanes(first.result)
+    lanes.add_states()
+    for message, parting in comparison.partings.items():
+        lanes.add_message(message, stories, wording.title(message))
+        lanes.groups[-1]["partings"] = [
+            [lanes.time(stretch.start_us), lanes.time(stretch.end_us)]
+            for stretch in parting.stretches
+            if stretch.differs
+        ]
+    alike = f"The same under each; the frames are those of {first.result.rule_set.name}"
+    for index, message in enumerate(comparison.alike):
+        lanes.add_message(message, {wording.title(message): first}, "" if index else alike)
+    data = lanes.as_data([]) | {
+        "name": comparison.stimulus.name,
+        "by_rules": True,
+        "chosen": 0,
+        "block_frames": BLOCK_FRAMES,
+        "projection": None,
+    }
+    return render(
+        "comparison.html",
+        comparison=comparison,
+        name=comparison.stimulus.name,
+        summary=summary,
+        wording=wording,
+        most_rows=_MOST_ROWS,
+        data=data,
+        blocks=packed_blocks(lanes.frames, {}),
+    )

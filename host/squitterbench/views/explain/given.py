@@ -1,0 +1,43 @@
+"""What was typed or pasted: bare hex, an AVR line, or a row of a capture or a word log."""
+
+import re
+from typing import NamedTuple
+
+from squitterbench.files.errors import InputError
+from squitterbench.formats.cells import BadCell, hex_digits, plain
+from squitterbench.model.stimulus import BUSES
+
+_AVR = re.compile(r"(?:[*:]|[@%][0-9A-F]{12}|<[0-9A-F]{14})([^;]*);?", re.IGNORECASE)
+_WORD_DIGITS = 8
+_FRAME_DIGITS = (14, 28)
+
+
+class GivenWord(NamedTuple):
+    written: int  # in whichever label order the user has
+    bus: str | None
+
+
+def read_given(text: str) -> bytes | GivenWord:
+    text = plain(text)
+    try:
+        if avr := _AVR.fullmatch(text):
+            return _frame(avr[1])
+        cells = [
+            plain(cell) for cell in re.split("[;\t]" if re.search("[;\t]", text) else ",", text)
+        ]
+        if len(cells) > 2 and cells[1].lower() in BUSES:
+            return GivenWord(
+                int(hex_digits(cells[2], "word", (_WORD_DIGITS,)), 16), cells[1].lower()
+            )
+        if len(cells) > 1 and cells[1]:
+            return _frame(cells[1])
+        digits = hex_digits(cells[0], "word or frame", (_WORD_DIGITS, *_FRAME_DIGITS))
+    except BadCell as error:
+        raise InputError(str(error)) from None
+    return (
+        GivenWord(int(digits, 16), None) if len(digits) == _WORD_DIGITS else bytes.fromhex(digits)
+    )
+
+
+def _frame(cell: str) -> bytes:
+    return bytes.fromhex(hex_digits(cell, "frame", _FRAME_DIGITS))

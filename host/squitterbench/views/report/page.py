@@ -1,0 +1,98 @@
+"""The page for one capture."""
+
+from dataclasses import asdict
+from datetime import UTC, datetime, timedelta
+
+from squitterbench.check import Result, amount
+from squitterbench.model.limits import MESSAGES
+from squitterbench.views import wording
+from squitterbench.views.report import findings, histograms
+from squitterbench.views.report.chart import Chart
+from squitterbench.views.report.details import BLOCK_FRAMES, packed_blocks
+from squitterbench.views.report.lanes import Lanes, takes_part
+from squitterbench.views.report.render import render
+from squitterbench.views.report.steps import Step, fault_steps, in_order, observed_steps
+from squitterbench.views.report.story import Story
+from squitterbench.views.report.track import fed_fixes, sent_fixes
+
+MOST_STEPS = 300
+_LAST_DATE_US = 253_402_300_800 * 10**6  # the year 10000
+
+
+def report_page(result: Result, capture_name: str) -> str:
+    story = Story(result) if result.stimulus else None
+    lanes = _lanes(result, story)
+    steps, untold = _steps(result, story)
+    fed = fed_fixes(result)
+    located = sent_fixes(result, fed)
+    sent = {sender: list(fixes.values()) for sender, fixes in located.items() if fixes}
+    chart = Chart(result, fed, sent, steps) if fed or sent else None
+    fixes = {key: fix for its in located.values() for key, fix in its.items()}
+    told = findings.from_story(story) if story else findings.without_input(result)
+    faults_first = sorted(steps, key=lambda step: step.kind != "fault")
+    first = next((step.frame for step in faults_first if step.frame), None)
+    data = lanes.as_data(steps) | {
+        "name": capture_name,
+        "by_rules": story is not None,
+        "chosen": lanes.frame_id(first) or 0,
+        "block_frames": BLOCK_FRAMES,
+        "projection": asdict(chart.project) if chart else None,
+    }
+    return render(
+        "report.html",
+        result=result,
+        name=capture_name,
+        facts=_facts(result),
+        findings=[*findings.failures(result), *told],
+        steps=steps,
+        untold=untold,
+        lanes=lanes,
+        data=data,
+        blocks=packed_blocks(lanes.frames, fixes),
+        amount=amount,
+        histograms=list(histograms.histograms(result, story)),
+        bins={"inside": histograms.BINS_INSIDE, "beside": histograms.BINS_BESIDE},
+        chart=chart,
+    )
+
+
+def _lanes(result: Result, story: Story | None) -> Lanes:
+    lanes = Lanes(result)
+    if story:
+        lanes.add_states()
+        for message in MESSAGES:
+            if takes_part(story, message):
+                lanes.add_message(message, {wording.title(message): story})
+    else:
+        lanes.add_observed()
+    lanes.add_unscheduled()
+    return lanes
+
+
+def _steps(result: Result, story: Story | None) -> tuple[list[Step], int]:
+    """Those that are told, and how many more there were. Every fault is told."""
+    if not result.timed:
+        return [], 0
+    steps = []
+    if story:
+        steps = story.steps
+    elif len(result.addresses) == 1:
+        steps = in_order([step for message in MESSAGES for step in observed_steps(result, message)])
+    return in_order([*steps[:MOST_STEPS], *fault_steps(result)]), max(len(steps) - MOST_STEPS, 0)
+
+
+def _facts(result: Result) -> list[str]:
+    timeline = result.timeline
+    facts = [wording.counted(len(timeline.frames), "frame")]
+    if result.timed:
+        facts[0] += f" in {wording.seconds(timeline.end_us - timeline.start_us)}"
+    if len(result.addresses) == 1:
+        facts.append(f"{result.device} {result.addresses[0]:06X}")
+    else:
+        facts.append(wording.counted(len(result.addresses), "sender"))
+    if result.stimulus:
+        facts.append(f"input {result.stimulus.name}")
+    if 0 < result.origin_us < _LAST_DATE_US:
+        origin = datetime.fromtimestamp(0, UTC) + timedelta(microseconds=result.origin_us)
+        facts.append(f"0 s is {origin:%Y-%m-%d %H:%M:%S} UTC")
+    return facts

@@ -1,0 +1,43 @@
+"""Filling a template, with the styles and scripts inlined so that the page stands alone."""
+
+import base64
+import hashlib
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from squitterbench.views import wording
+
+_WEB = Path(__file__).parent / "web"
+_SCRIPTS = (
+    *("svg", "axis", "lanes", "legend", "timeline", "picture"),
+    *("pulses", "frame", "controls", "main"),
+)
+
+
+def render(template: str, **context: Any) -> str:
+    environment = Environment(
+        loader=FileSystemLoader(_WEB / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters |= {"seconds": wording.seconds, "counted": wording.counted}
+    script = "\n".join(['"use strict";', *(_read(f"scripts/{name}.js") for name in _SCRIPTS)])
+    page = environment.get_template(template).render(
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        styles={name: Markup(_read(f"styles/{name}.css")) for name in ("page", "drawing", "print")},
+        version=version("squitterbench"),
+        **context,
+    )
+    return page.encode(errors="replace").decode()  # a file's name need not be valid UTF-8
+
+
+def _read(name: str) -> str:
+    return (_WEB / name).read_text(encoding="utf-8")

@@ -1,0 +1,111 @@
+"""A run with a known input, step by step: what was lost, and what followed from it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+from squitterbench.check import Result
+from squitterbench.model.limits import MAP_SILENT_US, MESSAGES, SECOND, STARTS_ON
+from squitterbench.model.rules import SUSTAINED_BY
+from squitterbench.views import wording
+from squitterbench.views.report.outages import Outage, outages
+from squitterbench.views.report.phases import NOT_STARTED, STOPPED, Course
+from squitterbench.views.report.steps import Step, in_order
+from squitterbench.views.report.timers import Timers
+from squitterbench.views.wording import capital, names, names_are, seconds
+
+_TOGETHER_US = SECOND // 4
+_MOST_NAMED_IN_A_TITLE = 3
+_STANDBY = "Nothing is sent, and the inputs go on ageing."
+_OUTSIDE = f"The vehicle must fall silent within {seconds(MAP_SILENT_US)}."
+_RESUME = "The messages that are still running resume."
+_SWITCH = "The other state's messages stop at once."
+# By source: what begins it, what follows from that, and what ends it.
+_STATES = {
+    "ground": ("On the ground", _SWITCH, "Airborne"),
+    "host": ("The host asks for standby", _STANDBY, "The host ends standby"),
+    "word": ("The control word asks for standby", _STANDBY, "The control word ends standby"),
+    "map": ("Outside the area", _OUTSIDE, "No longer outside the area"),
+}
+
+
+class Story:
+    def __init__(self, result: Result) -> None:
+        assert result.timeline.inputs is not None
+        self.result = result
+        self.inputs = result.timeline.inputs
+        self.end_us = result.timeline.end_us
+        self.outages = outages(self.inputs, result.rule_set, self.end_us)
+        self.courses = {message: Course(result, message) for message in MESSAGES}
+        self.timers = {message: Timers(result, self.courses[message]) for message in SUSTAINED_BY}
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        timed = [step for timers in self.timers.values() for step in timers.steps()]
+        return in_order([*timed, *self._losses(), *self._returns(), *self._states()])
+
+    def _losses(self) -> Iterator[Step]:
+        lost = [(outage.last_us, outage) for its in self.outages.values() for outage in its]
+        for time_us, together in _grouped(lost):
+            keys = tuple(outage.input for outage in together)
+            title, text = _told(keys, "lost")
+            ages = "Its age counts" if len(keys) == 1 else "Their ages count"
+            text += f"The last valid word arrives. {ages} from here."
+            yield Step(time_us, "lost", title, text, inputs=keys)
+
+    def _returns(self) -> Iterator[Step]:
+        back = [(outage.back_us, outage) for its in self.outages.values() for outage in its]
+        for time_us, together in _grouped([pair for pair in back if pair[0] <= self.end_us]):
+            keys = tuple(outage.input for outage in together)
+            title, text = _told(keys, "back")
+            gap_us = max(outage.back_us - outage.last_us for outage in together)
+            effects = (self._effect(message, together) for message in SUSTAINED_BY)
+            text += " ".join([f"The gap lasted {seconds(gap_us)}.", *filter(None, effects)])
+            yield Step(time_us, "back", title, text, inputs=keys)
+
+    def _effect(self, message: str, together: list[Outage]) -> str | None:
+        """What it does to one message that these inputs are back."""
+        own = [outage for outage in together if outage.input in SUSTAINED_BY[message]]
+        if not own:
+            return None
+        course, title = self.courses[message], wording.title(message)
+        before = course.at(min(outage.back_us for outage in own) - 1)
+        after = course.at(max(outage.back_us for outage in own) + 1)
+        if after in (STOPPED, NOT_STARTED):
+            if any(outage.input in STARTS_ON[message] for outage in own):
+                return None
+            return f"{title} stays silent: only {names(STARTS_ON[message], 'or')} can start it."
+        if before != after and before.state in ("live", "cleared") and after.state == "live":
+            return f"{title} is {'live' if before.state == 'cleared' else 'fuller'} again."
+        for outage in own if after.state == "cleared" else ():
+            limit_ms = self.result.rule_set.stop[message].ages_ms.get(outage.input)
+            if limit_ms and outage.back_us - outage.last_us < 1000 * limit_ms:
+                limit = seconds(1000 * limit_ms)
+                return f"That is under {limit}, so {wording.name(message)} goes on."
+        return None
+
+    def _states(self) -> Iterator[Step]:
+        timeline = self.result.timeline
+        for source, spans in ({"ground": timeline.on_ground} | timeline.standby).items():
+            begins, effect, ends = _STATES[source]
+            for start_us, end_us in spans:
+                if source != "ground" or start_us > _TOGETHER_US:
+                    yield Step(start_us, "state", begins, effect)
+                if end_us < self.end_us:
+                    yield Step(end_us, "state", ends, effect if source == "ground" else _RESUME)
+
+
+def _grouped(timed: list[tuple[int, Outage]]) -> list[tuple[int, list[Outage]]]:
+    groups: list[tuple[int, list[Outage]]] = []
+    for time_us, outage in sorted(timed, key=lambda pair: pair[0]):
+        if groups and time_us - groups[-1][0] <= _TOGETHER_US:
+            groups[-1][1].append(outage)
+        else:
+            groups.append((time_us, [outage]))
+    return groups
+
+
+def _told(keys: tuple[str, ...], what: str) -> tuple[str, str]:
+    """A title, and the names that did not fit in it."""
+    if len(keys) <= _MOST_NAMED_IN_A_TITLE:
+        return f"{capital(names_are(keys))} {what}", ""
+    return f"{len(keys)} inputs are {what}", f"{capital(names(keys))}. "

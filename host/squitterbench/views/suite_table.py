@@ -1,0 +1,69 @@
+"""A plan and its findings, for the terminal."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from rich import box
+from rich.console import RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from squitterbench.check import Verdict
+from squitterbench.suite.findings import Findings
+from squitterbench.suite.plan import Plan
+from squitterbench.views.check_table import failure, verdict_table
+from squitterbench.views.wording import counted
+
+_BOARD_S_BETWEEN_RUNS = 0.5
+_RUNS_NAMED = 4
+
+
+def board_s(durations_s: Sequence[float]) -> float:
+    return sum(durations_s) + _BOARD_S_BETWEEN_RUNS * len(durations_s)
+
+
+def roughly(duration_s: float) -> str:
+    if duration_s < 90:
+        return f"{max(round(duration_s), 1)} s"
+    hours, minutes = divmod(round(duration_s / 60), 60)
+    return f"{hours} h {minutes:02d} min" if hours else f"{minutes} min"
+
+
+def listing(plan: Plan) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table.add_column("Procedure", style="bold", no_wrap=True)
+    table.add_column("On a board", justify="right", no_wrap=True)
+    table.add_column("What happens, and the requirements that it is for", overflow="fold")
+    for job in plan.jobs:
+        what = Text.assemble(job.title, "\n", (", ".join(job.covers), "dim"))
+        table.add_row(job.name, roughly(board_s(job.durations_s)), what)
+    return table
+
+
+def report(plan: Plan, findings: Findings, *, finished: bool) -> Iterator[RenderableType]:
+    verdicts = plan.verdicts(findings)
+    yield verdict_table(verdicts)
+    for verdict in findings.failures:
+        yield failure(verdict).append(f"  in {_some(findings.failing_runs(verdict.id))}\n")
+    if finished and (wide := plan.left_wide(findings)):
+        names = ", ".join(f"{each.requirement} ({each.input.replace('_', ' ')})" for each in wide)
+        yield Text(f"Not seen, or not narrowed to 50 ms: {names}.")
+    yield Text("† marks a figure that no source confirmed.\n", "dim")
+    yield _summary(verdicts, findings, finished)
+
+
+def _some(runs: list[str]) -> str:
+    more = len(runs) - _RUNS_NAMED
+    return ", ".join(runs[:_RUNS_NAMED]) + (f" and {counted(more, 'more run')}" if more > 0 else "")
+
+
+def _summary(verdicts: list[Verdict], findings: Findings, finished: bool) -> Text:
+    counts = Counter(verdict.status for verdict in verdicts)
+    outcome = ("PASS", "bold green") if finished else ("UNFINISHED", "bold yellow")
+    return Text.assemble(
+        f"{counted(findings.runs, 'run')} judged; {roughly(findings.fed_s)} of input fed.\n",
+        f"Consistent with: {', '.join(findings.consistent_with) or 'no rule set'}.\n",
+        ("FAIL", "bold red") if counts["fail"] else outcome,
+        f" under {findings.rules.name}: {counts['pass']} passed, {counts['fail']} failed,",
+        f" {counts['not exercised']} not exercised.",
+    )

@@ -1,0 +1,146 @@
+"""The firmware's run loop as a process, on a pseudo-terminal that can be made to misbehave."""
+
+import contextlib
+import os
+import random
+import select
+import sys
+import traceback
+from multiprocessing.connection import Connection
+
+from squitterfw import link
+from squitterfw.station.loop import Station
+from squitterfw.station.storage import Storage
+from tests.firmware.station.fake_hardware import FakeHardware
+
+_CREDIT_US = 100_000
+_SLOWNESS = 4
+_NOISE = bytes(range(4, 256)) + b"#\n" * 20  # anything but Ctrl-C
+
+
+class Cable:
+    """Time races while the host keeps answering, and crawls when it does not.
+
+    So a long run is quick, and a host that is merely short of CPU does not fall behind.
+    """
+
+    def __init__(self, descriptor, hardware):
+        os.set_blocking(descriptor, False)
+        self.free_until_us = 0
+        self.fault = None
+        self.fault_rate = {"in": 0, "out": 0}
+        self.deaf = False  # as when the host's buffers are full
+        self._descriptor = descriptor
+        self._hardware = hardware
+        self._random = random.Random(1)
+        self._arrived = bytearray()
+        self._unwritten = b""
+
+    def wait(self, timeout_ms):
+        if not self._arrived:
+            is_free = self._hardware.now_us < self.free_until_us
+            patience_s = 0 if is_free else _SLOWNESS * timeout_ms / 1000
+            if select.select([self._descriptor], [], [], patience_s)[0]:
+                self._arrived += self._spoil(os.read(self._descriptor, 64), "in")
+                self.free_until_us = max(self.free_until_us, self._hardware.now_us + _CREDIT_US)
+            else:
+                self._hardware.sleep_us(1000 * timeout_ms)
+        if 3 in self._arrived:
+            raise KeyboardInterrupt
+        return bool(self._arrived)
+
+    def read(self, chunk):
+        chunk[:] = self._arrived[: len(chunk)].ljust(len(chunk))
+        del self._arrived[: len(chunk)]
+
+    def write(self, data, start, length):
+        self._drain()
+        if self.deaf or self._unwritten:
+            return False
+        cell = bytes(data[start : start + length])
+        if self.fault == "echo":
+            self._arrived += cell.replace(b"\n", b"\r\n")
+        self._unwritten = self._spoil(cell, "out")
+        self._drain()
+        return True
+
+    def _drain(self):
+        if self._unwritten:
+            with contextlib.suppress(BlockingIOError):
+                self._unwritten = self._unwritten[os.write(self._descriptor, self._unwritten) :]
+
+    def _spoil(self, data, direction):
+        if self._random.random() >= self.fault_rate[direction]:
+            return data
+        at = self._random.randrange(len(data))
+        if self.fault == "half":
+            return data[:at]
+        if self.fault == "flip":
+            return data[:at] + bytes([data[at] ^ 0x10]) + data[at + 1 :]
+        return data[:at] + bytes(self._random.choices(_NOISE, k=40)) + data[at:]
+
+
+class Orders:
+    """What a test can do to the board, apart from talking to it."""
+
+    def __init__(self, hardware):
+        self._hardware = hardware
+
+    def spoil(self, fault, rate_in=0, rate_out=0):
+        self._hardware.stream.fault = fault
+        self._hardware.stream.fault_rate = {"in": rate_in, "out": rate_out}
+
+    def set_deaf(self, deaf):
+        self._hardware.stream.deaf = deaf
+
+    def hurry(self, until_us):
+        self._hardware.stream.free_until_us = until_us
+
+    def now_us(self):
+        return self._hardware.now_us
+
+    def sent(self):
+        return self._hardware.modulator.sent
+
+    def break_modulator(self):
+        self._hardware.modulator.broken = True
+
+    def crash(self):
+        self._hardware.feed_watchdog = lambda: 1 // 0
+
+    def pulse(self, gpio, frame):
+        self._hardware.probe.see(gpio, frame)
+        self._hardware.sleep_us(200)
+
+    def speak_version(self, version):
+        link.VERSION = version
+
+
+def serve(descriptor, folder, orders=None, **board):
+    """Runs the firmware until Ctrl-C arrives."""
+    hardware = FakeHardware(**board)
+    hardware.stream = Cable(descriptor, hardware)
+    station = Station(hardware, Storage(str(folder)))
+    with contextlib.suppress(KeyboardInterrupt):
+        while True:
+            station.turn()
+            if orders and select.select([orders], [], [], 0)[0]:
+                name, arguments = orders.recv()
+                orders.send(getattr(Orders(hardware), name)(*arguments))
+
+
+def main():
+    descriptor, orders = int(sys.argv[1]), Connection(int(sys.argv[2]))
+    folder, board = orders.recv()
+    try:
+        serve(descriptor, folder, orders, **board)
+    except EOFError:
+        return
+    except Exception:
+        os.write(descriptor, traceback.format_exc().encode())
+    os.write(descriptor, b'Type "help()" for more information.\r\n>>> ')
+    orders.poll(None)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,46 @@
+"""A flashed board on an emulated chip in this process. Its time passes only while it is awaited."""
+
+from unittest import mock
+
+from squitterbench.board.boardfile import load_board
+from squitterbench.board.emulator.chip import Chip
+from squitterbench.board.flashing.compile import firmware_files
+from squitterbench.board.flashing.image import load_image
+from squitterbench.decode.demodulate import demodulate
+from squitterbench.targets.board import BoardTarget
+
+
+class LockstepBoard:
+    """To the host's code it is a serial port."""
+
+    def __init__(self, image, name="pico", files=None):
+        self.wiring = load_board(name)
+        flash = load_image(image).with_files(firmware_files(self.wiring) | (files or {}))
+        self.chip = Chip(flash)
+        self.chip.watch(self.wiring.output)
+
+    def connect(self):
+        with mock.patch("squitterbench.board.link.session.open_port", return_value=self):
+            return BoardTarget("lockstep", patience_s=600)
+
+    def frames_in(self, seconds):
+        """As the emulator sees them on the output pin."""
+        self.chip.take_edges(self.wiring.output)
+        self.chip.run(round(seconds * 1e9))
+        edges = self.chip.take_edges(self.wiring.output)
+        return list(demodulate([edge.time_ns for edge in edges], "emulator", 8))
+
+    @property
+    def in_waiting(self):
+        return len(self.chip.usb.from_board)
+
+    def read(self, most):
+        if most and not self.in_waiting:
+            self.chip.run(2_000_000)
+        return self.chip.usb.read(most)
+
+    def write(self, data):
+        self.chip.usb.write(data)
+
+    def close(self):
+        pass

@@ -1,0 +1,106 @@
+"""The receivers with their DMA rings, on MicroPython in the emulator."""
+
+import pytest
+
+from squitterbench.board.boardfile import load_board
+from squitterbench.board.emulator.console import Console
+from tests.firmware.hw.waveforms import back_to_back, changes, some_words, symbols
+
+pytestmark = pytest.mark.emulator
+
+WIRING = {receiver.bus: receiver for receiver in load_board("pico").arinc}
+
+SET_UP = """
+import gc, json, micropython
+from array import array
+from squitterfw.hw import arinc, arinc_ring
+wirings = json.load(open('/board.json'))['arinc']
+log = array('H', range(3 * 700))
+used = array('H', [0])
+def take_word(bus, high, low, at_us):
+    at = used[0]
+    log[at] = bus
+    log[at + 1] = high
+    log[at + 2] = low
+    used[0] = at + 3
+def drain():
+    used[0] = 0
+    micropython.heap_lock()
+    while receivers.drain(take_word, 0):
+        pass
+    micropython.heap_unlock()
+    return list(log[:used[0]])
+"""
+
+
+@pytest.fixture
+def console(uf2_image):
+    console = Console.with_firmware(uf2_image)
+    console.execute(SET_UP)
+    return console
+
+
+def send(console, **signals):
+    """Plays (text, bits per second) on each named bus, all at once."""
+    played = [
+        (at_ns, (WIRING[bus].a, WIRING[bus].b)[line], level)
+        for bus, signal in signals.items()
+        for at_ns, line, level in changes(*signal)
+    ]
+    console.chip.play(played)
+    console.chip.run(max(played)[0] + 1_000_000)
+
+
+def received(console):
+    log = console.evaluate("drain()")
+    words = {}
+    for bus, high, low in zip(log[::3], log[1::3], log[2::3], strict=True):
+        words.setdefault(bus, []).append(high << 16 | low)
+    return words
+
+
+def test_four_buses_at_once_at_the_rate_limits(console):
+    console.execute("receivers = arinc.Receivers(wirings[::-1])")
+    words = [some_words(count, seed) for seed, count in enumerate((60, 8, 9, 7))]
+    broken = "____" + symbols(words[3][0])[:20]
+    send(
+        console,
+        gnss=(back_to_back(words[0]), 101_000),
+        adc=(back_to_back(words[1]), 12_000),
+        fms=(back_to_back(words[2]), 14_500),
+        control=(broken + back_to_back(words[3]), 12_500),
+    )
+    assert received(console) == dict(enumerate(words))
+    clean = {"broken": 0, "lost": 0}
+    assert console.evaluate("receivers.counters()") == {
+        **dict.fromkeys(("gnss", "adc", "fms"), clean),
+        "control": {"broken": 1, "lost": 0},
+    }
+
+
+def test_a_ring_that_overflows_keeps_the_newest_and_counts_the_rest(console):
+    console.execute("receivers = arinc.Receivers(wirings)")
+    words = some_words(150)
+    send(console, adc=(back_to_back(words), 14_500))
+    kept = received(console)[1]
+    assert kept == words[-len(kept) :]
+    assert len(kept) >= 100
+    assert console.evaluate("receivers.counters()['adc']['lost']") == 150 - len(kept)
+
+
+def test_goes_on_when_the_dma_count_runs_out(console):
+    console.execute("arinc_ring.TRANSFERS = 512; receivers = arinc.Receivers(wirings)")
+    words = some_words(540)
+    got = []
+    for start, end in ((0, 300), (300, 513), (513, 540)):  # two words wait in the FIFO
+        send(console, gnss=(back_to_back(words[start:end]), 99_000))
+        got += received(console)[0]
+    assert got == words
+
+
+def test_can_be_closed_and_opened_more_often_than_there_are_dma_channels(console):
+    console.execute("for _ in range(20): arinc.Receivers(wirings).close()")
+    console.execute("arinc.Receivers([]).close(); receivers = arinc.Receivers(wirings[1:])")
+    words = some_words(2)
+    send(console, gnss=(back_to_back(words), 100_000), fms=(back_to_back(words), 12_500))
+    assert received(console) == {2: words}
