@@ -40,7 +40,7 @@ class Unit:
         self.standby = 0
         self.inputs = Inputs(now_us)
         self.lifecycle = Lifecycle(self.inputs, rules, settings)
-        self._watch = Watch(self.lifecycle, self.inputs, now_us)
+        self._watch = Watch(self.lifecycle, self.inputs)
         self.events = EventQueue()
         self.map = MovementMap(area, self.inputs, now_us) if area else None
         self.schedule = Schedule(settings["seed"] << 24 | settings["address"], now_us)
@@ -52,14 +52,14 @@ class Unit:
         )
         self._table, self._slots = self.inputs.table, self.inputs.slots
         self._ground_pin: bool | None = None
-        self._now_us = self._review_us = now_us
+        self._now_us = self._review_us = self._safe_until_us = now_us
 
     def take_word(self, bus: int, high: int, low: int, at_us: int) -> bool:
         """A word in wire order, as two halves: a whole one would be allocated on the heap.
 
         Returns True for the few words that take long: those that may start or stop a message.
         """
-        deadline_passed = at_us - self._watch.safe_until_us & MASK < HALF
+        deadline_passed = at_us - self._safe_until_us & MASK < HALF
         if deadline_passed:
             self.catch_up(at_us)
         slot = table.take_word(self._table, self._slots, bus, high, low, at_us)
@@ -108,8 +108,8 @@ class Unit:
             self._now_us = now_us
         now_us = self._now_us
         self.inputs.update(now_us)
-        if now_us - self._watch.safe_until_us & MASK < HALF:
-            self._watch.check_deadlines(now_us)
+        if now_us - self._safe_until_us & MASK < HALF:
+            self._safe_until_us = self._watch.check_deadlines(now_us)
             if self.lifecycle.changed:
                 self._reschedule(now_us)
         return now_us
@@ -135,7 +135,7 @@ class Unit:
         if self.lifecycle.take_new_data(slot):
             self._watch.choose_words()
         if self.lifecycle.changed or slot == labels.MODE_A:
-            self._watch.check_deadlines(now_us)
+            self._safe_until_us = self._watch.check_deadlines(now_us)
             self._reschedule(now_us)
 
     def _follow_air_ground(self) -> None:
@@ -153,7 +153,7 @@ class Unit:
         if self.map and self._follow_map(self.map, now_us):
             return
         self.inputs.drop_abandoned_sets(now_us)
-        self._watch.check_deadlines(now_us)
+        self._safe_until_us = self._watch.check_deadlines(now_us)
         self.schedule.caps.leak(self.rates.emergency, now_us)
         if self.rates.update(now_us) or self.lifecycle.changed:
             self._reschedule(now_us)

@@ -73,7 +73,7 @@ def ignoring_late_words(patch):
         return length
 
     patch.setattr(Unit, "poll", poll)
-    patch.setattr(Watch, "check_deadlines", lambda *given: due[0] and right_check(*given))
+    patch.setattr(Watch, "check_deadlines", lambda *at: right_check(*at) if due[0] else at[1])
 
 
 def velocity_on_the_position_timer(right, self, message, *arguments):

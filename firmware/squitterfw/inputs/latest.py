@@ -17,7 +17,7 @@ _PAIR_MS = const(2_000)
 _ABANDONED_US = const(10_000_000)
 
 _FED_BY = {
-    summary: [row[2] for row in labels.LABELS if row[-1] == summary]
+    summary: bytes([row[2] for row in labels.LABELS if row[-1] == summary])
     for summary in range(labels.GROUND_VELOCITY, SLOTS)
 }
 

@@ -16,7 +16,8 @@ _VERSION = const(2)
 _FASTEST_SUBSONIC_EIGHTH_KT = const(1021 * 8 + 3)  # the most that still rounds to 1,021 kt
 
 
-def begin(frame: bytearray, downlink_format: int, capability: int, address: int) -> None:
+@viper
+def begin(frame: ptr8, downlink_format: int, capability: int, address: int) -> None:
     """DF 5 | CA or CF 3 | address 24 | a blank ME 56"""
     frame[0] = downlink_format << 3 | capability
     frame[1] = address >> 16

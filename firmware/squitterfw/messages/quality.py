@@ -1,5 +1,7 @@
 """Integrity and accuracy categories, from the figures that the GNSS receiver reports."""
 
+from collections import namedtuple
+
 from squitterfw import const
 
 UNKNOWN = 1 << 29  # stands for a figure that is missing, and is worse than any real one
@@ -12,48 +14,47 @@ def _counts(millimetres: int, counts_per_nm: int) -> int:
     return -(-millimetres * counts_per_nm // _MM_PER_NM)
 
 
-class Containment:
-    """A row of the integrity table. ``nic_bc`` is supplement B in the air and C on the surface."""
+# A row of the integrity table. ``nic_bc`` is supplement B in the air and C on the surface.
+Containment = namedtuple("Containment", ("below", "type_code", "nic_a", "nic_bc"))
 
-    def __init__(self, below_dm: int, type_code: int, nic_a: int, nic_bc: int) -> None:
-        self.below = _counts(below_dm * 100, 1 << 13) if below_dm else UNKNOWN + 1
-        self.type_code = type_code
-        self.nic_a = nic_a
-        self.nic_bc = nic_bc
+
+def _row(below_dm: int, type_code: int, nic_a: int, nic_bc: int) -> Containment:
+    below = _counts(below_dm * 100, 1 << 13) if below_dm else UNKNOWN + 1
+    return Containment(below, type_code, nic_a, nic_bc)
 
 
 _OR_WORSE = const(0)
 
 WITH_PRESSURE_ALTITUDE = (
-    Containment(75, 9, 0, 0),
-    Containment(250, 10, 0, 0),
-    Containment(750, 11, 1, 1),
-    Containment(1_852, 11, 0, 0),
-    Containment(3_704, 12, 0, 0),
-    Containment(5_556, 13, 0, 1),
-    Containment(9_260, 13, 0, 0),
-    Containment(11_112, 13, 1, 1),
-    Containment(18_520, 14, 0, 0),
-    Containment(37_040, 15, 0, 0),
-    Containment(74_080, 16, 1, 1),
-    Containment(148_160, 16, 0, 0),
-    Containment(370_400, 17, 0, 0),
-    Containment(_OR_WORSE, 18, 0, 0),
+    _row(75, 9, 0, 0),
+    _row(250, 10, 0, 0),
+    _row(750, 11, 1, 1),
+    _row(1_852, 11, 0, 0),
+    _row(3_704, 12, 0, 0),
+    _row(5_556, 13, 0, 1),
+    _row(9_260, 13, 0, 0),
+    _row(11_112, 13, 1, 1),
+    _row(18_520, 14, 0, 0),
+    _row(37_040, 15, 0, 0),
+    _row(74_080, 16, 1, 1),
+    _row(148_160, 16, 0, 0),
+    _row(370_400, 17, 0, 0),
+    _row(_OR_WORSE, 18, 0, 0),
 )
 WITH_GNSS_HEIGHT = (
-    Containment(75, 20, 0, 0),
-    Containment(250, 21, 0, 0),
-    Containment(_OR_WORSE, 22, 0, 0),
+    _row(75, 20, 0, 0),
+    _row(250, 21, 0, 0),
+    _row(_OR_WORSE, 22, 0, 0),
 )
 ON_THE_SURFACE = (
-    Containment(75, 5, 0, 0),
-    Containment(250, 6, 0, 0),
-    Containment(750, 7, 1, 0),
-    Containment(1_852, 7, 0, 0),
-    Containment(3_704, 8, 1, 1),
-    Containment(5_556, 8, 1, 0),
-    Containment(11_112, 8, 0, 1),
-    Containment(_OR_WORSE, 8, 0, 0),
+    _row(75, 5, 0, 0),
+    _row(250, 6, 0, 0),
+    _row(750, 7, 1, 0),
+    _row(1_852, 7, 0, 0),
+    _row(3_704, 8, 1, 1),
+    _row(5_556, 8, 1, 0),
+    _row(11_112, 8, 0, 1),
+    _row(_OR_WORSE, 8, 0, 0),
 )
 
 # The bound that each category stays below, from the best category down to category 1.

@@ -9,10 +9,7 @@ _LONGEST_UNCHECKED_MS = const(1_000)
 
 
 class Watch:
-    """No stop is due before ``safe_until_us``."""
-
-    def __init__(self, lifecycle: Lifecycle, inputs: Inputs, now_us: int) -> None:
-        self.safe_until_us = now_us
+    def __init__(self, lifecycle: Lifecycle, inputs: Inputs) -> None:
         self._lifecycle = lifecycle
         self._inputs = inputs
         # An input that first arrives just after a check cannot be stale any sooner than this.
@@ -20,11 +17,11 @@ class Watch:
         self._unchecked_ms = min([_LONGEST_UNCHECKED_MS] + limits_ms)
         self.choose_words()
 
-    def check_deadlines(self, now_us: int) -> None:
-        """Call this before taking in a word after ``safe_until_us``: a late word undoes nothing."""
+    def check_deadlines(self, now_us: int) -> int:
+        """Returns when to call it again, before taking in a word: a late word undoes nothing."""
         safe_ms = min(self._lifecycle.check_deadlines(), self._unchecked_ms)
         # Ages are rounded down, so a deadline may be up to 1 ms nearer than it seems.
-        self.safe_until_us = ticks.add(now_us, (safe_ms - 1) * 1000)
+        return ticks.add(now_us, (safe_ms - 1) * 1000)
 
     def choose_words(self) -> None:
         """Call this when a message has started, stopped or begun to wait."""

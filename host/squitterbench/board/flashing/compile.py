@@ -35,8 +35,8 @@ def program_files() -> dict[str, bytes]:
     """The files that are the same on every board."""
     files = {}
     for source in sorted(bundled.FIRMWARE_PACKAGE.rglob("*.py")):
-        name = source.relative_to(bundled.FIRMWARE_PACKAGE.parent)
-        files[f"/{name.with_suffix('.mpy').as_posix()}"] = compile_module(source, name.as_posix())
+        name = source.relative_to(bundled.FIRMWARE_PACKAGE).as_posix()
+        files[f"{PACKAGE}/{name.removesuffix('.py')}.mpy"] = compile_module(source, name)
     files[MAIN] = bundled.FIRMWARE_MAIN.read_bytes()
     return files
 
