@@ -20,8 +20,8 @@ from squitterbench.targets.sim import SimTarget
 
 Table = dict[str, Any]
 
-_FEWEST_FRAMES = 40
-_REDRAW = 1_000_000
+FEWEST_FRAMES = 40
+REDRAW = 1_000_000
 _WORD_US = 360
 _LATE_US = 2_000
 _DEADLINES_S = (0.4, 2, 2.6, 18, 24, 30, 60)
@@ -59,9 +59,13 @@ _ALWAYS_GIVEN = ("turn_rate_deg_s", "altitude_reporting")
 
 def false_alarms(seed: int, folder: Path) -> list[str]:
     """Runs one scenario on the simulator, and judges it with its input and without."""
+    return alarms(seed, judged(seed, folder))
+
+
+def alarms(seed: int, results: dict[str, Result]) -> list[str]:
     return [
         f"seed {seed}, {how}: {verdict.id} at {offence.time_us / 1e6} s: {offence.reason}"
-        for how, result in judged(seed, folder).items()
+        for how, result in results.items()
         for verdict in result.failures
         if (offence := verdict.first_offence)
     ]
@@ -70,17 +74,21 @@ def false_alarms(seed: int, folder: Path) -> list[str]:
 def judged(seed: int, folder: Path) -> dict[str, Result]:
     stimulus, rules = scenario_from_dict(random_scenario(seed, folder)), random_rules(seed)
     random = Random(f"bench {seed}")
-    as_on_a_bench = random.random() < 0.3
-    if as_on_a_bench:
-        stimulus = replace(stimulus, source=partial(_as_on_wires, stimulus, random.choice((1, 5))))
+    is_on_wires = random.random() < 0.3
+    if is_on_wires:
+        stimulus = as_on_a_bench(stimulus, random)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputNotice)  # of loads that a full queue refused
         frames = list(SimTarget().run(stimulus, rules))
-    if len(frames) < _FEWEST_FRAMES:  # silent throughout, and an empty capture never passes
-        return judged(seed + _REDRAW, folder)
-    if as_on_a_bench:
+    if len(frames) < FEWEST_FRAMES:  # silent throughout, and an empty capture never passes
+        return judged(seed + REDRAW, folder)
+    if is_on_wires:
         frames = [f._replace(time_us=f.time_us + random.randint(0, _LATE_US)) for f in frames]
     return {"fed": check(frames, stimulus, rules), "blind": check(frames, None, rules)}
+
+
+def as_on_a_bench(stimulus: Stimulus, random: Random) -> Stimulus:
+    return replace(stimulus, source=partial(_as_on_wires, stimulus, random.choice((1, 5))))
 
 
 def _as_on_wires(stimulus: Stimulus, fixes_a_second: int) -> Iterator[Event]:

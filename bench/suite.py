@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import permutations
 
 from bench._figure import Figure, time_squitter
+from squitterbench.check.verdict import tightest
 from squitterbench.model.rules import BUILT_IN, load_rules
 from squitterbench.suite import Basis, Findings, Plan, Rig
-from squitterbench.suite.narrowing import tightest
 from squitterbench.targets import open_target
 from squitterbench.views.suite_table import board_s
 

@@ -45,7 +45,8 @@ _START_UP = (
     ("aircraft_status", _ANYWHERE, (labels.MODE_A,)),
 )
 
-# These messages are never cleared. Each of their fields is held for its input's stop age.
+# These messages are never cleared. Each of their fields is held for its input's stop age, unless
+# the rules give it a clear time of its own, under a name such as "target_state.nacp".
 _HOLDING = ("target_state", "operational_status", "aircraft_status")
 
 _NEVER_STOPS = {"when": "any", "ages_ms": {}}
@@ -149,6 +150,9 @@ class Lifecycle:
     def is_fresh(self, slot: int, rule: str) -> bool:
         """Whether a frame may still show an input, under the named clear time."""
         return self._ages_ms[slot] < self._fresh_below_ms[rule]
+
+    def rule_for(self, field: str, usual: str) -> str:
+        return field if field in self.clear_ms else usual
 
     # Stopping
 

@@ -1,6 +1,7 @@
 """The ``bench`` fixture. pytest loads this in every project, so it imports the rest only on use."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pytest
@@ -14,8 +15,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption(
         "--squitter-target",
         default="sim",
-        metavar="sim|emulator|PORT",
-        help="Where the firmware runs. Default: sim.",
+        metavar="sim|emulator|PORT|exec:COMMAND",
+        help="The unit under test. Default: sim.",
     )
     group.addoption(
         "--squitter-rules",
@@ -28,24 +29,56 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         metavar="UF2",
         help="The MicroPython image that the emulator boots. Default: $SQUITTER_UF2.",
     )
+    group.addoption(
+        "--squitter-profile", metavar="FILE", help="How the unit is installed, and its habits."
+    )
+    group.addoption(
+        "--squitter-timeout",
+        type=float,
+        metavar="S",
+        help="How long an exec: program may write nothing. Default: 30.",
+    )
+
+
+def pytest_report_header(config: pytest.Config) -> list[str]:
+    if not (path := config.getoption("squitter_profile")):
+        return []
+    from squitterbench import SquitterError
+    from squitterbench.model.profile import load_profile
+
+    try:
+        return [f"squitter profile: {load_profile(Path(path))}"]
+    except SquitterError:
+        return []  # the fixture says what is wrong with it
 
 
 def pytest_configure(config: pytest.Config) -> None:
     workers = config.getoption("numprocesses", None)  # of pytest-xdist
     port = config.getoption("squitter_target")
-    if port not in ("sim", "emulator") and workers not in (None, 0, 1):
+    is_a_port = port not in ("sim", "emulator") and not port.startswith("exec:")
+    if is_a_port and workers not in (None, 0, 1):
         raise pytest.UsageError(f"workers cannot share the board on {port}: run without -n")
 
 
 @pytest.fixture(scope="session")
-def bench(pytestconfig: pytest.Config) -> "Iterator[Bench]":
+def bench(
+    pytestconfig: pytest.Config, record_testsuite_property: Callable[[str, object], None]
+) -> "Iterator[Bench]":
     """A squitterbench.Bench on --squitter-target. Each run powers up a fresh unit."""
     from squitterbench import Bench, SquitterError
 
     option = pytestconfig.option
     try:
-        opened = Bench(option.squitter_target, option.squitter_rules, image=option.squitter_image)
+        opened = Bench(
+            option.squitter_target,
+            option.squitter_rules,
+            image=option.squitter_image,
+            profile=option.squitter_profile,
+            timeout=option.squitter_timeout,
+        )
     except SquitterError as error:
         raise pytest.fail.Exception(str(error), pytrace=False) from None
+    for line in pytest_report_header(pytestconfig):
+        record_testsuite_property(*line.split(": ", 1))
     with opened:
         yield opened

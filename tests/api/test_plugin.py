@@ -1,6 +1,7 @@
 """The plugin and the manual's examples, run by a pytest of their own as a user would."""
 
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -57,6 +58,19 @@ def test_where(bench):
         status, output = users_pytest([TESTS[0], where], *flags)
     assert status == 0, output
     assert "2 passed" in output
+
+
+def test_the_options_choose_a_program_and_its_profile(users_pytest):
+    unit = MANUAL.parents[1] / "examples" / "tiny_unit"
+    command = shlex.join([sys.executable, f"{unit}.py", "{words}", "{capture}", "{duration}"])
+    tests = [
+        "from squitterbench import Scenario",
+        "def test_it(bench): bench.run(Scenario(30)).assert_passes('identification.interval')",
+    ]
+    flags = (f"--squitter-target=exec:{command}", f"--squitter-profile={unit}.toml", "-v")
+    status, output = users_pytest(tests, *flags)
+    assert status == 0, output
+    assert "squitter profile: Tiny unit" in output
 
 
 def test_a_missing_board_is_one_clear_error_and_other_tests_still_run(users_pytest, tmp_path):

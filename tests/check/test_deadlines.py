@@ -28,8 +28,7 @@ def test_worked_cases_pass_and_name_their_rule_sets(case, letter):
         (1, "option1", "proposed", {"airborne_position.stop"}),
         (1, "proposed", "option1", {"airborne_position.stop"}),
         (7, "baseline", "proposed", {"airborne_position.stop"}),
-        # A velocity that is dropped early also ceases to carry the position forward.
-        (9, "baseline", "proposed", {"velocity.clear", "airborne_position.content"}),
+        (9, "baseline", "proposed", {"velocity.clear"}),
         (12, "baseline", "proposed", {"surface_position.stop"}),
         (12, "proposed", "baseline", {"surface_position.stop"}),
     ],

@@ -150,7 +150,7 @@ FAULTS = {
     "aircraft_status.rate": (scenario(20, "at=5, squawk='4521'"), heedless(scenario(20))),
     "aircraft_status.content": (AIR, field("aircraft_status", 9, 3, 1)),
     "aircraft_status.code_1000": (scenario(20, flight="squawk='1000'"), heedless(scenario(20))),
-    "acquisition.stop": (TAKE_OFF, one_more("acquisition", 5.0005)),
+    "acquisition.stop": (TAKE_OFF, lambda c: c.repeating("acquisition", 4.05, 5.15, 6.05, 7.05)),
     "acquisition.restart": (TAKE_OFF, gap("acquisition", 10, 13)),
     "status.emergency": (scenario(20, "at=5, emergency='general'"), heedless(scenario(20))),
     "status.alert": (scenario(30, "at=2, squawk='4521'"), field("airborne_position", 6, 2, 0, 18)),
@@ -188,7 +188,11 @@ for name in USUAL_S:
     if name == "velocity":  # or its zeros could be taken for those of position
         outage = scenario(90, "at=6, fail='velocity'", "at=80, restore='velocity'")
     FAULTS[f"{name}.start"] = (steady, gap(name, 0, 1.2 * USUAL_S[name] + 0.1))
-    FAULTS[f"{name}.interval"] = (steady, too_soon(name))
+    # One more DF11 could be a reply, but one fewer is a fault.
+    FAULTS[f"{name}.interval"] = (
+        steady,
+        gap(name, 5, 7) if name == "acquisition" else too_soon(name),
+    )
     FAULTS[f"{name}.random"] = (steady, fixed_period(name))
     if name != "acquisition":
         FAULTS[f"{name}.stop"] = (outage, running_on(name))

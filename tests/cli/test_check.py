@@ -23,7 +23,7 @@ def test_run_then_check(squitter, tmp_path):
     result = squitter("check", tmp_path / "c.csv", "--input", "case1", *flags)
     assert result.exit_code == 0
     assert "from ABC123 (non-transponder)" in result.stdout
-    assert result.stdout.splitlines()[-1].startswith("PASS under proposed")
+    assert result.stdout.splitlines()[0].startswith("PASS under proposed")
 
 
 @pytest.mark.parametrize("columns", [80, 100])

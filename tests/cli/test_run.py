@@ -143,7 +143,7 @@ def test_a_printed_scenario_runs_as_the_built_in_one(squitter, tmp_path, name):
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
 def test_a_pass_is_printed_where_the_encoding_lacks_a_sign(squitter, tmp_path, encoding):
     squitter("run", "demo", "--out", tmp_path / "demo.csv")
-    command = [sys.executable, "-m", "squitterbench", "check", tmp_path / "demo.csv"]
+    command = [sys.executable, "-m", "squitterbench", "check", tmp_path / "demo.csv", "--all"]
     environment = os.environ | {"PYTHONIOENCODING": encoding, "COLUMNS": "200"}
     done = subprocess.run(command, env=environment, capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")

@@ -15,7 +15,11 @@ from tests.docs.pages import Command, File, steps
 from tests.views.live.terminal import Terminal
 
 ROOT = Path(__file__).parents[2]
-PAGES = ["README.md", *sorted(f"docs/labs/{p.name}" for p in ROOT.glob("docs/labs/[0-9]*.md"))]
+PAGES = [
+    "README.md",
+    "docs/your-unit.md",
+    *sorted(f"docs/labs/{p.name}" for p in ROOT.glob("docs/labs/[0-9]*.md")),
+]
 PORT = "/dev/ttyACM0"
 # These install the project or run its tests, this one among them.
 SETTING_UP = re.compile(r"(make|git clone|cd|source|\.|pipx?|uv|python3? -m (pip|venv))( |$)")
@@ -56,6 +60,7 @@ def run_live(line, folder, port):
 
 
 def follow(all_steps, folder, **variables):
+    (folder / "examples").symlink_to(ROOT / "examples")
     with closing(StandIn(folder / ".board")) as board:
         for step in all_steps:
             if isinstance(step, File):

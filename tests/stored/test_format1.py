@@ -7,6 +7,7 @@ import pytest
 from squitterbench.board.boardfile import load_board
 from squitterbench.feed import load_input
 from squitterbench.formats import read_capture
+from squitterbench.model.profile import load_profile
 from squitterbench.model.rules import StopRule, load_rules
 from squitterbench.model.stimulus import Word
 from squitterfw.station.storage import Storage
@@ -32,6 +33,20 @@ def test_a_rule_file():
     rules = load_rules(STORED / "rules.toml")
     assert (rules.clear_ms["velocity"], rules.clear_ms["movement"]) == (None, 2000)
     assert rules.stop["surface_position"] == StopRule("any", {"position": 3000, "movement": 60_000})
+
+
+def test_a_profile():
+    profile = load_profile(STORED / "profile.toml")
+    assert (profile.name, profile.settings.address) == ("Prototype B", 0x4840D6)
+    assert profile.allowances == {
+        "never_sends": ("acquisition", "target_state"),
+        "timer_tick": 0.1,
+        "register_load": 0.2,
+        "boot": 2,
+        "fine_position": False,
+        "strict_alternation": False,
+        "loss": 0.02,
+    }
 
 
 def test_a_board_file():

@@ -1,16 +1,21 @@
 """The suite without its command line."""
 
+from random import Random
+
+import pytest
+
+from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.rules import load_rules
 from squitterbench.suite import Basis, Findings, Plan, Rig
 from squitterbench.targets.sim import SimTarget
 
 
-def plan_for(*only, rules="proposed", quick=False, seed=0):
-    return Plan(Basis(load_rules(rules), seed), only, quick=quick)
+def plan_for(*only, rules="proposed", quick=False, seed=0, profile=NO_PROFILE):
+    return Plan(Basis(load_rules(rules), seed, profile), only, quick=quick)
 
 
 def carry_out(plan, unit_rules=None, target=None):
-    findings = Findings(plan.basis.rules)
+    findings = Findings(plan.basis.rules, plan.basis.profile)
     rules = load_rules(unit_rules) if unit_rules else plan.basis.rules
     plan.carry_out(Rig(target or SimTarget(), rules, findings, None))
     return findings
@@ -26,3 +31,25 @@ def bracket_s(findings, requirement, name):
     brackets = [each for each in verdict.brackets if each.deadline.input == name]
     after_us = max(each.after_us for each in brackets)
     return after_us / 1e6, min(each.by_us for each in brackets if each.by_us is not None) / 1e6
+
+
+class Lossy(SimTarget):
+    """The capture lacks frames at random, and other ones in every run."""
+
+    def __init__(self, loss, seed=0):
+        super().__init__()
+        self._loss, self._random = loss, Random(seed)
+
+    def run(self, *arguments):
+        return (frame for frame in super().run(*arguments) if self._random.random() >= self._loss)
+
+
+TICK_AND_LOSS = Profile("tick and loss", timer_tick_us=100_000, loss=0.02)
+
+
+def sampled(cases, every):
+    """Parameters, of which ``make test`` runs one in so many."""
+    return [
+        pytest.param(*case, marks=[pytest.mark.exhaustive] * (number % every != 0))
+        for number, case in enumerate(cases)
+    ]

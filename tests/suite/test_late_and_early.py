@@ -6,7 +6,15 @@ from dataclasses import replace
 import pytest
 
 from squitterfw.lifecycle import Lifecycle
-from tests.suite.running import bracket_s, carry_out, failed, plan_for
+from tests.suite.running import (
+    TICK_AND_LOSS,
+    Lossy,
+    bracket_s,
+    carry_out,
+    failed,
+    plan_for,
+    sampled,
+)
 from tests.suite.spec import DEADLINES_S
 
 CLEAR_TIMES = {
@@ -35,13 +43,26 @@ def move_deadline(monkeypatch, requirement, name, by_ms):
     monkeypatch.setattr(Lifecycle, "__init__", with_wrong_time)
 
 
+def plan_for_one(requirement, name, **options):
+    plan = plan_for(requirement, **options)
+    job = plan.jobs[-1]
+    plan.jobs = [replace(job, outages=tuple(each for each in job.outages if each.input == name))]
+    return plan
+
+
+@pytest.mark.parametrize("by_ms", [-200, 200], ids=["early", "late"])
+@pytest.mark.parametrize(("requirement", "name"), sampled(DEADLINES_S["proposed"], 8))
+def test_a_tick_and_some_loss_hide_no_moved_deadline(monkeypatch, requirement, name, by_ms):
+    move_deadline(monkeypatch, requirement, name, by_ms)
+    plan = plan_for_one(requirement, name, profile=TICK_AND_LOSS)
+    assert requirement in failed(carry_out(plan, target=Lossy(0.02)))
+
+
 @pytest.mark.parametrize("by_ms", [-200, 200], ids=["early", "late"])
 @pytest.mark.parametrize(("requirement", "name"), DEADLINES_S["proposed"])
 def test_a_moved_deadline_is_caught_and_measured(monkeypatch, requirement, name, by_ms):
     move_deadline(monkeypatch, requirement, name, by_ms)
-    plan = plan_for(requirement)
-    job = plan.jobs[-1]
-    plan.jobs = [replace(job, outages=tuple(each for each in job.outages if each.input == name))]
+    plan = plan_for_one(requirement, name)
 
     findings = carry_out(plan)
 
@@ -49,7 +70,7 @@ def test_a_moved_deadline_is_caught_and_measured(monkeypatch, requirement, name,
         other for other, key in CLEAR_TIMES.items() if key == CLEAR_TIMES.get(requirement)
     }
     assert failed(findings) - (on_the_same_time - {requirement}) == {requirement}
-    if job.outages:
+    if plan.jobs[0].outages:
         after_s, by_s = bracket_s(findings, requirement, name)
         true_s = DEADLINES_S["proposed"][requirement, name] + by_ms / 1000
         assert after_s <= true_s <= by_s + 1e-6

@@ -96,12 +96,14 @@ class NeverTheSame(SimTarget):
         return super().run(replace(stimulus, settings=settings), *others)
 
 
-def test_a_unit_that_does_not_repeat_itself_gets_a_wider_bracket_that_is_true():
-    plan = plan_for("identification-stop")
+def test_a_unit_that_does_not_repeat_itself_gets_a_bracket_that_is_true():
+    plan = plan_for("identification-stop", "aircraft-status-stop")
     findings = carry_out(plan, target=NeverTheSame())
 
-    after_s, by_s = bracket_s(findings, "identification.stop", "flight_id")
     assert failed(findings) == set()
+    assert_narrowed(findings, {("identification.stop", "flight_id"): 60})
+    # Its every input starts aircraft status, so only frames five seconds apart can tell.
+    after_s, by_s = bracket_s(findings, "aircraft_status.stop", "mode_a")
     assert after_s < 60 <= by_s
     assert by_s - after_s > 0.050
-    assert [outage.input for outage in plan.left_wide(findings)] == ["flight_id"]
+    assert [outage.input for outage in plan.left_wide(findings)] == ["mode_a"]

@@ -13,7 +13,7 @@ from squitterfw.timing import caps, rates, schedule
 from squitterfw.timing.chance import Chance
 from squitterfw.timing.events import EventQueue
 from squitterfw.timing.ticks import Stopwatch
-from tests.suite.running import carry_out, failed, plan_for
+from tests.suite.running import TICK_AND_LOSS, Lossy, carry_out, failed, plan_for, sampled
 from tests.suite.seeding import (
     after_power_up,
     ages_by_a_bare_difference,
@@ -217,6 +217,14 @@ def test_the_right_requirement_catches_a_fault(monkeypatch, fault):
     procedure, requirement, seed = FAULTS[fault]
     seed(monkeypatch)
     assert requirement in failed(carry_out(plan_for(procedure)))
+
+
+@pytest.mark.parametrize("fault", sampled(zip(FAULTS), 8))
+def test_a_tick_and_some_loss_hide_no_fault(monkeypatch, fault):
+    procedure, requirement, seed = FAULTS[fault]
+    seed(monkeypatch)
+    findings = carry_out(plan_for(procedure, profile=TICK_AND_LOSS), target=Lossy(0.02))
+    assert requirement in failed(findings)
 
 
 @pytest.mark.parametrize("requirement", BAD_EDGES)

@@ -335,10 +335,7 @@ class Loader:
         return newer and not view.fresh("true_heading_deg", self.limit_us["velocity_clear"])
 
     def identification(self, view):
-        text, fixed = view.latches["flight_id"][1], self.settings["callsign"]
-        limit_us = self.limit_us["identification_stop"]
-        if fixed and not (text and any(view.fresh(name, limit_us) for name in FLIGHT_ID)):
-            text = fixed
+        text = self.settings["callsign"] or view.latches["flight_id"][1]
         letter, number = self.settings["category"].upper()
         code = 4 - "ABCD".index(letter)
         return coding.pack((5, code), (8, int(number)), (56, coding.characters(text)))

@@ -1,7 +1,7 @@
 """The link to the host: what both ends agree on. docs/link.md gives the layouts."""
 
 # Raised whenever a packet, a request or the form of the settings and rules changes.
-VERSION = 1
+VERSION = 2
 
 # Packet kinds. The host's are lower case and the board's upper case, so an echo is harmless.
 HELLO = ord("h")

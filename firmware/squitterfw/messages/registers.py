@@ -35,6 +35,7 @@ class Registers:
         self._values = inputs.table
         self._lifecycle = lifecycle
         self._is_fresh = lifecycle.is_fresh
+        self._rule_for = lifecycle.rule_for
         self._alerts = alerts
         self._settings = settings
         self._carried = angles.Position()
@@ -60,7 +61,7 @@ class Registers:
         is_emergency = self._values[MODE_A] >> labels.CODE_SHIFT in fields.EMERGENCY_STATES
         return is_emergency and self._is_fresh(MODE_A, "mode_a")
 
-    def containment(self) -> quality.Containment:
+    def containment(self, field: str = "") -> quality.Containment:
         """A live position needs an integrity limit as fresh as itself. Otherwise that is held."""
         table: tuple[quality.Containment, ...] = quality.WITH_PRESSURE_ALTITUDE
         rule = "airborne_position"
@@ -70,10 +71,13 @@ class Registers:
             table = quality.WITH_GNSS_HEIGHT
         if not self._is_fresh(POSITION, rule):
             rule = "integrity"
-        return quality.containment(table, self._figure(INTEGRITY, rule))
+        return quality.containment(table, self._figure(INTEGRITY, self._rule_for(field, rule)))
 
-    def nacp(self) -> int:
-        return quality.nacp(self._figure(labels.POSITION_ACCURACY, "accuracy"))
+    def supplements(self) -> quality.Containment:
+        return self.containment("operational_status.nic_supplement")
+
+    def nacp(self, field: str = "operational_status.nacp") -> int:
+        return quality.nacp(self._accuracy(labels.POSITION_ACCURACY, field))
 
     def _airborne_position(self, out: bytearray, now_us: int) -> None:
         status = self._alerts.surveillance_status(self.in_emergency(), now_us)
@@ -129,30 +133,36 @@ class Registers:
 
     def _target_state(self, out: bytearray, now_us: int) -> None:
         unit = self._settings
-        altitude_ft = self._fresh(labels.SELECTED_ALTITUDE, "selected_altitude")
-        heading = self._fresh(labels.SELECTED_HEADING, "selected_heading")
+        rule = self._rule_for("target_state.selected_altitude", "selected_altitude")
+        altitude_ft = self._fresh(labels.SELECTED_ALTITUDE, rule)
+        rule = self._rule_for("target_state.selected_heading", "selected_heading")
+        heading = self._fresh(labels.SELECTED_HEADING, rule)
         heading = None if heading is None else heading * 8
         frame.target_state(out, altitude_ft, self._baro_setting_pa(), heading)
-        frame.target_quality(
-            out, self.nacp(), unit["nic_baro"], unit["sil"], unit["sil_per_sample"]
-        )
+        nacp = self.nacp("target_state.nacp")
+        frame.target_quality(out, nacp, unit["nic_baro"], unit["sil"], unit["sil_per_sample"])
 
     def _operational_status(self, out: bytearray, now_us: int) -> None:
         unit = self._settings
-        row = self.containment()
+        row = self.supplements()
         if self._lifecycle.on_ground:
-            nacv = quality.nacv(self._figure(labels.VELOCITY_ACCURACY, "accuracy"))
+            nacv = quality.nacv(self._accuracy(labels.VELOCITY_ACCURACY, "operational_status.nacv"))
             size, antenna = unit["size_code"], unit["antenna_offset_code"]
             frame.surface_status(out, nacv, row.nic_bc, size, antenna)
         else:
-            gva = quality.gva(self._figure(labels.HEIGHT_ACCURACY, "accuracy"))
+            gva = quality.gva(self._accuracy(labels.HEIGHT_ACCURACY, "operational_status.gva"))
             magnetic = self._is_fresh(MAGNETIC_HEADING, "velocity")
             frame.airborne_status(out, gva, unit["nic_baro"], magnetic)
         frame.status_modes(out, self._alerts.ident(now_us), unit["single_antenna"], unit["sda"])
         frame.status_quality(out, row.nic_a, self.nacp(), unit["sil"], unit["sil_per_sample"])
 
     def _aircraft_status(self, out: bytearray, now_us: int) -> None:
-        frame.aircraft_status(out, self._values[MODE_A] >> labels.CODE_SHIFT)
+        rule = self._rule_for("aircraft_status.mode_a", "")
+        is_held = not rule or self._is_fresh(MODE_A, rule)
+        frame.aircraft_status(out, self._values[MODE_A] >> labels.CODE_SHIFT if is_held else 0)
+
+    def _accuracy(self, slot: int, field: str) -> int:
+        return self._figure(slot, self._rule_for(field, "accuracy"))
 
     def _fresh(self, slot: int, rule: str) -> "int | None":
         return self._values[slot] if self._is_fresh(slot, rule) else None
@@ -181,15 +191,16 @@ class Registers:
         return position
 
     def _height_difference(self) -> "int | None":
-        height = self._fresh(GNSS_HEIGHT, "altitude")
+        height = self._fresh(GNSS_HEIGHT, "velocity")
         if height is None:
-            height = self._fresh(labels.GNSS_ALTITUDE, "altitude")
-        if height is None or not self._is_fresh(PRESSURE_ALTITUDE, "altitude"):
+            height = self._fresh(labels.GNSS_ALTITUDE, "velocity")
+        if height is None or not self._is_fresh(PRESSURE_ALTITUDE, "velocity"):
             return None
         return height - self._values[PRESSURE_ALTITUDE] * 8
 
     def _baro_setting_pa(self) -> "int | None":
-        if not self._is_fresh(labels.BARO_SETTING, "baro_setting"):
+        rule = self._rule_for("target_state.baro_setting", "baro_setting")
+        if not self._is_fresh(labels.BARO_SETTING, rule):
             return None
         ages_ms = self._inputs.ages_ms
         if ages_ms[labels.BARO_HPA] - _PREFER_HPA_MS <= ages_ms[labels.BARO_INHG]:

@@ -105,7 +105,7 @@ class Rates:
     def _follow_quality(self, now_us: int) -> None:
         ages_ms = self._inputs.ages_ms
         if ages_ms[labels.INTEGRITY] != NEVER:
-            row = self._registers.containment()
+            row = self._registers.supplements()
             self._alerts.take_supplements(row.nic_a << 1 | row.nic_bc, now_us)
         if ages_ms[labels.POSITION_ACCURACY] != NEVER:
             self._alerts.take_nacp(self._registers.nacp(), now_us)

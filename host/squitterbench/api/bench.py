@@ -9,11 +9,12 @@ from squitterbench.api.run import Rules, Run, rule_set
 from squitterbench.api.scenario import Scenario
 from squitterbench.feed import load_input
 from squitterbench.files.errors import SquitterError
+from squitterbench.model.profile import NO_PROFILE, Profile, load_profile
 from squitterbench.targets import Target, open_target
 
 
 class Bench:
-    """``target`` is ``sim``, ``emulator`` or a serial port. Close it, or use it in a ``with``."""
+    """``target`` is ``sim``, ``emulator``, a serial port or ``exec:COMMAND``. Close it."""
 
     def __init__(
         self,
@@ -21,24 +22,32 @@ class Bench:
         rules: Rules = "proposed",
         *,
         image: str | PathLike[str] | None = None,
+        profile: str | PathLike[str] | Profile | None = None,
+        timeout: float | None = None,
     ) -> None:
         self._rules = rule_set(rules)
+        if not isinstance(profile, Profile):
+            profile = NO_PROFILE if profile is None else load_profile(Path(profile))
+        self._profile, uf2 = profile, None if image is None else Path(image)
         self._stack = ExitStack()
         self._target: Target | None = self._stack.enter_context(
-            open_target(target, image=None if image is None else Path(image))
+            open_target(target, image=uf2, profile=profile, timeout_s=timeout)
         )
 
     def run(self, scenario: Scenario | str | PathLike[str], rules: Rules | None = None) -> Run:
         """Power up a fresh unit and feed it a scenario, or any INPUT of ``squitter run``."""
         if self._target is None:
             raise SquitterError("the bench is closed")
+        installed = self._profile.settings
         if isinstance(scenario, Scenario):
-            stimulus = scenario.stimulus()
+            stimulus = scenario.stimulus(installed)
         else:
-            stimulus = load_input(scenario if isinstance(scenario, str) else Path(scenario))
+            name = scenario if isinstance(scenario, str) else Path(scenario)
+            stimulus = load_input(name, installed=installed)
+        stimulus = self._target.playable(stimulus)
         rules = self._rules if rules is None else rule_set(rules)
         frames = list(self._target.run(stimulus, rules))
-        return Run(stimulus, rules, frames, self._target.status())
+        return Run(stimulus, rules, frames, self._target.status(), self._profile)
 
     def close(self) -> None:
         self._target = None

@@ -17,11 +17,12 @@ from squitterbench.files.output import replacing
 from squitterbench.files.tomlfile import suggest
 from squitterbench.model.capture import Frame, write_capture
 from squitterbench.model.limits import MESSAGES
+from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.rules import RuleSet, load_rules
 from squitterbench.model.stimulus import Load, Stimulus
 
 Rules = str | PathLike[str] | RuleSet
-_NAMES = (*MESSAGES, "event")
+_NAMES = (*MESSAGES, "event", "reply")
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,16 @@ class Run:
     """Made by ``Bench.run``. Times are in seconds from power-up."""
 
     def __init__(
-        self, stimulus: Stimulus, rules: RuleSet, frames: list[Frame], status: dict[str, Any]
+        self,
+        stimulus: Stimulus,
+        rules: RuleSet,
+        frames: list[Frame],
+        status: dict[str, Any],
+        profile: Profile = NO_PROFILE,
     ) -> None:
         self.status = status  # the unit's, at the end
         self.stimulus, self._rules, self._frames = stimulus, rules, frames
+        self._profile = profile
 
     def sent(
         self,
@@ -75,7 +82,7 @@ class Run:
     @property
     def loads_refused(self) -> int:
         """How many loads found the event-driven queue full."""
-        return int(self.status["counters"]["events_refused"])
+        return int(self.status.get("counters", {}).get("events_refused", 0))
 
     @property
     def unsent_loads(self) -> list[str]:
@@ -92,9 +99,10 @@ class Run:
 
     def check(self, rules: Rules | None = None) -> Result:
         """The checker's verdicts, by the run's own rules or by others."""
-        if rules is None:
+        if rules is None and self._result.passed:
             return self._result
-        return check(self._frames, self.stimulus, rule_set(rules))
+        judged_by = self._rules if rules is None else rule_set(rules)
+        return check(self._frames, self.stimulus, judged_by, profile=self._profile, advise=True)
 
     def assert_passes(self, *exercised: str) -> None:
         """No requirement fails, and each one named here was exercised."""
@@ -104,17 +112,18 @@ class Run:
             if name not in verdicts:
                 raise InputError(f"unknown requirement {name!r}; {suggest(name, verdicts)}")
         idle = [verdicts[name] for name in exercised if verdicts[name].status == "not exercised"]
-        if complaints := _complaints([*self._result.failures, *idle]):
-            raise AssertionError(complaints)
+        if complaints := _complaints([*self.check().failures, *idle]):
+            declared = f"\nProfile: {self._profile}" if self._profile.name else ""
+            raise AssertionError(complaints + declared)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the capture, for ``squitter report``, ``check`` and ``export``."""
-        with replacing(Path(path), inputs=self.stimulus.files) as file:
+        with replacing(Path(path), inputs=(*self.stimulus.files, *self._profile.files)) as file:
             write_capture(file, self._frames)
 
     @cached_property
     def _result(self) -> Result:
-        return check(self._frames, self.stimulus, self._rules)
+        return check(self._frames, self.stimulus, self._rules, profile=self._profile)
 
     @cached_property
     def _squitters(self) -> list[Squitter]:
@@ -139,4 +148,6 @@ def _complaints(verdicts: Iterable[Verdict]) -> str:
         lines.append(f"{verdict.id} {outcome}: {requirement.text} ({requirement.limit})")
         if offence:
             lines.append(f"  first at {offence.time_us / 1e6:.3f} s: {offence.reason}")
+        if remark := verdict.reason or verdict.advice:
+            lines.append(f"  {remark}")
     return "\n".join(lines)

@@ -2,6 +2,7 @@
 
 import json
 import os
+from copy import deepcopy
 from math import inf
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -10,6 +11,7 @@ from squitterbench.feed import scenario_from_dict
 from squitterbench.feed.scenario import FORMAT, split_overrides
 from squitterbench.feed.script import read_script, time_of
 from squitterbench.files.tomlfile import Table
+from squitterbench.model.settings import Settings
 from squitterbench.model.stimulus import Stimulus
 
 Setting = str | float | bool | os.PathLike[str]
@@ -66,8 +68,9 @@ class Scenario:
             for heading, keys in (("", self._head), *tables, *events)
         )
 
-    def stimulus(self) -> Stimulus:
-        return scenario_from_dict({**self._head, **self._tables, "event": self._events})
+    def stimulus(self, installed: Settings | None = None) -> Stimulus:
+        scenario = {**self._head, **self._tables, "event": self._events}
+        return scenario_from_dict(scenario, installed=installed or Settings())
 
     def _add(self, **event: Any) -> Self:
         table = Table(event, None)
@@ -76,6 +79,18 @@ class Scenario:
             raise table.error("at", f"comes after the end, at {self._end_us / 1e6:g} s")
         self._events.append(event)
         return self
+
+
+def restaged(scenario: Scenario, lead_s: float, seed: int | None) -> Scenario:
+    """A copy with its first state held for ``lead_s`` longer, and perhaps another seed."""
+    other = deepcopy(scenario)
+    if seed is not None:
+        other._tables["unit"]["seed"] = seed
+    if lead_s:
+        other._head["duration"] = round(scenario.stimulus().duration_us / 1e6 + lead_s, 6)
+        for event in other._events:
+            event["at"] = event["at"] and round(event["at"] + lead_s, 6)
+    return other
 
 
 def _plain(keys: dict[str, Setting]) -> dict[str, Any]:

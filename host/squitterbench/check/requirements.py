@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from squitterbench.model.limits import WINDOWS
-from squitterbench.model.rules import RuleSet, StopRule
+from squitterbench.model.limits import WINDOWS, as_us
+from squitterbench.model.rules import HELD_FIELDS, SUSTAINED_BY, RuleSet, StopRule
 
 
 class Requirement(NamedTuple):
@@ -34,8 +34,8 @@ _STARTS_ON = {
     "aircraft_status": "a Mode A word",
 }
 _CONTENT = {
-    "airborne_position": ("is the input's, carried forward", "100 ms travel †", "m"),
-    "surface_position": ("is the input's, carried forward", "100 ms travel †", "m"),
+    "airborne_position": ("is the input's, carried forward", "200 ms travel", "m"),
+    "surface_position": ("is the input's, carried forward", "200 ms travel", "m"),
     "velocity": ("carries the input's speeds, rate and height difference", "one step", ""),
     "identification": ("carries one whole flight ID, and holds it", "exact", ""),
     "target_state": ("carries the selected values, and holds them", "one step", ""),
@@ -64,6 +64,18 @@ CLEARING = {
     "velocity.clear": ("velocity", "Velocity becomes zeros when all its inputs are stale"),
     "velocity.field_clear": ("velocity", 'A stale velocity field gives way, or reads "no data"'),
 }
+
+_WATCHED = {
+    "airborne_position.clear": ("position",),
+    "airborne_position.altitude_clear": ("altitude",),
+    "surface_position.clear": ("position",),
+    "surface_position.movement_clear": ("movement",),
+    "surface_position.track_clear": ("track",),
+    "velocity.clear": ("velocity",),
+    "velocity.field_clear": (*SUSTAINED_BY["velocity"], "heading"),
+}
+# The label behind a held field, where the two have different names.
+_LABEL_OF = {"nacp": "hfom", "nacv": "velocity_fom", "gva": "vfom", "nic_supplement": "integrity"}
 
 _FIRST = (
     ("capture.complete", "The capture holds frames, and lasts as long as its input", "not cut off"),
@@ -112,6 +124,30 @@ _LAST = (
 )
 
 
+class ClearTimer(NamedTuple):
+    requirement: str
+    input: str
+    limit_us: int | None
+
+    @property
+    def message(self) -> str:
+        return self.requirement.partition(".")[0]
+
+
+def clear_timers(rules: RuleSet) -> Iterator[ClearTimer]:
+    for requirement, names in _WATCHED.items():
+        limit_us = as_us(rules.clear_ms[CLEARING[requirement][0]])
+        yield from (ClearTimer(requirement, name, limit_us) for name in names)
+    for message in HELD_FIELDS:
+        for name, age_ms in _field_ages_ms(message, rules).items():
+            yield ClearTimer(f"{message}.field_clear", _LABEL_OF.get(name, name), as_us(age_ms))
+
+
+def _field_ages_ms(message: str, rules: RuleSet) -> dict[str, int | None]:
+    keys = {name: f"{message}.{name}" for name in HELD_FIELDS.get(message, ())}
+    return {name: rules.clear_ms[key] for name, key in keys.items() if key in rules.clear_ms}
+
+
 def _age(age_ms: int | None) -> str:
     return "never" if age_ms is None else f"{age_ms / 1000:g} s"
 
@@ -142,10 +178,13 @@ def _of_message(message: str, rules: RuleSet) -> Iterator[tuple[str, ...]]:
         yield "rate", f"{title} {_RATES[message][0]}", _RATES[message][1], "s"
     if message in _CONTENT:
         yield "content", f"{title} {_CONTENT[message][0]}", *_CONTENT[message][1:]
+    if ages_ms := _field_ages_ms(message, rules):
+        limit = ", ".join(f"{name.replace('_', ' ')} {_age(ms)}" for name, ms in ages_ms.items())
+        yield "field_clear", f'{title} reads "no data" in each stale field', limit, "s"
 
 
 def requirements(rules: RuleSet) -> list[Requirement]:
-    """All of them, in the order shown. Only the limits depend on the rule set."""
+    """All of them, in the order shown. A rule set gives the limits, and may add to them."""
     clearing = [
         (name, text, _age(rules.clear_ms[key]), "s") for name, (key, text) in CLEARING.items()
     ]

@@ -4,15 +4,19 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from squitterbench.check.leeway import Leeway
+from squitterbench.check.losses import Pools
+from squitterbench.check.observed.clock import Alignment
 from squitterbench.check.timeline import Sent, Timeline
 from squitterbench.check.verdict import Bracket, Offence, Verdict
 from squitterbench.model.capture import CALENDAR_FROM_US, UNTIMED, Frame
 from squitterbench.model.limits import SECOND
+from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.stimulus import Stimulus
 
 JSON_FORMAT = 1
-_OF_NO_SENDER = ("other", "damaged", "repeat")
+_OF_NO_SENDER = ("other", "damaged", "repeat", "reply")
 
 
 @dataclass(frozen=True)
@@ -22,12 +26,25 @@ class Result:
     consistent_with: tuple[str, ...]  # the rule sets whose timeouts the capture does not break
     device: str | None  # None for a recording of several kinds, or of nothing
     addresses: tuple[int, ...]
-    tolerance_us: int
+    leeway: Leeway
     notes: tuple[str, ...]  # what was assumed or left out
     timeline: Timeline
     captured: list[Frame] = field(repr=False)  # in the order of Sent.number
     stimulus: Stimulus | None
-    recording: bool
+    pools: Pools = field(repr=False)  # of missing frames that were put down to loss
+    alignment: Alignment | None = None
+
+    @property
+    def profile(self) -> Profile:
+        return self.leeway.profile
+
+    @property
+    def tolerance_us(self) -> int:
+        return self.leeway.tolerance_us
+
+    @property
+    def recording(self) -> bool:
+        return self.leeway.recording
 
     @property
     def rules(self) -> str:
@@ -84,6 +101,9 @@ class Result:
             "addresses": [f"{address:06X}" for address in self.addresses],
             "frames": len(self.timeline.frames),
             "tolerance_s": self.tolerance_us / SECOND,
+            "profile": _profile_json(self.profile) if self.profile.name else None,
+            "offset": _alignment_json(self.alignment) if self.alignment else None,
+            "replies": sum(frame.message == "reply" for frame in self.timeline.frames),
             "notes": list(self.notes),
             "verdicts": [verdict_json(verdict) for verdict in self.verdicts],
         }
@@ -108,6 +128,23 @@ def verdict_json(verdict: Verdict) -> dict[str, Any]:
         "most_in_a_row": verdict.most_in_a_row,
         "first_offence": _offence_json(offence) if offence else None,
         "brackets": [_bracket_json(bracket) for bracket in verdict.brackets],
+        "lag_s": _rounded(verdict.lag_s),
+        "by_profile": verdict.by_profile,
+        "reason": verdict.reason or None,
+        "hint": verdict.hint or None,
+    }
+
+
+def _profile_json(profile: Profile) -> dict[str, Any]:
+    return {"name": profile.name, **profile.allowances}
+
+
+def _alignment_json(alignment: Alignment) -> dict[str, Any]:
+    return {
+        "offset_s": alignment.offset_us / SECOND,
+        "uncertainty_s": alignment.error_us / SECOND,
+        "drift_ppm": round(alignment.drift * 1e6, 1),
+        "drift_uncertainty_ppm": round(alignment.drift_error * 1e6, 1),
     }
 
 

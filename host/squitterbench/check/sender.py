@@ -2,38 +2,54 @@
 
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
+from dataclasses import replace
+from itertools import pairwise
 from operator import attrgetter
 
 from squitterbench.check.expected.area import fence_of
 from squitterbench.check.expected.expectation import Expectation
-from squitterbench.check.expected.inputs import Inputs
+from squitterbench.check.expected.inputs import Hearings, Inputs
 from squitterbench.check.judges import content, interval, interval_recorded, rate
 from squitterbench.check.judges.alternation import judge_alternation
+from squitterbench.check.judges.capture import is_cut_off
 from squitterbench.check.judges.clear import clear_deadlines, judge_clearing
-from squitterbench.check.judges.content import position
+from squitterbench.check.judges.content.position import judge_cleared_form
 from squitterbench.check.judges.event import judge_events, match_events
 from squitterbench.check.judges.frame import judge_headers
 from squitterbench.check.judges.random import judge_randomness
 from squitterbench.check.judges.standby_map import Silences
 from squitterbench.check.judges.start_stop import acquisition, judge_presence
 from squitterbench.check.judges.unit import judge_settings
+from squitterbench.check.leeway import Leeway
 from squitterbench.check.observed.attribution import Messages, by_message
 from squitterbench.check.observed.cleared_frames import deal_zeros
 from squitterbench.check.observed.gaps import find_gaps
+from squitterbench.check.observed.replies import AllCalls
+from squitterbench.check.requirements import TITLES
 from squitterbench.check.timeline import Sent, Timeline
 from squitterbench.check.verdict import Tallies, Tally, seconds
-from squitterbench.model.limits import FIVE_SECONDS, LONGEST_LOSS_US, MESSAGES, SECOND
+from squitterbench.model.limits import FIVE_SECONDS, MESSAGES, SECOND
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
-from squitterbench.model.spans import Spans
+from squitterbench.model.spans import ALWAYS, NEVER, Spans
 from squitterbench.model.stimulus import Stimulus
 
 
 class Trial(ABC):
-    def __init__(self, frames: list[Sent], device: str, tolerance_us: int, lossy: bool) -> None:
-        self.device = device
+    def __init__(self, frames: list[Sent], settings: Settings, leeway: Leeway) -> None:
+        self.device = settings.device
         self.notes: list[str] = []
-        self._frames, self._tolerance_us, self._lossy = frames, tolerance_us, lossy
+        self._frames, self._settings, self._leeway = frames, settings, leeway
+        self._all_calls = AllCalls(frames, leeway)
+        seen = {frame.message for frame in frames if len(frame.data) == 14 and frame.me}
+        if self._all_calls.keep_coming(ALWAYS):
+            seen.add("acquisition")
+        self.absent = [message for message in leeway.profile.never_sends if message not in seen]
+        self.notes += [
+            f"{TITLES[message]} is sent after all, so it is judged in full."
+            for message in leeway.profile.never_sends
+            if message in seen
+        ]
 
     @abstractmethod
     def judge_timeouts(self, rules: RuleSet, tallies: Tallies) -> None:
@@ -43,50 +59,68 @@ class Trial(ABC):
     def judge(self, rules: RuleSet, tallies: Tallies) -> None:
         """Everything. Call it last, so that the frames keep this rule set's attribution."""
 
+    def _sort(self, messages: Messages, due: Spans, withheld: Spans) -> None:
+        """Takes the replies out of the acquisition squitters."""
+        if self.device == "transponder":
+            is_absent = "acquisition" in self.absent
+            spans = (NEVER, ALWAYS) if is_absent else (due, withheld)
+            messages["acquisition"] = self._all_calls.sort(*spans)
+
+    def _judge_bits(
+        self, messages: Messages, expected: Expectation | None, tallies: Tallies
+    ) -> None:
+        judge_headers(self._frames, self.device, expected, self._leeway, tallies)
+        judge_cleared_form(messages["airborne_position"], tallies["airborne_position.type_0"])
+        # With an input, a fixed callsign is judged as the content of identification.
+        settings = self._settings
+        if expected:
+            settings = replace(settings, callsign=None, written=settings.written - {"callsign"})
+        self.notes += judge_settings(self._frames, settings, tallies["unit.settings"])
+
     def _judge_schedule(self, messages: Messages, emergency: Spans, tallies: Tallies) -> None:
-        extended = self._extended()
-        rate.judge_caps(extended, emergency, self._tolerance_us, tallies)
-        if self._lossy:
-            gaps = find_gaps(messages, self._tolerance_us)
-            self.notes += interval_recorded.judge_recorded(
-                messages, gaps, self._tolerance_us, tallies
-            )
-        else:
-            for message in ("airborne_position", "surface_position"):
-                judge_alternation(messages[message], tallies[f"{message}.alternation"])
-        judge_randomness(messages, rate.crowded(extended), self._tolerance_us, self._lossy, tallies)
+        leeway, tolerance_us = self._leeway, self._leeway.tolerance_us
+        rate.judge_caps(self._extended(), emergency, tolerance_us, tallies)
+        if leeway.recording:
+            gaps = find_gaps(messages, tolerance_us)
+            self.notes += interval_recorded.judge_recorded(messages, gaps, tolerance_us, tallies)
+        for message in ("airborne_position", "surface_position"):
+            tally = tallies[f"{message}.alternation"]
+            self.notes += judge_alternation(messages[message], leeway, tally)
+        judge_randomness(messages, self._crowded(), tolerance_us, leeway.recording, tallies)
 
     def _extended(self) -> list[Sent]:
         return [frame for frame in self._frames if len(frame.data) == 14]
 
+    def _crowded(self) -> Spans:
+        return rate.crowded(self._extended(), self._leeway.profile.loss)
+
 
 class BlindTrial(Trial):
-    def __init__(
-        self, frames: list[Sent], device: str, tolerance_us: int, lossy: bool, timed: bool
-    ) -> None:
-        super().__init__(frames, device, tolerance_us, lossy)
+    def __init__(self, frames: list[Sent], settings: Settings, leeway: Leeway, timed: bool) -> None:
+        super().__init__(frames, settings, leeway)
         self._timed = timed
         if timed:
-            deal_zeros(frames, None, tolerance_us, lossy)
+            deal_zeros(frames, None, leeway)
         self._messages = by_message(frames)
-        self._gaps = find_gaps(self._messages, tolerance_us)
+        if timed and (calls := self._messages["acquisition"]):
+            slowest_us = FIVE_SECONDS.longest_us + leeway.tolerance_us
+            surface = pairwise(frame.time_us for frame in self._messages["surface_position"])
+            withheld = Spans((a, b) for a, b in surface if b - a <= slowest_us)
+            heard = Spans([(calls[0].time_us, calls[-1].time_us + 1)])
+            self._sort(self._messages, heard - withheld, withheld)
+        self._gaps = find_gaps(self._messages, leeway.tolerance_us)
 
     def judge_timeouts(self, rules: RuleSet, tallies: Tallies) -> None:
-        interval.judge_cleared_spells(
-            self._messages, rules, self.device, self._tolerance_us, tallies
-        )
+        interval.judge_cleared_spells(self._messages, rules, self.device, self._leeway, tallies)
 
     def judge(self, rules: RuleSet, tallies: Tallies) -> None:
         messages = self._messages
-        judge_headers(self._frames, self.device, None, self._lossy, tallies)
+        self._judge_bits(messages, None, tallies)
         content.judge_plausibility(messages, tallies)
-        position.judge_cleared_form(
-            messages["airborne_position"], tallies["airborne_position.type_0"]
-        )
         if not self._timed:
             return
-        if not self._lossy:
-            interval.judge_whole(self._frames, self._gaps, self._tolerance_us, tallies)
+        if not self._leeway.recording:
+            interval.judge_whole(self._frames, self._gaps, self._leeway.tolerance_us, tallies)
             interval.judge_acquisition(messages, tallies["acquisition.stop"])
         self.judge_timeouts(rules, tallies)
         self._judge_schedule(messages, rate.emergency_shown(self._frames), tallies)
@@ -94,84 +128,64 @@ class BlindTrial(Trial):
 
 class FedTrial(Trial):
     def __init__(
-        self, frames: list[Sent], stimulus: Stimulus, tolerance_us: int, lossy: bool
+        self, frames: list[Sent], stimulus: Stimulus, inputs: Inputs, leeway: Leeway
     ) -> None:
         time_us = attrgetter("time_us")
-        first = bisect_left(frames, -tolerance_us, key=time_us)
-        last = bisect_right(frames, stimulus.duration_us + tolerance_us, key=time_us)
-        super().__init__(frames[first:last], stimulus.settings.device, tolerance_us, lossy)
+        first = bisect_left(frames, -leeway.skew_us, key=time_us)
+        last = bisect_right(frames, stimulus.duration_us + leeway.skew_us, key=time_us)
+        super().__init__(frames[first:last], stimulus.settings, leeway)
         self._outside = frames[:first] + frames[last:]
         if self._outside:
             self.notes.append(f"Frames outside the time of the input: {len(self._outside)}.")
-        self._settings, self._duration_us = stimulus.settings, stimulus.duration_us
-        self._inputs = Inputs(stimulus)
-        self._fence = fence_of(self._inputs, self._settings, tolerance_us)
-        self._events = match_events(self._frames, self._inputs.loads, tolerance_us)
+        self._duration_us, self._inputs = stimulus.duration_us, inputs
+        self._hearings = Hearings.of(inputs, leeway)
+        self._fence = fence_of(self._hearings, self._settings, leeway)
+        self._events = match_events(self._frames, inputs.loads, leeway)
 
     def _prepare(self, rules: RuleSet) -> None:
         self.expected = expected = Expectation(
-            self._inputs, self._settings, rules, self._fence, self._tolerance_us
+            self._hearings, self._settings, rules, self._fence, self._leeway, self.absent
         )
-        deal_zeros(self._frames, expected, self._tolerance_us, self._lossy)
+        deal_zeros(self._frames, expected, self._leeway)
         self._messages = by_message(self._frames)
+        self._end_us = self._duration_us - self._leeway.clock_error_us
+        may, must = acquisition(self._messages["surface_position"], expected).bounds
+        self._sort(
+            self._messages, Spans((must - expected.silent.may).clipped(0, self._end_us)), ~may
+        )
         for frame in self._frames:
             frame.follows = False
-        self._cut_off = self._is_cut_off()
-        self._end_us = self._duration_us
+        self.cut_off = is_cut_off(self._frames, self._messages, expected, self._end_us)
         last_us = self._frames[-1].time_us if self._frames else 0
         # A unit that never comes back from standby is not a capture that was cut.
-        if self._cut_off and not expected.silent.may.touches(
+        if self.cut_off and not expected.silent.may.touches(
             last_us, last_us + FIVE_SECONDS.longest_us
         ):
             self._end_us = last_us
 
-    def _is_cut_off(self) -> bool:
-        """Whether some frame fell due after the last one in the capture."""
-        expected = self.expected
-        last_us = self._frames[-1].time_us if self._frames else 0
-        lives = expected.lives | {
-            "acquisition": acquisition(self._messages["surface_position"], expected)
-        }
-        spare_us = LONGEST_LOSS_US if self._lossy else self._tolerance_us
-        for message, life in lives.items():
-            must = life.bounds.must - expected.silent.may
-            if message == "aircraft_status":
-                must -= expected.alerts.code_1000.may
-            sent = self._messages[message]
-            before_us = sent[-1].time_us if sent else 0
-            for start_us, end_us in must.clipped(0, self._duration_us):
-                due_us = expected.paces[message].due_us(max(start_us, before_us))
-                if last_us < due_us < end_us - spare_us:
-                    return True
-        return False
-
     def judge_timeouts(self, rules: RuleSet, tallies: Tallies) -> None:
         self._prepare(rules)
         self._judge_extent(tallies["capture.complete"])
-        judge_presence(self._messages, self.expected, self._end_us, self._lossy, tallies)
+        judge_presence(self._messages, self.expected, self._end_us, tallies)
         judge_clearing(self._messages, self.expected, tallies)
 
     def judge(self, rules: RuleSet, tallies: Tallies) -> None:
         self.judge_timeouts(rules, tallies)
         frames, messages, expected = self._frames, self._messages, self.expected
-        judge_headers(frames, self.device, expected, self._lossy, tallies)
+        self._judge_bits(messages, expected, tallies)
         self._judge_schedule(messages, expected.alerts.emergency.may, tallies)
         content.judge_content(messages, expected, tallies)
-        position.judge_cleared_form(
-            messages["airborne_position"], tallies["airborne_position.type_0"]
-        )
-        self._judge_settings(tallies["unit.settings"])
-        Silences(frames, expected, self._end_us).judge(self._lossy, tallies)
-        room = Spans([] if self._lossy else [(0, self._end_us)]) - expected.silent.may
-        room -= rate.crowded(self._extended()).moved(0, SECOND)
-        judge_events(self._events, frames, room, self._tolerance_us, tallies)
+        Silences(frames, expected, self._end_us).judge(tallies)
+        room = Spans([] if self._leeway.recording else [(0, self._end_us)]) - expected.silent.may
+        room -= self._crowded().moved(0, SECOND)
+        judge_events(self._events, frames, room, self._leeway.tolerance_us, tallies)
 
     def _judge_extent(self, tally: Tally) -> None:
         length = seconds(self._duration_us)
         if not self._frames and self._outside:
-            reason = f"no frame lies in the input's {length}; does the capture need an --offset?"
+            reason = f"no frame lies in the input's {length}; on another clock, use --offset auto"
             tally.judge(self._outside[0], reason)
-        elif self._frames and self._cut_off:
+        elif self._frames and self.cut_off:
             last = self._frames[-1]
             reason = (
                 f"ends at {seconds(last.time_us)} of the input's {length}:"
@@ -180,14 +194,6 @@ class FedTrial(Trial):
             tally.fail(last.time_us, reason, last, self._duration_us - last.time_us)
         elif self._frames:
             tally.ok()
-
-    def _judge_settings(self, tally: Tally) -> None:
-        address = self._settings.address
-        if self._frames and address != Settings().address:
-            first = self._frames[0]
-            fault = f"address {first.address:06X}, not {address:06X}"
-            tally.judge(first, fault if first.address != address else None)
-        judge_settings(self._messages, self._settings, tally)
 
     def timeline(self, sent: list[Sent]) -> Timeline:
         expected, inputs, whole = self.expected, self._inputs, (0, self._duration_us)

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 class Sent:
     """A captured frame, and the message that it was attributed to.
 
-    ``message`` is one of ``MESSAGES``, or event, other (a sound frame of no message here, or of
-    another sender), damaged (bad parity) or repeat (a receiver's duplicate).
+    ``message`` is one of ``MESSAGES``, or event, reply (DF11, to an interrogation), other (a sound
+    frame of no message here, or of another sender), damaged or repeat (a receiver's duplicate).
     """
 
     number: int  # counted from 1 through the capture
@@ -22,8 +22,9 @@ class Sent:
     data: bytes
     message: str
     cleared: bool = False  # TYPE 0
-    guessed: bool = False  # all zeros while two messages could be: told apart by timing alone
+    guessed: bool = False  # another message has the same bits: told apart by timing alone
     follows: bool = False  # the message ran without a break since its last frame
+    bad_parity: bool = False
     me: int = field(init=False, repr=False)  # the 56 bits of an extended squitter's message
 
     def __post_init__(self) -> None:

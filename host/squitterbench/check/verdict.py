@@ -1,8 +1,13 @@
 """What the checker says about one requirement, and the counting behind it."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from typing import Literal, NamedTuple
 
+from squitterbench.check.leeway import Leeway
+from squitterbench.check.losses import BEYOND_CHANCE, Miss, Pool, Pools, most_in_a_row, most_lost
 from squitterbench.check.requirements import Requirement
 from squitterbench.check.timeline import Deadline, Sent
 from squitterbench.model.limits import SECOND
@@ -26,6 +31,9 @@ class Bracket(NamedTuple):
     deadline: Deadline
     after_us: int  # the last frame that showed it had not acted yet
     by_us: int | None  # when it surely had; None if that was never seen
+    # In a capture that lacks the share ``loss`` of its frames: ``by_us``, had none been lost here.
+    likely_by_us: int | None = None
+    loss: float = 0.0
 
     @property
     def margin_us(self) -> int:
@@ -33,6 +41,16 @@ class Bracket(NamedTuple):
         limit_us = self.deadline.limit_us
         late_us = limit_us - self.after_us
         return late_us if self.by_us is None else min(late_us, self.by_us - limit_us)
+
+
+def tightest(brackets: Iterable[Bracket]) -> tuple[int, int | None]:
+    """The greatest age at which the unit had not acted, and the least at which it had."""
+    seen = list(brackets)
+    by_us = [bracket.by_us for bracket in seen if bracket.by_us is not None]
+    likely_us = sorted(b.likely_by_us for b in seen if b.likely_by_us is not None)
+    if likely_us:  # any of the lowest few may be low only because a frame was lost
+        by_us += likely_us[most_lost(len(likely_us), max(b.loss for b in seen)) :]
+    return max((bracket.after_us for bracket in seen), default=0), min(by_us, default=None)
 
 
 @dataclass(frozen=True)
@@ -48,10 +66,20 @@ class Verdict:
     most_in_a_row: int = 0
     first_offence: Offence | None = None
     brackets: tuple[Bracket, ...] = ()
+    lag_s: float | None = None  # the most that a position was behind its time; negative if ahead
+    by_profile: bool = False  # it would fail without the profile's allowances
+    reason: str = ""  # why it was not exercised, where that is known
+    hint: str = ""  # the lines of a profile that would cover the failure
 
     @property
     def id(self) -> str:
         return self.requirement.id
+
+    @property
+    def advice(self) -> str:
+        return (
+            self.hint and f"if the unit is known to do this, a profile covers it with {self.hint}"
+        )
 
     @property
     def percent_failed(self) -> float:
@@ -66,24 +94,20 @@ class Verdict:
         if self.lowest is not None and self.highest is not None:
             unit = self.requirement.unit
             lowest, highest = amount(self.lowest, unit), amount(self.highest, unit)
-            return (
-                highest
-                if lowest == highest
-                else f"{lowest.removesuffix(unit).strip()} to {highest}"
-            )
+            span = f"{lowest.removesuffix(unit).strip()} to " if lowest != highest else ""
+            lag = "" if self.lag_s is None else f"; lag {amount(self.lag_s, 's')}"
+            return f"{span}{highest}{lag}"
         if self.status == "not exercised":
             return ""
         return f"{self.checked - self.failed} of {self.checked}"
 
     def _tightest(self, name: str) -> str:
-        brackets = [bracket for bracket in self.brackets if bracket.deadline.input == name]
-        after_us = max(bracket.after_us for bracket in brackets)
-        by_us = min((b.by_us for b in brackets if b.by_us is not None), default=None)
-        if by_us is not None and by_us < after_us:  # they disagree, so show the worst one
-            _, after_us, by_us = min(brackets, key=lambda bracket: bracket.margin_us)
+        after_us, by_us = tightest(b for b in self.brackets if b.deadline.input == name)
         age = f"{name.replace('_', ' ')} age"
         if by_us is None:
             return f"{age} over {after_us / SECOND:.3f} s"
+        if by_us < after_us:
+            return f"{age} varies, at least from {by_us / SECOND:.3f} to {after_us / SECOND:.3f} s"
         return f"{age} {after_us / SECOND:.3f} to {by_us / SECOND:.3f} s"
 
 
@@ -101,6 +125,7 @@ class Tally:
         self._failing_since_us = self._longest_failure_us = 0
         self._first: Offence | None = None
         self._brackets: list[Bracket] = []
+        self._lag_s: float | None = None
 
     def ok(self, exercises: bool = True, count: int = 1) -> None:
         """``exercises`` is false for what is right but shows nothing, like a fresh value kept."""
@@ -134,12 +159,22 @@ class Tally:
         if margin is not None and (self._margin is None or margin < self._margin):
             self._margin = margin
 
-    def bracket(self, deadline: Deadline, after_us: int, by_us: int | None) -> None:
-        """Takes times, and keeps ages."""
+    def lag(self, lag_s: float) -> None:
+        self._lag_s = max(self._lag_s or 0.0, lag_s, key=abs)
+
+    def bracket(
+        self,
+        deadline: Deadline,
+        after_us: int,
+        by_us: int | None,
+        likely_by_us: int | None = None,
+        leeway: Leeway | None = None,
+    ) -> None:
+        """Takes times, and keeps ages, widened by the error of the capture's clock."""
         since_us = deadline.time_us - deadline.limit_us
-        found = Bracket(
-            deadline, max(after_us - since_us, 0), None if by_us is None else by_us - since_us
-        )
+        error_us, loss = (leeway.clock_error_us, leeway.profile.loss) if leeway else (0, 0)
+        by_us, likely_by_us = (us and us - since_us + error_us for us in (by_us, likely_by_us))
+        found = Bracket(deadline, max(after_us - since_us - error_us, 0), by_us, likely_by_us, loss)
         self._brackets.append(found)
         if self._margin is None or found.margin_us / SECOND < self._margin:
             self._margin = found.margin_us / SECOND
@@ -159,10 +194,46 @@ class Tally:
             self._most_in_a_row,
             self._first,
             tuple(self._brackets),
+            self._lag_s,
         )
 
 
-Tallies = dict[str, Tally]  # by requirement id
+class Tallies(defaultdict[str, Tally]):
+    """By requirement id. A missing frame that may have been lost waits in ``pools``."""
+
+    def __init__(self, loss: float = 0.0) -> None:
+        super().__init__(Tally)
+        self.loss = loss
+        self.most_in_a_row = most_in_a_row(loss)
+        self.pools: Pools = defaultdict(Pool)
+
+    def miss(self, pool: tuple[str, str], miss: Miss) -> None:
+        if 0 < miss.frames <= self.most_in_a_row:
+            self.pools[pool].misses.append(miss)
+        else:
+            self[miss.requirement].fail(miss.time_us, miss.reason, miss.frame, miss.lasting_us)
+
+    def settle(self) -> None:
+        """Fails the misses of each pool that chance cannot explain, and drops that pool."""
+        for key, pool in list(self.pools.items()):
+            if pool.chance(self.loss) < BEYOND_CHANCE:
+                for requirement, time_us, reason, frame, lasting_us, _ in self.pools.pop(
+                    key
+                ).misses:
+                    reason += f"; {self.beyond_loss(pool)}"
+                    self[requirement].fail(time_us, reason, frame, lasting_us)
+
+    def beyond_loss(self, pool: Pool) -> str:
+        count = f"{pool.missed} of {pool.came + pool.missed}"
+        return f"{count} are missing, too many for a loss of {100 * self.loss:g} %"
+
+
+def explained(verdict: Verdict, untested: Mapping[str, str]) -> Verdict:
+    """``untested`` gives reasons by a pattern of requirement ids."""
+    reasons = (why for pattern, why in untested.items() if fnmatchcase(verdict.id, pattern))
+    if verdict.status == "not exercised" and (reason := next(reasons, "")):
+        return replace(verdict, reason=reason)
+    return verdict
 
 
 def amount(value: float, unit: str, sign: str = "") -> str:

@@ -2,26 +2,36 @@
 
 import functools
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 import click
 
 from squitterbench.check import Result, check
+from squitterbench.check.checking import usual_tolerance_us
+from squitterbench.check.judges.unit import SHOWN_SETTINGS
+from squitterbench.check.leeway import Leeway
+from squitterbench.check.observed.clock import align
 from squitterbench.cli._capture import capture_options
-from squitterbench.cli._options import Command, InputOptions, input_options, rules_option
+from squitterbench.cli._options import (
+    Command,
+    InputOptions,
+    input_options,
+    profile_option,
+    rules_option,
+)
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import Table
 from squitterbench.formats import ReadOptions, read_capture
 from squitterbench.model.capture import Frame
 from squitterbench.model.limits import SECOND
+from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
-from squitterbench.model.settings import Settings
 from squitterbench.model.stimulus import Stimulus
 
 _LONGEST_OVERRUN_US = 86_400 * SECOND  # beyond it the capture is on another time axis
-_SENDER_KEYS = ("device", "address")  # these mean something without an input too
+_SENDER_KEYS = ("device", *SHOWN_SETTINGS)  # these mean something without an input too
 
 
 @dataclass(frozen=True)
@@ -33,42 +43,62 @@ class Judging:
     rules: RuleSet
     reading: ReadOptions
     recording: bool
-    offset_us: int
+    offset_us: int | None  # None is to be found
     tolerance_us: int | None
+    profile: Profile
 
-    def frames(self, path: Path) -> list[Frame]:
-        frames = read_capture(path, self.reading)
-        if not self.offset_us:
-            return list(frames)
-        return [frame._replace(time_us=frame.time_us + self.offset_us) for frame in frames]
+    def judge(self, capture: Path) -> Result:
+        frames = list(read_capture(capture, self.reading))
+        stimulus, alignment = self._stimulus(), None
+        if self.offset_us is None:
+            if stimulus is None:
+                raise InputError("--offset auto holds the frames against an input: add --input")
+            tolerance_us = usual_tolerance_us(self.tolerance_us, self.recording)
+            alignment = align(
+                frames, stimulus, Leeway(self.profile, tolerance_us, 0, self.recording)
+            )
+            frames = [frame._replace(time_us=alignment.moved_us(frame.time_us)) for frame in frames]
+        elif self.offset_us:
+            frames = [frame._replace(time_us=frame.time_us + self.offset_us) for frame in frames]
+        given = {} if stimulus else self.inputs.overrides
+        settings = self.profile.settings.updated(Table(given, None))
+        return check(
+            frames,
+            stimulus and self._to_the_end(stimulus, frames),
+            self.rules,
+            address=settings.address if "address" in given else None,
+            recording=self.recording,
+            tolerance_us=self.tolerance_us,
+            profile=replace(self.profile, settings=settings),
+            alignment=alignment,
+            advise=True,
+        )
 
-    def stimulus(self, frames: list[Frame]) -> Stimulus | None:
+    def _stimulus(self) -> Stimulus | None:
+        if self.input_name is not None:
+            return self.inputs.load(self.input_name, self.profile)
+        unused = [key for key in self.inputs.overrides if key not in _SENDER_KEYS]
+        if unused or self.inputs.duration_s is not None:
+            what = unused[0].replace("_", " ") if unused else "duration"
+            raise InputError(f"the {what} describes an input, so it needs --input")
+        return None
+
+    def _to_the_end(self, stimulus: Stimulus, frames: list[Frame]) -> Stimulus:
         """A capture that outlasts its input was run for longer, and is judged to its end."""
-        if self.input_name is None:
-            unused = [key for key in self.inputs.overrides if key not in _SENDER_KEYS]
-            if unused or self.inputs.duration_s is not None:
-                what = unused[0].replace("_", " ") if unused else "duration"
-                raise InputError(f"the {what} describes an input, so it needs --input")
-            return None
-        stimulus = self.inputs.load(self.input_name)
         times_us = [frame.time_us for frame in frames]
         if self.inputs.duration_s is None and times_us and min(times_us) <= stimulus.duration_us:
             last_us = min(max(times_us), stimulus.duration_us + _LONGEST_OVERRUN_US)
             return replace(stimulus, duration_us=max(last_us, stimulus.duration_us))
         return stimulus
 
-    def check(self, frames: list[Frame], stimulus: Stimulus | None) -> Result:
-        given = {} if stimulus else self.inputs.overrides
-        sender = Settings().updated(Table(given, None))
-        return check(
-            frames,
-            stimulus,
-            self.rules,
-            device=sender.device if "device" in given else None,
-            address=sender.address if "address" in given else None,
-            recording=self.recording,
-            tolerance_us=self.tolerance_us,
-        )
+
+def _offset_us(context: click.Context, option: click.Parameter, text: str) -> int | None:
+    if text.strip().lower() == "auto":
+        return None
+    try:
+        return _as_us(context, option, float(text))
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is neither a time in seconds nor auto") from None
 
 
 def _as_us(_context: click.Context, _option: click.Parameter, value_s: float | None) -> int | None:
@@ -87,6 +117,7 @@ def judging_options(command: Command) -> Command:
         help="What the unit was fed: a scenario, a word log or a track.",
     )
     @rules_option
+    @profile_option
     @click.option(
         "--recording",
         is_flag=True,
@@ -95,11 +126,11 @@ def judging_options(command: Command) -> Command:
     @click.option(
         "--offset",
         "offset_us",
-        type=float,
-        default=0,
-        metavar="S",
-        callback=_as_us,
-        help="Seconds to add to the capture's times, to put them on the input's axis.",
+        default="0",
+        metavar="S|auto",
+        callback=_offset_us,
+        help="Seconds to add to the capture's times, to put them on the input's axis."
+        " auto finds them, and any drift, from the frames' content.",
     )
     @click.option(
         "--tolerance",
@@ -113,7 +144,7 @@ def judging_options(command: Command) -> Command:
     @input_options
     @functools.wraps(command)
     def with_judging(channel: str | None, sample_rate_hz: float | None, **others: Any) -> Any:
-        flags = ("input_name", "inputs", "rules", "recording", "offset_us", "tolerance_us")
+        flags = [each.name for each in fields(Judging) if each.name != "reading"]
         reading = ReadOptions(channel=channel, sample_rate_hz=sample_rate_hz)
         judging = Judging(reading=reading, **{flag: others.pop(flag) for flag in flags})
         return command(judging=judging, **others)

@@ -11,6 +11,7 @@ import click
 
 from squitterbench.feed import load_input
 from squitterbench.formats import ReadOptions
+from squitterbench.model.profile import NO_PROFILE, Profile, load_profile
 from squitterbench.model.rules import load_rules
 from squitterbench.model.settings import DEVICES
 from squitterbench.model.stimulus import Stimulus
@@ -31,9 +32,13 @@ class InputOptions:
     duration_s: float | None = None
     reading: ReadOptions = field(default_factory=ReadOptions)
 
-    def load(self, name: str) -> Stimulus:
+    def load(self, name: str, profile: Profile = NO_PROFILE) -> Stimulus:
         return load_input(
-            name, overrides=self.overrides, duration_s=self.duration_s, options=self.reading
+            name,
+            overrides=self.overrides,
+            duration_s=self.duration_s,
+            options=self.reading,
+            installed=profile.settings,
         )
 
 
@@ -138,15 +143,31 @@ rules_option = click.option(
     help="proposed, option1, baseline, or a rule file.",
 )
 
-# Gives the command the arguments ``target_name`` and ``image``, for ``open_target``.
+# Gives the command the argument ``profile``, a Profile.
+profile_option = click.option(
+    "--profile",
+    type=FILE,
+    metavar="FILE",
+    callback=lambda _context, _option, path: load_profile(path) if path else NO_PROFILE,
+    help="How somebody else's unit is installed, and the habits that it is allowed.",
+)
+
+# Gives the command the arguments ``target_name``, ``image`` and ``timeout_s``, for ``open_target``.
 target_options = _stacked(
     click.option(
         "--target",
         "target_name",
         default="sim",
         show_default=True,
-        metavar="sim|emulator|PORT",
-        help="Where the firmware runs.",
+        metavar="sim|emulator|PORT|exec:COMMAND",
+        help="Where the firmware runs, or a program that is the unit.",
+    ),
+    click.option(
+        "--timeout",
+        "timeout_s",
+        type=click.FloatRange(0, 1e6, min_open=True),
+        metavar="S",
+        help="How long an exec: program may write nothing. Default: 30.",
     ),
     click.option(
         "--image",

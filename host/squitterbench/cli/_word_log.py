@@ -8,8 +8,8 @@ from itertools import count
 from pathlib import Path
 
 from squitterbench.files.notices import notice
+from squitterbench.model.profile import Profile
 from squitterbench.model.rules import BUILT_IN, RuleSet, load_rules
-from squitterbench.model.settings import UNIT_KEYS, Settings
 from squitterbench.model.stimulus import Load, Standby, Stimulus, Word
 
 _NOT_WORDS = {Standby: "standby requests", Load: "event-driven loads"}
@@ -26,21 +26,19 @@ def only_words(stimulus: Stimulus) -> Iterator[Word]:
         notice(f"a word log cannot hold {' or '.join(sorted(left_out))}, so they are left out")
 
 
-def unusual_keys(settings: Settings) -> list[str]:
-    return [key for key in UNIT_KEYS if getattr(settings, key) != getattr(Settings(), key)]
-
-
-def check_command(capture: Path, log: Path, stimulus: Stimulus, rules: RuleSet) -> str:
+def check_command(
+    capture: Path, log: Path, stimulus: Stimulus, rules: RuleSet, profile: Profile
+) -> str:
     """The command that judges a capture against a word log of its input."""
     arguments = ["squitter", "check", str(capture), "--input", str(log)]
     arguments += "--duration", f"{stimulus.duration_us / 1e6:.12g}"
     if rules != load_rules():
         is_built_in = rules.name in BUILT_IN and rules == load_rules(rules.name)
         arguments += "--rules", rules.name if is_built_in else "FILE"
-    for key in unusual_keys(stimulus.settings):
-        value = getattr(stimulus.settings, key)
-        text = f"{value:06X}" if key == "address" else str(value)
-        arguments += "--set", f"{key}={text.lower() if isinstance(value, bool) else text}"
+    if profile.files:
+        arguments += "--profile", str(profile.files[0])
+    for key in stimulus.settings.stated:
+        arguments += "--set", stimulus.settings.assignment(key)
     return subprocess.list2cmdline(arguments) if os.name == "nt" else shlex.join(arguments)
 
 

@@ -15,7 +15,7 @@ from squitterbench.views.terminal import console
 @click.command()
 @click.argument("capture", type=FILE)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
-@click.option("--all", "everything", is_flag=True, help="Give what was not exercised a row too.")
+@click.option("--all", "everything", is_flag=True, help="Give every requirement a row.")
 @judging_options
 def check(capture: Path, as_json: bool, everything: bool, judging: Judging) -> None:
     """Judge a capture against the input that was fed, and a rule set.
@@ -27,10 +27,10 @@ def check(capture: Path, as_json: bool, everything: bool, judging: Judging) -> N
     Examples:
       squitter check demo.csv --input demo
       squitter check demo.csv --input demo --rules baseline --json
+      squitter check theirs.csv --input demo --profile theirs.toml --offset auto
       squitter check receiver.csv --recording
     """
-    frames = judging.frames(capture)
-    result = judging.check(frames, judging.stimulus(frames))
+    result = judging.judge(capture)
     if as_json:
         click.echo(json.dumps(result.to_json(), indent=2))
     else:

@@ -26,10 +26,12 @@ def report(capture: Path, out: Path, judging: Judging) -> None:
       squitter report demo.csv --input demo --out demo.html
       squitter report receiver.csv --recording --out receiver.html
     """
-    frames = judging.frames(capture)
-    stimulus = judging.stimulus(frames)
-    with replacing(out, inputs=(capture, *(stimulus.files if stimulus else ()))) as file:
-        result = judging.check(frames, stimulus)
+    result = judging.judge(capture)
+    sources = (capture, *result.profile.files, *(result.stimulus.files if result.stimulus else ()))
+    with replacing(out, inputs=sources) as file:
         file.write(report_page(result, capture.name))
     verdict = "PASS" if result.passed else "FAIL"
-    click.echo(f"Report saved as {out}: {verdict} under {result.rules}", err=not out.is_file())
+    declared = f", with the profile {result.profile}" if result.profile.name else ""
+    click.echo(
+        f"Report saved as {out}: {verdict} under {result.rules}{declared}", err=not out.is_file()
+    )

@@ -1,5 +1,6 @@
 """``squitter run``"""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -11,6 +12,7 @@ from squitterbench.cli._options import (
     FILE,
     InputOptions,
     input_options,
+    profile_option,
     rules_option,
     target_options,
 )
@@ -22,6 +24,7 @@ from squitterbench.files.errors import BoardError, InputError
 from squitterbench.files.output import replacing
 from squitterbench.formats.words import write_word_log
 from squitterbench.model.capture import CaptureWriter, Frame
+from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.targets import open_target
 from squitterbench.targets.serving import Serving
@@ -34,6 +37,7 @@ from squitterbench.views.summary_table import summary_lines, word_lines
 @click.argument("name", metavar="INPUT")
 @click.option("--out", type=FILE, metavar="CAPTURE.csv", help="Save the frames.")
 @rules_option
+@profile_option
 @target_options
 @click.option("--pulses", is_flag=True, help="Read the frames from the PIO program's edges.")
 @click.option(
@@ -50,6 +54,8 @@ def run(
     out: Path | None,
     rules: RuleSet,
     target_name: str,
+    profile: Profile,
+    timeout_s: float | None,
     image: Path | None,
     pulses: bool,
     save_words: Path | None,
@@ -70,21 +76,32 @@ def run(
       squitter run drive.gpx --device vehicle --flight-id TUG7
       squitter run demo --target /dev/ttyACM0 --out pin.csv
     """
-    stimulus = inputs.load(name)
+    stimulus = inputs.load(name, profile)
     summary = Summary()
     if out and save_words and out.resolve() == save_words.resolve():
         raise InputError("cannot hold both the capture and the words", out)
     with ExitStack() as stack:
 
         def create(path: Path) -> TextIO:
-            file: TextIO = stack.enter_context(replacing(path, inputs=stimulus.files))
+            file: TextIO = stack.enter_context(
+                replacing(path, inputs=(*stimulus.files, *profile.files))
+            )
             return file
 
         writer = CaptureWriter(create(out)) if out else None
         words_file = create(save_words) if save_words else None
-        target = stack.enter_context(open_target(target_name, image=image, pulses=pulses))
+        target = stack.enter_context(
+            open_target(
+                target_name, image=image, pulses=pulses, profile=profile, timeout_s=timeout_s
+            )
+        )
+        given, stimulus = stimulus, target.playable(stimulus)
+        if stimulus is not given:
+            deque(only_words(given), 0)  # which names what is left out
         relay = stack.enter_context(serving.open(lambda line: click.echo(line, err=True)))
-        is_live = not no_view and (serving.is_real_time or target.wall_s_per_s >= 1)
+        is_live = (
+            not no_view and target.has_status and (serving.is_real_time or target.wall_s_per_s >= 1)
+        )
         watching = Watching(stimulus, rules, target.description, live=is_live)
         sinks = [summary.add, watching.count, *([writer.write] if writer else [])]
         with watching.shown(relay.remarks) as on_tick:
@@ -103,15 +120,18 @@ def run(
             write_word_log(words_file, only_words(played))
 
     click.echo(": ".join(filter(None, (stimulus.name, stimulus.title))))
-    unit = f"{stimulus.settings.device} {stimulus.settings.address:06X}"
-    click.echo(f"{end_us / 1e6:g} s of {unit}, {rules.name} rules, on the {target.description}\n")
+    has_address = target.has_status or "address" in stimulus.settings.stated
+    unit = stimulus.settings.device + (f" {stimulus.settings.address:06X}" if has_address else "")
+    unit += f", {rules.name} rules" if target.has_status else ""  # a program has its own
+    click.echo(f"{end_us / 1e6:g} s of {unit}, on the {target.description}")
+    click.echo(f"Profile: {profile}\n" if profile.name else "")
     click.echo("\n".join(summary_lines(summary.finished(end_us)) + word_lines(status)))
     if out:
         click.echo(f"{'Partial capture' if cut_short else 'Capture'} saved as {out}")
     if save_words:
         click.echo(f"Words saved as {save_words}")
     if out and save_words:
-        click.echo(f"To check it: {check_command(out, save_words, played, rules)}")
+        click.echo(f"To check it: {check_command(out, save_words, played, rules, profile)}")
     for warning in run_warnings(stimulus.settings, status):
         click.echo(f"Warning: {warning}", err=True)
     if cut_short:

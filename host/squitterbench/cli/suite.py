@@ -8,10 +8,11 @@ import click
 from rich.console import Group
 
 from squitterbench.cli import EXIT_CHECK_FAILED
-from squitterbench.cli._options import FILE, rules_option, target_options
+from squitterbench.cli._options import FILE, profile_option, rules_option, target_options
 from squitterbench.cli._progress import progress
 from squitterbench.files.errors import InputError, SquitterError
 from squitterbench.files.output import replacing
+from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet, load_rules
 from squitterbench.model.settings import LARGEST_SEED
 from squitterbench.suite import Basis, Findings, Plan, Rig
@@ -27,6 +28,7 @@ from squitterbench.views.wording import counted
 @click.option(
     "--judge-by", metavar="NAME|FILE", help="Judge by another rule set than the unit runs under."
 )
+@profile_option
 @target_options
 @click.option(
     "--only",
@@ -49,6 +51,8 @@ def suite(
     rules: RuleSet,
     judge_by: str | None,
     target_name: str,
+    profile: Profile,
+    timeout_s: float | None,
     image: Path | None,
     only: tuple[str, ...],
     quick: bool,
@@ -59,17 +63,19 @@ def suite(
 ) -> None:
     """Test every requirement, and print a verdict on each.
 
-    Every deadline is measured to 50 ms. The exit status is 1 if any requirement fails.
+    Every deadline is measured to 50 ms, or as closely as the unit allows. The exit status is 1 if
+    any requirement fails.
 
     \b
     Examples:
       squitter suite
       squitter suite --rules option1 --judge-by proposed
       squitter suite --list
+      squitter suite --target "exec:./unit {words} {capture} {duration}" --profile unit.toml
       squitter suite --target /dev/ttyACM0 --only velocity --junit velocity.xml
     """
-    findings = Findings(load_rules(judge_by) if judge_by else rules)
-    plan = Plan(Basis(findings.rules, seed), only, quick=quick)
+    findings = Findings(load_rules(judge_by) if judge_by else rules, profile)
+    plan = Plan(Basis(findings.rules, seed, profile), only, quick=quick)
     if list_only:
         console().print(listing(plan))
         click.echo(_forecast(plan))
@@ -77,8 +83,10 @@ def suite(
 
     with ExitStack() as stack:
         # Opened first, so that a path that cannot be written costs no hours on a board.
-        junit_file = stack.enter_context(replacing(junit)) if junit else None
-        target = stack.enter_context(open_target(target_name, image=image))
+        junit_file = stack.enter_context(replacing(junit, inputs=profile.files)) if junit else None
+        target = stack.enter_context(
+            open_target(target_name, image=image, profile=profile, timeout_s=timeout_s)
+        )
         if save:
             _make_folder(save)
         click.echo(_forecast(plan, target), err=True)
@@ -89,11 +97,13 @@ def suite(
         if junit_file:
             facts = {"target": target.description, "rules": rules.name}
             facts |= {"judged_by": findings.rules.name, "seed": str(seed)}
+            facts |= {"profile": str(profile)} if profile.name else {}
             cause = (str(cut_short) or "interrupted") if cut_short else None
             wall_s = time.monotonic() - started_s
             junit_file.write(junit_xml(plan.verdicts(findings), findings, facts, wall_s, cause))
 
-    click.echo(f"A unit under {rules.name} rules, on the {target.description}")
+    under = f" under {rules.name} rules," if target.has_status else ""  # a program has its own
+    click.echo(f"A unit{under} on the {target.description}")
     console().print(Group(*report(plan, findings, finished=not cut_short)))
     if cut_short:
         raise cut_short

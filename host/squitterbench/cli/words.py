@@ -7,7 +7,7 @@ import click
 
 from squitterbench.cli._options import FILE, InputOptions, input_options, label_order_option
 from squitterbench.cli._progress import progress
-from squitterbench.cli._word_log import only_words, unusual_keys
+from squitterbench.cli._word_log import only_words
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import notice
 from squitterbench.files.output import replacing
@@ -41,7 +41,7 @@ def words(name: str, out: Path, out_order: str | None, inputs: InputOptions) -> 
         )
         if not count:
             raise InputError("has no words to save", name)
-    if keys := unusual_keys(stimulus.settings):
+    if keys := stimulus.settings.stated:
         notice(f"a word log holds no unit settings; give {', '.join(keys)} again with --set")
     click.echo(f"{count:,} words saved as {out}")
 

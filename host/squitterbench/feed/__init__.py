@@ -15,6 +15,7 @@ from squitterbench.model.settings import Settings
 from squitterbench.model.stimulus import Stimulus, read_duration_us
 
 _DEFAULTS = ReadOptions()
+_AS_DELIVERED = Settings()
 
 
 def built_in_scenarios() -> list[str]:
@@ -29,25 +30,31 @@ def load_input(
     overrides: Mapping[str, Any] | None = None,
     duration_s: float | None = None,
     options: ReadOptions = _DEFAULTS,
+    installed: Settings = _AS_DELIVERED,
 ) -> Stimulus:
-    """``overrides`` are keys of ``[unit]`` or ``[flight]``, and outrank the file's own."""
+    """``overrides`` are keys of ``[unit]`` or ``[flight]``, and outrank the file's own.
+
+    Those in turn outrank the ``installed`` settings.
+    """
     path, name = _find(name_or_path)
     changes = Table(overrides or {}, None)
     match identify(path):
         case "scenario":
-            stimulus = read_scenario(load_toml(path), name, changes, options)
+            stimulus = read_scenario(load_toml(path), name, changes, options, installed)
         case "track":
             scenario = Table({"flight": {"track": str(path)}}, None)
-            stimulus = read_scenario(scenario, name, changes, options)
+            stimulus = read_scenario(scenario, name, changes, options, installed)
         case "words":
-            stimulus = _word_log(path, name, changes, options)
+            stimulus = _word_log(path, name, changes, options, installed)
     if duration_s is None:
         return stimulus
     return replace(stimulus, duration_us=read_duration_us(Table({"duration": duration_s}, None)))
 
 
-def scenario_from_dict(scenario: Mapping[str, Any], name: str = "scenario") -> Stimulus:
-    return read_scenario(Table(scenario, name), name, Table({}, None), _DEFAULTS)
+def scenario_from_dict(
+    scenario: Mapping[str, Any], name: str = "scenario", installed: Settings = _AS_DELIVERED
+) -> Stimulus:
+    return read_scenario(Table(scenario, name), name, Table({}, None), _DEFAULTS, installed)
 
 
 def _find(name_or_path: str | Path) -> tuple[Path, str]:
@@ -60,11 +67,13 @@ def _find(name_or_path: str | Path) -> tuple[Path, str]:
     return path, path.name
 
 
-def _word_log(path: Path, name: str, overrides: Table, options: ReadOptions) -> Stimulus:
+def _word_log(
+    path: Path, name: str, overrides: Table, options: ReadOptions, installed: Settings
+) -> Stimulus:
     unit, flight = split_overrides(overrides)
     for key in flight.items:
         raise InputError(f"{key} cannot be set: a word log holds its own words", path)
     duration_us = last_time_us(read_words(path, options), path)
-    settings = Settings().updated(unit)
+    settings = installed.updated(unit)
     files = (path, settings.area) if settings.area else (path,)
     return Stimulus(name, settings, duration_us, lambda: read_words(path, options), files=files)

@@ -37,7 +37,7 @@ def play(flight: Flight, script: Sequence[Step]) -> Iterator[Event]:
     10 s" means that its last good word comes at exactly 10 s, whatever the rate of its bus.
     """
     steps = deque(script)
-    senders = [_Sender(signal) for signal in SIGNALS]
+    heard = senders = [_Sender(signal) for signal in SIGNALS]
     by_signal = {sender.signal: sender for sender in senders}
     time_us = active_us = 0
     at_break = False
@@ -64,7 +64,7 @@ def play(flight: Flight, script: Sequence[Step]) -> Iterator[Event]:
             else:
                 yield step
 
-        for sender in senders:
+        for sender in senders if touched else heard:
             bus = sender.signal.bus
             is_due = bus in buses or (touched and sender.signal in touched)
             if is_due and bus not in flight.silent_buses:
@@ -74,6 +74,8 @@ def play(flight: Flight, script: Sequence[Step]) -> Iterator[Event]:
                     yield Word(time_us, bus, word)
         for signal, way in failing.items():
             by_signal[signal].way = way
+        if touched:
+            heard = [sender for sender in senders if sender.way != "silence"]
 
         next_step_us = steps[0].time_us if steps else FOREVER_US
         time_us = min(time_us - time_us % _TICK_US + _TICK_US, next_step_us)

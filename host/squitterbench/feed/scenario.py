@@ -20,11 +20,13 @@ FORMAT = 1
 _AFTER_LAST_EVENT_US = 70_000_000  # long enough to see a 60 s deadline pass
 
 
-def read_scenario(table: Table, name: str, overrides: Table, options: ReadOptions) -> Stimulus:
+def read_scenario(
+    table: Table, name: str, overrides: Table, options: ReadOptions, installed: Settings
+) -> Stimulus:
     table.check_format(FORMAT)
     table.allow_only(("format", "title", "duration", "unit", "flight", "event"))
     unit_overrides, flight_overrides = split_overrides(overrides)
-    settings = Settings().updated(table.table("unit")).updated(unit_overrides)
+    settings = installed.updated(table.table("unit")).updated(unit_overrides)
 
     flight = table.table("flight")
     track = flight.file("track") if "track" in flight else None

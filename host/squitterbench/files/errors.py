@@ -22,3 +22,11 @@ class InputError(SquitterError):
 
 class BoardError(SquitterError):
     """No board, or one that cannot be used. The message says what to do."""
+
+
+class ProgramError(SquitterError):
+    """A program that stands for the unit failed. Its own error output follows the message."""
+
+
+class NothingWritten(ProgramError):
+    """It ended well, and left no capture."""

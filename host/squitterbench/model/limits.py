@@ -43,7 +43,7 @@ RECEIVER_JITTER_US = 50 * MS
 LONGEST_LOSS_US = 10 * SECOND  # a longer gap in a recording is taken to be a real one
 # How long a new value may take to show in a frame: the position register's update interval.
 LATENCY_US = 200 * MS
-TRAVEL_ERROR_US = 100 * MS
+TRAVEL_ERROR_US = 200 * MS
 COARSE_FIX_M = 28  # the diagonal of one step of a position without its fine words
 
 ALERT_US = 18 * SECOND  # after a Mode A change, and after IDENT

@@ -1,6 +1,6 @@
 """Rule sets: the times at which each message is cleared and stopped. Data only, no logic."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,20 @@ CLEARED = (
     "velocity",
     "register_07",
 )
+# The fields of the messages that are never cleared whole, and the input that each is held by.
+HELD_FIELDS = {
+    "target_state": {
+        "selected_altitude": "selected_altitude",
+        "selected_heading": "selected_heading",
+        "baro_setting": "baro_setting",
+        "nacp": "accuracy",
+    },
+    "operational_status": {
+        "nic_supplement": "integrity",
+        **dict.fromkeys(("nacp", "nacv", "gva"), "accuracy"),
+    },
+    "aircraft_status": {"mode_a": "mode_a"},
+}
 SUSTAINED_BY = {
     "airborne_position": ("position", "altitude"),
     "surface_position": ("position", "movement", "track"),
@@ -47,7 +61,8 @@ class StopRule:
 @dataclass(frozen=True)
 class RuleSet:
     name: str
-    clear_ms: Mapping[str, int | None]  # by the names in CLEARED; None is never
+    # By the names in CLEARED, and as "message.field" where a file gives one. None is never.
+    clear_ms: Mapping[str, int | None]
     stop: Mapping[str, StopRule]  # by the names in SUSTAINED_BY
 
     def for_firmware(self) -> dict[str, Any]:
@@ -77,14 +92,30 @@ def _read(table: Table, name: str, base: RuleSet | None) -> RuleSet:
     table.check_format(FORMAT)
     table.allow_only(("format", "name", "based_on", "clear", "stop"))
     clear, stop = table.table("clear"), table.table("stop")
-    clear.allow_only(CLEARED)
     stop.allow_only(SUSTAINED_BY)
     clear_ms = dict(base.clear_ms) if base else {}
-    clear_ms.update({key: _age_ms(clear, key) for key in clear.items})
+    clear_ms.update(_clear_times(clear))
     stop_rules = dict(base.stop) if base else {}
     for message in stop.items:
         stop_rules[message] = _stop_rule(stop, message, stop_rules.get(message))
     return RuleSet(table.text("name") if "name" in table else name, clear_ms, stop_rules)
+
+
+def _clear_times(clear: Table) -> Iterator[tuple[str, int | None]]:
+    """An input's name stands for all the fields that it feeds, and a message's for all of its."""
+    inputs = dict.fromkeys(name for fields in HELD_FIELDS.values() for name in fields.values())
+    clear.allow_only((*CLEARED, *HELD_FIELDS, *inputs))
+    yield from ((key, _age_ms(clear, key)) for key in CLEARED if key in clear)
+    for message, fields in HELD_FIELDS.items():
+        is_table = isinstance(clear.items.get(message, {}), dict)
+        own = clear.table(message) if is_table else Table({}, None)
+        own.allow_only(dict.fromkeys((*fields, *fields.values())))
+        for name, fed_by in fields.items():
+            places = [(own, name), (own, fed_by), (clear, fed_by)]
+            if not is_table:
+                places.append((clear, message))
+            if given := [place for place in places if place[1] in place[0]]:
+                yield f"{message}.{name}", _age_ms(*given[0])
 
 
 def _stop_rule(stop: Table, message: str, base: StopRule | None) -> StopRule:

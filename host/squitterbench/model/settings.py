@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +39,14 @@ class Settings:
     seed: int = 0
     area: Path | None = None
     area_buffer_ft: float = 50.0
+    written: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
+
+    @property
+    def stated(self) -> list[str]:
+        """The keys that somebody gave, be it with the default's value."""
+        return [
+            k for k in UNIT_KEYS if k in self.written or getattr(self, k) != getattr(Settings, k)
+        ]
 
     @property
     def emitter_category(self) -> str:
@@ -51,7 +59,20 @@ class Settings:
     def updated(self, table: Table) -> "Settings":
         """These settings, changed by the keys of a ``[unit]`` table."""
         table.allow_only(_READERS)
-        return replace(self, **{key: _READERS[key](table, key) for key in table.items})
+        return self._with({key: _READERS[key](table, key) for key in table.items})
+
+    def over(self, installed: "Settings") -> "Settings":
+        """What is stated here, and the rest as ``installed``."""
+        return installed._with({key: getattr(self, key) for key in self.stated})
+
+    def _with(self, values: dict[str, Any]) -> "Settings":
+        return replace(self, written=self.written.union(values), **values)
+
+    def assignment(self, key: str) -> str:
+        """``KEY=VALUE``, as ``--set`` takes it."""
+        value = getattr(self, key)
+        text = f"{value:06X}" if key == "address" else str(value)
+        return f"{key}={text.lower() if isinstance(value, bool) else text}"
 
     @property
     def size_code(self) -> int:

@@ -2,9 +2,9 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from functools import reduce
+from operator import and_, or_
 from typing import NamedTuple
-
-from squitterbench.model.limits import LATENCY_US
 
 Span = tuple[int, int]  # microseconds; the end is not included
 
@@ -17,7 +17,9 @@ class Spans:
     def __init__(self, spans: Iterable[Span] = ()) -> None:
         self._starts: list[int] = []
         self._ends: list[int] = []
-        for start, end in sorted(span for span in spans if span[0] < span[1]):
+        for start, end in sorted(spans):
+            if start >= end:
+                continue
             if self._ends and start <= self._ends[-1]:
                 self._ends[-1] = max(self._ends[-1], end)
             else:
@@ -35,11 +37,15 @@ class Spans:
         return index < len(self._starts) and self._starts[index] <= time_us
 
     def __or__(self, other: "Spans") -> "Spans":
-        return Spans([*self, *other])
+        return Spans([*self, *other]) if self and other else self or other
 
     def __invert__(self) -> "Spans":
-        gaps = zip([-FOREVER, *self._ends], [*self._starts, FOREVER], strict=True)
-        return Spans(gaps)
+        other = Spans()
+        other._starts, other._ends = [-FOREVER, *self._ends], [*self._starts, FOREVER]
+        for at in (-1, 0):
+            if other._starts and other._starts[at] >= other._ends[at]:
+                del other._starts[at], other._ends[at]
+        return other
 
     def __and__(self, other: "Spans") -> "Spans":
         return ~(~self | ~other)
@@ -92,10 +98,10 @@ class Bounds(NamedTuple):
     must: Spans = NEVER
 
     @classmethod
-    def following(cls, spans: Spans, tolerance_us: int) -> "Bounds":
-        """A condition of the input, which a unit takes a moment to notice."""
-        late_us = LATENCY_US + tolerance_us
-        return cls(spans.moved(-tolerance_us, late_us), spans.moved(late_us, -tolerance_us))
+    def either(cls, readings: Iterable["Bounds"]) -> "Bounds":
+        """For a unit that may keep to any one of these."""
+        mays, musts = zip(*readings, strict=True)
+        return cls(reduce(or_, mays), reduce(and_, musts))
 
     def __or__(self, other: "Bounds") -> "Bounds":
         return Bounds(self.may | other.may, self.must | other.must)

@@ -1,7 +1,7 @@
 """What is fed to a unit, whatever kind of file it came from."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
@@ -52,6 +52,7 @@ class Stimulus:
     source: Callable[[], Iterator[Event]]  # starts afresh at each call, and may never end
     title: str = ""
     files: tuple[Path, ...] = ()  # what it is read from, which an output must not replace
+    untested: Mapping[str, str] = field(default_factory=dict)  # why, by a pattern of ids
 
     def events(self) -> Iterator[Event]:
         """The events up to and including ``duration_us``, in time order, in constant memory."""

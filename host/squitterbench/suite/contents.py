@@ -147,6 +147,11 @@ def settings(basis: Basis) -> Iterator[Scenario]:
         **{"antenna_right_m": -2, "antenna_aft_m": 12},
     }
     yield basis.scenario(12, **unit, **FULLY_EQUIPPED).set(at=6, on_ground=True)
+    # A unit that sends the same whatever it is told could have just those.
+    usual = basis.scenario(6, **FULLY_EQUIPPED) if basis.profile.settings.stated else None
+    yield usual or basis.scenario(
+        6, sil=3, sda=2, nic_baro=True, single_antenna=True, **FULLY_EQUIPPED
+    )
 
 
 @procedure("Long and short frames, edge by edge", "pulse.*")

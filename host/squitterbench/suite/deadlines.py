@@ -4,25 +4,36 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from squitterbench.api import Scenario
-from squitterbench.check.requirements import CLEARING
+from squitterbench.check.requirements import clear_timers
 from squitterbench.model.limits import MS, SECOND, STARTS_ON, WINDOWS, Window
 from squitterbench.model.rules import RuleSet
 from squitterbench.suite.procedure import FULLY_EQUIPPED, TAXIING, Basis
 
 _STARTED_US = SECOND
-# For each clear time: the input that ends, and those that keep its message going.
-_CLEARED = (
-    ("airborne_position.clear", "position", ("altitude",)),
-    ("airborne_position.altitude_clear", "altitude", ("position",)),
-    ("surface_position.clear", "position", TAXIING),
-    ("surface_position.movement_clear", "movement", TAXIING),
-    ("surface_position.track_clear", "track", TAXIING),
-    ("velocity.clear", "velocity", ()),
-    ("velocity.field_clear", "ground_velocity", ("vertical_rate",)),
-    ("velocity.field_clear", "airspeed", ("vertical_rate",)),
-    ("velocity.field_clear", "vertical_rate", ("ground_velocity",)),
-    ("velocity.field_clear", "heading", ("airspeed",)),
-)
+ONE_ID_WORD = "fms:234"
+# For each message that has one, an input that sustains it but cannot start it, and how it is sent.
+NO_START = {
+    "airborne_position": ("altitude", "altitude"),
+    "velocity": ("vertical_rate", "vertical_rate"),
+    "identification": ("flight_id", ONE_ID_WORD),
+}
+# What keeps a message going, and a field in it, while an input is timed out.
+_GOING_ON = {
+    ("airborne_position.clear", "position"): ("altitude",),
+    ("airborne_position.altitude_clear", "altitude"): ("position",),
+    ("velocity.field_clear", "ground_velocity"): ("vertical_rate",),
+    ("velocity.field_clear", "airspeed"): ("vertical_rate",),
+    ("velocity.field_clear", "vertical_rate"): ("ground_velocity",),
+    ("velocity.field_clear", "heading"): ("airspeed",),
+    ("operational_status.field_clear", "integrity"): ("mode_a", "position", "altitude"),
+    ("operational_status.field_clear", "velocity_fom"): ("mode_a", "air_ground"),
+}
+_GOING_ON_FOR = {
+    "surface_position": TAXIING,
+    "target_state": ("selected_altitude", "selected_heading"),
+    "operational_status": ("mode_a",),
+}
+_SENT_AS = {"hfom": "gnss:247", "vfom": "gnss:136", "velocity_fom": "gnss:145"}
 # Mode A starts operational status too. That is kept going, since its stop would move the frames.
 _BESIDE = {"surface_position": ("air_ground",), "aircraft_status": ("integrity",)}
 
@@ -36,6 +47,8 @@ class Outage(NamedTuple):
     going_on: tuple[str, ...] = ()
     starter: str | None = None  # starts the message, and then ends
     starter_age_us: int = 0
+    rescuer: str | None = None  # would keep the message going, but cannot start it
+    rescuer_age_us: int = 0
 
     @property
     def message(self) -> str:
@@ -54,24 +67,40 @@ class Outage(NamedTuple):
         """The first moment for the deadline, with room to find that a unit is late."""
         return _STARTED_US + max(self.limit_us, self.starter_age_us) + 3 * self.window.longest_us
 
-    def scenario(self, basis: Basis, duration_us: int, ends_us: int | None) -> Scenario:
-        inputs = dict.fromkeys(filter(None, (self.input, self.starter, *self.going_on)))
+    @property
+    def sent_as(self) -> str:
+        return _SENT_AS.get(self.input, self.input)
+
+    def steady(self, basis: Basis, duration_us: int, fixed_device: bool = False) -> Scenario:
+        """With every input that it needs, and no outage yet."""
+        inputs = dict.fromkeys(filter(None, (self.sent_as, self.starter, *self.going_on)))
         keys = FULLY_EQUIPPED.copy()
         if self.message == "surface_position":
-            # A transponder may stop before it clears, and a vehicle never stops.
-            keys |= {"on_ground": True, "device": "transponder" if self.stops else "vehicle"}
+            keys["on_ground"] = True
+            if (
+                not fixed_device
+            ):  # a transponder may stop before it clears, and a vehicle never does
+                keys["device"] = "transponder" if self.stops else "vehicle"
         elif self.message == "operational_status":
             keys["squawk"] = "1000"  # no aircraft status, whose own stop could move the frames
-        scenario = basis.scenario(duration_us / SECOND, inputs, **keys)
+            if not self.stops:  # with a supplement that is not 0, and NACv only on the surface
+                keys |= {"integrity_m": 50, "on_ground": self.input == "velocity_fom"}
+        return basis.scenario(duration_us / SECOND, inputs, **keys)
+
+    def scenario(
+        self, basis: Basis, duration_us: int, ends_us: int | None, fixed_device: bool = False
+    ) -> Scenario:
+        scenario = self.steady(basis, duration_us, fixed_device)
         if self.starter:
             scenario.fail(self.starter, at=_STARTED_US / SECOND)
-        return scenario if ends_us is None else scenario.fail(self.input, at=ends_us / SECOND)
+        return scenario if ends_us is None else scenario.fail(self.sent_as, at=ends_us / SECOND)
 
 
 def outages(rules: RuleSet) -> Iterator[Outage]:
-    for requirement, name, going_on in _CLEARED:
-        if age_ms := rules.clear_ms[CLEARING[requirement][0]]:
-            yield Outage(requirement, name, age_ms * MS, going_on)
+    for timer in clear_timers(rules):
+        going_on = _GOING_ON.get(timer[:2], _GOING_ON_FOR.get(timer.message, ()))
+        if timer.limit_us:
+            yield Outage(timer.requirement, timer.input, timer.limit_us, going_on)
     for message in rules.stop:
         yield from _stops(message, rules)
 
@@ -86,6 +115,9 @@ def _stops(message: str, rules: RuleSet) -> Iterator[Outage]:
         if age_ms is None:
             continue
         outage, starter = Outage(f"{message}.stop", name, age_ms * MS, beside), starts_on[0]
+        sustainer, sent_as = NO_START.get(message, ("", ""))
+        if rule.when == "all" and (rescuer_ms := rule.ages_ms.get(sustainer)):
+            outage = outage._replace(rescuer=sent_as, rescuer_age_us=rescuer_ms * MS)
         if name in starts_on:
             yield outage
         elif rule.when == "any":

@@ -1,9 +1,14 @@
 """The verdicts of many runs, brought together requirement by requirement."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from squitterbench import check
 from squitterbench.check import Requirement, Result, Verdict
+from squitterbench.check.checking import never_sent
+from squitterbench.check.losses import Pool, Pools
+from squitterbench.check.verdict import Tallies, explained
+from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.suite import readings
 
@@ -16,25 +21,61 @@ def requirements(rules: RuleSet) -> list[Requirement]:
 
 
 class Findings:
-    def __init__(self, rules: RuleSet) -> None:
-        self.rules = rules
+    def __init__(self, rules: RuleSet, profile: Profile = NO_PROFILE) -> None:
+        self.rules, self.profile = rules, profile
+        self.repeats = True  # whether the unit's schedule does
         self.runs = 0
         self.fed_s = 0.0
         self.consistent_with: list[str] = []  # the rule sets whose timeouts no run broke
         self._requirements = requirements(rules)
         self._seen: dict[str, dict[str, Verdict]] = {each.id: {} for each in self._requirements}
+        self._untested = never_sent(profile.never_sends)
+        self._pools: Pools = {}
+        self._by_profile: set[str] = set()
 
-    def add(self, run: str, result: Result, readings: Iterable[Verdict]) -> None:
+    def add(
+        self, run: str, result: Result, readings: Iterable[Verdict], is_independent: bool = True
+    ) -> None:
+        """Runs with the same seed may lose the same frames, so they are not ``independent``."""
         so_far = self.consistent_with if self.runs else result.consistent_with
         self.consistent_with = [name for name in so_far if name in result.consistent_with]
         self.runs += 1
         for verdict in (*result.verdicts, *readings):
             if verdict.status != "not exercised":
                 self._seen[verdict.id][run] = verdict
+            self.excuse([verdict.id] if verdict.reason else [], verdict.reason)
+            self._by_profile |= {verdict.id} if verdict.by_profile else set()
+        if is_independent and self.profile.loss:
+            for key, pool in result.pools.items():
+                self._pools[key] = self._pools.get(key, Pool()) + pool
+            self._pools = self.settle(f"{run} and the runs before it", self._pools)
+
+    def excuse(self, requirement_ids: Iterable[str], reason: str) -> None:
+        """The reason is given for those of them that no other run exercises."""
+        for name in requirement_ids:
+            self._untested.setdefault(name, reason)
+
+    def settle(self, runs: str, pools: Pools) -> Pools:
+        """Fails the missing frames of several runs where loss cannot explain them all."""
+        tallies = Tallies(self.profile.loss)
+        tallies.pools.update(pools)
+        tallies.settle()
+        for each in self._requirements:
+            if tallies[each.id].failed:
+                self._seen[each.id][runs] = tallies[each.id].verdict(each)
+                if each.id.endswith(("start", "stop")) and self.rules.name in self.consistent_with:
+                    self.consistent_with.remove(self.rules.name)
+        return dict(tallies.pools)
 
     @property
     def verdicts(self) -> list[Verdict]:
-        return [_merged(each, list(self._seen[each.id].values())) for each in self._requirements]
+        merged = (_merged(each, list(self._seen[each.id].values())) for each in self._requirements)
+        return [
+            replace(
+                explained(v, self._untested), by_profile=v.id in self._by_profile and not v.failed
+            )
+            for v in merged
+        ]
 
     @property
     def failures(self) -> list[Verdict]:
@@ -61,6 +102,8 @@ def _merged(requirement: Requirement, verdicts: list[Verdict]) -> Verdict:
         most_in_a_row=max(verdict.most_in_a_row for verdict in verdicts),
         first_offence=failed[0].first_offence if failed else None,
         brackets=tuple(bracket for verdict in verdicts for bracket in verdict.brackets),
+        lag_s=max((v.lag_s for v in verdicts if v.lag_s is not None), key=abs, default=None),
+        hint=failed[0].hint if failed else "",
     )
 
 

@@ -8,10 +8,11 @@ from itertools import groupby
 
 from squitterbench.api import Scenario
 from squitterbench.check import Verdict
+from squitterbench.check.verdict import tightest
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import suggest
 from squitterbench.model.limits import SECOND
-from squitterbench.suite import contents, narrowing, rates, readings, timeouts, vehicles
+from squitterbench.suite import contents, narrowing, rates, readings, repeating, timeouts, vehicles
 from squitterbench.suite.deadlines import Outage, outages
 from squitterbench.suite.findings import Findings, requirements
 from squitterbench.suite.procedure import Basis, Step
@@ -71,11 +72,11 @@ class Plan:
         """``on_progress`` gets the seconds of ``durations_s`` that are done."""
         done_s = 0.0
         for job in self.jobs:
-            rig.begin(job.name, _within(done_s, sum(job.durations_s), on_progress))
+            rig.begin(job.name, job.covers, _within(done_s, sum(job.durations_s), on_progress))
             for step in job.steps:
-                rig.judge(step)
+                rig.carry_out(step)
             measure = narrowing.narrow if job.narrowed else narrowing.bracket_once
-            for outage in job.outages:
+            for outage in self._of_sent_messages(job):
                 measure(outage, self.basis, rig)
             done_s += sum(job.durations_s)
 
@@ -87,13 +88,19 @@ class Plan:
         """The deadlines that were to be narrowed, and passed with a wider bracket."""
         verdicts = {verdict.id: verdict for verdict in findings.verdicts}
         wide = []
-        for outage in (each for job in self.jobs for each in job.outages if job.narrowed):
+        for outage in (
+            each for job in self.jobs for each in self._of_sent_messages(job) if job.narrowed
+        ):
             verdict = verdicts[outage.requirement]
             brackets = (b for b in verdict.brackets if b.deadline.input == outage.input)
-            after_us, by_us = narrowing.tightest(brackets)
-            if not verdict.failed and (by_us is None or by_us - after_us > narrowing.GOAL_US):
+            after_us, by_us = tightest(brackets)
+            is_wide = by_us is None or by_us - after_us > goal_us(findings)
+            if is_wide and not verdict.failed and not verdict.reason:
                 wide.append(outage)
         return wide
+
+    def _of_sent_messages(self, job: Job) -> list[Outage]:
+        return [each for each in job.outages if each.message not in self.basis.profile.never_sends]
 
     def _scripted(self) -> Iterator[Job]:
         for name, title, patterns, make_steps in _PROCEDURES:
@@ -121,6 +128,12 @@ class Plan:
         hint = suggest(wanted, [*(job.name for job in jobs), *self._ids])
         hint = hint if hint.endswith("?") else "--list shows them"
         raise InputError(f"no procedure or requirement is called {pattern!r}; {hint}")
+
+
+def goal_us(findings: Findings) -> int:
+    """How closely a deadline is to be measured."""
+    can_aim = findings.repeats and not findings.profile.allowances
+    return narrowing.GOAL_US if can_aim else repeating.GOAL_US
 
 
 def _within(

@@ -8,6 +8,7 @@ from squitterbench.api import Run, Scenario
 from squitterbench.api.scenario import Setting
 from squitterbench.check.verdict import Tallies
 from squitterbench.model.limits import SECOND, WINDOWS
+from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.rules import RuleSet
 
 _FOR_EVER_S = 60.0  # how long "never" is watched
@@ -31,6 +32,11 @@ class Basis:
 
     rules: RuleSet
     seed: int = 0
+    profile: Profile = NO_PROFILE
+
+    @property
+    def tick_s(self) -> float:
+        return self.profile.timer_tick_us / SECOND
 
     def scenario(self, duration_s: float, only: Iterable[str] = (), /, **keys: Setting) -> Scenario:
         """With ``only``, no other input is ever sent."""
@@ -63,6 +69,7 @@ class Step(NamedTuple):
     scenario: Scenario
     inspect: Callable[[Run, Tallies], None] | None = None
     needs_edges: bool = False
+    is_aimed: bool = False  # at a frame, so it needs the seed that it was planned with
 
 
 class Procedure(NamedTuple):

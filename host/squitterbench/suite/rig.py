@@ -1,26 +1,39 @@
 """Carries out one run at a time on a target, and keeps the verdicts."""
 
 import warnings
-from collections import Counter, defaultdict
-from collections.abc import Callable, Generator
+from collections import Counter
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
+from functools import partial
+from math import ceil
 from pathlib import Path
 
 from squitterbench.api import Run, Scenario
-from squitterbench.check import Result
-from squitterbench.check.verdict import Tallies, Tally
+from squitterbench.api.scenario import restaged
+from squitterbench.check import Bracket, Result, check
+from squitterbench.check.checking import expects_frames
+from squitterbench.check.losses import ROUTINE, Pool
+from squitterbench.check.verdict import Tallies
+from squitterbench.files.errors import NothingWritten
 from squitterbench.files.notices import InputNotice
 from squitterbench.files.output import replacing
 from squitterbench.model.capture import Frame
 from squitterbench.model.limits import SECOND
-from squitterbench.model.rules import RuleSet
+from squitterbench.model.rules import BUILT_IN, RuleSet
+from squitterbench.model.settings import DEVICES, Settings
 from squitterbench.model.stimulus import Stimulus
 from squitterbench.suite import readings
+from squitterbench.suite.deadlines import Outage
 from squitterbench.suite.findings import Findings
 from squitterbench.suite.procedure import Step
 from squitterbench.targets import Target
 from squitterbench.targets.sim import SimTarget
 
 _PROVOKED = r".*(refused|swapped)"  # notices about what a procedure does on purpose
+_SUSPICIOUS = 0.05
+_MOST_REPEATS = 16
+_NO_STATUS = "the unit has no status to read"
 
 
 class Rig:
@@ -30,38 +43,113 @@ class Rig:
         self, target: Target, rules: RuleSet, findings: Findings, folder: Path | None
     ) -> None:
         self._target, self._rules, self._findings, self._folder = target, rules, findings, folder
+        self._profile = profile = findings.profile
+        self.repeats = findings.repeats = target.repeats
+        others = (Settings(device, written=frozenset({"device"})) for device in DEVICES)
+        self.has_one_device = any(target.cannot_be(other) for other in others)
+        # Whole seconds keep the buses in phase.
+        self._lead_s = ceil(profile.boot_us / SECOND)
         self._procedure = ""
+        self._covers: Sequence[str] = ()
         self._runs: Counter[str] = Counter()
         self._fed_s = 0.0
         self._on_progress: Callable[[float], None] = lambda _: None
+        if not target.has_status:
+            findings.excuse([each.id for each in readings.requirements(rules)], _NO_STATUS)
 
-    def begin(self, procedure: str, on_progress: Callable[[float], None]) -> None:
+    def begin(
+        self, procedure: str, covers: Sequence[str], on_progress: Callable[[float], None]
+    ) -> None:
         """``on_progress`` gets the seconds of input that this procedure has fed so far."""
-        self._procedure, self._on_progress, self._fed_s = procedure, on_progress, 0.0
+        self._procedure, self._covers = procedure, covers
+        self._on_progress, self._fed_s = on_progress, 0.0
 
     def watch(self, scenario: Scenario) -> Generator[Frame, None, None]:
-        """A run that is not judged, and may be closed early."""
-        return self._frames(self._target, scenario.stimulus())
+        """A run that is not judged, and may be closed early. Its times leave out the boot."""
+        if stimulus := self._stimulus(restaged(scenario, self._lead_s, None)):
+            with suppress(NothingWritten), closing(self._frames(self._target, stimulus)) as frames:
+                for frame in frames:
+                    yield frame._replace(time_us=frame.time_us - self._lead_s * SECOND)
 
-    def judge(self, step: Step) -> Result:
-        target, stimulus = self._target, step.scenario.stimulus()
+    def carry_out(self, step: Step) -> None:
+        self.until_explained(lambda: self.judge(step))
+
+    def brackets(self, step: Step, outage: Outage) -> list[Bracket]:
+        result = self.judge(step)
+        found = result[outage.requirement].brackets if result else ()
+        if result and self.has_one_device and outage.message == "surface_position":
+            self._findings.excuse([outage.requirement], f"it cannot be seen on a {result.device}")
+        return [bracket for bracket in found if bracket.deadline.input == outage.input]
+
+    def until_explained(self, attempt: Callable[[], Result | None]) -> None:
+        """A frame that is missing at a telling moment was lost, unless that happens again."""
+        loss, result = self._profile.loss, attempt()
+        pools = (
+            {key: pool for key, pool in result.pools.items() if key[1] != ROUTINE} if result else {}
+        )
+        for _ in range(_MOST_REPEATS):
+            pools = {key: pool for key, pool in pools.items() if pool.chance(loss) < _SUSPICIOUS}
+            pools = self._findings.settle(f"{self._procedure} and its repeats", pools)
+            if not pools or not (result := attempt()):
+                return
+            pools = {key: pool + result.pools.get(key, Pool()) for key, pool in pools.items()}
+
+    def judge(self, step: Step) -> Result | None:
+        """``None`` if this unit cannot make the run."""
+        target, findings = self._target, self._findings
+        inspect = step.inspect if target.has_status else None
+        # With one seed, a unit that is asked for no schedule, or loses frames, might repeat them.
+        varies = not step.is_aimed and (self._profile.loss or not self.repeats)
+        seed = (step.scenario.stimulus().settings.seed + findings.runs) % 2**32 if varies else None
+        scenario = restaged(step.scenario, 0 if inspect else self._lead_s, seed)
+        if not (stimulus := self._stimulus(scenario)):
+            return None
+        stimulus = replace(stimulus, source=list(stimulus.events()).__iter__)  # it is read often
         if step.needs_edges and isinstance(target, SimTarget):
             target = SimTarget(pulses=True)  # every other target measures its pin
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", _PROVOKED, InputNotice)
-            frames = list(self._frames(target, stimulus))
-        run = Run(stimulus, self._findings.rules, frames, target.status())
+        frames: list[Frame] = []
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", _PROVOKED, InputNotice)
+                frames += self._frames(target, stimulus)
+        except NothingWritten:
+            if expects_frames(stimulus, findings.rules, self._profile):
+                raise
+        if not frames and not expects_frames(stimulus, findings.rules, self._profile):
+            return None
+        run = Run(stimulus, findings.rules, frames, target.status(), self._profile)
         self._runs[self._procedure] += 1
         name = f"{self._procedure}-{self._runs[self._procedure]}"
-        self._save(name, step.scenario, run)
+        self._save(name, scenario, run)
 
-        tallies: Tallies = defaultdict(Tally)
-        if step.inspect:
-            step.inspect(run, tallies)
-        own = readings.requirements(self._findings.rules)
-        result = run.check()
-        self._findings.add(name, result, [tallies[each.id].verdict(each) for each in own])
+        tallies = Tallies()
+        if inspect:
+            inspect(run, tallies)
+        own = [tallies[each.id].verdict(each) for each in readings.requirements(findings.rules)]
+        rivals = findings.consistent_with if findings.runs else BUILT_IN
+        judged = partial(
+            check, frames, stimulus, findings.rules, profile=self._profile, rivals=rivals
+        )
+        result = judged()
+        if any(not findings.failing_runs(verdict.id) for verdict in result.failures):
+            result = judged(advise=True)
+        findings.add(name, result, own, is_independent=not step.is_aimed)
         return result
+
+    def _stimulus(self, scenario: Scenario) -> Stimulus | None:
+        installed = self._profile.settings
+        stimulus = scenario.stimulus(installed)
+        cause = self._target.cannot_be(stimulus.settings)
+        asked = set(scenario.stimulus().settings.stated) - {"seed", "device", *installed.stated}
+        if asked and self.has_one_device:  # even at their defaults, which may not be the unit's
+            cause = cause or "the profile does not say how the unit is set"
+        if stimulus.settings.area and not installed.area and not self._target.has_status:
+            cause = "the profile gives the unit no movement area"
+        elif stimulus.settings.area and stimulus.settings.device != "vehicle":
+            cause = "only a vehicle can have the profile's movement area"
+        if cause:
+            self._findings.excuse(self._covers, cause)
+        return None if cause else self._target.playable(stimulus)
 
     def _frames(self, target: Target, stimulus: Stimulus) -> Generator[Frame, None, None]:
         before_s = self._fed_s

@@ -5,20 +5,14 @@ from collections.abc import Iterator
 from squitterbench.api import Scenario
 from squitterbench.model.limits import STARTS_ON
 from squitterbench.model.rules import SUSTAINED_BY
+from squitterbench.suite.deadlines import NO_START, ONE_ID_WORD
 from squitterbench.suite.procedure import FULLY_EQUIPPED, TAXIING, Basis, interval_s, procedure
 
 _AIRBORNE = tuple(message for message in SUSTAINED_BY if message != "surface_position")
 _WATCH_S = 6  # in which every message that runs is heard
 _HAIR_S = 0.015  # just beyond the checker's tolerance
 _TICKS_WRAP_S = 2**30 / 1e6
-_ONE_ID_WORD = "fms:234"
-# For each message that has one, an input that sustains it but cannot start it.
-_NO_START = {
-    "airborne_position": ("altitude", "altitude"),
-    "velocity": ("vertical_rate", "vertical_rate"),
-    "identification": ("flight_id", _ONE_ID_WORD),
-}
-_NO_START_INPUTS = tuple(sent for _, sent in _NO_START.values())
+_NO_START_INPUTS = tuple(sent for _, sent in NO_START.values())
 
 
 @procedure("Inputs arrive late, and those that start nothing come first", "*.start")
@@ -39,7 +33,7 @@ def sustain(basis: Basis) -> Iterator[Scenario]:
     for left in (
         ("altitude", "flight_id", "selected_altitude", "integrity"),
         ("position", "ground_velocity", "selected_heading", "accuracy"),
-        ("altitude", "airspeed", _ONE_ID_WORD, "mode_a"),
+        ("altitude", "airspeed", ONE_ID_WORD, "mode_a"),
         ("vertical_rate", "baro_setting"),
     ):
         scenario = basis.scenario(2 + basis.stop_s(*_AIRBORNE) + 2 * _WATCH_S, **FULLY_EQUIPPED)
@@ -77,15 +71,15 @@ def restart(basis: Basis) -> Iterator[Scenario]:
 
 @procedure(
     "The last input has a gap just short of its stop age, then one just beyond it",
-    *(f"{message}.{what}" for message in _NO_START for what in ("stop", "restart")),
+    *(f"{message}.{what}" for message in NO_START for what in ("stop", "restart")),
 )
 def gaps(basis: Basis) -> Iterator[Scenario]:
-    for message, (name, sent) in _NO_START.items():
+    for message, (name, sent) in NO_START.items():
         age_ms = basis.rules.stop[message].ages_ms.get(name)
         age_s = basis.stop_s(message) if age_ms is None else age_ms / 1000
         starter = "flight_id" if message == "identification" else STARTS_ON[message][0]
         watch_s = 2 * interval_s(message) + 0.33
-        short_s, long_s = max(age_s - _HAIR_S, 0), age_s + _HAIR_S
+        short_s, long_s = max(age_s - _HAIR_S - basis.tick_s, 0), age_s + _HAIR_S + basis.tick_s
         # The gaps must end after the input that started the message has timed out.
         first_s = 2 + max(basis.stop_s(message) - short_s, 0)
         second_s = first_s + short_s + watch_s

@@ -33,8 +33,10 @@ def standby(basis: Basis) -> Iterator[Step]:
     messages = ("identification", "operational_status", "aircraft_status", "velocity")
     cleared_s = 3 + basis.clear_s("airborne_position", "altitude", "velocity") + 1
     stopped_s = max(3 + basis.stop_s("airborne_position", *messages), cleared_s + 3) + 1
-    ageing = basis.scenario(stopped_s + 6).standby(at=2).fail("everything", at=3)
-    ageing.standby(False, at=cleared_s).standby(at=cleared_s + 2).standby(False, at=stopped_s)
+    # By word, which any unit can be given.
+    ageing = basis.scenario(stopped_s + 6).fail("everything", at=3).restore("air_ground", at=3)
+    for on, at_s in ((True, 2), (False, cleared_s), (True, cleared_s + 2), (False, stopped_s)):
+        ageing.standby(on, at=at_s, by="word")
     yield Step(ageing, reads_standby())
 
 

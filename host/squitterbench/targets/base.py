@@ -6,6 +6,7 @@ from typing import Any
 
 from squitterbench.model.capture import Frame
 from squitterbench.model.rules import RuleSet
+from squitterbench.model.settings import Settings
 from squitterbench.model.stimulus import Stimulus
 
 OnTick = Callable[[int], None]
@@ -15,6 +16,16 @@ class Target(ABC):
     description: str  # for people, as in "simulator"
     wall_s_per_s: float  # roughly how long one second of input takes
     lateness_us: int  # how long after its due time a frame may leave
+    repeats = True  # whether the same seed gives the same schedule
+    has_status = True
+
+    def cannot_be(self, settings: Settings) -> str:
+        """Why the unit cannot take these settings; empty if it can."""
+        return ""
+
+    def playable(self, stimulus: Stimulus) -> Stimulus:
+        """Without what cannot be fed to this unit, and saying what that leaves untested."""
+        return stimulus
 
     @abstractmethod
     def run(

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, zip_longest
 from textwrap import wrap
@@ -14,6 +14,7 @@ from squitterbench.check.requirements import TITLES
 from squitterbench.check.result import Result
 from squitterbench.check.verdict import Verdict, amount, seconds
 from squitterbench.model.limits import MS
+from squitterbench.model.profile import Profile
 from squitterbench.model.rules import BUILT_IN
 
 _MARKS = {"pass": ("pass", "green"), "fail": ("FAIL", "bold red"), "not exercised": ("-", "dim")}
@@ -29,27 +30,52 @@ _GROUPS = {
     "pulse": "Pulses",
 }
 _NARROWEST, _WIDEST = 64, 120
-_MARK_WIDTH, _MARGIN_WIDTH, _GAP = 4, 9, "  "
+_MARK_WIDTH, _MARGIN_WIDTH, _GAP = 5, 9, "  "
+_BY_PROFILE = "~"
 _PROSE_WIDTH = 78
 _GLUE = "\N{NO-BREAK SPACE}"
 _UNBROKEN = re.compile(r"(?<=\d) (?=(?:[mnµ]?s|m)\b|%|±|to [-\d])| (?=†)|(?<=[±≤]) ")
 
 
 def render(result: Result, *, everything: bool = False) -> RenderableType:
-    """Unless ``everything`` is asked for, what was not exercised is only listed by name."""
-    notes = (*result.notes, "† marks a figure that no source confirmed.")
+    """The verdict first. Unless ``everything`` is asked for, only what tells most has a row."""
+    shown = [verdict for verdict in result.verdicts if everything or _tells_much(verdict)]
+    notes = [*result.notes, *footnotes(shown, result.profile)]
+    if not everything:
+        notes.append(f"--all shows the other {len(result.verdicts) - len(shown)} requirements.")
     return Group(
-        verdict_table(result.verdicts, everything=everything),
-        *map(failure, result.failures),
-        Text(
-            "".join(f"{line}\n" for note in notes for line in _wrapped(note, _PROSE_WIDTH)), "dim"
-        ),
         _summary(result),
+        *map(failure, result.failures),
+        *([verdict_table(shown)] if shown else []),
+        prose(notes),
     )
 
 
-def verdict_table(verdicts: Sequence[Verdict], *, everything: bool = True) -> RenderableType:
-    return _Table(verdicts, everything)
+def _tells_much(verdict: Verdict) -> bool:
+    is_measured = verdict.status == "pass" and bool(verdict.brackets)
+    return is_measured or verdict.by_profile or verdict.status == "fail"
+
+
+def footnotes(verdicts: Sequence[Verdict], profile: Profile) -> Iterator[str]:
+    if (profile.timer_tick_us or profile.register_load_us) and any(v.brackets for v in verdicts):
+        yield (
+            "On a tick, a deadline differs from one outage to the next. The two ages are the"
+            " greatest at which the unit had not acted, and the least at which it had."
+        )
+    if any(verdict.by_profile for verdict in verdicts):
+        yield f"{_BY_PROFILE} marks a verdict that only the profile saves from failing."
+    if any("†" in verdict.requirement.text + verdict.requirement.limit for verdict in verdicts):
+        yield "† marks a figure that no source confirmed."
+
+
+def prose(paragraphs: Iterable[str], style: str = "dim") -> Text:
+    return Text(
+        "\n".join(line for each in paragraphs for line in _wrapped(each, _PROSE_WIDTH)), style
+    )
+
+
+def verdict_table(verdicts: Sequence[Verdict]) -> RenderableType:
+    return _Table(verdicts)
 
 
 @dataclass(frozen=True)
@@ -57,39 +83,22 @@ class _Table:
     """Laid out here, because a heading of rich's tables cannot span the columns."""
 
     verdicts: Sequence[Verdict]
-    everything: bool
 
     def __rich_console__(self, _console: Console, options: ConsoleOptions) -> Iterator[Text]:
         width = max(_NARROWEST, min(options.max_width, _WIDEST))
-        widths, unseen = _column_widths(width), []
+        widths = _column_widths(width)
         yield from _row(("", "Requirement", "Limit", "Measured", "Margin"), widths, ("bold",) * 5)
         yield Text("─" * width, "dim")
-        for title, members in groupby(self.verdicts, _group):
-            verdicts = list(members)
-            shown = [v for v in verdicts if self.everything or v.status != "not exercised"]
-            if not shown:
-                unseen.append(title.lower())
-                continue
+        for title, verdicts in groupby(self.verdicts, _group):
             yield Text(title, "bold")
-            for verdict in shown:
+            for verdict in verdicts:
                 yield from _verdict_row(verdict, widths)
-            if names := [_short_name(v) for v in verdicts if v not in shown]:
-                listed = f"Not exercised: {', '.join(names)}"
-                yield from _row(("-", listed), (_MARK_WIDTH, width - widths[0] - 2), ("dim",) * 2)
         yield Text("─" * width, "dim")
-        if unseen:
-            yield from _row((f"Not exercised at all: {', '.join(unseen)}.",), (width,), ("dim",))
         yield Text()
 
 
 def _group(verdict: Verdict) -> str:
     return _GROUPS[verdict.id.partition(".")[0]]
-
-
-def _short_name(verdict: Verdict) -> str:
-    subject, _, name = verdict.id.partition(".")
-    in_heading = subject not in ("air_ground", "rate", "schedule")
-    return (name if in_heading else f"{subject} {name}").replace("_", " ")
 
 
 def _column_widths(width: int) -> tuple[int, ...]:
@@ -102,7 +111,13 @@ def _verdict_row(verdict: Verdict, widths: Sequence[int]) -> Iterator[Text]:
     requirement, (mark, style) = verdict.requirement, _MARKS[verdict.status]
     words = requirement.text.removeprefix(f"{TITLES.get(verdict.id.partition('.')[0])} ")
     margin = "" if verdict.margin is None else amount(verdict.margin, requirement.unit, "+")
-    cells = (mark, words[0].upper() + words[1:], requirement.limit, verdict.measured)
+    mark += _BY_PROFILE * verdict.by_profile
+    cells = (
+        mark,
+        words[0].upper() + words[1:],
+        requirement.limit,
+        verdict.measured or verdict.reason,
+    )
     body = {"pass": "", "fail": "red", "not exercised": "dim"}[verdict.status]
     return _row((*cells, margin), widths, (style, body, body, body, body))
 
@@ -134,6 +149,7 @@ def failure(verdict: Verdict) -> Text:
         f" longest failure {seconds(verdict.longest_failure_us)};"
         f" most in a row {verdict.most_in_a_row}"
     )
+    lines += filter(None, [verdict.advice])
     details = "".join(f"  {part}\n" for line in lines for part in _wrapped(line, _PROSE_WIDTH))
     return Text.assemble(_MARKS["fail"], " ", (verdict.id, "bold"), "\n", details)
 
@@ -143,16 +159,26 @@ def _summary(result: Result) -> Text:
     if len(result.addresses) == 1:
         senders = f"{result.addresses[0]:06X} ({result.device})"
     else:
-        senders = f"{len(result.addresses)} senders"
+        senders = f"{len(result.addresses) or 'no'} senders"
     fits = f"Consistent with: {', '.join(result.consistent_with) or 'no rule set'}."
     if set(BUILT_IN) <= set(result.consistent_with):
         fits += " Nothing here tells them apart."
     elif not result.consistent_with and result["capture.complete"].status == "fail":
         fits = "An incomplete capture cannot show which rule set is kept."
+    facts = [
+        f"{len(result.timeline.frames):,} frames from {senders};"
+        f" times may be off by {result.tolerance_us / MS:g} ms.",
+        *declared(result.profile),
+        fits,
+    ]
     return Text.assemble(
-        f"{len(result.timeline.frames):,} frames from {senders};",
-        f" times may be off by {result.tolerance_us / MS:g} ms.\n{fits}\n",
         ("PASS", "bold green") if result.passed else _MARKS["fail"],
         f" under {result.rules}: {counts['pass']} passed, {counts['fail']} failed,",
-        f" {counts['not exercised']} not exercised.",
+        f" {counts['not exercised']} not exercised.\n",
+        prose(facts, ""),
+        "\n",
     )
+
+
+def declared(profile: Profile) -> list[str]:
+    return [f"Profile: {profile}."] if profile.name else []

@@ -41,11 +41,16 @@ def _case(verdict: Verdict, findings: Findings) -> Element:
     requirement = verdict.requirement
     case = Element("testcase", classname=verdict.id.partition(".")[0], name=verdict.id)
     if verdict.status == "not exercised":
-        SubElement(case, "skipped", message="not exercised")
+        SubElement(
+            case, "skipped", message=": ".join(filter(None, ("not exercised", verdict.reason)))
+        )
     elif offence := verdict.first_offence:
         runs = ", ".join(findings.failing_runs(verdict.id))
         details = f"{failure(verdict).plain}  in {runs}"
         SubElement(case, "failure", message=offence.reason).text = details
-    lines = (requirement.text, f"Limit: {requirement.limit}", f"Measured: {verdict.measured}")
+    lines = [requirement.text, f"Limit: {requirement.limit}", f"Measured: {verdict.measured}"]
+    if verdict.by_profile:
+        SubElement(SubElement(case, "properties"), "property", name="by_profile", value="true")
+        lines.append(f"Only the profile saves it from failing: {findings.profile}")
     SubElement(case, "system-out").text = "\n".join(lines)
     return case

@@ -9,9 +9,10 @@ from rich.table import Table
 from rich.text import Text
 
 from squitterbench.check import Verdict
+from squitterbench.model.limits import MS
 from squitterbench.suite.findings import Findings
-from squitterbench.suite.plan import Plan
-from squitterbench.views.check_table import failure, verdict_table
+from squitterbench.suite.plan import Plan, goal_us
+from squitterbench.views.check_table import declared, failure, footnotes, prose, verdict_table
 from squitterbench.views.wording import counted
 
 _BOARD_S_BETWEEN_RUNS = 0.5
@@ -47,8 +48,8 @@ def report(plan: Plan, findings: Findings, *, finished: bool) -> Iterator[Render
         yield failure(verdict).append(f"  in {_some(findings.failing_runs(verdict.id))}\n")
     if finished and (wide := plan.left_wide(findings)):
         names = ", ".join(f"{each.requirement} ({each.input.replace('_', ' ')})" for each in wide)
-        yield Text(f"Not seen, or not narrowed to 50 ms: {names}.")
-    yield Text("† marks a figure that no source confirmed.\n", "dim")
+        yield prose([f"Not seen, or not narrowed to {goal_us(findings) // MS} ms: {names}."], "")
+    yield prose(footnotes(verdicts, findings.profile)).append("\n")
     yield _summary(verdicts, findings, finished)
 
 
@@ -62,6 +63,7 @@ def _summary(verdicts: list[Verdict], findings: Findings, finished: bool) -> Tex
     outcome = ("PASS", "bold green") if finished else ("UNFINISHED", "bold yellow")
     return Text.assemble(
         f"{counted(findings.runs, 'run')} judged; {roughly(findings.fed_s)} of input fed.\n",
+        *(f"{line}\n" for line in declared(findings.profile)),
         f"Consistent with: {', '.join(findings.consistent_with) or 'no rule set'}.\n",
         ("FAIL", "bold red") if counts["fail"] else outcome,
         f" under {findings.rules.name}: {counts['pass']} passed, {counts['fail']} failed,",

@@ -12,6 +12,10 @@ _NAMES = {
     "mode_a": "Mode A code",
     "other": "not judged",
     "repeat": "repeats",
+    "reply": "replies (DF11)",
+    "hfom": "position accuracy",
+    "vfom": "vertical accuracy",
+    "velocity_fom": "velocity accuracy",
     "whole_flight_id": "flight ID",
 }
 

@@ -1,12 +1,15 @@
 """The movement area: where a vehicle must send, and where it must not."""
 
+from functools import reduce
+from operator import and_
 from typing import NamedTuple
 
 import numpy as np
 
-from squitterbench.check.expected.inputs import Inputs
+from squitterbench.check.expected.inputs import Hearings, Inputs
 from squitterbench.check.expected.quality import FOOT_M, NM_M
 from squitterbench.check.expected.series import Series, Times, Values
+from squitterbench.check.leeway import Leeway
 from squitterbench.files.errors import InputError
 from squitterbench.model.limits import COARSE_FIX_M, MAP_RESUME_US, MAP_SILENT_US, SECOND
 from squitterbench.model.settings import Settings
@@ -26,7 +29,14 @@ class Fence(NamedTuple):
     silence: Bounds = Bounds()
 
 
-def fence_of(inputs: Inputs, settings: Settings, tolerance_us: int) -> Fence:
+def fence_of(hearings: Hearings, settings: Settings, leeway: Leeway) -> Fence:
+    tolerance_us = leeway.timer_us + leeway.profile.register_load_us
+    fences = (_fence(inputs, settings, tolerance_us) for inputs in hearings.by_place)
+    insides, outsides, silences = zip(*fences, strict=True)
+    return Fence(reduce(and_, insides), reduce(and_, outsides), Bounds.either(silences))
+
+
+def _fence(inputs: Inputs, settings: Settings, tolerance_us: int) -> Fence:
     if settings.area and settings.device != "vehicle":
         raise InputError("only a vehicle has a movement area; add --device vehicle")
     if settings.area is None or not len(fixes := inputs["position"]):

@@ -1,38 +1,49 @@
 """Everything that follows from an input and a rule set, before any frame is looked at."""
 
-from functools import cached_property
+from collections.abc import Collection
+from functools import cached_property, reduce
+from operator import and_, or_
 
 from squitterbench.check.expected import quality
 from squitterbench.check.expected.alerts import Alerts
 from squitterbench.check.expected.area import Fence
-from squitterbench.check.expected.inputs import Inputs
+from squitterbench.check.expected.inputs import Hearings
 from squitterbench.check.expected.intervals import Pace
-from squitterbench.check.expected.lifecycle import life_of
+from squitterbench.check.expected.lifecycle import Life, life_of
 from squitterbench.check.expected.series import Reading
 from squitterbench.check.expected.surface_rate import low_rate
+from squitterbench.check.leeway import Leeway
 from squitterbench.model import limits
 from squitterbench.model.limits import STARTS_ON, as_us
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
-from squitterbench.model.spans import Bounds
+from squitterbench.model.spans import NEVER, Bounds
 
 
 class Expectation:
     def __init__(
-        self, inputs: Inputs, settings: Settings, rules: RuleSet, fence: Fence, tolerance_us: int
+        self,
+        hearings: Hearings,
+        settings: Settings,
+        rules: RuleSet,
+        fence: Fence,
+        leeway: Leeway,
+        absent: Collection[str] = (),
     ) -> None:
-        self.inputs = inputs
-        self.settings = settings
-        self.rules = rules
-        self.tolerance_us = tolerance_us
-        self.lives = {m: life_of(m, inputs, rules, settings, tolerance_us) for m in STARTS_ON}
+        """The ``absent`` messages are declared so, and need not be sent."""
+        self.hearings, self.inputs = hearings, hearings.whole
+        self.settings, self.rules, self.leeway, self.absent = settings, rules, leeway, absent
+        self.lives = {m: life_of(m, hearings, rules, settings, leeway) for m in STARTS_ON}
+        for message in self.lives.keys() & absent:
+            self.lives[message] = Life(NEVER, Bounds(self.lives[message].bounds.may))
         mode_a_us = as_us(rules.stop["aircraft_status"].ages_ms.get("mode_a"))
-        self.alerts = Alerts(inputs, mode_a_us, tolerance_us)
-        self.on_ground = Bounds.following(inputs.on_ground, tolerance_us)
-        self.requested = inputs.standby["host"] | inputs.standby["word"]
+        self.alerts = Alerts(hearings, mode_a_us, leeway)
+        self.on_ground = Bounds.either(leeway.following(i.on_ground) for i in hearings.by_time)
+        asked = [inputs.standby["host"] | inputs.standby["word"] for inputs in hearings.by_time]
+        self.requested = reduce(and_, asked)
         self.standby = Bounds(
-            self.requested.moved(-tolerance_us, tolerance_us),
-            self.requested.moved(limits.STANDBY_US + tolerance_us, -tolerance_us),
+            reduce(or_, asked).moved(-leeway.skew_us, leeway.tolerance_us + leeway.start_us),
+            self.requested.moved(limits.STANDBY_US + leeway.timer_us, -leeway.skew_us),
         )
         self.fence = fence
         self.silent = self.standby | fence.silence
@@ -40,8 +51,10 @@ class Expectation:
 
     def reading(self, name: str, limit_us: int | None) -> Reading:
         if (name, limit_us) not in self._readings:
-            reading = Reading(self.inputs[name], limit_us, self.tolerance_us)
-            self._readings[name, limit_us] = reading
+            surely = self.hearings.by_time[-1][name]
+            self._readings[name, limit_us] = Reading(
+                self.inputs[name], limit_us, self.leeway, surely
+            )
         return self._readings[name, limit_us]
 
     def until_cleared(self, name: str, clear: str) -> Reading:
@@ -55,9 +68,14 @@ class Expectation:
     @cached_property
     def paces(self) -> dict[str, Pace]:
         surface = self.lives["surface_position"].bounds
-        low = low_rate(self.inputs, self.rules, surface, self.tolerance_us)
+        rules, leeway, hearings = self.rules, self.leeway, self.hearings
+        low = Bounds.either(
+            low_rate(inputs, rules, surface, leeway) for inputs in hearings.by_place
+        )
         excused = low | self.lives["target_state"].bounds
-        changed = quality.after_a_change(self.inputs, self.rules, excused, self.tolerance_us)
+        changed = Bounds.either(
+            quality.after_a_change(inputs, rules, excused, leeway) for inputs in hearings.by_time
+        )
         others = {
             "surface_position": {limits.FIVE_SECONDS: low},
             "identification": {limits.TEN_SECONDS: low},

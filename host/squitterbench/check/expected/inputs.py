@@ -1,11 +1,14 @@
 """A stimulus, sorted into the history of each input. Only new data is kept."""
 
 from array import array
+from copy import copy
 from string import ascii_uppercase, digits
+from typing import NamedTuple
 
 import numpy as np
 
 from squitterbench.check.expected.series import Mask, Series, Times, Values
+from squitterbench.check.leeway import Leeway
 from squitterbench.decode import arinc
 from squitterbench.model.limits import MS, SECOND
 from squitterbench.model.rules import SUSTAINED_BY
@@ -36,7 +39,22 @@ class Inputs:
     def __init__(self, stimulus: Stimulus) -> None:
         self.loads: list[Load] = []
         self._requests: list[Standby] = []
-        self._series = self._read(stimulus)
+        self._is_vehicle = stimulus.settings.device == "vehicle"
+        self._labels = self._read(stimulus)
+        self._derive()
+
+    def heard(self, *, since_us: int = 0, fine_position: bool = True) -> "Inputs":
+        """As a unit has them that wakes late, or that ignores the fine position words."""
+        other = copy(self)
+        other._labels = {
+            name: series.since(since_us if fine_position or "_fine" not in name else FOREVER)
+            for name, series in self._labels.items()
+        }
+        other._derive()
+        return other
+
+    def _derive(self) -> None:
+        self._series = dict(self._labels)
         for name, parts in _ANY_OF.items():
             self._series[name] = Series.merged(self[part] for part in parts)
         self._series["position"] = self._read_fixes()
@@ -49,9 +67,11 @@ class Inputs:
         }
         velocity = SUSTAINED_BY["velocity"]
         self._series["velocity"] = Series.merged(map(self.__getitem__, velocity))
-        self._loosely["velocity"] = Series.merged(map(self.loosely, velocity))
-        vehicle = stimulus.settings.device == "vehicle"
-        self.on_ground = ALWAYS if vehicle else self.flag("discretes", arinc.ON_GROUND)
+        # Nor whether half of a pair is a "velocity input": it may sustain, but starts nothing.
+        halves = Series.merged(self[name] for pair in _VELOCITY_PAIRS for name in pair)
+        self._sustaining = {"ground_velocity": halves}
+        self._loosely["velocity"] = Series.merged((halves, self["velocity"]))
+        self.on_ground = ALWAYS if self._is_vehicle else self.flag("discretes", arinc.ON_GROUND)
         self.standby = {
             "host": self._host_standby(),
             "word": self.flag("discretes", arinc.STANDBY),
@@ -63,6 +83,10 @@ class Inputs:
     def loosely(self, name: str) -> Series:
         """Every moment that some correct unit would count as new data."""
         return self._loosely.get(name) or self[name]
+
+    def sustaining(self, name: str) -> Series:
+        """Every moment at which some correct unit would renew a stop timer."""
+        return self._sustaining.get(name) or self.loosely(name)
 
     def flag(self, name: str, bit: int) -> Spans:
         return self[name].holding(self[name].values.astype(np.int64) & bit != 0)
@@ -177,3 +201,19 @@ def _nearest(series: Series, times_us: Times) -> tuple[Mask, Times]:
     index = after - (times_us - theirs_us[after - 1] < theirs_us[after] - times_us)
     found = np.abs(theirs_us[index] - times_us) <= _ONE_BURST_US
     return found, index[found] - 1
+
+
+class Hearings(NamedTuple):
+    """The inputs as they were sent, and as a unit may hear them by its profile."""
+
+    whole: Inputs
+    by_time: tuple[Inputs, ...]  # the last has only what it cannot have missed
+    by_place: tuple[Inputs, ...]  # those, and each without its fine position words
+
+    @classmethod
+    def of(cls, inputs: Inputs, leeway: Leeway) -> "Hearings":
+        profile = leeway.profile
+        late = [inputs.heard(since_us=profile.boot_us + leeway.timer_us)] if profile.boot_us else []
+        by_time = (inputs, *late)
+        coarse = [] if profile.fine_position else [i.heard(fine_position=False) for i in by_time]
+        return cls(inputs, by_time, (*by_time, *coarse))

@@ -1,18 +1,24 @@
 """When each message runs, by the rules: from its start-up condition to its stop rule."""
 
+from collections.abc import Iterator
 from functools import reduce
+from itertools import product
 from operator import and_, or_
 from typing import NamedTuple
 
-from squitterbench.check.expected.inputs import Inputs
+from squitterbench.check.expected.inputs import Hearings, Inputs
 from squitterbench.check.expected.series import shifted
+from squitterbench.check.leeway import Leeway
 from squitterbench.check.timeline import Deadline
-from squitterbench.model.limits import AIRBORNE_ONLY, STARTS_ON, as_us
+from squitterbench.model.limits import AIRBORNE_ONLY, SECOND, STARTS_ON, as_us
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
 from squitterbench.model.spans import ALWAYS, FOREVER, NEVER, Bounds, Spans
 
 POWERED = Spans([(0, FOREVER)])
+
+
+_STILL_FRESH_US = 2 * SECOND
 
 
 class Life(NamedTuple):
@@ -23,41 +29,63 @@ class Life(NamedTuple):
     state: Spans = ALWAYS  # while the air/ground state may be the right one
     stops: tuple[Deadline, ...] = ()
     stop_rule_holds: Spans = NEVER
+    # A deadline, and a word near it that starts nothing but would keep the message going.
+    rescues: tuple[tuple[Deadline, int], ...] = ()
 
 
-def powered(tolerance_us: int) -> Bounds:
-    return Bounds(POWERED.moved(-tolerance_us, 0), POWERED)
+def powered(leeway: Leeway) -> Bounds:
+    awake_us = leeway.profile.boot_us + leeway.start_us
+    return Bounds(POWERED.moved(-leeway.skew_us, 0), POWERED.moved(awake_us, 0))
 
 
 def life_of(
-    message: str, inputs: Inputs, rules: RuleSet, settings: Settings, tolerance_us: int
+    message: str, hearings: Hearings, rules: RuleSet, settings: Settings, leeway: Leeway
 ) -> Life:
-    """The rules are read three times: exactly, and with every edge a little early or late.
+    """The rules are read exactly, and for each hearing with every edge a little early or late.
 
-    A message must run where all three agree. A word that races a deadline thus fails nobody.
+    A message must run where all readings agree. A word that races a deadline thus fails nobody.
     """
     if message == "identification" and settings.callsign:
-        return Life(POWERED, powered(tolerance_us))
+        return Life(POWERED, powered(leeway))
     endless = message == "surface_position" and settings.device != "transponder"
-    early, exact, late = (
-        _Rule(message, inputs, rules, endless, slack_us)
-        for slack_us in (-tolerance_us - 1, 0, tolerance_us + 1)
+    exact = _Rule(message, hearings.whole, hearings.whole.on_ground, rules, endless, 0)
+    early, late = (
+        [
+            _Rule(message, inputs, other.on_ground, rules, endless, slack_us)
+            for inputs, other in product(hearings.by_time, repeat=2)
+        ]
+        for slack_us in (-leeway.timer_us - 1, leeway.timer_us + 1)
     )
-    runs = [rule.runs() for rule in (early, exact, late)]
-    bounds = Bounds(reduce(or_, runs).moved(-tolerance_us, 0), reduce(and_, runs))
-    stops = () if endless else exact.deadlines(runs[1])
-    return Life(runs[1], bounds, late.state, stops, early.holds)
+    nominal = exact.runs()
+    may, must = Bounds.either(Bounds(*[rule.runs()] * 2) for rule in (*early, *late))
+    return Life(
+        nominal,
+        Bounds(
+            (may | nominal).moved(-leeway.skew_us, 0), (must & nominal).moved(leeway.start_us, 0)
+        ),
+        reduce(or_, (rule.state for rule in late)),
+        () if endless else exact.deadlines(nominal),
+        reduce(or_, (rule.holds for rule in early)),
+        () if endless else tuple(exact.rescues(nominal)),
+    )
 
 
 class _Rule:
     """One reading of a message's rules. A positive slack is the generous one."""
 
     def __init__(
-        self, message: str, inputs: Inputs, rules: RuleSet, endless: bool, slack_us: int
+        self,
+        message: str,
+        inputs: Inputs,
+        on_ground: Spans,
+        rules: RuleSet,
+        endless: bool,
+        slack_us: int,
     ) -> None:
-        self._message, self._endless, self._generous = message, endless, slack_us > 0
-        self._series = inputs.loosely if self._generous else inputs.__getitem__
+        self._message, self._inputs, self._endless = message, inputs, endless
+        self._generous, self._strict = slack_us > 0, slack_us < 0
         rule = rules.stop[message]
+        self._needs_all = rule.when == "all"
         self._limits_us = {name: shifted(as_us(ms), slack_us) for name, ms in rule.ages_ms.items()}
         self._stale = {
             name: self._stale_for(name, rule.when, limit_us)
@@ -68,12 +96,12 @@ class _Rule:
         if rule.when == "all" and self._stale:  # a deadline passes before a simultaneous word
             lingering = reduce(and_, (stale.moved(0, 1) for stale in self._stale.values()))
             self.holds |= Spans(span for span in lingering if span[1] - span[0] == 1)
-        self.state = _state(message, inputs.on_ground).moved(-slack_us, slack_us)
+        self.state = _state(message, on_ground).moved(-slack_us, slack_us)
 
     def _stale_for(self, name: str, when: str, limit_us: int | None) -> Spans:
         if limit_us is None:
             return NEVER
-        series = self._series(name)
+        series = self._inputs.sustaining(name) if self._generous else self._inputs[name]
         return series.lacking(limit_us) if when == "all" else series.timed_out(limit_us)
 
     def runs(self) -> Spans:
@@ -81,7 +109,8 @@ class _Rule:
         runs, stopped_us = [], -FOREVER
         for free_us, end_us in free:
             state_start_us, state_end_us = next(self.state.within(free_us, free_us))
-            since_us = max(stopped_us, state_start_us)
+            # After a landing or a take-off, a unit may start on a word that is still fresh.
+            since_us = max(stopped_us, state_start_us - _STILL_FRESH_US * self._generous)
             start_us = min(self._start_us(n, since_us, free_us) for n in STARTS_ON[self._message])
             if start_us < end_us:
                 runs.append((start_us, state_end_us if self._endless else end_us))
@@ -90,7 +119,10 @@ class _Rule:
 
     def _start_us(self, name: str, since_us: int, free_us: int) -> int:
         """A word that came while the stop rule held counts once it ceases to, if still fresh."""
-        series = self._series(name)
+        series = self._inputs.loosely(name) if self._generous else self._inputs[name]
+        others = (stale for other, stale in self._stale.items() if other != name)
+        if self._strict and not self._needs_all and any(free_us - 1 in stale for stale in others):
+            return series.next_us(free_us + 1)  # or a unit may wait for the next
         waiting_us = series.last_us(free_us)
         limit_us = self._limits_us.get(name) or FOREVER
         if waiting_us is not None and waiting_us >= since_us and free_us - waiting_us < limit_us:
@@ -105,6 +137,21 @@ class _Rule:
                     limit_us = self._limits_us[name] or 0
                     found[start_us] = Deadline(start_us, f"{self._message}.stop", name, limit_us)
         return tuple(sorted(found.values()))
+
+    def rescues(self, runs: Spans) -> Iterator[tuple[Deadline, int]]:
+        """Wherever every input was at least half way to its limit, and one came back."""
+        limits_us = {name: us for name, us in self._limits_us.items() if us}
+        if not self._needs_all or not limits_us or len(limits_us) < len(self._limits_us):
+            return
+        ailing = (self._inputs[name].lacking(us // 2) for name, us in limits_us.items())
+        for since_us, back_us in reduce(and_, ailing):
+            if since_us in runs and back_us != FOREVER:
+                lasts_us = {name: self._inputs[name].last_us(back_us - 1) for name in limits_us}
+                time_us, name = max(
+                    (us + limits_us[name], name) for name, us in lasts_us.items() if us is not None
+                )
+                if runs.covers(since_us, min(time_us, back_us) - 1):
+                    yield Deadline(time_us, f"{self._message}.stop", name, limits_us[name]), back_us
 
 
 def _state(message: str, on_ground: Spans) -> Spans:

@@ -7,9 +7,10 @@ import numpy as np
 from squitterbench.check.expected.alerts import timer
 from squitterbench.check.expected.inputs import Inputs
 from squitterbench.check.expected.series import Series, shifted
+from squitterbench.check.leeway import Leeway
 from squitterbench.decode import codes
 from squitterbench.model.limits import SECOND, URGENT_US, as_us
-from squitterbench.model.rules import RuleSet
+from squitterbench.model.rules import HELD_FIELDS, SUSTAINED_BY, RuleSet
 from squitterbench.model.spans import Bounds, Spans
 
 NM_M = 1852
@@ -36,13 +37,19 @@ def integrity(radius_nm: float, table: IntegrityTable) -> tuple[int, int, int]:
     return next(row[1:] for row in table if radius_nm * NM_M < row[0])
 
 
-def held_us(rules: RuleSet, name: str) -> int | None:
-    """How long operational status holds one of its inputs."""
-    return as_us(rules.stop["operational_status"].ages_ms.get(name))
+def held_us(rules: RuleSet, field: str) -> int | None:
+    """How long a field such as ``target_state.nacp`` is held: by default, its input's stop age."""
+    if field in rules.clear_ms:
+        return as_us(rules.clear_ms[field])
+    message, _, name = field.partition(".")
+    fed_by = HELD_FIELDS[message][name]
+    sustained = message if fed_by in SUSTAINED_BY[message] else "operational_status"
+    return as_us(rules.stop[sustained].ages_ms.get(fed_by))
 
 
-def after_a_change(inputs: Inputs, rules: RuleSet, excused: Bounds, tolerance_us: int) -> Bounds:
+def after_a_change(inputs: Inputs, rules: RuleSet, excused: Bounds, leeway: Leeway) -> Bounds:
     """The 24 s of fast operational status, except while it is ``excused``."""
+    tolerance_us = leeway.timer_us
     may_us, must_us = _accuracy_changes_us(inputs, rules, tolerance_us)
     for table, state, clear in (
         (codes.BARO_INTEGRITY, ~inputs.on_ground, "airborne_position"),
@@ -52,13 +59,14 @@ def after_a_change(inputs: Inputs, rules: RuleSet, excused: Bounds, tolerance_us
         may_us += may
         must_us += must
     first_us = min(inputs[name].next_us(0) for name in ("integrity", "accuracy", "mode_a"))
-    may_us = [at_us for at_us in may_us if at_us > first_us + SECOND] + must_us
-    fast = timer(may_us, (), URGENT_US, tolerance_us).may
+    # Words that come after the message has started change it. After a boot, any may be the first.
+    may_us = [at_us for at_us in may_us if at_us > first_us or leeway.profile.boot_us] + must_us
+    fast = timer(may_us, (), URGENT_US, leeway).may
     surely = [
         (start_us, min(end_us, excused.may.next_start(at_us)))
         for at_us in must_us
         if at_us not in excused.may
-        for start_us, end_us in timer((), [at_us], URGENT_US, tolerance_us).must
+        for start_us, end_us in timer((), [at_us], URGENT_US, leeway).must
     ]
     return Bounds(fast - excused.must.moved(SECOND, 0), Spans(surely))
 
@@ -75,7 +83,10 @@ def _edges_us(spans: Spans) -> list[int]:
 def _accuracy_changes_us(
     inputs: Inputs, rules: RuleSet, tolerance_us: int
 ) -> tuple[list[int], list[int]]:
-    series, limit_us = inputs["hfom"], shifted(held_us(rules, "accuracy"), -tolerance_us)
+    series, limit_us = (
+        inputs["hfom"],
+        shifted(held_us(rules, "operational_status.nacp"), -tolerance_us),
+    )
     categories = _coded(series, nacp)
     may_us = series.changes_us(categories) + _edges_us(series.lacking(limit_us))
     return may_us, series.changes_us(categories, limit_us)
@@ -94,7 +105,9 @@ def _supplement_changes_us(
     fresh_us = shifted(as_us(rules.clear_ms[clear]), -tolerance_us)
     both = _coded(series, lambda nm: 2 * integrity(nm, table)[1] + integrity(nm, table)[2])
     doubts = [series.lacking(fresh_us), inputs["position"].lacking(fresh_us), ~state]
-    doubts.append(series.lacking(shifted(held_us(rules, "integrity"), -tolerance_us)))
+    doubts.append(
+        series.lacking(shifted(held_us(rules, "operational_status.nic_supplement"), -tolerance_us))
+    )
     if table is codes.BARO_INTEGRITY:
         altitude_us = shifted(as_us(rules.clear_ms["altitude"]), -tolerance_us)
         doubts += [inputs[name].lacking(altitude_us) for name in ("altitude", "gnss_height")]

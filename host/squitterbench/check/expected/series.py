@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from squitterbench.check.leeway import Leeway
 from squitterbench.model.limits import LATENCY_US, SECOND
 from squitterbench.model.spans import ALWAYS, FOREVER, Spans
 
@@ -32,6 +33,10 @@ class Series:
 
     def __len__(self) -> int:
         return len(self._times_us)
+
+    def since(self, time_us: int) -> "Series":
+        first = bisect_right(self._times_us, time_us - 1)
+        return Series(self.times_us[first:], self.values[first:])
 
     def last_us(self, time_us: int) -> int | None:
         index = bisect_right(self._times_us, time_us)
@@ -90,17 +95,21 @@ class Series:
 class Reading:
     """An input with an age limit, as a unit may see it when it builds a frame."""
 
-    def __init__(self, series: Series, limit_us: int | None, tolerance_us: int) -> None:
+    def __init__(
+        self, series: Series, limit_us: int | None, leeway: Leeway, surely: Series | None = None
+    ) -> None:
+        """``surely`` is the part of the series that a unit cannot have missed."""
         self.series = series
-        self._tolerance_us = tolerance_us
-        self._late_us = LATENCY_US + tolerance_us
-        early_us, late_us = shifted(limit_us, -tolerance_us), shifted(limit_us, tolerance_us + 1)
-        self.may_lack = series.lacking(early_us).moved(0, self._late_us)
-        self.must_lack = series.lacking(late_us).moved(0, -tolerance_us)
+        self._skew_us, self._latency_us = leeway.skew_us, leeway.latency_us
+        early_us = shifted(limit_us, -leeway.timer_us)
+        late_us = shifted(limit_us, leeway.timer_us + leeway.profile.register_load_us + 1)
+        surely = series if surely is None else surely
+        self.may_lack = surely.lacking(early_us).moved(0, leeway.notice_us)
+        self.must_lack = series.lacking(late_us).moved(0, -leeway.skew_us)
 
     def held(self, time_us: int) -> list[float]:
         """The values that a unit may hold, newest first, whatever their age."""
-        return self.series.current_values(time_us - self._late_us, time_us + self._tolerance_us)
+        return self.series.current_values(time_us - self._latency_us, time_us + self._skew_us)
 
     def fresh(self, time_us: int) -> list[float]:
         return [] if time_us in self.must_lack else self.held(time_us)

@@ -9,8 +9,9 @@ from math import hypot
 
 from squitterbench.check.expected.inputs import Inputs
 from squitterbench.check.expected.series import shifted
+from squitterbench.check.leeway import Leeway
 from squitterbench.decode.cpr import Position, distance_m, offset_m
-from squitterbench.model.limits import LATENCY_US, MS, STILL_M, STILL_US, TIMER_SLACK_US, as_us
+from squitterbench.model.limits import MS, STILL_M, STILL_US, TIMER_SLACK_US, as_us
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.spans import FOREVER, Bounds, Span, Spans
 
@@ -19,12 +20,12 @@ _ROUGHLY_US = 500 * MS
 _FRESH_US = 2_000 * MS
 
 
-def low_rate(inputs: Inputs, rules: RuleSet, surface: Bounds, tolerance_us: int) -> Bounds:
+def low_rate(inputs: Inputs, rules: RuleSet, surface: Bounds, leeway: Leeway) -> Bounds:
     track = _Track(inputs)
     fresh_us = min(as_us(rules.clear_ms["surface_position"]) or FOREVER, _FRESH_US)
     known_us = as_us(rules.clear_ms["register_07"])
-    sure = surface.must - inputs["position"].lacking(shifted(fresh_us, -tolerance_us))
-    sure -= inputs["position"].lacking(shifted(known_us, -tolerance_us))
+    sure = surface.must - inputs["position"].lacking(shifted(fresh_us, -leeway.timer_us))
+    sure -= inputs["position"].lacking(shifted(known_us, -leeway.timer_us))
     must = Spans(span for run in sure for span in track.surely_still(*run))
     trusted_us = max(as_us(rules.clear_ms["surface_position"]) or FOREVER, _FRESH_US)
     may = Spans(
@@ -32,7 +33,8 @@ def low_rate(inputs: Inputs, rules: RuleSet, surface: Bounds, tolerance_us: int)
     )
     may = (may & inputs.on_ground) - inputs["position"].lacking(known_us)
     return Bounds(
-        (may | must).moved(-tolerance_us, LATENCY_US + tolerance_us), must.moved(0, -tolerance_us)
+        (may | must).moved(-leeway.timer_us, leeway.notice_us),
+        must.moved(leeway.start_us, -leeway.skew_us),
     )
 
 

@@ -2,11 +2,47 @@
 
 from collections import Counter
 
+from squitterbench.check.expected.expectation import Expectation
+from squitterbench.check.judges.start_stop import acquisition
+from squitterbench.check.losses import BEYOND_CHANCE, Pool, most_in_a_row
+from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.timeline import Sent
-from squitterbench.check.verdict import Tally
-from squitterbench.model.limits import MESSAGES
+from squitterbench.check.verdict import Tallies, Tally
+from squitterbench.model.limits import LONGEST_LOSS_US, MESSAGES
 
 _FEWEST_OF_ONE_MESSAGE = 5
+
+
+def is_cut_off(frames: list[Sent], messages: Messages, expected: Expectation, end_us: int) -> bool:
+    """Whether a frame fell due after the last in the capture, and more than loss can explain."""
+    leeway, last_us = expected.leeway, frames[-1].time_us if frames else 0
+    lives = expected.lives | {"acquisition": acquisition(messages["surface_position"], expected)}
+    spare_us = LONGEST_LOSS_US if leeway.recording else leeway.tolerance_us
+    missing = 0
+    for message, life in lives.items():
+        must, pace = life.bounds.must - expected.silent.may, expected.paces[message]
+        if message == "aircraft_status":
+            must -= expected.alerts.code_1000.may
+        before_us = messages[message][-1].time_us if messages[message] else 0
+        for start_us, until_us in must.clipped(0, end_us):
+            due_us = pace.due_us(max(start_us, before_us))
+            # A message that was overdue before the capture ended has a fault of its own.
+            while last_us < due_us < until_us - spare_us:
+                missing, due_us = missing + 1, pace.due_us(due_us)
+                if missing > most_in_a_row(leeway.profile.loss):
+                    return True
+    return False
+
+
+def judge_loss(sent: list[Sent], tallies: Tallies) -> list[str]:
+    """The frames that each message could put down to loss, all together. Returns a note."""
+    whole = sum(tallies.pools.values(), Pool())
+    if whole.chance(tallies.loss) < BEYOND_CHANCE:
+        tallies["capture.complete"].fail(sent[-1].time_us, tallies.beyond_loss(whole), None)
+    elif whole.missed:
+        share = 100 * whole.missed / (whole.came + whole.missed)
+        return [f"Frames taken to be lost, as the profile allows: {whole.missed} ({share:.1f} %)."]
+    return []
 
 
 def lack_of_substance(sent: list[Sent], timed: bool, extent: Tally) -> str | None:

@@ -5,47 +5,33 @@ from itertools import groupby
 
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.expected.series import Reading
+from squitterbench.check.judges.content.held_fields import held_code, shows
 from squitterbench.check.observed.attribution import Messages
-from squitterbench.check.requirements import CLEARING
+from squitterbench.check.requirements import ClearTimer, clear_timers
 from squitterbench.check.timeline import Deadline, Sent
 from squitterbench.check.verdict import Tallies, seconds
-from squitterbench.model.limits import LATENCY_US, SECOND, as_us
-from squitterbench.model.rules import SUSTAINED_BY
+from squitterbench.model.limits import SECOND
 
 Shown = Iterable[tuple[Sent, bool]]  # each frame that can tell, and whether it carries the input
 
 _LONG_HELD_US = 3 * SECOND  # beyond every built-in clear time
 _USUAL_GAP_US = 1_400_000  # longer than between the words of any healthy input
-_WATCHED = {
-    "airborne_position.clear": ("position",),
-    "airborne_position.altitude_clear": ("altitude",),
-    "surface_position.clear": ("position",),
-    "surface_position.movement_clear": ("movement",),
-    "surface_position.track_clear": ("track",),
-    "velocity.clear": ("velocity",),
-    "velocity.field_clear": (*SUSTAINED_BY["velocity"], "heading"),
-}
 
 
 def judge_clearing(messages: Messages, expected: Expectation, tallies: Tallies) -> None:
-    for requirement, names in _WATCHED.items():
-        message = requirement.partition(".")[0]
-        may = expected.lives[message].bounds.may
-        frames = [frame for frame in messages[message] if frame.time_us in may]
-        for name in names:
-            watch = _Watch(requirement, name, expected, tallies)
-            watch.judge(_SHOWN[message](name, frames, expected))
+    for timer in clear_timers(expected.rules):
+        may = expected.lives[timer.message].bounds.may
+        frames = [frame for frame in messages[timer.message] if frame.time_us in may]
+        shown = _SHOWN.get(timer.message, _held)(timer.input, frames, expected)
+        _Watch(timer, expected, tallies).judge(shown)
 
 
 def clear_deadlines(expected: Expectation) -> Iterator[Deadline]:
     """Those that pass while their message runs."""
-    for requirement, names in _WATCHED.items():
-        running = expected.lives[requirement.partition(".")[0]].nominal
-        limit_us = as_us(expected.rules.clear_ms[CLEARING[requirement][0]])
-        for name in names:
-            for time_us, _ in expected.inputs[name].timed_out(limit_us):
-                if limit_us and time_us in running:
-                    yield Deadline(time_us, requirement, name, limit_us)
+    for timer in clear_timers(expected.rules):
+        for time_us, _ in expected.inputs[timer.input].timed_out(timer.limit_us):
+            if timer.limit_us and time_us in expected.lives[timer.message].nominal:
+                yield Deadline(time_us, timer.requirement, timer.input, timer.limit_us)
 
 
 def _airborne(name: str, frames: list[Sent], expected: Expectation) -> Shown:
@@ -94,24 +80,32 @@ def _velocity(name: str, frames: list[Sent], _: Expectation) -> Shown:
             yield frame, frame.bits(14) != 0
 
 
+def _held(name: str, frames: list[Sent], expected: Expectation) -> Shown:
+    """A field of a slow message. Where the value's own code is zero, no frame can tell."""
+    reading = expected.reading(name, None)
+    for frame in frames:
+        code = held_code(name, frame)
+        if code or (code == 0 and shows(name, frame, reading.held(frame.time_us), expected)):
+            yield frame, code != 0
+
+
 _SHOWN = {"airborne_position": _airborne, "surface_position": _surface, "velocity": _velocity}
 
 
 class _Watch:
     """One input against one clear time."""
 
-    def __init__(
-        self, requirement: str, name: str, expected: Expectation, tallies: Tallies
-    ) -> None:
-        self._requirement, self._name, self._tally = requirement, name, tallies[requirement]
-        self._limit_us = as_us(expected.rules.clear_ms[CLEARING[requirement][0]])
-        self._series = expected.inputs[name]
-        self._may_lack = expected.reading(name, self._limit_us).may_lack
-        loosely = Reading(expected.inputs.loosely(name), self._limit_us, expected.tolerance_us)
+    def __init__(self, timer: ClearTimer, expected: Expectation, tallies: Tallies) -> None:
+        self._requirement, self._name, self._limit_us = timer
+        self._tally, self._leeway = tallies[timer.requirement], expected.leeway
+        self._series = expected.inputs[timer.input]
+        self._may_lack = expected.reading(timer.input, timer.limit_us).may_lack
+        loosely = Reading(expected.inputs.loosely(timer.input), timer.limit_us, expected.leeway)
         self._must_lack = loosely.must_lack
-        quiet_us = min(self._limit_us or _USUAL_GAP_US, _USUAL_GAP_US) - expected.tolerance_us
+        quiet_us = max(
+            min(timer.limit_us or _USUAL_GAP_US, _USUAL_GAP_US) - self._leeway.timer_us, 1
+        )
         self._near_an_outage = self._series.lacking(quiet_us).moved(-quiet_us, 0) | self._may_lack
-        self._latency_us = LATENCY_US + expected.tolerance_us
 
     def judge(self, shown: Shown) -> None:
         for last_us, group in groupby(
@@ -125,15 +119,16 @@ class _Watch:
                     late |= carried
                 else:
                     self._tally.ok(last_us is not None and time_us - last_us > _LONG_HELD_US)
-                if carried:
+                if carried and self._series.next_us(time_us + 1) > time_us + self._leeway.skew_us:
                     kept_us = time_us
-                elif gone_us is None and not self._just_back(last_us, time_us):
+                elif not carried and gone_us is None and not self._just_back(last_us, time_us):
                     gone_us = time_us
-            if self._limit_us and last_us is not None and (late or gone_us is not None):
+            was_heard = last_us is not None and last_us >= self._leeway.profile.boot_us
+            if self._limit_us and was_heard and last_us is not None and (late or gone_us):
                 deadline = Deadline(
                     last_us + self._limit_us, self._requirement, self._name, self._limit_us
                 )
-                self._tally.bracket(deadline, kept_us or last_us, gone_us)
+                self._tally.bracket(deadline, kept_us or last_us, gone_us, None, self._leeway)
                 self._tally.ok(count=0)
 
     def _worth_a_look(self, shown: Shown) -> Shown:
@@ -153,7 +148,7 @@ class _Watch:
         """Whether an empty field is left over from the outage before this word."""
         if last_us is None:
             return True
-        return time_us in self._may_lack and time_us - last_us <= self._latency_us
+        return time_us in self._may_lack and time_us - last_us <= self._leeway.notice_us
 
     def _fault(self, time_us: int, last_us: int | None, carried: bool) -> str:
         name = self._name.replace("_", " ")

@@ -4,6 +4,8 @@ from collections import defaultdict, deque
 from dataclasses import dataclass
 
 from squitterbench.check.judges import rate
+from squitterbench.check.leeway import Leeway
+from squitterbench.check.losses import Miss
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies
 from squitterbench.model import limits
@@ -22,18 +24,19 @@ class Event:
     frame: Sent | None = None
 
 
-def match_events(frames: list[Sent], loads: list[Load], tolerance_us: int) -> list[Event]:
+def match_events(frames: list[Sent], loads: list[Load], leeway: Leeway) -> list[Event]:
     """Finds each load's frame, and marks it and any second copy as an event."""
     events: list[Event] = []
     waiting: dict[bytes, deque[Event]] = defaultdict(deque)
     sent_us: list[int] = []
-    coming = deque(loads)
+    coming, tolerance_us = deque(loads), leeway.skew_us
 
     def take_loads(until_us: int) -> None:
         while coming and coming[0].time_us <= until_us:
             load = coming.popleft()
             racing = sum(load.time_us - at_us <= tolerance_us for at_us in sent_us[-2:])
-            events.append(Event(load, len(events) - len(sent_us) + racing >= _SHORTEST_QUEUE))
+            is_full = len(events) - len(sent_us) + racing >= _SHORTEST_QUEUE
+            events.append(Event(load, is_full or load.time_us < leeway.profile.boot_us))
             waiting[load.message].append(events[-1])
 
     for frame in frames if loads else ():
@@ -66,9 +69,10 @@ def judge_events(
     for event in events:
         if event.frame:
             once.ok()
+            tallies.pools["event", "once"].came += 1
         elif not event.may_be_refused and idle.touches(event.load.time_us, 2**60):
             reason = f"{event.load.message.hex().upper()} was loaded, and never sent"
-            once.fail(event.load.time_us, reason, None)
+            tallies.miss(("event", "once"), Miss("event.once", event.load.time_us, reason, None))
         if event.frame and not event.may_be_refused:
             if last:
                 overtook = event.frame.time_us < last.time_us

@@ -3,24 +3,33 @@
 from itertools import pairwise
 
 from squitterbench.check.expected.expectation import Expectation
+from squitterbench.check.leeway import Leeway
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
+from squitterbench.decode import Decoded, crc24
 from squitterbench.model.limits import AIRBORNE_ONLY
 
 _PREAMBLE_US = 8
-_ON_GROUND, _AIRBORNE, _EITHER = 4, 5, 6
+_ON_GROUND, _AIRBORNE, _EITHER, _ATTENTION = 4, 5, 6, 7
 _ANY_CAPABILITY = range(8)
 
 
 def judge_parity(sent: list[Sent], recording: bool, tally: Tally) -> None:
     """In a recording a damaged frame is the radio path's doing, unless most are."""
-    damaged = sum(frame.message == "damaged" for frame in sent)
-    excused = recording and 2 * damaged < len(sent)
+    excused = recording and 2 * sum(frame.bad_parity for frame in sent) < len(sent)
     for frame in sent:
-        if frame.message != "damaged":
+        if not frame.bad_parity:
             tally.ok()
         elif not excused:
-            tally.judge(frame, "not a squitter with good parity")
+            tally.judge(frame, _parity_fault(frame.data))
+
+
+def _parity_fault(data: bytes) -> str:
+    if not data:
+        return "its pulses are no frame"
+    if Decoded(data).address is None:
+        return f"DF{data[0] >> 3} in {8 * len(data)} bits is no squitter, nor this unit's reply"
+    return f"the parity is {data[-3:].hex().upper()}, and should be {crc24(data[:-3]):06X}"
 
 
 def judge_spacing(sent: list[Sent], tally: Tally) -> None:
@@ -41,15 +50,25 @@ def judge_address(frames: list[Sent], own: int, tally: Tally) -> None:
 
 
 def judge_headers(
-    frames: list[Sent], device: str, expected: Expectation | None, recording: bool, tallies: Tallies
+    frames: list[Sent], device: str, expected: Expectation | None, leeway: Leeway, tallies: Tallies
 ) -> None:
-    header, switch = tallies["frame.header"], tallies["air_ground.switch"]
+    header, switch, recording = (
+        tallies["frame.header"],
+        tallies["air_ground.switch"],
+        leeway.recording,
+    )
     formats = (11, 17) if device == "transponder" else (18,)
+    last_capability, settled_us = None, 0
     for frame in frames:
         df, capability = frame.data[0] >> 3, frame.data[0] & 7
         allowed = _capabilities(frame.time_us, device, expected, recording)
+        if capability != last_capability:
+            last_capability, settled_us = capability, frame.time_us + leeway.start_us
         if df not in formats:
             header.judge(frame, f"DF{df} from a {device} device; is --device right?")
+        elif df != 18 and capability == _ATTENTION:
+            # An alert, IDENT or a downlink request, which no input shows. It hides the state.
+            header.ok(exercises=False)
         elif capability not in allowed:
             wanted = " or ".join(map(str, allowed))
             header.judge(frame, f"{'CF' if df == 18 else 'CA'} is {capability}, not {wanted}")
@@ -62,6 +81,7 @@ def judge_headers(
             right = expected.on_ground.allows(frame.time_us, on_ground)
         else:
             right = df == 18 or capability != (_AIRBORNE if on_ground else _ON_GROUND)
+            right |= frame.time_us < settled_us
         if right:
             switch.ok(exercises=False)
         elif not expected or frame.message == "operational_status":  # presence has the others

@@ -2,6 +2,8 @@
 
 from itertools import groupby, pairwise
 
+from squitterbench.check.leeway import Leeway
+from squitterbench.check.losses import BEYOND_CHANCE, chance_of
 from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.observed.gaps import Gaps
 from squitterbench.check.timeline import Sent
@@ -24,6 +26,9 @@ def judge_whole(frames: list[Sent], gaps: Gaps, tolerance_us: int, tallies: Tall
         windows = WINDOWS[message]
         shortest_us = min(window.shortest_us for window in windows) - tolerance_us
         odd = [gap for gap in its if not gap.window]
+        lost = [gap for gap in odd if gap.length_us >= 2 * shortest_us]
+        if lost and chance_of(len(lost), len(its), tallies.loss) > BEYOND_CHANCE:
+            odd = [gap for gap in odd if gap.length_us < 2 * shortest_us]
         unexplained = sum(not hushed.touches(g.before.time_us, g.frame.time_us) for g in odd)
         share = _ODD_SHARE if len(windows) == 1 else 3 * _ODD_SHARE  # each change of rate is odd
         habit = unexplained >= max(2 * _FEW, share * len(its))
@@ -31,7 +36,8 @@ def judge_whole(frames: list[Sent], gaps: Gaps, tolerance_us: int, tallies: Tall
         habit |= len(odd) == len(its) >= _FEW
         for before, frame, length_us, _, window in its:
             if window:
-                record(message, window, length_us, tallies).ok()
+                may_be_a_reply = message == "acquisition" and (before.guessed or frame.guessed)
+                record(message, window, length_us, tallies).ok(exercises=not may_be_a_reply)
             elif habit or (length_us < shortest_us and not (before.guessed or frame.guessed)):
                 fault = f"{seconds(length_us)} after the one before, not {windows[0]}"
                 record(message, windows[0], length_us, tallies).judge(frame, fault)
@@ -58,20 +64,21 @@ def judge_acquisition(messages: Messages, tally: Tally) -> None:
 
 
 def judge_cleared_spells(
-    messages: Messages, rules: RuleSet, device: str, tolerance_us: int, tallies: Tallies
+    messages: Messages, rules: RuleSet, device: str, leeway: Leeway, tallies: Tallies
 ) -> None:
     """A message cannot stay cleared for longer than from its clear time to its stop time."""
     for message in ("airborne_position", "surface_position", "velocity"):
         longest_us = _longest_spell_us(message, rules, device)
         if longest_us is None:
             continue
+        longest_us += 2 * leeway.profile.timer_tick_us
         for cleared, group in groupby(messages[message], lambda frame: frame.cleared):
             spell = list(group)
             for frame in spell if cleared else ():
                 if frame.guessed or not frame.follows:
                     break
                 lasted_us = frame.time_us - spell[0].time_us
-                if lasted_us > longest_us + tolerance_us or not longest_us:
+                if lasted_us > longest_us + leeway.tolerance_us or not longest_us:
                     reason = f"still sent {seconds(lasted_us)} after it was cleared"
                     tallies[f"{message}.stop"].judge(frame, reason)
 

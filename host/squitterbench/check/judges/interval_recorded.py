@@ -1,6 +1,5 @@
 """Timing in a receiver's log. Frames are lost and times smeared, so only statistics can fail."""
 
-from itertools import pairwise
 from math import sqrt
 from statistics import median
 from typing import NamedTuple
@@ -9,7 +8,7 @@ from squitterbench.check.judges.interval import record
 from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.observed.gaps import Gap, Gaps
 from squitterbench.check.timeline import Sent
-from squitterbench.check.verdict import Tallies, Tally, seconds
+from squitterbench.check.verdict import Tallies, seconds
 from squitterbench.model.limits import WINDOWS, Window
 
 _FEW, _SOME, _MANY = 4, 20, 300
@@ -17,10 +16,6 @@ _MOSTLY = 0.8
 _ONE_ANTENNA = (
     "Of some messages only every second frame was heard, as happens when one of an aircraft's"
     " two antennas is shadowed. Their rate is not judged."
-)
-_MIXED = (
-    "Even and odd positions both come, but not in turn. Aircraft in service do this, so a"
-    " recording is not failed for it."
 )
 
 
@@ -48,8 +43,6 @@ def judge_recorded(messages: Messages, found: Gaps, jitter_us: int, tallies: Tal
                 record(message, window, gap.length_us, tallies).ok(exercises=whole >= _FEW)
         if not fault and whole < _FEW and len(its) >= _SOME and _share(its, 2) > 0.5:
             notes.append(_ONE_ANTENNA)
-    for message in ("airborne_position", "surface_position"):
-        notes += _judge_formats(messages[message], tallies[f"{message}.alternation"])
     return notes
 
 
@@ -99,17 +92,3 @@ def _off_centre(message: str, gaps: list[_Gap]) -> str | None:
             if abs(middle_us - window.shortest_us - width_us / 2) > allowed_us:
                 return f"the median interval is {seconds(middle_us)}, not the middle of {window}"
     return None
-
-
-def _judge_formats(frames: list[Sent], tally: Tally) -> list[str]:
-    live = [(a, b) for a, b in pairwise(frames) if b.follows and not (a.cleared or b.cleared)]
-    if len(live) < _SOME:
-        return []
-    in_turn = sum(a.bits(22) != b.bits(22) for a, b in live)
-    if in_turn > _MOSTLY * len(live):
-        tally.ok(count=in_turn)
-    elif in_turn < len(live) / _SOME:
-        tally.judge(live[0][1], f"the CPR format changes {in_turn} times in {len(live)} frames")
-    else:
-        return [_MIXED]
-    return []

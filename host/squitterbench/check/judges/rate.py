@@ -42,20 +42,20 @@ def judge_per_second(frames: list[Sent], most: int, tolerance_us: int, tally: Ta
             tally.ok(exercises=count > 1)
 
 
-def crowded(extended: list[Sent]) -> Spans:
+def crowded(extended: list[Sent], loss: float) -> Spans:
     """While the last minute came near the cap, or a shorter rush was heading for it."""
     if not extended:
         return Spans()
-    start_us = extended[0].time_us
+    start_us, per_second = extended[0].time_us, _NEAR_THE_CAP * (1 - loss)
     near = Spans(
         (frame.time_us - SECOND, frame.time_us + SECOND)
         for frame, count in zip(extended, counts_within(extended, AVERAGING_US), strict=True)
-        if count > _NEAR_THE_CAP * min(frame.time_us - start_us + SECOND, AVERAGING_US) / SECOND
+        if count > per_second * min(frame.time_us - start_us + SECOND, AVERAGING_US) / SECOND
     )
     return near | Spans(
         (frame.time_us - _RUSH_US, frame.time_us + SECOND)
         for frame, count in zip(extended, counts_within(extended, _RUSH_US), strict=True)
-        if count > _NEAR_THE_CAP * _RUSH_US / SECOND
+        if count > per_second * _RUSH_US / SECOND
     )
 
 

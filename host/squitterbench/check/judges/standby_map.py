@@ -3,6 +3,7 @@
 from bisect import bisect_left
 
 from squitterbench.check.expected.expectation import Expectation
+from squitterbench.check.losses import Miss
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally, seconds
 from squitterbench.model import limits
@@ -17,9 +18,9 @@ class Silences:
     def __init__(self, frames: list[Sent], expected: Expectation, end_us: int) -> None:
         self._frames, self._expected, self._end_us = frames, expected, end_us
         self._times_us = [frame.time_us for frame in frames]
-        self._tolerance_us = expected.tolerance_us
+        self._leeway = expected.leeway
 
-    def judge(self, lossy: bool, tallies: Tallies) -> None:
+    def judge(self, tallies: Tallies) -> None:
         """Each message's own return after a silence is judged with its other starts."""
         expected = self._expected
         self._judge_silence(expected.requested, limits.STANDBY_US, tallies["standby.silence"])
@@ -28,9 +29,9 @@ class Silences:
             return
         self._judge_silence(expected.fence.outside, limits.MAP_SILENT_US, tallies["map.silence"])
         self._judge_bursts(expected.fence.silence.must, tallies["map.resume"])
-        if not lossy:
+        if not self._leeway.recording:
             sending = expected.lives["surface_position"].bounds.must - expected.standby.may
-            self._judge_reentries(sending, tallies["map.resume"])
+            self._judge_reentries(sending, tallies)
             self._credit_sending(sending - expected.fence.silence.may, tallies["map.inside"])
 
     def _between(self, start_us: int, end_us: int) -> list[Sent]:
@@ -40,8 +41,8 @@ class Silences:
     def _judge_silence(self, spans: Spans, allowed_us: int, tally: Tally) -> None:
         """Measures how long after each span began the last frame came."""
         for start_us, until_us in spans.clipped(0, self._end_us + 1):
-            frames = self._between(start_us, until_us - self._tolerance_us)
-            late = [f for f in frames if f.time_us > start_us + allowed_us + self._tolerance_us]
+            frames = self._between(start_us, until_us - self._leeway.skew_us)
+            late = [f for f in frames if f.time_us > start_us + allowed_us + self._leeway.timer_us]
             for frame in late:
                 after = seconds(frame.time_us - start_us)
                 tally.judge(frame, f"sent {after} after silence was called for")
@@ -64,7 +65,8 @@ class Silences:
             if len(soon) >= max(_FEWEST_IN_A_BURST, running - 1):
                 tally.judge(soon[0], f"resumes with {len(soon)} frames in {seconds(_BURST_US)}")
 
-    def _judge_reentries(self, sending: Spans, tally: Tally) -> None:
+    def _judge_reentries(self, sending: Spans, tallies: Tallies) -> None:
+        tally, pool = tallies["map.resume"], ("surface_position", "re-entry")
         fence, pace = self._expected.fence, self._expected.paces["surface_position"]
         for left_us, back_us in (~fence.inside).clipped(0, self._end_us):
             first = bisect_left(self._times_us, back_us)
@@ -74,7 +76,7 @@ class Silences:
             due_us = max(
                 back_us + limits.MAP_RESUME_US, pace.due_us(before.time_us if before else 0)
             )
-            last_us = due_us + self._tolerance_us
+            last_us = due_us + self._leeway.tolerance_us + self._leeway.start_us
             if last_us > self._end_us or not (
                 fence.inside.covers(back_us, last_us) and sending.covers(back_us, last_us)
             ):
@@ -83,9 +85,16 @@ class Silences:
             late = back_us + took_us > last_us
             if late:
                 reason = f"still silent {seconds(took_us)} after it was due to resume"
-                tally.fail(due_us, reason, frame or before, back_us + took_us - due_us)
+                late_us = back_us + took_us - due_us
+                lost = late_us // pace.usual.longest_us + 1
+                tallies.miss(
+                    pool, Miss("map.resume", due_us, reason, frame or before, late_us, lost)
+                )
+                if lost <= tallies.most_in_a_row:
+                    continue
             elif fence.silence.must.touches(left_us, back_us):
                 tally.ok()
+                tallies.pools[pool].came += 1
             else:
                 continue
             tally.measure(took_us / SECOND, (due_us - back_us - took_us) / SECOND)

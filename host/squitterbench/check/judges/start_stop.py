@@ -1,6 +1,6 @@
 """Is each message sent when it should be, and only then? Start, stop, restart and intervals."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Iterator
 from functools import cached_property, reduce
 from itertools import pairwise
@@ -8,8 +8,10 @@ from operator import attrgetter, or_
 
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.expected.lifecycle import POWERED, Life, powered
+from squitterbench.check.judges.stop_bracket import bracket_stops
+from squitterbench.check.losses import ROUTINE, Miss
 from squitterbench.check.observed.attribution import Messages
-from squitterbench.check.timeline import Deadline, Sent
+from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, seconds
 from squitterbench.model import limits
 from squitterbench.model.limits import SECOND, WINDOWS, as_us
@@ -17,35 +19,37 @@ from squitterbench.model.rules import SUSTAINED_BY
 from squitterbench.model.spans import FOREVER, NEVER, Bounds, Spans
 
 _AS_GOOD_AS_NEVER_US = 60 * SECOND  # the longest built-in stop age
+_FEW = 3  # so many frames missing in a row are a stop, not a bad interval
 
 
 def judge_presence(
-    messages: Messages, expected: Expectation, end_us: int, lossy: bool, tallies: Tallies
+    messages: Messages, expected: Expectation, end_us: int, tallies: Tallies
 ) -> None:
-    """In a ``lossy`` capture a missing frame proves nothing."""
+    """In a recording a missing frame proves nothing."""
     lives = {**expected.lives, "acquisition": acquisition(messages["surface_position"], expected)}
     for message, life in lives.items():
-        presence = _Presence(message, messages, life, expected, end_us, tallies)
-        presence.judge_strays(limits.LONGEST_LOSS_US if lossy else 0)
-        if not lossy:
-            presence.judge_gaps()
-            presence.judge_stops()
-            presence.credit_restraint()
+        if message not in expected.absent:
+            presence = _Presence(message, messages, life, expected, end_us, tallies)
+            presence.judge_strays()
+            if not expected.leeway.recording:
+                presence.judge_gaps()
+                presence.credit_restraint()
+                bracket_stops(messages[message], message, life, expected, end_us, tallies)
 
 
 def acquisition(surface_frames: list[Sent], expected: Expectation) -> Life:
     """It yields to surface position as sent, so that one wrong timeout is not blamed twice."""
-    if expected.settings.device != "transponder":
+    if expected.settings.device != "transponder" or "acquisition" in expected.absent:
         return Life(NEVER, Bounds())
-    surface = expected.lives["surface_position"]
-    longest_us = limits.FIVE_SECONDS.longest_us + expected.tolerance_us
+    surface, leeway = expected.lives["surface_position"], expected.leeway
+    longest_us = limits.FIVE_SECONDS.longest_us + leeway.tolerance_us
     times_us = [frame.time_us for frame in surface_frames]
     seen = Spans((a, b) for a, b in pairwise(times_us) if b - a <= longest_us)
     overrun = Spans(
         (us - SECOND, us + longest_us) for us in times_us if us not in surface.bounds.may
     )
     withheld = Bounds(surface.bounds.may | overrun, surface.bounds.must & seen)
-    return Life(POWERED - surface.nominal, powered(expected.tolerance_us) - withheld)
+    return Life(POWERED - surface.nominal, powered(leeway) - withheld)
 
 
 class _Presence:
@@ -63,19 +67,20 @@ class _Presence:
         self._expected, self._end_us, self._tallies = expected, end_us, tallies
         self._times_us = [frame.time_us for frame in frames]
         self._pace = expected.paces[message]
-        self._tolerance_us = expected.tolerance_us
+        self._tolerance_us = expected.leeway.tolerance_us
         self._withheld = expected.alerts.code_1000 if message == "aircraft_status" else Bounds()
         self._must = life.bounds.must - expected.silent.may - self._withheld.may
-        self._hidden = expected.silent.may | self._withheld.may | ~life.state
-        self._start, self._stop, self._restart, self._interval = (
-            tallies[f"{message}.{name}"] for name in ("start", "stop", "restart", "interval")
+        self._start, self._stop, self._restart = (
+            tallies[f"{message}.{name}"] for name in ("start", "stop", "restart")
         )
 
-    def judge_strays(self, loss_us: int) -> None:
+    def judge_strays(self) -> None:
         """Frames while the message should not run. Standby has its own judge."""
         may, state = self._life.bounds.may, self._life.state
         first_start_us = next(iter(may), (FOREVER, FOREVER))[0]
         running_on_until_us = -FOREVER
+        loss_us = self._tallies.most_in_a_row * self._pace.usual.longest_us
+        loss_us = limits.LONGEST_LOSS_US if self._expected.leeway.recording else loss_us
         for index in self._indexes_in(~may | self._withheld.must):
             frame = self._frames[index]
             time_us = frame.time_us
@@ -118,24 +123,40 @@ class _Presence:
             for before, frame in pairwise(frames):
                 self._judge_interval(before, frame)
             if frames and end_us - 1 > self._overdue_us(frames[-1].time_us):
-                self._blame_silence(frames[-1], end_us)
+                self._tallies.miss((self._message, "end"), self._silence(frames[-1], end_us, False))
+            elif frames:
+                self._tallies.pools[self._message, "end"].came += 1
 
     def _judge_first(self, start_us: int, end_us: int, index: int) -> None:
         cause = self._cause_of_start(start_us)
         tally = self._tallies[cause]
         before = self._frames[index - 1] if index else None
+        since_us = start_us - self._expected.leeway.start_us
         came = index < len(self._frames) and self._times_us[index] < end_us
         first_us = self._times_us[index] if came else end_us - 1
         due_us = self._pace.due_us(start_us)
         if first_us > due_us + self._tolerance_us:
-            what = f"the first came after {seconds(first_us - start_us)}" if came else "none came"
+            what = f"the first came after {seconds(first_us - since_us)}" if came else "none came"
             name = self._message.replace("_", " ")
-            reason = f"{name} was due within {seconds(due_us - start_us)}; {what}"
-            tally.fail(due_us, reason, self._frames[index] if came else before, first_us - due_us)
-        elif came and cause != "map.resume":
-            tally.ok()
+            reason = f"{name} was due within {seconds(due_us - since_us)}; {what}"
+            frame, lost = self._frames[index] if came else before, self._owed(start_us, first_us)
+            miss = Miss(cause, due_us, reason, frame, first_us - due_us, lost)
+            self._tallies.miss((self._message, cause), miss)
+            if lost <= self._tallies.most_in_a_row:
+                return
+        elif came:
+            self._tallies.pools[self._message, cause].came += 1
+            tally.ok(exercises=cause != "map.resume", count=cause != "map.resume")
         if came and cause != "map.resume":  # which is measured from the edge of the area
-            tally.measure((first_us - start_us) / SECOND, (due_us - first_us) / SECOND)
+            first_us = before.time_us if before and before.time_us >= since_us else first_us
+            tally.measure((first_us - since_us) / SECOND, (due_us - first_us) / SECOND)
+
+    def _owed(self, after_us: int, until_us: int) -> int:
+        """The fewest frames that were due in between, counted no further than loss can explain."""
+        count = 0
+        while self._overdue_us(after_us) < until_us and count <= self._tallies.most_in_a_row + _FEW:
+            after_us, count = self._pace.due_us(after_us), count + 1
+        return count
 
     def _cause_of_start(self, start_us: int) -> str:
         if start_us - 1 in self._expected.standby.may:
@@ -144,7 +165,7 @@ class _Presence:
             return "map.resume"
         ran_before = self._life.bounds.must.touches(0, start_us - 1)
         if self._message == "acquisition":
-            ran_before = start_us > 0
+            ran_before = start_us > min(powered(self._expected.leeway).must)[0]
         return f"{self._message}.{'restart' if ran_before else 'start'}"
 
     def _judge_interval(self, before: Sent, frame: Sent) -> None:
@@ -158,38 +179,49 @@ class _Presence:
             window not in windows and window.holds(interval_us, self._tolerance_us)
             for window in WINDOWS[self._message]
         )
-        tally = (
-            self._interval if usual and not wrong_rate else self._tallies[f"{self._message}.rate"]
-        )
+        requirement = f"{self._message}.{'interval' if usual and not wrong_rate else 'rate'}"
+        tally, pool = self._tallies[requirement], (self._message, ROUTINE if usual else "rate")
+        self._tallies.pools[pool].came += 1
         if margin_us >= -self._tolerance_us:
             frame.follows = True
-            tally.ok(exercises=len(windows) == 1)
-        elif -late_us >= self._pace.usual.shortest_us / 2 and not wrong_rate:
-            self._blame_silence(before, frame.time_us)
-            return
+            may_be_a_reply = self._message == "acquisition" and (before.guessed or frame.guessed)
+            tally.ok(exercises=len(windows) == 1 and not may_be_a_reply)
         else:
+            lost = self._owed(before.time_us, frame.time_us)
+            if early_us + self._tolerance_us < lost * (interval_us - early_us):
+                lost = 0  # the gap is no whole number of intervals
+            is_silence = -late_us >= self._pace.usual.shortest_us / 2 and not wrong_rate
             wanted = " or ".join(map(str, windows))
-            tally.judge(frame, f"{seconds(interval_us)} after the one before, not {wanted}")
+            reason = f"{seconds(interval_us)} after the one before, not {wanted}"
+            miss = Miss(requirement, frame.time_us, reason, frame)
+            miss = self._silence(before, frame.time_us, True) if is_silence else miss
+            self._tallies.miss(pool, miss._replace(frames=lost))
+            if is_silence or 0 < lost <= self._tallies.most_in_a_row:
+                return
         if len(windows) == 1 or not frame.follows:
             tally.measure(interval_us / SECOND, margin_us / SECOND)
 
-    def _blame_silence(self, last: Sent, until_us: int) -> None:
-        due_us = self._pace.due_us(last.time_us)
-        reason = f"none for {seconds(until_us - last.time_us)} after this one"
-        unusual = self._pace.windows(last.time_us, due_us) != [self._pace.usual]
+    def _silence(self, last: Sent, until_us: int, resumes: bool) -> Miss:
+        """Whose fault it is that no frame came after ``last``."""
+        due_us, gap_us = self._pace.due_us(last.time_us), until_us - last.time_us
+        owed = self._owed(last.time_us, until_us)
+        reason = f"none for {seconds(gap_us)} after this one"
+        slowest_us = max(WINDOWS[self._message]).longest_us + self._tolerance_us
+        other_rate = self._pace.windows(last.time_us, due_us) != [self._pace.usual]
         slower = (window for window in WINDOWS[self._message] if window > self._pace.usual)
-        unusual |= any(
-            window.holds(until_us - last.time_us, self._tolerance_us) for window in slower
-        )
+        other_rate |= resumes and any(window.holds(gap_us, self._tolerance_us) for window in slower)
+        # A slower rate explains a gap that ends in time, but not the last gap of an outage.
+        other_rate &= gap_us < 2 * slowest_us if resumes else gap_us < slowest_us
+        outage = self._outages.touches(last.time_us, due_us)
         if self._expected.settings.area and self._all_silent(due_us):
-            tally = self._tallies["map.inside"]
-        elif unusual and until_us - last.time_us < 11 * SECOND:
-            tally = self._tallies[f"{self._message}.rate"]
-        elif due_us in self._outages:
-            tally, reason = self._stop, f"stopped too soon: {reason}"
+            requirement = "map.inside"
+        elif other_rate and (resumes or not outage):
+            requirement = f"{self._message}.rate"
+        elif self._message != "acquisition" and (outage or owed >= _FEW - (not resumes)):
+            requirement, reason = f"{self._message}.stop", f"stopped too soon: {reason}"
         else:
-            tally = self._interval
-        tally.fail(due_us, reason, last, until_us - due_us)
+            requirement = f"{self._message}.interval"
+        return Miss(requirement, due_us, reason, last, until_us - due_us, owed)
 
     def _all_silent(self, until_us: int) -> bool:
         """Whether no message at all came in the last moments in which this one could."""
@@ -205,34 +237,6 @@ class _Presence:
         inputs = (self._expected.inputs[name] for name in SUSTAINED_BY.get(self._message, ()))
         gaps = (~(series.lacking(None) | series.arriving()) for series in inputs)
         return reduce(or_, gaps, NEVER)
-
-    def judge_stops(self) -> None:
-        for deadline in self._life.stops:
-            may_span = self._life.bounds.may.at(deadline.time_us - 1)
-            in_doubt = may_span and may_span[1] > deadline.time_us + SECOND
-            if deadline.time_us <= self._end_us and not in_doubt:
-                self._bracket(deadline)
-
-    def _bracket(self, deadline: Deadline) -> None:
-        """It had not stopped at its last frame, and surely had when the next was overdue."""
-        life = self._life
-        started_us, _ = next(life.nominal.within(deadline.time_us - 1, deadline.time_us - 1))
-        until_us = min(life.bounds.may.next_start(deadline.time_us), self._end_us)
-        index = bisect_right(self._times_us, deadline.time_us) - 1
-        if index < 0 or self._times_us[index] < started_us:
-            return
-        for next_us in self._times_us[index + 1 : bisect_right(self._times_us, until_us)]:
-            if next_us > self._overdue_us(self._times_us[index]):
-                break
-            index += 1
-        after_us = self._times_us[index]
-        by_us = self._pace.due_us(after_us)
-        if by_us <= until_us and not self._hidden.touches(after_us, by_us):
-            if by_us > deadline.time_us - deadline.limit_us:  # else it stopped for another reason
-                self._stop.bracket(deadline, after_us, by_us)
-                self._stop.ok()
-        elif after_us > deadline.time_us:
-            self._stop.bracket(deadline, after_us, None)
 
     def credit_restraint(self) -> None:
         """Credits what was rightly not done: a start, a stop or a frame."""

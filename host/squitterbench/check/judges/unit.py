@@ -1,34 +1,71 @@
 """The frames carry the unit's settings."""
 
-from squitterbench.check.observed.attribution import Messages
+from collections.abc import Iterator
+from dataclasses import replace
+
+from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tally
 from squitterbench.decode import Decoded
 from squitterbench.model.settings import Settings
 
-# A decoded field, and the setting behind it.
-_SET_FIELDS = {
+# A setting, and the decoded field that carries it.
+_FIELDS = {
+    "address": "address",
+    "category": "category",
+    "callsign": "callsign",
     "sil": "sil",
-    "sil_supplement": "sil_per_sample",
+    "sil_per_sample": "sil_supplement",
     "sda": "sda",
     "nic_baro": "nic_baro",
     "single_antenna": "single_antenna",
-    "size_code": "size_code",
-    "antenna_offset_code": "antenna_offset_code",
+    "length_m": "size_code",
+    "width_m": "size_code",
+    "antenna_right_m": "antenna_right_code",
+    "antenna_aft_m": "antenna_aft_code",
 }
+SHOWN_SETTINGS = tuple(_FIELDS)
+_CARRIERS = ("identification", "target_state", "operational_status")
 
 
-def judge_settings(messages: Messages, settings: Settings, tally: Tally) -> None:
-    """Only settings that were given are judged, since another maker's defaults differ."""
-    default = Settings()
-    given = {field: int(getattr(settings, key)) for field, key in _SET_FIELDS.items()}
-    wanted = {f: given[f] for f, key in _SET_FIELDS.items() if given[f] != getattr(default, key)}
-    for message in ("target_state", "operational_status") if wanted else ():
-        for frame in messages[message]:
-            sent = Decoded(frame.data).raw
-            for field in sorted(wanted.keys() & sent.keys()):
-                fault = f"{field.replace('_', ' ')} is {sent[field]}, not {wanted[field]}"
-                tally.judge(frame, fault if sent[field] != wanted[field] else None)
-    for frame in messages["identification"] if settings.category else ():
-        category = Decoded(frame.data).values["category"]
-        fault = f"emitter category {category}, not {settings.category}"
-        tally.judge(frame, fault if category != settings.category else None)
+def judge_settings(frames: list[Sent], settings: Settings, tally: Tally) -> list[str]:
+    """Whatever was stated is judged, and nothing else, since another maker's defaults differ.
+
+    Returns a note of those that no frame shows.
+    """
+    stated = [key for key in settings.stated if key in _FIELDS]
+    wanted = {_FIELDS[key]: _codes(key, settings) for key in stated}
+    carriers = [frame for frame in frames[1:] if frame.message in _CARRIERS]
+    seen = set()
+    for frame in frames[:1] + carriers if wanted else ():
+        for field, sent in _shown(frame):
+            if field in wanted and (field != "address" or frame is frames[0]):
+                seen.add(field)
+                fault = f"{field.replace('_', ' ')} is {sent}, not {wanted[field][0]}"
+                tally.judge(frame, None if sent in wanted[field] else fault)
+    unseen = [key for key in stated if _FIELDS[key] not in seen]
+    return [f"No frame shows these settings: {', '.join(unseen)}."] if unseen and frames else []
+
+
+def _codes(key: str, settings: Settings) -> list[object]:
+    """Those that are right. A length alone leaves the width open, and the other way round."""
+    if key == "address":
+        return [f"{settings.address:06X}"]
+    if key in ("length_m", "width_m"):
+        if settings.length_m is None:
+            return [*{replace(settings, length_m=metres).size_code: 0 for metres in range(90)}]
+        code = settings.size_code
+        return [code] if settings.width_m is not None else [code, code | 1]  # narrow or wide
+    if key in ("antenna_right_m", "antenna_aft_m"):
+        code = settings.antenna_offset_code
+        return [code >> 5 if key == "antenna_right_m" else code & 31]
+    value = getattr(settings, key)
+    return [int(value) if isinstance(value, bool) else value]
+
+
+def _shown(frame: Sent) -> Iterator[tuple[str, object]]:
+    decoded = Decoded(frame.data)
+    yield "address", f"{frame.address:06X}"
+    if frame.message in _CARRIERS:
+        yield from (decoded.values if frame.message == "identification" else decoded.raw).items()
+        if (antenna := decoded.raw.get("antenna_offset_code")) is not None:
+            yield from (("antenna_right_code", antenna >> 5), ("antenna_aft_code", antenna & 31))

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from squitterbench.check.expected.expectation import Expectation
+from squitterbench.check.leeway import Leeway
 from squitterbench.check.timeline import Sent
 from squitterbench.model.limits import HALF_SECOND, SECOND
 from squitterbench.model.spans import FOREVER, Spans
@@ -20,6 +21,7 @@ _CONTEXT_US = 2 * SECOND
 _SURFACE_CA, _AIRBORNE_CA = 4, 5
 # What each kind of wrong costs. One misdealt frame breaks two intervals.
 _TOO_SOON, _OUT_OF_SILENCE, _UNEXPECTED, _MISSING = 3, 2, 1, 1
+_BEYOND_LOSS = 100
 
 
 class _Path(NamedTuple):
@@ -28,16 +30,14 @@ class _Path(NamedTuple):
     before: "_Path | None" = None
 
 
-def deal_zeros(
-    frames: Sequence[Sent], expected: Expectation | None, tolerance_us: int, lossy: bool
-) -> None:
+def deal_zeros(frames: Sequence[Sent], expected: Expectation | None, leeway: Leeway) -> None:
     """Sets ``message`` and ``guessed`` of one sender's frames of zeros."""
-    _find_surface_zeros(frames, expected, tolerance_us)
+    _find_surface_zeros(frames, expected)
     pair = [frame for frame in frames if frame.message in _PAIR]
     zeros = [frame for frame in pair if not frame.me]
     if not zeros:
         return
-    dealer = _Dealer(expected, tolerance_us, frames[-1].time_us, lossy)
+    dealer = _Dealer(expected, leeway, frames[-1].time_us)
     times_us = [frame.time_us for frame in pair]
     for first_us, last_us in Spans(
         (f.time_us - _CONTEXT_US, f.time_us + _CONTEXT_US) for f in zeros
@@ -52,9 +52,7 @@ def deal_zeros(
                 frame.guessed = frame.time_us in near
 
 
-def _find_surface_zeros(
-    frames: Sequence[Sent], expected: Expectation | None, tolerance_us: int
-) -> None:
+def _find_surface_zeros(frames: Sequence[Sent], expected: Expectation | None) -> None:
     on_ground = False
     for frame in frames:
         if frame.message == "surface_position" or frame.message in _PAIR:
@@ -63,20 +61,22 @@ def _find_surface_zeros(
                 continue
             if expected:
                 # No message begins with zeros, so at a switch they are the old state's.
-                on_ground = frame.time_us - tolerance_us - 1 in expected.inputs.on_ground
+                then_us = frame.time_us - expected.leeway.timer_us - 1
+                on_ground = then_us in expected.hearings.by_time[-1].on_ground
             elif frame.data[0] >> 3 == 17 and frame.data[0] & 7 in (_SURFACE_CA, _AIRBORNE_CA):
                 on_ground = frame.data[0] & 7 == _SURFACE_CA
             frame.message = "surface_position" if on_ground else "airborne_position"
 
 
 class _Dealer:
-    def __init__(
-        self, expected: Expectation | None, tolerance_us: int, end_us: int, lossy: bool
-    ) -> None:
-        self._shortest_us = HALF_SECOND.shortest_us - tolerance_us
-        self._longest_us = HALF_SECOND.longest_us + tolerance_us
+    def __init__(self, expected: Expectation | None, leeway: Leeway, end_us: int) -> None:
+        self._shortest_us = HALF_SECOND.shortest_us - leeway.tolerance_us
+        self._longest_us = HALF_SECOND.longest_us + leeway.tolerance_us
         self._end_us = end_us
-        self._gaps_count = not (lossy and expected)  # then the input is the better guide
+        self._gaps_count = not (leeway.recording and expected)  # then the input is the better guide
+        # Where frames may be lost, a gap of whole intervals is far less wrong than any other.
+        self._wrong = _BEYOND_LOSS if leeway.profile.loss else 1
+        self._memory_us = 2 * self._shortest_us if leeway.profile.loss else self._longest_us
         self._sending = [expected.sending(message) for message in _PAIR] if expected else None
         self._may_be_zeros = list(_may_be_zeros(expected)) if expected else []
 
@@ -92,7 +92,7 @@ class _Dealer:
                 cost = path.cost + self._missing(lasts_us, before_us, time_us)
                 for stream in streams:
                     other_us = lasts_us[1 - stream]
-                    if time_us - other_us > self._longest_us:
+                    if time_us - other_us > self._memory_us:
                         other_us = _LONG_AGO
                     state = (other_us, time_us) if stream else (time_us, other_us)
                     total = cost + self._taking(stream, lasts_us[stream], frame)
@@ -119,22 +119,22 @@ class _Dealer:
 
     def _taking(self, stream: int, last_us: int, frame: Sent) -> int:
         time_us = frame.time_us
-        too_soon, silent = (
-            time_us - last_us < self._shortest_us,
-            time_us - last_us > self._longest_us and self._gaps_count,
-        )
+        gap_us = time_us - last_us
+        too_soon = gap_us < self._shortest_us or self._longest_us < gap_us < self._memory_us
+        silent = gap_us > self._longest_us and self._gaps_count
         if self._sending is None:
-            return _TOO_SOON * too_soon + (_UNEXPECTED if frame.me else _OUT_OF_SILENCE) * silent
+            out_of_silence = _UNEXPECTED if frame.me else _OUT_OF_SILENCE
+            return _TOO_SOON * self._wrong * too_soon + out_of_silence * silent
         may, must = self._sending[stream]
         cost = _UNEXPECTED * (not frame.me and time_us not in self._may_be_zeros[stream])
         if span := must.at(time_us):
             too_soon &= last_us >= span[0]
             silent &= time_us - span[0] > self._longest_us
         elif time_us in may:
-            return cost
+            return cost * self._wrong
         else:
             cost += _UNEXPECTED
-        return cost + _TOO_SOON * too_soon + _OUT_OF_SILENCE * silent
+        return (cost + _TOO_SOON * too_soon) * self._wrong + _OUT_OF_SILENCE * silent
 
 
 def _may_be_zeros(expected: Expectation) -> Iterator[Spans]:

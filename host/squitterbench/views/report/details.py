@@ -17,6 +17,7 @@ BLOCK_FRAMES = 1024
 _REMARKS = {
     "damaged": "Its parity or its length is wrong, so no field can be trusted.",
     "repeat": "The receiver logged this frame twice.",
+    "reply": "An answer to an interrogation, which is no squitter.",
 }
 _GUESSED = "Cleared position and cleared velocity are the same bits: timing put it in this row."
 
@@ -46,7 +47,8 @@ class _Block:
         if captured.edges_ns:
             record["steps_ns"] = [b - a for a, b in pairwise((0, *captured.edges_ns))]
             record["resolution_ns"] = captured.resolution_ns
-        if remark := _GUESSED if sent.guessed else _REMARKS.get(sent.message):
+        kind = "damaged" if sent.bad_parity else sent.message
+        if remark := _GUESSED if sent.guessed and sent.cleared else _REMARKS.get(kind):
             record["remark"] = remark
         if fix:
             record["position"] = [round(degrees, 6) for degrees in fix.position]

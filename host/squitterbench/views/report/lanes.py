@@ -16,7 +16,7 @@ from squitterbench.views.report.story import Story
 
 Lane = dict[str, Any]
 
-_UNSCHEDULED = ("event", "other", "repeat", "damaged")
+_UNSCHEDULED = ("event", "reply", "other", "repeat", "damaged")
 _STATES = {"host": "Standby, by the host", "word": "Standby, by word", "map": "Outside the area"}
 
 

@@ -92,6 +92,8 @@ def _facts(result: Result) -> list[str]:
         facts.append(wording.counted(len(result.addresses), "sender"))
     if result.stimulus:
         facts.append(f"input {result.stimulus.name}")
+    if result.profile.name:
+        facts.append(f"profile {result.profile}")
     if 0 < result.origin_us < _LAST_DATE_US:
         origin = datetime.fromtimestamp(0, UTC) + timedelta(microseconds=result.origin_us)
         facts.append(f"0 s is {origin:%Y-%m-%d %H:%M:%S} UTC")

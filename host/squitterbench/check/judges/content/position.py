@@ -9,11 +9,12 @@ from squitterbench.check.judges.content.rounding import turn_deg
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
 from squitterbench.decode import codes, cpr
-from squitterbench.model.limits import COARSE_FIX_M, LATENCY_US, SECOND, TRAVEL_ERROR_US
+from squitterbench.model.limits import COARSE_FIX_M, SECOND, TRAVEL_ERROR_US
 
 _KNOT_M_S = 1852 / 3600
 _ARITHMETIC_M = 0.15  # what integer arithmetic may add
 _ARITHMETIC_SHARE = 0.005  # of the distance carried forward; the earth is not a sphere
+_LAG_RESOLUTION_S = 0.15  # more slowly, a step of the code hides the lag
 _LONGEST_CARRY_US = 3 * SECOND
 _LOWEST_FT, _HIGHEST_FINE_FT, _HIGHEST_FT = -1000, 50_175, 126_700
 
@@ -75,23 +76,27 @@ class Positions:
         if frame.bits(21):
             tally.judge(frame, "the T bit is set")
             return
-        best = (-inf, inf)
-        for margin_m, error_m in self._comparisons(frame, surface):
-            best = max(best, (margin_m, error_m))
-            if margin_m >= 0:
+        best = (-inf, inf, inf)
+        for comparison in self._comparisons(frame, surface):
+            best = max(best, comparison)
+            if best[0] >= 0:
                 break
-        margin_m, error_m = best
+        margin_m, error_m, lag_s = best
         if error_m < inf:
             tally.measure(error_m, margin_m)
-            tally.judge(frame, f"{error_m:.1f} m from the input" if margin_m < 0 else None)
+            fault = f"{error_m:.1f} m from the input"
+            if lag_s < inf:
+                tally.lag(lag_s)
+                fault += f", {abs(lag_s):.2f} s {'behind' if lag_s > 0 else 'ahead of'} it"
+            tally.judge(frame, fault if margin_m < 0 else None)
 
-    def _comparisons(self, frame: Sent, surface: bool) -> Iterator[tuple[float, float]]:
-        """The margin and the error against each fix and velocity that the unit may have used."""
-        inputs, tolerance_us = self._expected.inputs, self._expected.tolerance_us
+    def _comparisons(self, frame: Sent, surface: bool) -> Iterator[tuple[float, float, float]]:
+        """The margin, error and lag against each fix and velocity that the unit may have used."""
+        inputs, leeway = self._expected.inputs, self._expected.leeway
         time_us, odd, code = frame.time_us, frame.bits(22), (frame.bits(23, 17), frame.bits(40, 17))
-        for index in self._fixes.current(
-            time_us - LATENCY_US - tolerance_us, time_us + tolerance_us
-        ):
+        late_s = (TRAVEL_ERROR_US + leeway.skew_us) / SECOND
+        load_s = leeway.profile.register_load_us / SECOND
+        for index in self._fixes.current(time_us - leeway.latency_us, time_us + leeway.skew_us):
             fix_us = int(self._fixes.times_us[index])
             if time_us - fix_us > _LONGEST_CARRY_US:
                 continue
@@ -101,14 +106,21 @@ class Positions:
             half_step_m = cpr.METRES_PER_DEGREE / cpr.STEPS / 2
             north_deg, east_deg = cpr.zone_sizes_deg(place[0], odd, surface)
             rounding_m = north_deg * half_step_m, east_deg * half_step_m * cos(radians(fix[0]))
-            spare_m = COARSE_FIX_M if inputs.ragged_fixes[index] else _ARITHMETIC_M
+            is_rough = inputs.ragged_fixes[index] or not leeway.profile.fine_position
+            spare_m = COARSE_FIX_M if is_rough else _ARITHMETIC_M
             age_s = (time_us - fix_us) / SECOND
             for north_m_s, east_m_s in self._velocities(time_us, fix_us, surface):
-                off_m = abs(north_m - north_m_s * age_s), abs(east_m - east_m_s * age_s)
-                beyond_m = hypot(max(off_m[0] - rounding_m[0], 0), max(off_m[1] - rounding_m[1], 0))
-                travel_s = (TRAVEL_ERROR_US + tolerance_us) / SECOND + _ARITHMETIC_SHARE * age_s
-                allowed_m = hypot(north_m_s, east_m_s) * travel_s + spare_m
-                yield allowed_m - beyond_m, hypot(*off_m)
+                speed_m_s = hypot(north_m_s, east_m_s)
+                off_m = north_m - north_m_s * age_s, east_m - east_m_s * age_s
+                lag_s = -(off_m[0] * north_m_s + off_m[1] * east_m_s) / (speed_m_s**2 or 1)
+                stale_s = min(max(lag_s, 0), load_s)  # a register can be behind, but not ahead
+                beyond_m = hypot(
+                    max(abs(off_m[0] + north_m_s * stale_s) - rounding_m[0], 0),
+                    max(abs(off_m[1] + east_m_s * stale_s) - rounding_m[1], 0),
+                )
+                allowed_m = speed_m_s * (late_s + _ARITHMETIC_SHARE * age_s) + spare_m
+                can_tell = hypot(*rounding_m) + spare_m < speed_m_s * _LAG_RESOLUTION_S
+                yield allowed_m - beyond_m, hypot(*off_m), lag_s if can_tell else inf
 
     def _velocities(self, time_us: int, fix_us: int, surface: bool) -> Iterator[Velocity]:
         """The newest, or that of the fix, or a blend of the two in a turn."""

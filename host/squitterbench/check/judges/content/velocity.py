@@ -1,7 +1,9 @@
 """The content of velocity frames, against the input. What is absent is a matter of clearing."""
 
 from collections.abc import Iterable, Iterator
+from functools import reduce
 from math import cos, radians, sin
+from operator import and_
 
 from squitterbench.check.expected import quality
 from squitterbench.check.expected.expectation import Expectation
@@ -10,6 +12,7 @@ from squitterbench.check.judges.content.rounding import newest, turn_deg, within
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies
 from squitterbench.decode import codes
+from squitterbench.model.limits import as_us
 
 _SUBSONIC_KT = 1021
 _TRIGONOMETRY_SHARE = 0.001
@@ -19,10 +22,12 @@ class Velocities:
     def __init__(self, expected: Expectation, tallies: Tallies) -> None:
         self._expected, self._tallies = expected, tallies
         self._altitudes = [
-            expected.until_cleared(name, "altitude")
+            expected.until_cleared(name, "velocity")
             for name in ("altitude", "gnss_height", "altitude_msl")
         ]
-        self._error = expected.reading("velocity_fom", quality.held_us(expected.rules, "accuracy"))
+        self._heights_arriving = reduce(and_, (r.series.arriving() for r in self._altitudes[:2]))
+        held_us = as_us(expected.rules.stop["operational_status"].ages_ms.get("accuracy"))
+        self._error = expected.reading("velocity_fom", held_us)
         self._error_arriving = self._error.series.arriving()
 
     def _input(self, name: str) -> Reading:
@@ -32,10 +37,18 @@ class Velocities:
         if not frame.cleared:
             by_air = frame.bits(6, 3) >= 3
             fault = (
-                (self._air_fault(frame) if by_air else self._ground_fault(frame))
-                or self._rate_fault(frame)
-                or self._difference_fault(frame)
-            )
+                self._air_fault(frame) if by_air else self._ground_fault(frame)
+            ) or self._rate_fault(frame)
+            difference = self._difference_fault(frame)
+            # Absent just after a height has ended, or there long after, it is cleared wrongly.
+            if frame.bits(50, 7):
+                is_a_timeout = not self._differences_ft(frame.time_us)
+            else:
+                is_a_timeout = frame.time_us not in self._heights_arriving
+            if difference and is_a_timeout:
+                self._tallies["velocity.field_clear"].judge(frame, difference)
+            else:
+                fault = fault or difference
             accuracy = self._accuracy_fault(frame)
             if accuracy and not frame.bits(11, 3) and frame.time_us not in self._error_arriving:
                 self._tallies["velocity.field_clear"].judge(frame, f"cleared too soon: {accuracy}")
@@ -114,26 +127,33 @@ class Velocities:
 
     def _difference_fault(self, frame: Sent) -> str | None:
         time_us, code, negative = frame.time_us, frame.bits(50, 7), frame.bits(49)
-        pressure, height, above_sea = self._altitudes
+        pressure, height, _ = self._altitudes
         if not code:
             may_lack = (pressure.may_lack, height.may_lack, self._expected.alerts.altitude_off.may)
             excused = any(time_us in spans for spans in may_lack)
             return None if excused else "no height difference, though both heights are fresh"
-        differences_ft = [
-            gnss_ft - pressure_ft
-            for gnss_ft in height.fresh(time_us)
-            + above_sea.fresh(time_us) * (time_us in height.may_lack)
-            for pressure_ft in pressure.fresh(time_us)
-        ]
+        differences_ft = self._differences_ft(time_us)
         if any(within_a_step(code, negative, 25, 127, feet) for feet in differences_ft):
             return None
         sent_ft = codes.counted(code, 25, negative)
         return f"height difference {sent_ft} ft for {newest(differences_ft, 'ft')}"
 
+    def _differences_ft(self, time_us: int) -> list[float]:
+        pressure, height, above_sea = self._altitudes
+        return [
+            gnss_ft - pressure_ft
+            for gnss_ft in height.fresh(time_us)
+            + above_sea.fresh(time_us) * (time_us in height.may_lack)
+            for pressure_ft in pressure.fresh(time_us)
+        ]
+
     def _accuracy_fault(self, frame: Sent) -> str | None:
         time_us, sent = frame.time_us, frame.bits(11, 3)
         wanted = [quality.nacv(kt) for kt in self._error.held(time_us)]
-        if time_us in self._input("velocity_fom").may_lack or time_us in self._error.may_lack:
+        by_air = frame.bits(6, 3) >= 3  # the figure is the GNSS receiver's, not that of airspeed
+        if by_air or any(
+            time_us in each.may_lack for each in (self._input("velocity_fom"), self._error)
+        ):
             wanted.append(0)
         return None if sent in wanted else f"NACv {sent}, not {wanted[0]}"
 

@@ -1,0 +1,94 @@
+"""Between which two ages did a message stop? The measurement behind each ``.stop``."""
+
+from bisect import bisect_right
+
+from squitterbench.check.expected.expectation import Expectation
+from squitterbench.check.expected.lifecycle import Life
+from squitterbench.check.timeline import Deadline, Sent
+from squitterbench.check.verdict import Tallies
+from squitterbench.model.limits import SECOND, STARTS_ON
+from squitterbench.model.spans import FOREVER
+
+
+def bracket_stops(
+    frames: list[Sent],
+    message: str,
+    life: Life,
+    expected: Expectation,
+    end_us: int,
+    tallies: Tallies,
+) -> None:
+    stops = _Stops(frames, message, life, expected, end_us, tallies)
+    rescued = {
+        deadline.time_us for deadline, at_us in life.rescues if stops.rescue(deadline, at_us)
+    }
+    for deadline in life.stops:
+        may_span = life.bounds.may.at(deadline.time_us - 1)
+        in_doubt = may_span and may_span[1] > deadline.time_us + SECOND + expected.leeway.timer_us
+        if deadline.time_us <= end_us and not in_doubt and deadline.time_us not in rescued:
+            stops.bracket(deadline, min(life.bounds.may.next_start(deadline.time_us), end_us))
+
+
+class _Stops:
+    def __init__(
+        self,
+        frames: list[Sent],
+        message: str,
+        life: Life,
+        expected: Expectation,
+        end_us: int,
+        tallies: Tallies,
+    ) -> None:
+        self._times_us = [frame.time_us for frame in frames]
+        self._life, self._end_us, self._leeway = life, end_us, expected.leeway
+        self._tally, self._pace = tallies[f"{message}.stop"], expected.paces[message]
+        self._most_lost = tallies.most_in_a_row
+        self._starters = [expected.inputs.loosely(name) for name in STARTS_ON.get(message, ())]
+        self._hidden = expected.silent.may | ~life.state
+        if message == "aircraft_status":
+            self._hidden |= expected.alerts.code_1000.may
+
+    def bracket(self, deadline: Deadline, until_us: int, rescue_us: int = FOREVER) -> None:
+        """It had not stopped at its last frame, and surely had when the next was overdue."""
+        running_us = min(deadline.time_us, rescue_us) - 1
+        started_us, _ = next(self._life.nominal.within(running_us, running_us))
+        index = bisect_right(self._times_us, running_us + 1) - 1
+        if index < 0 or self._times_us[index] < started_us:
+            return
+        for next_us in self._times_us[index + 1 : bisect_right(self._times_us, until_us)]:
+            if next_us > self._surely_due_us(self._times_us[index]) + self._leeway.tolerance_us:
+                break
+            index += 1
+        after_us = self._times_us[index]
+        by_us, likely_us = self._surely_due_us(after_us), self._pace.due_us(after_us)
+        if after_us > rescue_us + self._leeway.timer_us:  # so it was still running at the rescue
+            self._tally.bracket(deadline, rescue_us, None, None, self._leeway)
+        elif by_us > until_us or self._hidden.touches(after_us, by_us):
+            if deadline.time_us < after_us < rescue_us:
+                self._tally.bracket(deadline, after_us, None, None, self._leeway)
+        elif likely_us > deadline.time_us - deadline.limit_us:  # else it had another reason
+            by_us = min(by_us, max(rescue_us, after_us))
+            likely = likely_us if likely_us < by_us else None
+            self._tally.bracket(deadline, after_us, by_us, likely, self._leeway)
+            self._tally.ok()
+
+    def rescue(self, deadline: Deadline, at_us: int) -> bool:
+        """A word that starts nothing shows whether the message was still running at that moment.
+
+        Returns whether there was time to see that, before one came that starts it.
+        """
+        until_us = min(self._end_us, *(series.next_us(at_us) for series in self._starters))
+        until_us -= self._leeway.skew_us
+        seen_us = self._surely_due_us(at_us + self._leeway.timer_us) + self._leeway.tolerance_us
+        if seen_us > until_us or self._hidden.touches(at_us, seen_us):
+            return False
+        # A second outage, so soon, could be what stops it.
+        if any(at_us < stop.time_us <= seen_us for stop in self._life.stops):
+            return False
+        self.bracket(deadline, min(until_us, self._surely_due_us(seen_us)), at_us)
+        return True
+
+    def _surely_due_us(self, after_us: int) -> int:
+        for _ in range(1 + self._most_lost):
+            after_us = self._pace.due_us(after_us)
+        return after_us

@@ -1,0 +1,90 @@
+"""Narrowing a deadline on a unit whose schedule cannot be foreseen.
+
+The outage is repeated many times in one run, each at another phase, and the brackets intersect.
+Some frame then falls just before the deadline, and some frame just after it.
+
+A stop shows only as a frame that fails to come, so it would take some fifty outages of a minute.
+But where an input sustains the message and cannot start it, a single one answers exactly: bring
+that input back at a chosen age, and the message goes on only if it had not stopped by then.
+"""
+
+from collections.abc import Iterable
+from itertools import count
+from random import Random
+
+from squitterbench.check import Bracket
+from squitterbench.check.losses import most_in_a_row
+from squitterbench.check.verdict import tightest
+from squitterbench.model.limits import HALF_SECOND, MS, SECOND
+from squitterbench.suite.deadlines import ONE_ID_WORD, Outage
+from squitterbench.suite.procedure import Basis, Step
+from squitterbench.suite.rig import Rig
+
+GOAL_US = 100 * MS
+HAIR_US = 8 * MS  # more than a frame may be late, and than the checker's tolerance
+_OUTAGES_A_RUN = 24
+_SLOW_OUTAGES = 16  # of a message whose frames are too far apart to reach the goal so
+_MOST_RUNS = 16
+_MOST_RUNS_WITH_LOSS = 3  # no number of outages then gives a stop's upper bound closely
+
+
+def narrow(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> None:
+    """Adds to ``brackets``."""
+    if outage.rescuer:
+        _bisect(outage, basis, rig, brackets)
+        return
+    is_fast = outage.window == HALF_SECOND
+    most_runs = _MOST_RUNS_WITH_LOSS if basis.profile.loss and outage.stops else _MOST_RUNS
+    for number in range(most_runs if is_fast else 1):
+        ages_us = [None] * (_OUTAGES_A_RUN if is_fast else _SLOW_OUTAGES)
+        found = _run(outage, basis, rig, ages_us, number)
+        brackets += found
+        after_us, by_us = tightest(brackets)
+        if not found or by_us is None or by_us - after_us <= GOAL_US:
+            break
+
+
+def _bisect(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> None:
+    reach_us = basis.profile.timer_tick_us + HAIR_US
+    ages_us = [max(outage.limit_us - reach_us, MS), outage.limit_us + reach_us]
+    for number in count():
+        brackets += _run(outage, basis, rig, ages_us, number)
+        after_us, by_us = tightest(brackets)
+        if not brackets or number == _MOST_RUNS or (by_us and by_us - after_us <= GOAL_US):
+            return
+        # With no upper bound yet, it is late: look twice as far beyond the limit.
+        age_us = (after_us + by_us) // 2 if by_us else 2 * after_us - outage.limit_us + GOAL_US
+        if ages_us == [age_us] or not outage.limit_us // 2 < age_us < 2 * outage.limit_us + SECOND:
+            return
+        ages_us = [age_us]
+
+
+def _run(
+    outage: Outage, basis: Basis, rig: Rig, ages_us: Iterable[int | None], number: int
+) -> list[Bracket]:
+    """One outage for each age at which the rescuer comes back, or for each ``None``."""
+    random, profile = Random(f"{basis.seed} {number}"), basis.profile
+    longest_us = outage.window.longest_us
+    lag_us = profile.timer_tick_us + profile.register_load_us
+    unseen = most_in_a_row(profile.loss) if outage.stops else 0
+    watch_us = (2 + unseen) * longest_us + lag_us + SECOND // 2
+    sent_as, starter, starter_age_us = outage.sent_as, outage.starter, outage.starter_age_us
+    if outage.rescuer == ONE_ID_WORD:  # the other three must be too old to make a flight ID with it
+        sent_as, starter, starter_age_us = ONE_ID_WORD, outage.sent_as, outage.limit_us * 3 // 2
+    # By the deadline, every other input must have timed out.
+    others_us = max(starter_age_us, outage.rescuer_age_us) - outage.limit_us
+    running_us = max(others_us, 0) + SECOND + longest_us + 2 * lag_us
+    events, time_us = [], 0
+    for age_us in ages_us:
+        ends_us = time_us + running_us + random.randrange(longest_us // MS) * MS
+        events += [(time_us + SECOND, False, starter), (time_us + SECOND, True, sent_as)]
+        events += [(ends_us, False, sent_as)]
+        time_us = ends_us + max(outage.limit_us, age_us or 0) + watch_us
+        if age_us is not None:
+            events += [(ends_us + age_us, True, outage.rescuer), (time_us, False, outage.rescuer)]
+        events += [(time_us, True, sent_as), (time_us, True, starter)]
+    scenario = outage.steady(basis, time_us, rig.has_one_device)
+    for at_us, returns, name in events:
+        if name and at_us < time_us:
+            (scenario.restore if returns else scenario.fail)(name, at=at_us / SECOND)
+    return rig.brackets(Step(scenario), outage)

@@ -1,0 +1,210 @@
+"""Somebody's program as the unit: it reads a word log, and writes a capture."""
+
+import contextlib
+import difflib
+import os
+import re
+import shlex
+import shutil
+import signal
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from squitterbench.files.errors import InputError, NothingWritten, ProgramError
+from squitterbench.files.notices import printable
+from squitterbench.formats import read_capture
+from squitterbench.formats.words import write_word_log
+from squitterbench.model.capture import UNTIMED, Frame
+from squitterbench.model.limits import SECOND
+from squitterbench.model.rules import RuleSet
+from squitterbench.model.settings import UNIT_KEYS, Settings
+from squitterbench.model.stimulus import Stimulus, Word
+from squitterbench.targets.base import OnTick, Target
+
+PATIENCE_S = 30.0
+_PLACEHOLDERS = ("words", "capture", "duration", "seed", "settings")
+_PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_LOOK_S = 0.25
+_MOST_PATIENCES = 120  # for a program that writes on and on
+_LARGEST_CAPTURE_BYTES = 2**31
+_LARGEST_OUTPUT_BYTES = 2**28
+_SHOWN_BYTES, _SHOWN_LINES = 4_000, 20
+_UNTESTED = {
+    "event.*": "a program cannot be given event-driven loads",
+    "map.*": "the unit is given no movement area",
+    "pulse.*": "the program's capture has no edges",
+}
+
+
+class ProgramTarget(Target):
+    """``installed`` are the settings that it has when it is given none."""
+
+    wall_s_per_s = 0.01
+    lateness_us = 0
+    has_status = False
+
+    def __init__(self, command: str, installed: Settings, patience_s: float | None = None) -> None:
+        self._arguments = _split(command)
+        self._installed, self._patience_s = installed, patience_s or PATIENCE_S
+        self._takes_settings = "{settings}" in self._arguments
+        self.repeats = any("{seed}" in argument for argument in self._arguments)
+        self.description = f"program {printable(_title(self._arguments))}"
+
+    def cannot_be(self, settings: Settings) -> str:
+        keys = (key for key in settings.stated if key != "seed")
+        changed = [key for key in keys if getattr(settings, key) != getattr(self._installed, key)]
+        if self._takes_settings or not changed:
+            return ""
+        what = f"be a {settings.device}" if "device" in changed else f"change its {changed[0]}"
+        return f"the unit cannot {what}: the command has no {{settings}}"
+
+    def playable(self, stimulus: Stimulus) -> Stimulus:
+        if cause := self.cannot_be(stimulus.settings):
+            raise InputError(f"{cause}; add that, or say in a profile how the unit is set")
+        return replace(
+            stimulus,
+            source=lambda: (event for event in stimulus.source() if isinstance(event, Word)),
+            untested=_UNTESTED,
+        )
+
+    def run(
+        self, stimulus: Stimulus, rules: RuleSet, on_tick: OnTick | None = None
+    ) -> Iterator[Frame]:
+        """The program keeps to rules of its own."""
+        with tempfile.TemporaryDirectory(prefix="squitter-") as name:
+            words, capture, output = (Path(name, f) for f in ("words.csv", "capture.csv", "output"))
+            with words.open("w", encoding="ascii", newline="") as file:
+                write_word_log(file, (e for e in stimulus.events() if isinstance(e, Word)))
+            trouble = self._execute(self._filled(stimulus, words, capture), capture, output)
+            if trouble:
+                raise self._error(ProgramError, trouble, output)
+            if not _size(capture):
+                raise self._error(NothingWritten, "wrote nothing to {capture}", output)
+            try:
+                frames = list(read_capture(capture))
+            except InputError as error:
+                cause = str(error).replace(str(capture), "{capture}")
+                raise self._error(ProgramError, f"wrote a bad capture: {cause}", output) from None
+            if not frames:
+                raise self._error(NothingWritten, "wrote no frame to {capture}", output)
+            if frames[0].source == UNTIMED:
+                raise self._error(ProgramError, "wrote frames without their times", output)
+        for frame in frames:
+            if on_tick:
+                on_tick(min(frame.time_us, stimulus.duration_us))
+            yield frame
+        if on_tick:
+            on_tick(stimulus.duration_us)
+
+    def status(self) -> dict[str, Any]:
+        return {}
+
+    def _filled(self, stimulus: Stimulus, words: Path, capture: Path) -> list[str]:
+        settings, duration = stimulus.settings, f"{stimulus.duration_us / SECOND:.12g}"
+        values = {"words": words, "capture": capture, "duration": duration, "seed": settings.seed}
+        keys = (key for key in UNIT_KEYS if getattr(settings, key) is not None)
+        assignments = [settings.assignment(key) for key in keys]
+        return [
+            filled
+            for argument in self._arguments
+            for filled in (
+                assignments
+                if argument == "{settings}"
+                else [_PLACEHOLDER.sub(lambda found: str(values.get(found[1], found[0])), argument)]
+            )
+        ]
+
+    def _execute(self, arguments: list[str], capture: Path, output: Path) -> str:
+        """Returns what went wrong, if anything did."""
+        try:
+            with output.open("wb") as file:
+                process = subprocess.Popen(
+                    arguments,
+                    stdin=subprocess.DEVNULL,
+                    stdout=file,
+                    stderr=file,
+                    start_new_session=True,
+                )
+        except OSError as error:
+            return f"cannot be started: {error.strerror}"
+        try:
+            trouble = self._wait(process, capture, output)
+        finally:
+            _end(process)
+        if trouble or not process.returncode:
+            return trouble
+        if process.returncode < 0:
+            return f"was killed by {signal.strsignal(-process.returncode) or 'a signal'}"
+        return f"ended with exit status {process.returncode}"
+
+    def _wait(self, process: subprocess.Popen[bytes], capture: Path, output: Path) -> str:
+        started_s = grew_s = time.monotonic()
+        size = 0
+        while True:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(min(_LOOK_S, self._patience_s))
+                return ""
+            now_s = time.monotonic()
+            if _size(capture) != size:
+                size, grew_s = _size(capture), now_s
+            if size > _LARGEST_CAPTURE_BYTES or _size(output) > _LARGEST_OUTPUT_BYTES:
+                return "was stopped: it writes without end"
+            if now_s - grew_s > self._patience_s:
+                idle = f"it has not ended, and wrote no frame for {self._patience_s:g} s"
+                return f"hangs: {idle}. If it is only slow, raise --timeout"
+            if now_s - started_s > _MOST_PATIENCES * self._patience_s:
+                return (
+                    f"hangs: it has not ended in {now_s - started_s:.0f} s. --timeout raises that"
+                )
+
+    def _error(self, kind: type[ProgramError], trouble: str, output: Path) -> ProgramError:
+        with output.open("rb") as file:
+            file.seek(max(_size(output) - _SHOWN_BYTES, 0))
+            lines = file.read(_SHOWN_BYTES).decode(errors="replace").splitlines()[-_SHOWN_LINES:]
+        said = "".join(f"\n  {printable(line)}" for line in lines)
+        return kind(f"the {self.description} {trouble}{'. It said:' if said else ''}{said}")
+
+
+def _split(command: str) -> list[str]:
+    try:
+        lexer = shlex.shlex(command, posix=True)
+        lexer.whitespace_split, lexer.commenters = True, ""
+        lexer.escape = "" if os.name == "nt" else lexer.escape  # there it parts folders
+        arguments = list(lexer)
+    except ValueError as error:
+        raise InputError(f"exec: the command cannot be split: {str(error).lower()}") from None
+    named = {name for argument in arguments for name in _PLACEHOLDER.findall(argument)}
+    for name in named.difference(_PLACEHOLDERS):  # any other braces are the program's own
+        if meant := difflib.get_close_matches(name.lower(), _PLACEHOLDERS, 1, 0.8):
+            raise InputError(f"exec: {{{name}}} is no placeholder; did you mean {{{meant[0]}}}?")
+    if "capture" not in named:
+        raise InputError('exec: the command needs {capture}, as in "exec:./unit {words} {capture}"')
+    if "settings" in named and "{settings}" not in arguments:
+        raise InputError("exec: {settings} becomes several arguments, so it must stand alone")
+    if not shutil.which(arguments[0]):
+        cause = "is not executable" if Path(arguments[0]).is_file() else "no such program"
+        here = Path(arguments[0]).is_file() and Path(arguments[0]).name == arguments[0]
+        raise InputError(f"in this folder, write ./{arguments[0]}" if here else cause, arguments[0])
+    return arguments
+
+
+def _title(arguments: list[str]) -> str:
+    """The file that says most: a script rather than its interpreter."""
+    files = [each for each in arguments[1:3] if len(each) < 200 and os.path.isfile(each)]
+    return Path((files or arguments)[0]).name
+
+
+def _size(path: Path) -> int:
+    return path.stat().st_size if path.is_file() else 0
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    """With whatever it has started."""
+    with contextlib.suppress(OSError):
+        os.killpg(process.pid, signal.SIGKILL) if hasattr(os, "killpg") else process.kill()
+    process.wait()

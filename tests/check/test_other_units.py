@@ -1,0 +1,161 @@
+"""A transponder that is not our firmware: its habits pass when declared, and its faults fail."""
+
+import tomllib
+
+import pytest
+
+from bench._foreign_runs import false_alarms, only_words, profile_for, sent
+from squitterbench.model.profile import Profile
+from tests.check.captures import Capture, failed, run, scenario, stimulus_of
+
+FULL = "selected_altitude_ft=12000, gnss_height_ft=35200, vertical_rate_fpm=1500"
+CRUISE = scenario(60, flight=FULL)
+TAXI = scenario(40, flight="on_ground=true")
+GAPS = [
+    f"at={3 + 5.13 * n + back:.2f}, {do}='position'"
+    for n in range(16)
+    for back, do in ((0, "fail"), (3.5, "restore"))
+]
+OUTAGES = scenario(90, *GAPS, flight=FULL)
+
+
+def unit(text, seed=1, **switches):
+    stimulus = only_words(stimulus_of(text))
+    return Capture(tuple(sent(stimulus, switches, seed)), stimulus)
+
+
+# The seeds after the range found readings that the specification does not give.
+@pytest.mark.parametrize("seed", [*range(8), 16, 23, 47, 60])
+def test_random_habits_raise_no_false_alarm(seed, tmp_path):
+    assert false_alarms(seed, tmp_path) == []
+
+
+@pytest.mark.parametrize(
+    "habit", [{"capability_7": True}, {"replies": True}, {"position_lag": 0.19}]
+)
+@pytest.mark.parametrize("text", [scenario(60, "at=9, ident=true"), TAXI], ids=["air", "ground"])
+def test_some_habits_need_no_profile(habit, text):
+    capture = unit(text, **habit)
+    assert failed(capture.check()) == failed(capture.blind().check()) == set()
+    assert failed(capture.blind().check(recording=True)) == set()
+
+
+def test_the_lag_of_a_position_is_given_in_seconds():
+    verdict = unit(CRUISE, position_lag=0.15).check()["airborne_position.content"]
+    assert verdict.lag_s == pytest.approx(0.15, abs=0.02)
+    assert "lag 0.1" in verdict.measured
+    assert "airborne_position.content" in failed(unit(CRUISE, position_lag=0.25).check())
+
+
+def test_replies_are_counted_and_hide_no_missing_squitter():
+    result = unit(CRUISE, replies=True).check()
+    squitters = len(result.sent("acquisition"))
+    assert 60 / 1.2 <= squitters <= 60 / 0.8
+    assert result.to_json()["replies"] == sum(len(f.data) == 7 for f in result.captured) - squitters
+    silent = unit(CRUISE, replies=True, never_sends=["acquisition"]).check()
+    assert "acquisition.interval" in failed(silent)
+
+
+@pytest.mark.parametrize(
+    ("text", "switches", "requirement"),
+    [
+        (CRUISE, {"acquisition_period": 0.5}, "acquisition.interval"),
+        (CRUISE, {"acquisition_period": 0.75}, "acquisition.interval"),
+        (CRUISE, {"acquisition_period": 1.3, "replies": True}, "acquisition.interval"),
+        (TAXI, {"acquisition_on_ground": True}, "acquisition.stop"),
+        (TAXI, {"acquisition_on_ground": True, "replies": True}, "acquisition.stop"),
+        (
+            scenario(40, "at=9, standby=true, by='word'"),
+            {"replies_in_standby": True},
+            "standby.silence",
+        ),
+        (CRUISE, {"wrong_polynomial": True}, "frame.crc"),
+        (scenario(20, unit="sil=3, sda=2"), {"sends_zero_sil_sda": True}, "unit.settings"),
+        ("case1", {"velocity_stops_with_position": True}, "velocity.stop"),
+    ],
+)
+def test_a_fault_fails_its_own_requirement_alone(text, switches, requirement):
+    # A wrong period is also not uniform in the window, and may make the first frame late.
+    beside = (
+        {"acquisition.random", "acquisition.start"} if "acquisition_period" in switches else set()
+    )
+    assert failed(unit(text, **switches).check()) - beside == {requirement}
+
+
+def test_a_wrong_stop_is_consistent_with_no_rule_set():
+    assert unit("case1", velocity_stops_with_position=True).check().consistent_with == ()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_an_early_stop_is_never_blamed_on_the_rate(seed):
+    capture = unit("case10", seed, shift={"identification_stop": -10})
+    assert failed(capture.check()) == {"identification.stop"}
+
+
+def test_a_bad_parity_shows_the_right_one():
+    right, wrong = (unit(CRUISE, wrong_polynomial=is_wrong) for is_wrong in (False, True))
+    reason = wrong.blind().check()["frame.crc"].first_offence.reason
+    assert reason.endswith(f"should be {right.frames[0].data[-3:].hex().upper()}")
+
+
+@pytest.mark.parametrize(
+    "stated",
+    ["address='DB1090'", "sil=3", "sda=2", "nic_baro=true", "single_antenna=true", "category='A3'"],
+)
+def test_a_stated_default_is_judged(stated):
+    capture = unit(scenario(12), sends_zero_sil_sda=True)
+    assert failed(capture.check()) == set()
+    assert failed(capture.against(scenario(12, unit=stated)).check()) == {"unit.settings"}
+
+
+@pytest.mark.parametrize(
+    ("habit", "beyond"),
+    [
+        ({"timer_tick": 0.1}, {"shift": {"position_clear": 0.25}}),
+        ({"register_load": 0.2}, {"shift": {"position_clear": -0.3}}),
+        ({"register_load": 0.3}, {"register_load": 0.8}),
+        ({"boot": 3}, {"boot": 5}),
+        ({"fine_position": False}, {"position_lag": 0.5}),
+        ({"strict_alternation": False}, {"even_only": True, "strict_alternation": True}),
+        ({"never_sends": ("target_state",)}, {"never_sends": ("target_state", "velocity")}),
+        ({"loss": 0.02}, {"loss": 0.15}),
+    ],
+)
+def test_a_habit_passes_only_when_declared_and_excuses_nothing_beyond(habit, beyond):
+    text = TAXI if "fine_position" in habit else OUTAGES
+    capture, profile = unit(text, **habit), profile_for(habit)
+    undeclared, declared = capture.check(advise=True), capture.check(profile=profile)
+
+    assert failed(declared) == set() != failed(undeclared)
+    assert {v.id for v in declared.verdicts if v.by_profile} == failed(undeclared)
+    hinted = {}
+    for verdict in undeclared.failures:
+        hinted |= tomllib.loads(f"hint = {{{verdict.hint}}}")["hint"]
+    assert hinted.keys() == habit.keys() or (habit.keys(), hinted.keys()) == (
+        {"register_load"},
+        {"timer_tick"},
+    )
+    assert capture.check(profile=profile_for(hinted)).passed
+    assert not unit(OUTAGES, **habit | beyond).check(profile=profile).passed
+
+
+def test_a_fault_gets_no_hint():
+    result = unit("case1", velocity_stops_with_position=True).check(advise=True)
+    assert [verdict.hint for verdict in result.failures] == [""]
+
+
+def test_a_message_that_is_sent_after_all_is_judged_in_full():
+    profile = Profile("wrong", never_sends=("velocity",))
+    result = unit("case1", velocity_stops_with_position=True).check(profile=profile)
+    assert failed(result) == {"velocity.stop"}
+
+
+def test_the_height_difference_is_held_as_long_as_any_velocity_field():
+    losses = [
+        f"at={1 + 5.13 * n + back:.2f}, {do}='gnss_height'"
+        for n in range(8)
+        for back, do in ((0, "fail"), (4, "restore"))
+    ]
+    text = scenario(45, *losses, flight=FULL)
+    assert failed(unit(text).check()) == failed(run(text).check()) == set()
+    assert failed(unit(text, shift={"velocity_clear": -0.6}).check()) == {"velocity.field_clear"}
