@@ -17,7 +17,7 @@ from squitterbench.suite import Basis, Findings, Plan, Rig
 from squitterbench.targets import open_target
 from tests.units import transponder
 
-_SEEDS = range(20_000, 20_500)  # apart from those of the tests
+_SEEDS = range(20_000, 20_500)
 _TRIES = 20
 # What the unit is switched to do, and the requirements that must fail for it.
 _UNITS = {

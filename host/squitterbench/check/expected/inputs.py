@@ -16,6 +16,7 @@ from squitterbench.model.spans import ALWAYS, FOREVER, Spans
 from squitterbench.model.stimulus import BUSES, Load, Standby, Stimulus, Word
 
 _ONE_BURST_US = 50 * MS  # the words of one fix are no further apart
+_SURELY_ONE_US = 15 * MS  # four words on a low-speed bus
 _RAGGED_US = (_ONE_BURST_US, 10 * MS)
 _POSITION = ("latitude", "longitude", "latitude_fine", "longitude_fine")
 _STILL_A_PAIR_US = 2_600 * MS
@@ -41,11 +42,13 @@ class Inputs:
         self._requests: list[Standby] = []
         self._is_vehicle = stimulus.settings.device == "vehicle"
         self._labels = self._read(stimulus)
+        self._fix_spread_us = _ONE_BURST_US
         self._derive()
 
     def heard(self, *, since_us: int = 0, fine_position: bool = True) -> "Inputs":
-        """As a unit has them that wakes late, or that ignores the fine position words."""
+        """For a unit that is strict about a fix, and may wake late or ignore its fine words."""
         other = copy(self)
+        other._fix_spread_us = _SURELY_ONE_US
         other._labels = {
             name: series.since(since_us if fine_position or "_fine" not in name else FOREVER)
             for name, series in self._labels.items()
@@ -119,7 +122,9 @@ class Inputs:
 
     def _read_fixes(self) -> Series:
         latitudes, longitudes = self["latitude"], self["longitude"]
-        found, index = _nearest(longitudes, latitudes.times_us)
+        found, index = _nearest(longitudes, latitudes.times_us, self._fix_spread_us)
+        spreads_us = np.abs(latitudes.times_us[found] - longitudes.times_us[index])
+        self.has_loose_fixes = bool((spreads_us > _SURELY_ONE_US).any())
         times_us = np.maximum(latitudes.times_us[found], longitudes.times_us[index])
         north, east = latitudes.values[found], longitudes.values[index]
         self.latitudes_deg: Values = north
@@ -131,7 +136,9 @@ class Inputs:
         self.coarse_fixes = np.zeros(len(times_us), bool)  # those that lack a fine word
         fixes = Series(times_us)
         for degrees, fine in ((north, self["latitude_fine"]), (east, self["longitude_fine"])):
-            found, index = _nearest(fixes, fine.times_us)  # each belongs to one fix alone
+            found, index = _nearest(
+                fixes, fine.times_us, _ONE_BURST_US
+            )  # each belongs to one fix alone
             degrees[index] += fine.values[found]
             self.coarse_fixes |= np.bincount(index, minlength=len(fixes)) == 0
         return fixes
@@ -194,12 +201,12 @@ def _count_within(series: Series, times_us: Times, reach_us: int) -> Times:
     return np.searchsorted(series.times_us, times_us + reach_us) - before
 
 
-def _nearest(series: Series, times_us: Times) -> tuple[Mask, Times]:
+def _nearest(series: Series, times_us: Times, reach_us: int) -> tuple[Mask, Times]:
     """Which of these times have a word of ``series`` in the same burst, and its index."""
     theirs_us = np.concatenate([[-FOREVER], series.times_us, [FOREVER]])
     after = np.searchsorted(theirs_us, times_us)
     index = after - (times_us - theirs_us[after - 1] < theirs_us[after] - times_us)
-    found = np.abs(theirs_us[index] - times_us) <= _ONE_BURST_US
+    found = np.abs(theirs_us[index] - times_us) <= reach_us
     return found, index[found] - 1
 
 
@@ -213,7 +220,8 @@ class Hearings(NamedTuple):
     @classmethod
     def of(cls, inputs: Inputs, leeway: Leeway) -> "Hearings":
         profile = leeway.profile
-        late = [inputs.heard(since_us=profile.boot_us + leeway.timer_us)] if profile.boot_us else []
-        by_time = (inputs, *late)
+        awake_us = profile.boot_us and profile.boot_us + leeway.timer_us
+        strict = [inputs.heard(since_us=awake_us)] if awake_us or inputs.has_loose_fixes else []
+        by_time = (inputs, *strict)
         coarse = [] if profile.fine_position else [i.heard(fine_position=False) for i in by_time]
         return cls(inputs, by_time, (*by_time, *coarse))

@@ -1,5 +1,7 @@
 """The caps on how many extended squitters a unit sends."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from squitterbench.check.timeline import Sent
@@ -9,6 +11,7 @@ from squitterbench.model.limits import AVERAGING_US, SECOND
 from squitterbench.model.spans import Spans
 
 _NEAR_THE_CAP = 5.8  # a second; all the airborne messages at their usual rates come to 5.6
+_LEANING = 5.0
 _RUSH_US = 20 * SECOND
 
 
@@ -52,10 +55,26 @@ def crowded(extended: list[Sent], loss: float) -> Spans:
         for frame, count in zip(extended, counts_within(extended, AVERAGING_US), strict=True)
         if count > per_second * min(frame.time_us - start_us + SECOND, AVERAGING_US) / SECOND
     )
-    return near | Spans(
+    # Leaning to long intervals, a unit with a hurried message stays well below the cap.
+    hurried = Spans(
+        (before.time_us, frame.time_us + 1)
+        for message in ("operational_status", "aircraft_status")
+        for before, frame in pairwise(frame for frame in extended if frame.message == message)
+        if frame.time_us - before.time_us < SECOND
+    )
+    busy = Spans(
         (frame.time_us - _RUSH_US, frame.time_us + SECOND)
         for frame, count in zip(extended, counts_within(extended, _RUSH_US), strict=True)
-        if count > per_second * _RUSH_US / SECOND
+        if count > _LEANING * (1 - loss) * _RUSH_US / SECOND
+    )
+    return (
+        near
+        | (hurried & busy)
+        | Spans(
+            (frame.time_us - _RUSH_US, frame.time_us + SECOND)
+            for frame, count in zip(extended, counts_within(extended, _RUSH_US), strict=True)
+            if count > per_second * _RUSH_US / SECOND
+        )
     )
 
 

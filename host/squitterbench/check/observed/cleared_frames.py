@@ -76,7 +76,8 @@ class _Dealer:
         self._gaps_count = not (leeway.recording and expected)  # then the input is the better guide
         # Where frames may be lost, a gap of whole intervals is far less wrong than any other.
         self._wrong = _BEYOND_LOSS if leeway.profile.loss else 1
-        self._memory_us = 2 * self._shortest_us if leeway.profile.loss else self._longest_us
+        two_us = HALF_SECOND.shortest_us + self._shortest_us
+        self._memory_us = two_us if leeway.profile.loss else self._longest_us
         self._sending = [expected.sending(message) for message in _PAIR] if expected else None
         self._may_be_zeros = list(_may_be_zeros(expected)) if expected else []
 
