@@ -3,19 +3,16 @@
 import json
 import math
 from collections.abc import Iterator
-from dataclasses import replace
-from heapq import merge
 from pathlib import Path
 from typing import Any
 
-from squitterbench.board.boardfile import Board
+from squitterbench.board.boardfile import Board, Receiver
 from squitterbench.feed import scenario_from_dict
 from squitterbench.model.stimulus import Stimulus, Word
 from squitterfw.area.movement_map import MOST_VERTICES
 
-WORD_US = 360  # 32 bits and a gap of 4, at 100 kbit/s
 COG_RADIUS_DEG = 0.02
-_BITS_PER_SECOND = {"high": 100_000, "low": 12_500}
+_BIT_US = {"high": 10, "low": 80}
 
 
 def flight(duration_s: float) -> Stimulus:
@@ -56,36 +53,22 @@ def words_of(stimulus: Stimulus) -> list[Word]:
     return [event for event in stimulus.events() if isinstance(event, Word)]
 
 
-def with_full_bus(stimulus: Stimulus) -> Stimulus:
-    """The gnss bus repeats its latest words back to back. The other buses are as they were."""
-    words = words_of(stimulus)
-
-    def repeated() -> Iterator[Word]:
-        coming = [word for word in reversed(words) if word.bus == "gnss"]
-        latest: dict[int, int] = {}
-        time_us = 0
-        while time_us <= stimulus.duration_us:
-            while coming and coming[-1].time_us <= time_us:
-                word = coming.pop().word
-                latest[word & 0xFF] = word
-            for word in latest.values():
-                yield Word(time_us, "gnss", word)
-                time_us += WORD_US
-
-    others = [word for word in words if word.bus != "gnss"]
-    return replace(stimulus, source=lambda: merge(repeated(), others, key=lambda w: w.time_us))
+def one_after_another(words: list[Word], board: Board) -> Iterator[tuple[Word, Receiver]]:
+    """Each with the time of its first bit. A word waits until its bus is free."""
+    for receiver in board.arinc:
+        free_us = 0
+        for word in words:
+            if word.bus == receiver.bus:
+                free_us = max(free_us, word.time_us)
+                yield word._replace(time_us=free_us), receiver
+                free_us += 36 * _BIT_US[receiver.speed]
 
 
 def on_the_wires(words: list[Word], board: Board) -> Iterator[tuple[int, int, bool]]:
-    """Pin changes for `Emulator.play`. A word waits until its bus is free."""
-    for receiver in board.arinc:
-        bit_ns = 1_000_000_000 // _BITS_PER_SECOND[receiver.speed]
-        at_ns = 0
-        for word in words:
-            if word.bus == receiver.bus:
-                at_ns = max(at_ns, word.time_us * 1000)
-                for bit in range(32):
-                    pin = receiver.a if word.word >> bit & 1 else receiver.b
-                    yield at_ns + bit * bit_ns, pin, True
-                    yield at_ns + bit * bit_ns + bit_ns // 2, pin, False
-                at_ns += 36 * bit_ns
+    """Pin changes for `Emulator.play`."""
+    for word, receiver in one_after_another(words, board):
+        bit_ns = 1000 * _BIT_US[receiver.speed]
+        for bit in range(32):
+            pin = receiver.a if word.word >> bit & 1 else receiver.b
+            yield 1000 * word.time_us + bit * bit_ns, pin, True
+            yield 1000 * word.time_us + bit * bit_ns + bit_ns // 2, pin, False

@@ -30,10 +30,10 @@ def replay(name: str) -> dict[str, list[int]]:
         kinds[calls], costs_us[calls] = kind, cost_us
         calls += 1
 
-    def timed_take_due(now_us: int) -> int | None:
+    def timed_take_due(now_us: int, has_whole_fix: bool) -> int | None:
         nonlocal planning_us
         began_us = ticks_us()
-        message = take_due(now_us)
+        message = take_due(now_us, has_whole_fix)
         planning_us = ticks_diff(ticks_us(), began_us)
         return message
 

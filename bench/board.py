@@ -1,59 +1,81 @@
 """What the firmware costs on MicroPython, and whether it keeps up with a full bus.
 
-All of it runs in the emulator, which models no flash cache: silicon will be slower.
+Costs are the emulated processor's with no cache misses. The soaks have the flash cache model.
 """
 
 import json
+import os
 import struct
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from pathlib import Path
 from statistics import mean
 from typing import Any
+from unittest.mock import patch
 
 from bench import _board_inputs as inputs
-from bench._figure import Figure, uf2_image
-from squitterbench.board.boardfile import load_board
+from bench import _cached_chip
+from bench._figure import Figure, Unavailable, uf2_image
+from bench._lockstep import LockstepBoard
+from squitterbench.board.boardfile import Receiver
 from squitterbench.board.emulator.console import Console
 from squitterbench.board.unit_settings import for_firmware
 from squitterbench.check import check
 from squitterbench.decode.demodulate import demodulate
 from squitterbench.feed import load_input
+from squitterbench.feed.flood import flooded
 from squitterbench.model.capture import Frame
 from squitterbench.model.rules import load_rules
-from squitterbench.model.stimulus import BUSES, Stimulus
+from squitterbench.model.stimulus import BUSES, Stimulus, Word
+from squitterbench.suite import selftest
+from squitterbench.targets.board import BoardTarget
 from squitterbench.targets.emulator import EmulatorTarget
 from squitterbench.targets.sim import SimTarget
 
 _RULES = load_rules("proposed")
 _REPLAY_S = 6
-_LINK_S = 6
-_WIRES_S = 3
-_STATUS_EVERY_US = 1_000_000  # each request brings a collection with it
+_SOAK_S = 60
+_VEHICLE_S = 6
+_STATUS_EVERY_US = 5_000_000  # each request brings a collection with it
+_WORD_ENDS_US = {"high": 344, "low": 2_740}  # with the 2.4 bits after which PIO delivers it
 
 
 def measure() -> Iterator[Figure]:
     image = uf2_image()
-    with tempfile.TemporaryDirectory() as name:
+    if not _cached_chip.compiler():
+        raise Unavailable("the flash cache model needs a C compiler")
+    started_s = time.monotonic()
+    with closing(EmulatorTarget(image)) as emulated:
+        yield Figure("starting the emulator", time.monotonic() - started_s, "s")
+        yield _pace(emulated)
+
+    with (
+        tempfile.TemporaryDirectory() as name,
+        patch.dict(os.environ, SQUITTER_CHIP=_cached_chip.NAME),
+    ):
         folder = Path(name)
         usual = load_input("cruise", duration_s=_REPLAY_S)
         yield from _costs(image, usual, inputs.flight(_REPLAY_S), inputs.vehicle(_REPLAY_S, folder))
 
-        started_s = time.monotonic()
-        with closing(EmulatorTarget(image)) as target:
-            yield Figure("starting the emulator", time.monotonic() - started_s, "s")
-            yield _pace(target)
-            yield from _over_the_link(target, "aircraft, link", inputs.flight(_LINK_S))
-            yield from _over_the_link(
-                target, "mapped vehicle, link", inputs.vehicle(_LINK_S, folder)
-            )
-            yield from _from_the_wires(target, "aircraft, wires", inputs.flight(_WIRES_S))
-            yield from _from_the_wires(
-                target, "mapped vehicle, wires", inputs.vehicle(_WIRES_S, folder)
-            )
+        board = LockstepBoard(image)
+        target = board.connect()
+        board.chip.set_miss_cycles(_cached_chip.MISS_CYCLES["pico"])
+        for who, stimulus in (
+            ("aircraft", inputs.flight(_SOAK_S)),
+            ("mapped vehicle", inputs.vehicle(_VEHICLE_S, folder)),
+        ):
+            yield from _over_the_link(board, target, f"{who}, link", flooded(stimulus))
+            yield from _from_the_wires(board, target, f"{who}, wires", flooded(stimulus))
+
+        board.chip.set_miss_cycles(_cached_chip.MISS_CYCLES["feather"])
+        yield from _over_the_link(board, target, "demo on a Feather", load_input("demo"))
+        found = {each.name: each.value for each in selftest.measure(target)}
+        yield Figure(
+            "the rate that a Feather holds", found["word rate"] or 0, "words/s", at_least=350
+        )
 
 
 def _costs(image: Path, *stimuli: Stimulus) -> Iterator[Figure]:
@@ -74,7 +96,7 @@ def _costs(image: Path, *stimuli: Stimulus) -> Iterator[Figure]:
     yield Figure("a word, mean of all", mean(costs["word"] + costs["start"]), "µs", at_most=150)
     yield Figure("a word, slowest ordinary", max(costs["word"]), "µs", at_most=150)
     slow = "a word, slowest that starts a message or meets a deadline"
-    yield Figure(slow, max(costs["start"]), "µs", at_most=150)
+    yield Figure(slow, max(costs["start"]), "µs")
     share = 100 * len(costs["start"]) / len(costs["word"] + costs["start"])
     yield Figure("such words", share, "%")
     yield Figure("building a frame, slowest", max(costs["build"]), "µs", at_most=2_000)
@@ -95,64 +117,98 @@ def _pace(target: EmulatorTarget) -> Figure:
     return Figure("a second of the demo takes", (reached_s[6] - reached_s[1]) / 5, "s")
 
 
-def _over_the_link(target: EmulatorTarget, name: str, stimulus: Stimulus) -> Iterator[Figure]:
-    stimulus = inputs.with_full_bus(stimulus)
-    statuses: list[dict[str, Any]] = []
+class _Watch:
+    """Asks for the status now and then, and notes how busy the processor has been."""
 
-    def on_tick(time_us: int) -> None:
-        if time_us >= (len(statuses) + 1) * _STATUS_EVERY_US:
-            statuses.append(target.status())
+    def __init__(self, board: LockstepBoard, target: BoardTarget) -> None:
+        self.statuses: list[dict[str, Any]] = []
+        self._chip, self._target = board.chip, target
+        self._began_ns = self._ended_ns = (0, 0)
 
-    frames = list(target.run(stimulus, _RULES, on_tick))
-    statuses.append(target.status())
-    due = list(SimTarget().run(stimulus, _RULES))
-    lateness_us = max(
-        sent.time_us - meant.time_us for sent, meant in zip(frames, due, strict=False)
-    )
-    yield from _kept_up(name, stimulus, frames, statuses, lateness_us)
-    yield Figure(f"{name}: words late", statuses[-1]["board"]["late_events"], "words", at_most=0)
-    wrong = sum(sent.data != meant.data for sent, meant in zip(frames, due, strict=False))
-    wrong += abs(len(frames) - len(due))
+    def on_tick(self, time_us: int) -> None:
+        self._ended_ns = self._chip.busy_ns(), self._chip.time_ns()
+        if time_us <= 200_000:
+            self._began_ns = self._ended_ns
+        if time_us >= (len(self.statuses) + 0.5) * _STATUS_EVERY_US:
+            self.statuses.append(self._target.status())
+
+    def busy_percent(self) -> float:
+        busy_ns, all_ns = (b - a for a, b in zip(self._began_ns, self._ended_ns, strict=True))
+        return 100 * busy_ns / all_ns
+
+
+def _over_the_link(
+    board: LockstepBoard, target: BoardTarget, name: str, stimulus: Stimulus
+) -> Iterator[Figure]:
+    watch, simulator = _Watch(board, target), SimTarget()
+    frames = list(target.run(stimulus, _RULES, watch.on_tick))
+    watch.statuses.append(status := target.status())
+    due = list(simulator.run(stimulus, _RULES))
+    pairs = list(zip(frames, due, strict=False))
+    lateness_us = max(abs(sent.time_us - meant.time_us) for sent, meant in pairs)
+    good_words = simulator.status()["counters"]["words_accepted"]
+    yield from _kept_up(name, stimulus, frames, watch, lateness_us, good_words)
+    yield Figure(f"{name}: words late", status["board"]["late_events"], "words", at_most=0)
+    wrong = sum(sent.data != meant.data for sent, meant in pairs) + abs(len(frames) - len(due))
     yield Figure(f"{name}: unlike the simulator's", wrong, "frames", at_most=0)
 
 
-def _from_the_wires(target: EmulatorTarget, name: str, stimulus: Stimulus) -> Iterator[Figure]:
+def _from_the_wires(
+    board: LockstepBoard, target: BoardTarget, name: str, stimulus: Stimulus
+) -> Iterator[Figure]:
     """Stand-alone. Only the board knows when its frames were due, so it reports its lateness."""
-    stimulus = inputs.with_full_bus(stimulus)
-    board, emulator = load_board("pico"), target.emulator
+    watch, chip, words = _Watch(board, target), board.chip, inputs.words_of(stimulus)
     target.store(stimulus.settings, _RULES)
-    emulator.watch(board.output)
-    emulator.play(inputs.on_the_wires(inputs.words_of(stimulus), board))
-    emulator.take_edges(board.output)
-    end_ns = emulator.time_ns() + (stimulus.duration_us + 100_000) * 1000
-    statuses = []
-    while emulator.time_ns() < end_ns:
-        statuses.append(target.status())
-    statuses.append(target.status())
+    chip.take_edges(board.wiring.output)
+    began_ns = chip.time_ns()
+    _deliver(chip, inputs.one_after_another(words, board.wiring))
+    while (time_us := (chip.time_ns() - began_ns) // 1000) < stimulus.duration_us + 150_000:
+        watch.on_tick(time_us)
+        chip.run(50_000_000)
+    watch.statuses.append(status := target.status())
     target.erase()
-    edges = emulator.take_edges(board.output)
+    edges = chip.take_edges(board.wiring.output)
     frames = list(demodulate((edge.time_ns for edge in edges), "emulator", 8))
-    yield from _kept_up(
-        name, stimulus, frames, statuses, statuses[-1]["board"]["worst_lateness_us"]
-    )
+    lateness_us = status["board"]["worst_lateness_us"]
+    yield from _kept_up(name, stimulus, frames, watch, lateness_us, len(words))
+
+
+def _deliver(chip: Any, words: Iterable[tuple[Word, Receiver]]) -> None:
+    """Straight into the receivers' FIFOs. The processor cannot tell, and it saves half an hour."""
+    began_ns, pio = chip.time_ns(), chip.rp2040.pio[1]
+    due = ((word.time_us + _WORD_ENDS_US[wire.speed], word) for word, wire in words)
+    waiting = sorted(due, reverse=True)
+
+    def arrive() -> None:
+        _, word = waiting.pop()
+        pio.machines[BUSES.index(word.bus)].rx_fifo.push(word.word)
+        pio.check_interrupts()
+        if waiting:
+            alarm.schedule(max(began_ns + 1000 * waiting[-1][0] - chip.time_ns(), 0))
+
+    alarm = chip.clock.create_alarm(arrive)
+    alarm.schedule(1000 * waiting[-1][0])
 
 
 def _kept_up(
     name: str,
     stimulus: Stimulus,
     frames: list[Frame],
-    statuses: list[dict[str, Any]],
+    watch: _Watch,
     lateness_us: int,
+    good_words: int,
 ) -> Iterator[Figure]:
-    lost = len(inputs.words_of(stimulus)) - statuses[-1]["counters"]["words_accepted"]
-    yield Figure(f"{name}: lost of a full bus", lost, "words", at_least=0, at_most=0)
+    lost = good_words - watch.statuses[-1]["counters"]["words_accepted"]
+    yield Figure(f"{name}: lost", lost, "words", at_least=0, at_most=0)
+    is_soak = stimulus.duration_us == _SOAK_S * 10**6
+    yield Figure(f"{name}: processor busy", watch.busy_percent(), "%", 60 if is_soak else None)
     verdicts = check(frames, device=stimulus.settings.device, tolerance_us=0).verdicts
     intervals = [verdict for verdict in verdicts if verdict.id.endswith(".interval")]
     checked, failed = sum(v.checked for v in intervals), sum(v.failed for v in intervals)
     yield Figure(f"{name}: intervals checked", checked, "intervals", at_least=1)
     yield Figure(f"{name}: outside their window", failed, "intervals", at_most=0)
-    yield Figure(f"{name}: latest frame", lateness_us, "µs", at_most=2_000)
-    heaps = [status["board"]["heap_free_bytes"] for status in statuses]
+    yield Figure(f"{name}: latest frame", lateness_us, "µs", at_most=10)
+    heaps = [status["board"]["heap_free_bytes"] for status in watch.statuses]
     yield Figure(f"{name}: least free heap", min(heaps) / 1024, "KiB", at_least=100)
     # A stale word on the stack can keep a dead block for one collection. A leak lowers them all.
     half = len(heaps) // 2

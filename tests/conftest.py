@@ -35,6 +35,10 @@ def shared_data():
 def uf2_image():
     if not os.environ.get("SQUITTER_UF2"):
         pytest.skip("SQUITTER_UF2 does not name a MicroPython image")
+    from bench import _cached_chip
+
+    if _cached_chip.compiler():  # several times faster; SQUITTER_CHIP="" keeps to rp2040py alone
+        os.environ.setdefault("SQUITTER_CHIP", _cached_chip.NAME)
     return Path(os.environ["SQUITTER_UF2"])
 
 

@@ -1,6 +1,6 @@
 """The transmitting subsystem: words in, frames out. It has no clock, and is handed the time."""
 
-from squitterfw import Any, const
+from squitterfw import Any, const, native
 from squitterfw.area.movement_map import MovementMap
 from squitterfw.inputs import labels, table
 from squitterfw.inputs.latest import Inputs
@@ -54,6 +54,7 @@ class Unit:
         self._ground_pin: bool | None = None
         self._now_us = self._review_us = self._safe_until_us = now_us
 
+    @native
     def take_word(self, bus: int, high: int, low: int, at_us: int) -> bool:
         """A word in wire order, as two halves: a whole one would be allocated on the heap.
 
@@ -73,7 +74,7 @@ class Unit:
         if now_us - self.next_us & MASK >= HALF:
             return 0
         now_us = self.catch_up(now_us)
-        message = self.schedule.take_due(now_us)
+        message = self.schedule.take_due(now_us, not self.registers.awaits_fix())
         if message is not None:
             length = self._build(message, now_us)
         else:

@@ -10,7 +10,9 @@ PICO_HEADER = {*range(23), 26, 27, 28}
 # From the makers' definitions that docs/boards.md lists: GPIOs on headers, then the LEDs.
 MAKERS = {
     "pico": (PICO_HEADER, {25}),
+    "pico2": (PICO_HEADER, {25}),
     "pico-w": (PICO_HEADER, set()),
+    "pico2-w": (PICO_HEADER, set()),
     "pico-icebreaker": (PICO_HEADER, {25}),
     "feather": ({0, 1, 2, 3, *range(6, 14), 18, 19, 20, *range(24, 30)}, {13}),
     "xiao": ({26, 27, 28, 29, 6, 7, 0, 1, 2, 4, 3}, {16, 17, 25}),
@@ -133,7 +135,7 @@ def test_refuses_by_key_and_cause(board_file, text, old, new, message):
 def test_an_unknown_name_lists_the_known_ones():
     assert load_board("PICO_W").name == "pico-w"
     with pytest.raises(InputError, match=r"built in are feather, pico, "):
-        load_board("pico2")
+        load_board("pico3")
 
 
 def test_boards_lists_a_files_pins(squitter, board_file):

@@ -127,3 +127,10 @@ def test_every_firmware_file_compiles():
     assert len(sources) > 30
     for source in sources:
         assert compile_module(source, source.name).startswith(b"M\x06")
+
+
+def test_interrupts_are_never_turned_off():
+    """On MicroPython 1.23, a sleep would then wait for ever for its alarm."""
+    sources = [source.read_text() for source in bundled.FIRMWARE_PACKAGE.rglob("*.py")]
+    assert sources
+    assert not any("disable_irq" in source for source in sources)

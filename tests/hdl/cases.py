@@ -10,7 +10,7 @@ from cocotb.task import bridge
 
 from tests.hdl import receiver
 from tests.hdl.frames import IDENTIFICATION, POSITION, SHORT, with_parity
-from tests.hdl.rig import Rig, wait_ns
+from tests.hdl.rig import Rig, case, wait_ns
 
 IDLE, MALFORMED, REFUSED, BUSY, STANDBY = 0xA0, 0x01, 0x02, 0x04, 0x08
 
@@ -33,7 +33,7 @@ DAMAGE = {
 }
 
 
-@cocotb.test
+@case
 async def starts_low_without_a_reset(dut):
     """Must come first: only then has nothing driven the reset pin."""
     assert get_sim_time() == 0
@@ -42,7 +42,7 @@ async def starts_low_without_a_reset(dut):
         assert (dut.ppm.value, dut.busy.value, dut.trigger.value) == (0, 0, 0)
 
 
-@cocotb.test
+@case
 async def both_lengths_back_to_back(dut):
     rig = await Rig.start(dut)
     # Alternating bits make the longest pulses.
@@ -51,10 +51,10 @@ async def both_lengths_back_to_back(dut):
     for frame in frames:
         await rig.send(frame)
     assert await rig.frames() == frames
-    assert rig.driver.faults == 0
+    assert rig.driver.faults() == 0
 
 
-@cocotb.test
+@case
 async def busy_and_trigger_mark_the_frame(dut):
     rig = await Rig.start(dut)
     for frame, length_ns in ((POSITION, 120_000), (SHORT, 64_000)):
@@ -73,7 +73,7 @@ async def busy_and_trigger_mark_the_frame(dut):
     assert len(rig.trigger.edges_ns) == len(rig.busy.edges_ns) == 4
 
 
-@cocotb.test
+@case
 async def spi_clocks_unrelated_to_the_clock(dut):
     rig = await Rig.start(dut)
     chance = random.Random(1090)
@@ -84,33 +84,33 @@ async def spi_clocks_unrelated_to_the_clock(dut):
         frames.append(with_parity(chance.randbytes(11)))
         await rig.send(frames[-1])
     assert await rig.frames() == frames
-    assert rig.driver.faults == 0
+    assert rig.driver.faults() == 0
 
 
-@cocotb.test
+@case
 async def bad_transfers_send_nothing_and_are_counted(dut):
     rig = await Rig.start(dut)
     for count, (name, (frame, damage)) in enumerate(DAMAGE.items(), 1):
         rig.damage = damage
         await rig.send(frame)
         assert rig.statuses[-1] == IDLE | MALFORMED, name
-        assert rig.driver.faults == count, name
+        assert rig.driver.faults() == count, name
     assert await rig.frames() == []
     await rig.send(POSITION)
     assert await rig.frames() == [POSITION]
-    assert rig.driver.faults == len(DAMAGE)
+    assert rig.driver.faults() == len(DAMAGE)
 
 
-@cocotb.test
+@case
 async def a_stray_transfer_is_counted_with_the_next_frame(dut):
     rig = await Rig.start(dut)
     await rig.transfer([])
     await rig.send(SHORT)
     assert await rig.frames() == [SHORT]
-    assert rig.driver.faults == 1
+    assert rig.driver.faults() == 1
 
 
-@cocotb.test
+@case
 async def a_flag_stays_until_it_has_been_read(dut):
     rig = await Rig.start(dut)
     await bridge(rig.driver.set_standby)(True)
@@ -123,7 +123,7 @@ async def a_flag_stays_until_it_has_been_read(dut):
     assert rig.statuses[-2:] == [IDLE | REFUSED | MALFORMED, IDLE]
 
 
-@cocotb.test
+@case
 async def a_transfer_during_a_frame_is_refused(dut):
     rig = await Rig.start(dut)
     rig.busy_is_wired = False
@@ -134,10 +134,10 @@ async def a_transfer_during_a_frame_is_refused(dut):
         await rig.send(IDENTIFICATION)
         assert rig.statuses[-1] & ~BUSY == IDLE | REFUSED
         assert await rig.frames() == [POSITION] * count
-        assert rig.driver.faults == count
+        assert rig.driver.faults() == count
 
 
-@cocotb.test
+@case
 async def a_bad_transfer_during_a_frame_leaves_it_whole(dut):
     rig = await Rig.start(dut)
     rig.busy_is_wired = False
@@ -145,10 +145,10 @@ async def a_bad_transfer_during_a_frame_leaves_it_whole(dut):
     rig.damage = lambda bits: bits[:21]
     await rig.send(SHORT)
     assert await rig.frames() == [POSITION]
-    assert rig.driver.faults == 1
+    assert rig.driver.faults() == 1
 
 
-@cocotb.test
+@case
 async def standby_ends_the_frame_and_starts_no_other(dut):
     rig = await Rig.start(dut)
     await rig.send(POSITION)
@@ -160,10 +160,10 @@ async def standby_ends_the_frame_and_starts_no_other(dut):
     assert await rig.frames() == [POSITION]
     await rig.send(SHORT)
     assert await rig.frames() == [POSITION, SHORT]
-    assert rig.driver.faults == 1
+    assert rig.driver.faults() == 1
 
 
-@cocotb.test
+@case
 @cocotb.parametrize(clock_runs=[True, False])
 async def reset_in_mid_frame(dut, clock_runs):
     rig = await Rig.start(dut)
@@ -186,7 +186,7 @@ async def reset_in_mid_frame(dut, clock_runs):
     assert await rig.frames() == [IDENTIFICATION]
 
 
-@cocotb.test
+@case
 async def reset_in_mid_transfer(dut):
     rig = await Rig.start(dut)
     sending = cocotb.start_soon(rig.send(POSITION))
@@ -196,13 +196,13 @@ async def reset_in_mid_transfer(dut):
     dut.reset_n.value = 1
     await sending
     assert await rig.frames() == []
-    assert rig.driver.faults == 1
+    assert rig.driver.faults() == 1
 
 
-@cocotb.test
+@case
 async def a_frame_sent_in_reset_is_counted(dut):
     rig = await Rig.start(dut)
     await bridge(rig.driver.close)()
     await rig.send(SHORT)
     assert await rig.frames() == []
-    assert rig.driver.faults == 1
+    assert rig.driver.faults() == 1

@@ -1,12 +1,17 @@
 """The firmware's own driver, joined to the simulated pins. Runs inside Icarus."""
 
+from itertools import count
+
 import cocotb
 from cocotb.simtime import get_sim_time
 from cocotb.task import bridge, resume
 from cocotb.triggers import Timer
 
 from squitterfw.hw.fpga_spi import FpgaModulator
-from tests.hdl import receiver
+from tests.hdl import receiver, registers
+
+# In simulated time. The longest case, at the slowest clock, takes a quarter of it.
+case = cocotb.test(timeout_time=20, timeout_unit="ms")
 
 
 async def wait_ns(duration_ns):
@@ -41,10 +46,10 @@ class Rig:
         rig.driver = await bridge(FpgaModulator)(
             rig,
             cs_n=rig._output(dut.cs_n),
-            busy=resume(rig._poll_busy),
             standby=rig._output(dut.standby),
             reset_n=rig._output(dut.reset_n),
         )
+        registers.attach(rig.driver, rig, rig._output(dut.cs_n), rig._is_busy, count().__next__)
         assert await bridge(rig.driver.answers)()
         return rig
 
@@ -59,7 +64,7 @@ class Rig:
     async def send(self, frame):
         """Spoils the parity first, so that only the hardware can have made it right."""
         spoiled = bytearray(frame[:-3]) + bytes(byte ^ 0xFF for byte in frame[-3:])
-        await bridge(self.driver.send)(spoiled.ljust(14, b"\xff"), len(frame))
+        await bridge(self.driver.send)(spoiled.ljust(14, b"\xff"), len(frame), 0)
 
     async def frames(self):
         """All the frames so far, once any that has started has had time to end."""
@@ -102,6 +107,8 @@ class Rig:
 
         return resume(drive)
 
-    async def _poll_busy(self):
-        await wait_ns(250)
-        return int(self.dut.busy.value) if self.busy_is_wired else 0
+    def _is_busy(self):
+        """The driver's timer counts its own readings, so each look takes as long as it thinks."""
+        if is_busy := self.busy_is_wired and len(self.busy.edges_ns) % 2:
+            resume(wait_ns)(1000)
+        return is_busy

@@ -1,15 +1,15 @@
 """The driver against an FPGA that is not there, and on the board's own MicroPython."""
 
-import json
+from itertools import count
 
 import pytest
 
 from squitterbench.board.boardfile import load_board
-from squitterbench.board.emulator.chip import Chip
-from squitterbench.board.flashing.compile import compile_module
+from squitterbench.board.emulator.chip import new_chip
+from squitterbench.board.flashing.compile import firmware_files
 from squitterbench.board.flashing.image import load_image
-from squitterbench.files import bundled
 from squitterfw.hw.fpga_spi import FpgaModulator
+from tests.hdl import registers
 from tests.hdl.frames import POSITION, SHORT
 
 
@@ -27,27 +27,31 @@ class LooseWires:
 @pytest.mark.parametrize("level", [0, 1])
 def test_without_an_fpga_nothing_hangs_and_each_frame_is_one_fault(level):
     wires = LooseWires(level)
-    modulator = FpgaModulator(wires, wires, wires, wires, wires)
+    modulator = FpgaModulator(wires, wires, wires, wires)
+    registers.attach(modulator, wires, wires, wires, count().__next__)
     assert not modulator.answers()
     for _ in range(3):
-        modulator.send(bytearray(POSITION), 14)
-    assert modulator.faults == 3
+        modulator.send(bytearray(POSITION), 14, 0)
+    assert modulator.faults() == 3
 
 
 MAIN = f"""
 import json, micropython, time
 from machine import Pin
+from squitterfw.hw import alarm
 from squitterfw.hw.fpga import open_modulator
 
 modulator = open_modulator(json.load(open("/board.json")))
+interrupt = alarm.start(modulator, None)
 frames = bytearray({POSITION!r}), bytearray({SHORT!r})
 micropython.heap_lock()
-modulator.send(frames[0], 14)
-modulator.send(frames[1], 7)
+modulator.send(frames[0], 14, time.ticks_us())
+modulator.send(frames[1], 7, time.ticks_add(time.ticks_us(), 2000))
+time.sleep_ms(5)
 modulator.set_standby(True)
 modulator.close()
 micropython.heap_unlock()
-Pin(22, Pin.OUT, value=modulator.faults == 0)
+Pin(22, Pin.OUT, value=modulator.faults() == 0)
 time.sleep(10)
 """
 
@@ -57,11 +61,9 @@ time.sleep(10)
 def test_micropython_drives_the_pins_of_the_board_file_without_allocating(uf2_image, name):
     board = load_board(name)
     pins = board.fpga
-    files = {"/main.py": MAIN.encode(), "/board.json": json.dumps(board.for_firmware()).encode()}
-    for module in ("__init__", "hw/__init__", "hw/fpga_spi", "hw/fpga"):
-        source = bundled.FIRMWARE_PACKAGE / f"{module}.py"
-        files[f"/squitterfw/{module}.mpy"] = compile_module(source, module)
-    chip = Chip(load_image(uf2_image).with_files(files))
+    chip = new_chip(
+        load_image(uf2_image).with_files(firmware_files(board) | {"/main.py": MAIN.encode()})
+    )
     spi = chip.rp2040.spi[pins["spi"]]
     sent = bytearray()
 

@@ -74,3 +74,12 @@ def test_simulation_catches(tmp_path, fault):
 def test_the_proof_catches_a_second_half_that_trusts_the_data(tmp_path):
     sources = seed(tmp_path, "ppm_modulator", "second_half ? !ppm", "second_half ? !frame_bit")
     assert proof.REFUTED in proof.prove(tmp_path, clock_mhz=2, sources=sources)
+
+
+def test_with_the_output_stuck_low_every_case_ends(tmp_path):
+    sources = seed(tmp_path, "squitter_modulator", ".ppm(ppm),", ".ppm(),")
+    top = tmp_path / "squitter_modulator.v"
+    top.write_text(top.read_text().replace("endmodule", "assign ppm = 0;\nendmodule"))
+    results = icarus.simulate(tmp_path, 2, sources=sources)
+    assert results["both_lengths_back_to_back"]["type"] == "AssertionError"
+    assert results["reset_in_mid_frame/clock_runs=True"]["type"] == "SimTimeoutError"

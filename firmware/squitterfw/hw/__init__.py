@@ -1,1 +1,1 @@
-"""The thin modules that touch the RP2040. Nothing outside this package imports them."""
+"""The thin modules that touch the chip. Nothing outside this package imports them."""

@@ -1,83 +1,113 @@
-"""The wired ARINC 429 receivers: for each bus a state machine of PIO1, a DMA channel and a ring."""
+"""The wired ARINC 429 receivers: a state machine of PIO1 for each bus, and one ring for all.
+
+An interrupt stamps each word as PIO delivers it, 2.4 bit times after its last bit.
+"""
 
 from array import array
 
 import rp2
-import uctypes
-from machine import Pin
+from machine import Pin, mem32
 
-from squitterfw import Any, Callable, const
-from squitterfw.hw import arinc_ring
+from squitterfw import Any, Callable, const, ptr32, viper
+from squitterfw.hw import chip
 from squitterfw.hw.arinc_pio import BITS_PER_SECOND, CYCLES_PER_BIT, receive
+from squitterfw.hw.interrupt import Interrupt
 
 _BUSES = ("gnss", "adc", "fms", "control")
-_RING_BITS = {"high": 11, "low": 9}  # of a byte address: 512 and 128 words
-
-# The first of PIO1's four state machines, its receive FIFO and that FIFO's DMA request.
+_PIO1 = 0x50300000
 _FIRST_MACHINE = const(4)
-_FIRST_FIFO = const(0x50300020)
-_FIRST_REQUEST = const(12)
+_PRIORITY = const(0x40)  # below the frames, above USB
+_RING_WORDS = const(512)  # 150 ms of one full bus at high speed and three at low
+_MOST_AT_ONCE = const(24)
+_MASK = const(0x3FFFFFFF)
+
+# The cells of the state: four of each count, by bus; then for each word its time and bus, and it.
+_PORT = const(0)
+_CLOCK = const(1)
+_HEAD = const(2)
+_TAIL = const(3)
+_BROKEN = const(4)
+_LOST = const(8)
+_RING = const(12)
 
 
 class Receivers:
     """Starts listening at once. `wirings` is the board file's list of buses."""
 
     def __init__(self, wirings: "list[dict[str, Any]]") -> None:
-        self._rings: list[arinc_ring.Ring] = []
-        self._turn = 0
-        # DMA can only wrap on a boundary of the ring's own size. With the largest ring first,
-        # one piece of padding aligns them all.
-        wirings = sorted(wirings, key=_ring_halves, reverse=True)
-        sizes = [_ring_halves(wiring) for wiring in wirings]
-        largest = sizes[0] if sizes else 1
-        self._memory = array("H", range(largest + sum(sizes)))
-        start = -(uctypes.addressof(self._memory) // 2) % largest
-        for wiring, size in zip(wirings, sizes):
-            self._start(wiring, memoryview(self._memory)[start : start + size])
-            start += size
+        self._buses = [_BUSES.index(wiring["bus"]) for wiring in wirings]
+        self._state = state = array("I", range(_RING + 2 * _RING_WORDS * bool(wirings)))
+        for cell in range(_RING):
+            state[cell] = 0
+        state[_PORT], state[_CLOCK] = _PIO1, chip.TIMER + 0x28
+        self._interrupt = None
+        for bus, wiring in zip(self._buses, wirings):
+            rp2.StateMachine(
+                _FIRST_MACHINE + bus,
+                receive,
+                freq=CYCLES_PER_BIT * BITS_PER_SECOND[wiring["speed"]],
+                in_base=Pin(wiring["a"], Pin.IN, Pin.PULL_DOWN),
+                jmp_pin=Pin(wiring["b"], Pin.IN, Pin.PULL_DOWN),
+            ).active(1)
+        if wirings:
+            self._interrupt = Interrupt(chip.PIO1_INTERRUPT, _PRIORITY, _on_word, state)
+            mem32[_PIO1 + chip.PIO1_INTERRUPT_ENABLES] = sum([1 << bus for bus in self._buses])
 
-    def drain(self, take_word: "Callable[[int, int, int, int], object]", now_us: int) -> bool:
-        """Hands over a few words, and returns whether more may be waiting."""
-        rings = self._rings
-        for _ in rings:
-            self._turn = (self._turn + 1) % len(rings)  # so that a busy bus starves no other
-            if rings[self._turn].drain(take_word, now_us):
-                return True
-        return False
+    def drain(self, take_word: "Callable[[int, int, int, int], object]", origin_us: int) -> bool:
+        """Hands over a few words, timed from `origin_us`. Returns whether more may be waiting."""
+        return bool(_drain(take_word, self._state, origin_us))
 
     def counters(self) -> "dict[str, dict[str, int]]":
+        # A receiver's first entry only says that it has found a gap.
+        state = self._state
         return {
-            _BUSES[ring.bus]: {"broken": ring.broken, "lost": ring.lost} for ring in self._rings
+            _BUSES[bus]: {"broken": max(state[_BROKEN + bus] - 1, 0), "lost": state[_LOST + bus]}
+            for bus in self._buses
         }
 
     def close(self) -> None:
-        while self._rings:
-            dma = self._rings.pop().dma
-            rp2.StateMachine(_FIRST_MACHINE + len(self._rings)).active(0)
-            dma.active(0)
-            dma.close()
-
-    def _start(self, wiring: "dict[str, Any]", halves: "Any") -> None:
-        number = len(self._rings)
-        machine = rp2.StateMachine(
-            _FIRST_MACHINE + number,
-            receive,
-            freq=CYCLES_PER_BIT * BITS_PER_SECOND[wiring["speed"]],
-            in_base=Pin(wiring["a"], Pin.IN, Pin.PULL_DOWN),
-            jmp_pin=Pin(wiring["b"], Pin.IN, Pin.PULL_DOWN),
-        )
-        dma = rp2.DMA()
-        control = dma.pack_ctrl(
-            inc_read=False,
-            treq_sel=_FIRST_REQUEST + number,
-            ring_sel=True,
-            ring_size=_RING_BITS[wiring["speed"]],
-        )
-        fifo = _FIRST_FIFO + 4 * number
-        dma.config(read=fifo, write=halves, count=arinc_ring.TRANSFERS, ctrl=control, trigger=True)
-        self._rings.append(arinc_ring.Ring(_BUSES.index(wiring["bus"]), dma, halves))
-        machine.active(1)
+        if self._interrupt:
+            mem32[_PIO1 + chip.PIO1_INTERRUPT_ENABLES] = 0
+            self._interrupt.close()
+            self._interrupt = None
+            for bus in self._buses:
+                machine = rp2.StateMachine(_FIRST_MACHINE + bus)
+                machine.active(0)
+                while machine.rx_fifo():
+                    machine.get()
 
 
-def _ring_halves(wiring: "dict[str, Any]") -> int:
-    return 1 << _RING_BITS[wiring["speed"]] - 1
+@viper
+def _on_word(state: ptr32) -> None:
+    pio = ptr32(state[_PORT])
+    empty: int = pio[1] >> 8
+    bus = 0
+    while bus < 4:
+        if empty >> bus & 1 == 0:
+            word: int = pio[8 + bus]
+            head: int = state[_HEAD]
+            if word == 0:
+                state[_BROKEN + bus] = state[_BROKEN + bus] + 1 & _MASK
+            elif head + 1 & _RING_WORDS - 1 == state[_TAIL]:
+                state[_LOST + bus] = state[_LOST + bus] + 1 & _MASK
+            else:
+                state[_RING + 2 * head] = ptr32(state[_CLOCK])[0] << 2 | bus
+                state[_RING + 2 * head + 1] = word
+                state[_HEAD] = head + 1 & _RING_WORDS - 1
+        bus += 1
+
+
+@viper
+def _drain(take_word: object, state: ptr32, origin_us: int) -> int:
+    left = _MOST_AT_ONCE
+    while state[_TAIL] != state[_HEAD]:
+        tail: int = state[_TAIL]
+        stamp: int = state[_RING + 2 * tail]
+        word: int = state[_RING + 2 * tail + 1]
+        state[_TAIL] = tail + 1 & _RING_WORDS - 1
+        at_us = (stamp >> 2) - origin_us & _MASK
+        left -= 1
+        # It stops after a word that took long.
+        if take_word(stamp & 3, word >> 16 & 0xFFFF, word & 0xFFFF, at_us) or not left:  # type: ignore[operator]
+            return 1
+    return 0

@@ -1,4 +1,4 @@
-"""Starts the firmware on an RP2040, and leaves the output low however it ends."""
+"""Starts the firmware on the chip, and leaves the output low however it ends."""
 
 import gc
 import json
@@ -9,12 +9,15 @@ import machine
 from machine import Pin
 
 from squitterfw import Any, const
+from squitterfw.hw import chip
 
 _BOARD_FORMAT = const(1)
 _GARBAGE_BYTES = const(24 * 1024)
 _WATCHDOG_MS = const(5_000)
-_WATCHDOG_CLEAR_BITS = const(0x4005B000)  # its control register, through the alias that clears bits
 _WATCHDOG_ENABLE = const(1 << 30)
+_FASTEST_AT_1V1_HZ = const(133_000_000)
+_REGULATOR = 0x40064000
+_AT_1V15 = const(0b1100 << 4)
 
 
 def main() -> None:
@@ -25,7 +28,8 @@ def main() -> None:
     # Before the slow imports, since a soft reset leaves the pin as the last program had it.
     _silence(board)
     if machine.freq() != board["clock_hz"]:
-        machine.freq(board["clock_hz"])
+        _set_clock(board["clock_hz"])
+    _release_radio()
     # Left until the heap is full, garbage scatters what lives on, and no large buffer fits between.
     gc.threshold(_GARBAGE_BYTES)
     try:
@@ -33,7 +37,24 @@ def main() -> None:
     finally:
         _silence(board)
         # MicroPython cannot stop a watchdog, and this one would reset the board under mpremote.
-        machine.mem32[_WATCHDOG_CLEAR_BITS] = _WATCHDOG_ENABLE
+        machine.mem32[chip.WATCHDOG + chip.CLEAR_BITS] = _WATCHDOG_ENABLE
+
+
+def _set_clock(clock_hz: int) -> None:
+    if clock_hz > _FASTEST_AT_1V1_HZ and not chip.IS_RP2350:  # machine.freq leaves the voltage
+        machine.mem32[_REGULATOR] = machine.mem32[_REGULATOR] & ~0xF0 | _AT_1V15
+        time.sleep_ms(1)
+    machine.freq(clock_hz)
+
+
+def _release_radio() -> None:
+    """Once used, even for its LED, a Pico W's radio holds part of PIO1, over a soft reset too."""
+    try:
+        import network
+
+        network.WLAN().deinit()
+    except (ImportError, AttributeError):
+        pass
 
 
 def _silence(board: "dict[str, Any]") -> None:
@@ -45,12 +66,12 @@ def _silence(board: "dict[str, Any]") -> None:
 
 
 def _run(board: "dict[str, Any]") -> None:
-    from squitterfw.hw.rp2040 import Rp2040
+    from squitterfw.hw.parts import Parts
     from squitterfw.station.control import STAND_ALONE
     from squitterfw.station.loop import Station
     from squitterfw.station.storage import Storage
 
-    hardware = Rp2040(board)
+    hardware = Parts(board)
     station = None
     try:
         try:

@@ -1,22 +1,23 @@
-"""Wires the FPGA modulator's driver to the RP2040, and starts an FPGA that depends on it."""
+"""Wires the FPGA modulator's driver to the chip, and starts an FPGA that depends on it."""
 
 import time
 
 from machine import SPI, Pin, mem32
 
 from squitterfw import Any, const
+from squitterfw.hw import chip, launch
 from squitterfw.hw.fpga_spi import FpgaModulator
 
 # An iCE40UP5K reads its 104 KB from flash in about 0.1 s.
 _CONFIGURATION_MS = const(500)
 _POLL_MS = const(10)
 
-# MicroPython has no call for the RP2040's clock outputs. Each has a control register and, after
-# it, a divider with 8 fraction bits.
-_CLOCK_CONTROL_BY_GPIO = {21: 0x40008000, 23: 0x4000800C, 24: 0x40008018, 25: 0x40008024}
+# MicroPython has no call for the clock outputs. Each has a control register, then a divider.
+_CLOCK_CONTROL_BY_GPIO = {21: 0x00, 23: 0x0C, 24: 0x18, 25: 0x24}
 _EVEN_DUTY = const(1 << 12)
 _ENABLE = const(1 << 11)
-_FROM_USB_CLOCK = const(7 << 5)
+_LEAD_US = const(250)  # besides the transfer itself
+_TRANSFER_BITS = const(12 * 10)  # with the gaps between bytes
 _USB_CLOCK_HZ = const(48_000_000)
 
 
@@ -37,8 +38,12 @@ def open_modulator(board: "dict[str, Any]") -> FpgaModulator:
     if "creset" in fpga:
         # Never taken low again: an unconfigured iCE40 pulls its pins up, the output among them.
         Pin(fpga["creset"], Pin.OUT, value=1)
-    busy = Pin(fpga["busy"], Pin.IN, Pin.PULL_DOWN)
-    modulator = FpgaModulator(spi, cs_n, busy, Pin(fpga["standby"], Pin.OUT), reset_n)
+    Pin(fpga["busy"], Pin.IN, Pin.PULL_DOWN)
+    modulator = FpgaModulator(spi, cs_n, Pin(fpga["standby"], Pin.OUT), reset_n)
+    state = modulator.state
+    state[launch.PORT] = chip.SPI_0 + fpga["spi"] * chip.SPI_STEP
+    state[launch.CHIP_SELECT], state[launch.BUSY] = 1 << fpga["cs"], 1 << fpga["busy"]
+    state[launch.LEAD_US] = _LEAD_US + _TRANSFER_BITS * 1_000_000 // fpga["spi_hz"]
     for _ in range(_CONFIGURATION_MS // _POLL_MS):
         if modulator.answers():
             break
@@ -48,7 +53,7 @@ def open_modulator(board: "dict[str, Any]") -> FpgaModulator:
 
 def _start_clock(gpio: int, clock_hz: int) -> None:
     # The USB clock shares the crystal with the unit's timers, and ignores machine.freq().
-    control = _CLOCK_CONTROL_BY_GPIO[gpio]
-    mem32[control + 4] = (_USB_CLOCK_HZ // clock_hz) << 8
-    mem32[control] = _EVEN_DUTY | _ENABLE | _FROM_USB_CLOCK
+    control = chip.CLOCKS + _CLOCK_CONTROL_BY_GPIO[gpio]
+    mem32[control + 4] = (_USB_CLOCK_HZ // clock_hz) << chip.CLOCK_FRACTION_BITS
+    mem32[control] = _EVEN_DUTY | _ENABLE | chip.FROM_USB_CLOCK << 5
     Pin(gpio, Pin.ALT, alt=Pin.ALT_GPCK)

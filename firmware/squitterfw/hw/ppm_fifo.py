@@ -4,15 +4,15 @@ from squitterfw import ptr8, viper
 
 
 @viper
-def pack_for_fifo(frame: ptr8, length: int, fifo: ptr8) -> None:
+def pack_for_fifo(frame: ptr8, length: int, fifo: ptr8, at: int) -> None:
     """Lays a frame out for the PIO program, in little-endian words that leave highest bit first.
 
     A zero byte if the frame is long | its bits less one | the frame: four words, or two.
     """
     start = 2 if length == 14 else 1
-    fifo[3] = 0
-    fifo[(start - 1) ^ 3] = length * 8 - 1
+    fifo[at + 3] = 0
+    fifo[at + (start - 1 ^ 3)] = length * 8 - 1
     index = 0
     while index < length:
-        fifo[(start + index) ^ 3] = frame[index]
+        fifo[at + (start + index ^ 3)] = frame[index]
         index += 1

@@ -5,7 +5,9 @@ import uctypes
 from machine import Pin, freq, mem32
 
 from squitterfw import Any, const, ptr32, viper
+from squitterfw.hw import chip
 from squitterfw.link.edges import RING_EDGES
+from squitterfw.timing import ticks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,9 +18,8 @@ _RX_FIFO = const(0x50200020 + 4 * _MACHINE)
 _RX_REQUEST = const(4 + _MACHINE)
 _RING_BYTES = 4 * RING_EDGES
 _RING_BITS = const(12)
-_TRANSFERS = const(0xFFFFFFFF)  # a month of squitters
+_COUNT_MASK = const((1 << 27) - 1)
 _CYCLES_A_SAMPLE = const(2)
-_PAD_SET_BITS = 0x4001E004  # of GPIO 0, through the alias that sets bits
 _INPUT_ENABLE = const(1 << 6)
 
 
@@ -50,31 +51,34 @@ class Probe:
     def __init__(self) -> None:
         self.rate_hz = freq() // _CYCLES_A_SAMPLE
         self.started_us = 0
-        # DMA can only wrap on a boundary of the ring's own size.
-        self._memory = bytearray(2 * _RING_BYTES)
-        skipped = -uctypes.addressof(self._memory) % _RING_BYTES
-        self.ring = memoryview(self._memory)[skipped : skipped + _RING_BYTES]
+        self.ring = _aligned(_RING_BYTES)
         self._machine = rp2.StateMachine(_MACHINE)
         self._dma: Any = rp2.DMA()
 
     def start(self, gpio: int) -> None:
         self.stop()
-        mem32[_PAD_SET_BITS + 4 * gpio] = _INPUT_ENABLE  # and nothing else: the pin may be in use
+        pad = chip.PADS + 4 * gpio
+        mem32[pad + chip.SET_BITS] = _INPUT_ENABLE  # and nothing else: the pin may be in use
+        mem32[pad + chip.CLEAR_BITS] = chip.PAD_ISOLATION
         self._machine.init(_time_edges, jmp_pin=Pin(gpio))
         self._machine.exec("set(x, 0)")
         control = self._dma.pack_ctrl(
             inc_read=False, treq_sel=_RX_REQUEST, ring_sel=True, ring_size=_RING_BITS, high_pri=True
         )
         self._dma.config(
-            read=_RX_FIFO, write=self.ring, count=_TRANSFERS, ctrl=control, trigger=True
+            read=_RX_FIFO, write=self.ring, count=chip.LASTING_COUNT, ctrl=control, trigger=True
         )
-        self.started_us = _enable_on_a_tick(1 << _MACHINE)
+        self._edges, self._count = 0, chip.LASTING_COUNT & _COUNT_MASK
+        self.started_us = _enable_on_a_tick(1 << _MACHINE, chip.TIMER + 0x28)
 
     def edges(self) -> int:
-        return _transfers_made(self._dma.channel)
+        before, self._count = self._count, _count_of(self._dma.channel)
+        self._edges = ticks.add(self._edges, before - self._count & _COUNT_MASK)
+        return self._edges
 
     def stop(self) -> None:
         self._machine.active(0)
+        self._dma.ctrl = 0  # or an RP2350 may start it again during the abort (erratum E5)
         self._dma.active(0)
 
     def close(self) -> None:
@@ -82,10 +86,23 @@ class Probe:
         self._dma.close()
 
 
+def _aligned(size: int) -> "Any":
+    """DMA can only wrap on a boundary of the ring's own size."""
+    # Large blocks follow one another on the heap, so two that are thrown away can place a third.
+    first = bytearray(size)
+    second = bytearray(size + -uctypes.addressof(first) % size)
+    memory = bytearray(size)
+    if uctypes.addressof(memory) % size:
+        memory = bytearray(2 * size)
+    del first, second
+    start = -uctypes.addressof(memory) % size
+    return memoryview(memory)[start : start + size]
+
+
 @viper
-def _enable_on_a_tick(machines: int) -> int:
+def _enable_on_a_tick(machines: int, address: int) -> int:
     """Returns ticks_us at the start. Both clocks come from one crystal, so they stay in step."""
-    timer = ptr32(0x40054028)
+    timer = ptr32(address)
     set_pio0_control = ptr32(0x50202000)
     before = timer[0]
     while timer[0] == before:
@@ -96,7 +113,7 @@ def _enable_on_a_tick(machines: int) -> int:
 
 
 @viper
-def _transfers_made(channel: int) -> int:
+def _count_of(channel: int) -> int:
     """DMA.count would be too large for a small integer, and so would allocate."""
     remaining: int = ptr32(0x50000008)[channel << 4]
-    return (-1 - remaining) & 0x3FFFFFFF
+    return remaining & _COUNT_MASK

@@ -34,13 +34,17 @@ class Inputs:
         self.fix = Position()
         self.fix_age_ms = NEVER
         self.fix_is_fine = False
+        self.fix_is_kept = False  # while a newer one lacks its fine words
+        self._kept_ms = 0
         self._updated_us = now_us
 
     def update(self, now_us: int) -> None:
         cells, fix = self.table, self.fix
         table.update_ages(cells, self.ages_ms, now_us)
         is_fine = cells[WHOLE_VALUE + POSITION] == _ALL_PARTS
-        if is_fine or not self._awaiting_fine_parts(now_us):
+        self.fix_is_kept = not is_fine and self._awaiting_fine_parts(now_us)
+        if not self.fix_is_kept:
+            self._kept_ms = 0
             fix.latitude = cells[WHOLE_VALUE + LATITUDE]
             fix.longitude = cells[WHOLE_VALUE + LONGITUDE]
             fix.latitude_fine = cells[WHOLE_VALUE + LATITUDE_FINE] & 0x7FF
@@ -74,14 +78,13 @@ class Inputs:
 
     def _awaiting_fine_parts(self, now_us: int) -> bool:
         """For a moment a fix has only its coarse words, and is up to 19 m out. Keep the last."""
-        if (
-            self.fix_is_fine
-            and self.ages_ms[POSITION] < _FINE_PARTS_DUE_MS
-            and self.fix_age_ms < _SLOWEST_FIX_MS
-        ):
-            self.fix_age_ms += ticks.diff(now_us, self._updated_us) // 1000
-            return True
-        return False
+        is_first = self.fix_age_ms == NEVER  # then nothing says whether fine words will come
+        if self.ages_ms[POSITION] >= _FINE_PARTS_DUE_MS or not (self.fix_is_fine or is_first):
+            return False
+        elapsed_ms = ticks.diff(now_us, self._updated_us) // 1000
+        self._kept_ms += elapsed_ms if self.fix_is_kept else 0
+        self.fix_age_ms += 0 if is_first else elapsed_ms
+        return self._kept_ms < (2 * _FINE_PARTS_DUE_MS if is_first else _SLOWEST_FIX_MS)
 
 
 def _new_table() -> "array[int]":

@@ -3,7 +3,7 @@
 from array import array
 
 from squitterfw import Callable, const, ptr8, ptr32, viper
-from squitterfw.link import END, EVENT_BYTES, LOAD_FIRST, LOAD_REST, STANDBY
+from squitterfw.link import END, LOAD_FIRST, LOAD_REST, STANDBY
 from squitterfw.unit import STANDBY_HOST, Unit
 
 QUEUE_EVENTS = const(1536)
@@ -41,12 +41,7 @@ class HostQueue:
 
     def put(self, packet: bytearray, payload_bytes: int) -> bool:
         """Takes all of a packet's events, or none if there is no room."""
-        state = self._state
-        length = payload_bytes - payload_bytes % EVENT_BYTES
-        if length > (state[_TAIL] - state[_HEAD] - 1) % _QUEUE_BYTES:
-            return False
-        state[_HEAD] = _enqueue(packet, length, self._ring, state[_HEAD])
-        return True
+        return bool(_enqueue(packet, payload_bytes, self._ring, self._state))
 
     def feed(
         self,
@@ -89,17 +84,25 @@ class HostQueue:
 
 
 @viper
-def _enqueue(packet: ptr8, length: int, queue: ptr8, head: int) -> int:
-    """Copies a packet's events to the ring `queue`, and returns the ring's new head."""
+def _enqueue(packet: ptr8, payload_bytes: int, queue: ptr8, state: ptr32) -> int:
+    """A packet holds runs of events: a count, the two bytes that they share, then four for each."""
+    head: int = state[_HEAD]
     at = 3
-    while length:
-        queue[head] = packet[at]
-        head += 1
-        if head == _QUEUE_BYTES:
-            head = 0
-        at += 1
-        length -= 1
-    return head
+    while at < payload_bytes:
+        shared = at + 1
+        left: int = packet[at]
+        at += 3
+        while left and at < payload_bytes:
+            queue[head], queue[head + 1] = packet[shared], packet[shared + 1]
+            queue[head + 2], queue[head + 3] = packet[at], packet[at + 1]
+            queue[head + 4], queue[head + 5] = packet[at + 2], packet[at + 3]
+            head = head + 6 if head + 6 < _QUEUE_BYTES else 0
+            if head == state[_TAIL]:
+                return 0
+            at += 4
+            left -= 1
+    state[_HEAD] = head
+    return 1
 
 
 @viper

@@ -15,6 +15,7 @@ from squitterfw.inputs.labels import (
     TRACK,
 )
 from squitterfw.inputs.latest import Inputs
+from squitterfw.inputs.table import NEVER
 from squitterfw.lifecycle import Lifecycle
 from squitterfw.messages import fields, frame, quality
 from squitterfw.messages.alerts import Alerts
@@ -46,8 +47,15 @@ class Registers:
         self._callsign = [(text[n] & 0x3F) << 6 | text[n + 1] & 0x3F for n in range(0, 8, 2)]
 
     def has_position(self) -> bool:
-        on_ground = self._lifecycle.on_ground
-        return self._is_fresh(POSITION, "surface_position" if on_ground else "airborne_position")
+        rule = "surface_position" if self._lifecycle.on_ground else "airborne_position"
+        return self._is_fresh(POSITION, rule) and not self.awaits_fix()
+
+    def awaits_fix(self) -> bool:
+        """The newest fix is not whole yet, and the one before it is stale."""
+        if not self._inputs.fix_is_kept:
+            return False
+        rule = "surface_position" if self._lifecycle.on_ground else "airborne_position"
+        return self._inputs.fix_age_ms >= (self._lifecycle.clear_ms[rule] or NEVER)
 
     def uses_gnss_height(self) -> bool:
         has_pressure_altitude = self._is_fresh(PRESSURE_ALTITUDE, "altitude")
@@ -81,7 +89,7 @@ class Registers:
 
     def _airborne_position(self, out: bytearray, now_us: int) -> None:
         status = self._alerts.surveillance_status(self.in_emergency(), now_us)
-        live = self._is_fresh(POSITION, "airborne_position")
+        live = self._is_fresh(POSITION, "airborne_position") and not self.awaits_fix()
         if self._values[MODE_A] & labels.ALTITUDE_OFF:
             altitude = None
         elif self._is_fresh(PRESSURE_ALTITUDE, "altitude"):
@@ -96,7 +104,7 @@ class Registers:
             frame.airborne_head(out, _CLEARED_TYPE, status, 0, altitude)
 
     def _surface_position(self, out: bytearray, now_us: int) -> None:
-        if self._is_fresh(POSITION, "surface_position"):
+        if self._is_fresh(POSITION, "surface_position") and not self.awaits_fix():
             movement, track = self._fresh(GROUND_SPEED, "movement"), self._fresh(TRACK, "track")
             frame.surface_head(out, self.containment().type_code, movement, track)
             frame.position_tail(out, self._carried_forward(), self.odd, True)

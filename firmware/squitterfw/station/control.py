@@ -56,23 +56,25 @@ class Control:
         board = {
             "name": hardware.board["name"],
             "micropython": hardware.micropython,
+            "machine": hardware.machine,
             "mode": self.mode,
             "stored": self._stored,
             "trouble": self.trouble,
             "heap_free_bytes": self.heap_free_bytes,
             "modulator": hardware.board["modulator"],
-            "modulator_faults": hardware.modulator.faults,
+            "modulator_faults": hardware.modulator.faults(),
             "damaged_packets": server.port.damaged,
             "dropped_packets": server.port.dropped,
             "late_events": server.queue.late() if server.queue else 0,
             "edges": server.edges.passed,
             "lost_edges": server.edges.lost,
-            "receivers": hardware.receivers.counters(),
+            "receivers": hardware.receivers.counters() if self.mode == STAND_ALONE else {},
         }
         status = {}
         if self.transmitter:
             status = self.transmitter.snapshot()
-            board.update(self.transmitter.timing())
+            board["frames"] = hardware.modulator.sent()
+            board["worst_lateness_us"] = hardware.modulator.worst_lateness_us()
         status["board"] = board
         return status
 
@@ -100,6 +102,7 @@ class Control:
         self._server.edges.stop()
         if self.mode in (READY, HOST):
             self.mode = FINISHED
+            self._hardware.modulator.cancel()
 
     def _do_resume(self, request: "Request") -> None:
         self._do_stop(request)
@@ -144,8 +147,8 @@ class Control:
             self._stored = None
             self.trouble = str(error) if isinstance(error, ValueError) else "the file is damaged"
             return
-        self._hardware.use_wires(True)
         transmitter.start()
+        self._hardware.use_wires(True)
         self.mode = STAND_ALONE
 
     def _power_up(self, given: "Request", hosted: bool) -> Transmitter:
@@ -159,3 +162,4 @@ class Control:
         self.mode = IDLE
         self.transmitter = self._server.queue = None
         self._hardware.use_wires(False)
+        self._hardware.modulator.cancel()

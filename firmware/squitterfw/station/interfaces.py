@@ -16,9 +16,20 @@ if TYPE_CHECKING:
             """Writes everything, or nothing if the host has stopped reading."""
 
     class Modulator(Protocol):
-        faults: int
+        def send(self, frame: bytearray, length: int, due_us: int) -> None:
+            """Keeps a copy, and starts it at that tick unless the standby switch is closed."""
 
-        def send(self, frame: bytearray, length: int) -> None: ...
+        def waiting(self) -> int: ...
+
+        def cancel(self) -> None: ...
+
+        def restart_counts(self) -> None: ...
+
+        def sent(self) -> int: ...
+
+        def faults(self) -> int: ...
+
+        def worst_lateness_us(self) -> int: ...
 
         def set_standby(self, on: bool) -> None: ...
 
@@ -35,8 +46,8 @@ if TYPE_CHECKING:
         def stop(self) -> None: ...
 
     class Receivers(Protocol):
-        def drain(self, take_word: Callable[[int, int, int, int], object], now_us: int) -> bool:
-            """Hands over a few words, and returns whether more may be waiting.
+        def drain(self, take_word: Callable[[int, int, int, int], object], origin_us: int) -> bool:
+            """Hands over a few words, timed from `origin_us`. Returns whether there are more.
 
             It stops after a word for which `take_word` returns true.
             """
@@ -53,10 +64,8 @@ if TYPE_CHECKING:
     class Hardware(Protocol):
         board: dict[str, Any]
         micropython: str
+        machine: str
         ticks_us: Callable[[], int]
-        sleep_us: Callable[[int], None]
-        disable_irq: Callable[[], int]
-        enable_irq: Callable[[int], None]
 
         @property
         def stream(self) -> Stream: ...
@@ -74,7 +83,7 @@ if TYPE_CHECKING:
         def panel(self) -> Panel: ...
 
         def use_wires(self, on: bool) -> None:
-            """Starts `receivers` afresh, or leaves it with no buses."""
+            """Starts `receivers` afresh, or takes them away."""
 
         def feed_watchdog(self) -> None: ...
 

@@ -1,9 +1,8 @@
-"""The run loop. Frames come first; everything else is cut to fit the gaps between them."""
+"""The run loop. The unit comes first; a slow job waits until the unit can be left that long."""
 
 from squitterfw import const
 from squitterfw.link.server import Server
 from squitterfw.station.control import FINISHED, HOST, STAND_ALONE, Control
-from squitterfw.station.transmitter import LONGEST_REST_US, STEP_US
 from squitterfw.timing import ticks
 
 TYPE_CHECKING = False
@@ -13,8 +12,9 @@ if TYPE_CHECKING:
 
 _SENDING = (HOST, STAND_ALONE)
 _LINK_STEPS_A_TURN = const(4)
-_SLOW_JOB_US = const(45_000)  # the gap needed for a request or a collection
-_WIRE_NAP_US = const(3_000)  # a word from the wires is timed when it is read
+_QUICKEST_JOB_US = const(45_000)  # a request or a collection; on slow flash they take longer
+_SLOWEST_JOB_US = const(115_000)
+_NAP_US = const(20_000)  # also how soon a switch is seen
 _TENTHS_TO_COLLECT = const(100)  # a precaution: only requests leave garbage
 _TENTHS_TO_FORCE = const(10)  # a slow job that has found no gap by then goes ahead without one
 
@@ -33,6 +33,8 @@ class Station:
         self._tenths_to_collect = 0
         self._swept = False  # for the request that is waiting
         self._tenths_waited = 0
+        self._slow_job_us = _QUICKEST_JOB_US
+        self._rested_us = hardware.ticks_us()
         self._phase = 0
         self._frames_shown = 0
         self._collect()
@@ -42,36 +44,38 @@ class Station:
         self._hardware.lock_heap(True)  # until a part that must allocate unlocks it
         control, server = self.control, self._server
         transmitter = control.transmitter
-        spare_us = LONGEST_REST_US
-        if transmitter and control.mode in _SENDING:
-            spare_us = transmitter.work()
-            if transmitter.finished:
-                control.mode = FINISHED
-            if spare_us < STEP_US:
-                return
         now_us = self._hardware.ticks_us()
+        slack_us = rest_us = _SLOWEST_JOB_US
+        if transmitter and control.mode in _SENDING:
+            rest_us, slack_us = ticks.diff(self._rested_us, now_us), 0
+            if not 0 < rest_us <= _NAP_US:
+                slack_us = transmitter.work()
+                rest_us, now_us = min(slack_us, _NAP_US), self._hardware.ticks_us()
+                self._rested_us = ticks.add(now_us, rest_us)
+                if transmitter.finished:
+                    control.mode = FINISHED
         until_tick_us = server.until_tick_us(now_us)
         if self._has_slow_job() and (
-            spare_us >= _SLOW_JOB_US or self._tenths_waited > _TENTHS_TO_FORCE
+            slack_us >= self._slow_job_us or self._tenths_waited > _TENTHS_TO_FORCE
         ):
             self._do_slow_job()
+            took_us = ticks.diff(self._hardware.ticks_us(), now_us)
+            self._slow_job_us = min(max(self._slow_job_us, took_us), _SLOWEST_JOB_US)
         elif until_tick_us <= 0:
             self._tick()
         elif server.transmit() or server.port.wait(0):
-            self._receive(ticks.add(now_us, spare_us - STEP_US))
-        else:
-            nap_us = min(spare_us - STEP_US, until_tick_us)
-            if control.mode == STAND_ALONE and nap_us > _WIRE_NAP_US:
-                nap_us = _WIRE_NAP_US
-            server.port.wait(nap_us // 1000 + 1)
+            self._receive(ticks.add(now_us, rest_us))
+        elif rest_us:
+            server.port.wait(min(rest_us, until_tick_us) // 1000 + 1)
 
-    def _receive(self, last_start_us: int) -> None:
+    def _receive(self, until_us: int) -> None:
         server = self._server
         for _ in range(_LINK_STEPS_A_TURN):
-            # The clock is read second, because USB does its own work inside `wait`.
-            if not server.port.wait(0) or ticks.diff(self._hardware.ticks_us(), last_start_us) > 0:
+            if not server.port.wait(0):
                 break
             server.receive()
+            if ticks.diff(self._hardware.ticks_us(), until_us) > 0:
+                break
 
     def _has_slow_job(self) -> bool:
         return self._server.request is not None or self._tenths_to_collect <= 0
@@ -109,6 +113,6 @@ class Station:
         elif transmitter.standby_pin:
             pattern = _STANDBY
         else:
-            shown, self._frames_shown = self._frames_shown, transmitter.frames
-            return shown != transmitter.frames
+            shown, self._frames_shown = self._frames_shown, self._hardware.modulator.sent()
+            return shown != self._frames_shown
         return bool(pattern >> self._phase & 1)

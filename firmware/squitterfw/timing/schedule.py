@@ -24,12 +24,16 @@ _EVENT_RETRY_US = const(100_000)
 
 
 class Schedule:
-    """``next_message`` is due at ``next_us``, or is ``None``."""
+    """``next_message`` is due at ``next_us``, or is ``None``.
+
+    A frame is planned no sooner than ``not_before_us``, if that is set and its window allows.
+    """
 
     def __init__(self, seed: int, now_us: int) -> None:
         self.caps = Caps(now_us)
         self.next_message: int | None = None
         self.next_us = now_us
+        self.not_before_us: int | None = None
         self.windows: list[Window | None] = [None] * EVENT
         self._dues_us = array("i", [NOT_DUE] * _MESSAGES)
         self._last_us: list[int | None] = [None] * _MESSAGES
@@ -57,7 +61,7 @@ class Schedule:
             self._plan_event(self._event_gap_ms() - self._since_last_ms(EVENT, now_us), now_us)
         self._find_next(now_us)
 
-    def take_due(self, now_us: int) -> "int | None":
+    def take_due(self, now_us: int, has_whole_fix: bool) -> "int | None":
         """The message to send now, if there is one. Its next frame is then planned."""
         message = self.next_message
         if message is None or ticks.diff(now_us, self.next_us) < 0:
@@ -65,6 +69,9 @@ class Schedule:
         wait_us = 0 if message == ACQUISITION else self.caps.wait_us(now_us)
         if message == EVENT and not self.caps.has_room_for_event():
             wait_us = _EVENT_RETRY_US
+        elif message <= SURFACE_POSITION and not has_whole_fix:
+            # A message that has just started waits, and one that is running stays cleared.
+            wait_us += _APART_US * (self._since_last_ms(message, now_us) > HALF_SECOND[1])
         if wait_us:  # delayed, never dropped
             self._dues_us[message] = self._clear_of_others(ticks.add(now_us, wait_us))
             self._find_next(now_us)
@@ -92,6 +99,9 @@ class Schedule:
             planned_us = self._dues_us[message]
             if planned_us != NOT_DUE and ticks.diff(planned_us, now_us) <= latest_ms * 1000:
                 return
+        if self.not_before_us is not None:
+            ready_ms = ticks.diff(self.not_before_us, now_us) // 1000
+            soonest_ms = max(soonest_ms, min(ready_ms, latest_ms))
         self._dues_us[message] = NOT_DUE
         for _ in range(_REDRAWS):
             drawn_us = ticks.add(now_us, self._chance.between(soonest_ms, latest_ms) * 1000)

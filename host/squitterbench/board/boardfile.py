@@ -1,9 +1,10 @@
-"""Board files: which RP2040 board this is, and what is wired to each of its pins."""
+"""Board files: which board this is, and what is wired to each of its pins."""
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from squitterbench.board import chips
 from squitterbench.files import bundled
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import Table, load_toml
@@ -13,7 +14,6 @@ FORMAT = 1
 GPIO_COUNT = 30
 
 _KEYS = ("format", "based_on", "clock_hz", "modulator", "hardware", "pins", "arinc", "fpga")
-_DEFAULT_CLOCK_HZ = 125_000_000
 _LEVELS = ("low", "high")
 _MOST_RECEIVERS = 4  # one state machine of PIO1 each
 
@@ -30,6 +30,7 @@ class Hardware:
     title: str
     micropython: str  # the board's name at micropython.org/download
     gpios: frozenset[int]
+    chip: chips.Kind = chips.RP2040
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ def load_board(name_or_path: str | Path = "pico") -> Board:
     return Board(
         name=path.stem,
         hardware=hardware,
-        clock_hz=_clock_hz(table),
+        clock_hz=_clock_hz(table, hardware.chip),
         modulator=modulator,
         output=output,
         probe=output if probes_output else claims.take(pins, "probe"),
@@ -150,7 +151,7 @@ def _hardware(board: Table) -> Hardware:
     if "based_on" in board:
         return load_board(board.choice("based_on", built_in_boards())).hardware
     table = board.table("hardware")
-    table.allow_only(("title", "micropython", "gpios"))
+    table.allow_only(("title", "micropython", "gpios", "chip"))
     gpios = table.value("gpios")
     if not isinstance(gpios, list) or any(
         type(pin) is not int or pin not in range(GPIO_COUNT) for pin in gpios
@@ -159,18 +160,19 @@ def _hardware(board: Table) -> Hardware:
     for key in ("title", "micropython"):
         if not table.text(key).isprintable():
             raise table.error(key, "must be one line of printable text")
-    return Hardware(table.text("title"), table.text("micropython"), frozenset(gpios))
+    chip = chips.CHIPS[table.choice("chip", chips.CHIPS)] if "chip" in table else chips.RP2040
+    return Hardware(table.text("title"), table.text("micropython"), frozenset(gpios), chip)
 
 
-def _clock_hz(board: Table) -> int:
+def _clock_hz(board: Table, chip: chips.Kind) -> int:
     if "clock_hz" not in board:
-        return _DEFAULT_CLOCK_HZ
-    clock_hz = board.integer("clock_hz", 100_000_000, 200_000_000)
+        return chip.usual_clock_hz
+    clock_hz = board.integer("clock_hz", 100_000_000, chip.fastest_clock_hz)
     # The PLL multiplies the 12 MHz crystal to between 750 and 1600 MHz, then divides twice.
     dividers = {first * second for first in range(1, 8) for second in range(1, 8)}
     oscillators_hz = range(756_000_000, 1_600_000_000, 12_000_000)
     if not any(clock_hz * divider in oscillators_hz for divider in dividers):
-        raise board.error("clock_hz", f"the RP2040 cannot make {clock_hz} Hz from its crystal")
+        raise board.error("clock_hz", f"the {chip.name} cannot make {clock_hz} Hz from its crystal")
     return clock_hz
 
 

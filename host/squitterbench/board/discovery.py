@@ -3,19 +3,32 @@
 import errno
 import glob
 import os
+import socket
 import string
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 import serial
 from serial.tools import list_ports
+from serial.urlhandler import protocol_socket
 
+from squitterbench.board import chips
 from squitterbench.files.errors import BoardError
 
-# MicroPython's own USB identity on the RP2040, and those that some makers' boards have instead.
-_MICROPYTHON_IDS = {(0x2E8A, 0x0005), (0x2E8A, 0x101F), (0x239A, 0x80F2), (0x239A, 0x80FE)}
-_UNMOUNTED_DRIVE = "/dev/disk/by-label/RPI-RP2"
+# The USB identities of MicroPython's rp2 boards, by maker. Windows gives no names to go by.
+_MICROPYTHON_IDS = {
+    0x2E8A: (0x0005, 0x1002, 0x101F, 0x1020, 0x1021, 0x110A),
+    0x1209: (0xF502,),
+    0x16D0: (0x08C7,),
+    0x1B4F: (0x0025, 0x0026, 0x0038, 0x0039, 0x0044, 0x0046, 0x0047),
+    0x1FFB: (0x2043, 0x2044),
+    0x2341: (0x025E,),
+    0x239A: (0x80F2, 0x80F8, 0x80FE),
+}
+EMULATED = "socket://127.0.0.1:"
+_DRIVES_BY_LABEL = "/dev/disk/by-label"
 _MOUNT_POINTS = ("/media/*", "/media/*/*", "/run/media/*/*", "/mnt/*", "/Volumes/*")
 
 
@@ -30,26 +43,29 @@ def find_ports() -> list[Port]:
     return [
         Port(port.device, port.serial_number)
         for port in sorted(list_ports.comports())
-        if (port.vid, port.pid) in _MICROPYTHON_IDS
+        if port.pid in _MICROPYTHON_IDS.get(port.vid or 0, ())
         or (port.manufacturer, port.product) == ("MicroPython", "Board in FS mode")
     ]
 
 
 def find_drives() -> list[Path]:
-    """The drives of RP2040 boards in BOOTSEL mode."""
+    """The drives of boards in BOOTSEL mode."""
     if sys.platform == "win32":
         folders = [f"{letter}:\\" for letter in string.ascii_uppercase[2:]]
     else:
         folders = sorted(folder for pattern in _MOUNT_POINTS for folder in glob.glob(pattern))
-    drives = (Path(folder).resolve() for folder in folders if is_bootsel_drive(Path(folder)))
+    drives = (Path(folder).resolve() for folder in folders if bootsel_chip(Path(folder)))
     return list(dict.fromkeys(drives))
 
 
-def is_bootsel_drive(folder: Path) -> bool:
+def bootsel_chip(folder: Path) -> chips.Kind | None:
+    """The chip whose BOOTSEL drive this is, if it is one."""
     try:
-        return b"Board-ID: RPI-RP2" in (folder / "INFO_UF2.TXT").read_bytes()
+        lines = (folder / "INFO_UF2.TXT").read_bytes().splitlines()
     except OSError:
-        return False
+        return None
+    named = (chip for chip in chips.CHIPS.values() if f"Board-ID: {chip.drive}".encode() in lines)
+    return next(named, None)
 
 
 def no_board() -> BoardError:
@@ -57,9 +73,10 @@ def no_board() -> BoardError:
     install = "run `squitter flash --image FILE.uf2`"
     if find_drives():
         return BoardError(f"the board is in BOOTSEL mode: {install}")
-    if os.path.exists(_UNMOUNTED_DRIVE):
-        mount = f"udisksctl mount -b {_UNMOUNTED_DRIVE}"
-        return BoardError(f"a board in BOOTSEL mode is not mounted: run `{mount}`, then {install}")
+    for device in (f"{_DRIVES_BY_LABEL}/{chip.drive}" for chip in chips.CHIPS.values()):
+        if os.path.exists(device):
+            mount = f"run `udisksctl mount -b {device}`"
+            return BoardError(f"a board in BOOTSEL mode is not mounted: {mount}, then {install}")
     return BoardError(
         "no board found: plug one in with a USB cable that carries data. If it has no MicroPython "
         f"yet, hold BOOTSEL while you plug it in, then {install}"
@@ -78,9 +95,18 @@ def choose_port(port: str | None) -> str:
     return devices[0]
 
 
+class _Socket(protocol_socket.Serial):
+    @property
+    def in_waiting(self) -> int:
+        """pyserial's says only whether there is a byte, and reading them singly is slow."""
+        return len(self._socket.recv(4096, socket.MSG_PEEK)) if super().in_waiting else 0  # type: ignore[attr-defined]
+
+
 def open_port(port: str) -> serial.Serial:
     """Opens a port for this program alone."""
     try:
+        if port.startswith(EMULATED):
+            return cast(serial.Serial, _Socket(port))
         return serial.Serial(port, 115200, exclusive=True)
     except (OSError, ValueError) as error:
         raise BoardError(f"{port}: {_advice(port, error)}") from error

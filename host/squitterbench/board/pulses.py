@@ -20,7 +20,7 @@ _MOST_CYCLES = 2_000
 def pio_edges_ns(data: bytes, system_clock_hz: int = SYSTEM_CLOCK_HZ) -> list[int]:
     """Rising and falling in turn, counted from the first."""
     fifo = bytearray(16)
-    pack_for_fifo(data, len(data), fifo)
+    pack_for_fifo(data, len(data), fifo, 0)
     words = struct.unpack("<4I", fifo)[: (len(data) + 2) // 4]
     steps = _firmware().modulate.run(
         initial_state=State(transmit_fifo=deque(words)),

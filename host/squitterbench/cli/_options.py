@@ -143,6 +143,15 @@ rules_option = click.option(
     help="proposed, option1, baseline, or a rule file.",
 )
 
+image_option = click.option(
+    "--image",
+    type=FILE,
+    envvar="SQUITTER_UF2",
+    show_envvar=True,
+    metavar="UF2",
+    help="The MicroPython image that the emulator boots.",
+)
+
 # Gives the command the argument ``profile``, a Profile.
 profile_option = click.option(
     "--profile",
@@ -169,12 +178,5 @@ target_options = _stacked(
         metavar="S",
         help="How long an exec: program may write nothing. Default: 30.",
     ),
-    click.option(
-        "--image",
-        type=FILE,
-        envvar="SQUITTER_UF2",
-        show_envvar=True,
-        metavar="UF2",
-        help="The MicroPython image that the emulator boots.",
-    ),
+    image_option,
 )

@@ -7,13 +7,12 @@ import click
 from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn
 
-from squitterbench.board import discovery
+from squitterbench.board import chips, discovery
 from squitterbench.board.boardfile import Board, load_board
 from squitterbench.board.flashing.bootsel import install_image
 from squitterbench.board.flashing.compile import firmware_files, program_files
 from squitterbench.board.flashing.image import Image, load_image
 from squitterbench.board.flashing.install import install
-from squitterbench.board.flashing.uf2 import encode_uf2
 from squitterbench.board.flashing.wiring import choose_board
 from squitterbench.files.errors import BoardError, InputError, SquitterError
 from squitterbench.files.output import replacing
@@ -49,7 +48,7 @@ def flash(
     image: Path | None,
     uf2: Path | None,
 ) -> None:
-    """Install the firmware on an RP2040 board.
+    """Install the firmware on an RP2040 or RP2350 board.
 
     PORT is a serial port, or the drive of a board in BOOTSEL mode. Leave it out when just one
     board is attached. A main.py of your own is kept on the board under another name, and an
@@ -99,8 +98,11 @@ def _flash_one(
     target: str, program: Mapping[str, bytes], board: Board | None, image_path: Path | None
 ) -> None:
     port = target
-    if discovery.is_bootsel_drive(Path(target)):
-        image = _load_image(image_path, board, f"{target}: a board in BOOTSEL mode")
+    if chip := discovery.bootsel_chip(Path(target)):
+        usual = "pico" if chip == chips.RP2040 else "pico2"
+        image = _load_image(
+            image_path, board or load_board(usual), f"{target}: a board in BOOTSEL mode"
+        )
         click.echo(f"{target}: installing MicroPython from {image.path}", err=True)
         port = install_image(Path(target), image)
 
@@ -118,15 +120,17 @@ def _flash_one(
         f"{port}: {result.files_written} of {result.files_verified} files written, all verified; "
         f"running as {greeting.board} on MicroPython {greeting.micropython}, {greeting.mode}"
     )
+    click.echo(f"To test it: squitter selftest --target {port}")
 
 
 def _write_uf2(path: Path, image: Image, board: Board | None) -> None:
     board = choose_board(board, image.machine, image.path)
-    content = encode_uf2(image.with_files(firmware_files(board)))
+    content = image.encoded(image.with_files(firmware_files(board)))
     with replacing(path, "wb", inputs=(image.path,)) as file:
         file.write(content)
     click.echo(
-        f"{path}: MicroPython and the firmware for {board.name}. Copy it to a board's RPI-RP2 "
+        f"{path}: MicroPython and the firmware for {board.name}, with its output on GPIO "
+        f"{board.output}; for another board, give --board. Copy it to a board's {image.chip.drive} "
         "drive; that erases every file on the board."
     )
 

@@ -24,6 +24,7 @@ _BOARD_COUNTERS = (
     "late_events",
     "damaged_packets",
     "dropped_packets",
+    "lost_packets",
     "lost_edges",
     "heap_free_bytes",
 )

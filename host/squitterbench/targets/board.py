@@ -1,7 +1,7 @@
 """A board on a serial port. Its frames are read from the pin by its own probe."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -18,14 +18,21 @@ from squitterbench.model.settings import Settings
 from squitterbench.model.stimulus import Stimulus
 from squitterbench.targets.base import OnTick, Target
 
+_LAST_FRAME_US = 2_000  # one that is due at the very end may be late
+
 
 class BoardTarget(Target):
     wall_s_per_s = 1.0
-    lateness_us = 2_000
+    lateness_us = 10
 
-    def __init__(self, port: str, patience_s: float = PATIENCE_S) -> None:
+    def __init__(
+        self,
+        port: str,
+        patience_s: float = PATIENCE_S,
+        own_clock_s: Callable[[], float] | None = None,
+    ) -> None:
         self.description = f"board on {port}"
-        self._session = Session(port, patience_s)
+        self._session = Session(port, patience_s, own_clock_s=own_clock_s)
         self._feeder: Feeder | None = None
         self._took_over = False
 
@@ -59,6 +66,7 @@ class BoardTarget(Target):
 
     def status(self) -> dict[str, Any]:
         status: dict[str, Any] = self._ask("status")
+        status["board"]["lost_packets"] = self._session.lost
         return status
 
     def close(self) -> None:
@@ -74,21 +82,21 @@ class BoardTarget(Target):
         self, request: str, duration_us: int, on_tick: OnTick | None, **details: int
     ) -> Iterator[Frame]:
         session = self._session
-        faults_before = self.status()["board"]["modulator_faults"]
+        before = self.status()["board"]
         edges: deque[Edges] = deque()
         session.edges = edges
         finder = FrameFinder(**self._ask(request, **details))
         if not self._feeder:
             session.time_us = 0  # until now it was on the axis of whatever came before
         now_us = 0
-        while now_us <= duration_us + self.lateness_us:
+        while now_us <= duration_us + _LAST_FRAME_US:
             self._top_up()
             session.exchange()
             before_us, now_us = now_us, session.time_us
             while edges:
                 finder.add(edges.popleft())
             for frame in finder.take(now_us):
-                if 0 <= frame.time_us <= duration_us + self.lateness_us:
+                if 0 <= frame.time_us <= duration_us + _LAST_FRAME_US:
                     yield frame
             if on_tick and now_us != before_us:
                 on_tick(min(now_us, duration_us))
@@ -96,13 +104,17 @@ class BoardTarget(Target):
         while edges:
             finder.add(edges.popleft())
         finder.expect(status["board"]["edges"])
-        self._mention_losses(status, finder.lost_edges, faults_before)
+        self._mention_losses(status, finder.lost_edges, before)
 
-    def _mention_losses(self, status: dict[str, Any], lost_edges: int, faults_before: int) -> None:
+    def _mention_losses(
+        self, status: dict[str, Any], lost_edges: int, before: dict[str, Any]
+    ) -> None:
         board = status["board"]
         if lost_edges:
             notice(f"{lost_edges} of the pin's edges were lost, so the capture lacks frames")
-        if faults := board["modulator_faults"] - faults_before:
+        if packets := board["lost_packets"] - before["lost_packets"]:
+            notice(f"{packets} packets from the board were lost on the way: try another cable")
+        if faults := board["modulator_faults"] - before["modulator_faults"]:
             advice = ": is its bitstream loaded?" if board["modulator"] == "fpga" else ""
             notice(f"the {board['modulator'].upper()} modulator had {faults} faults{advice}")
         if not self._feeder:
@@ -112,7 +124,7 @@ class BoardTarget(Target):
         if board["late_events"]:
             notice(f"{board['late_events']} input words reached the board late")
         if board["worst_lateness_us"] > self.lateness_us:
-            notice(f"the board sent a frame {board['worst_lateness_us'] / 1000:.1f} ms late")
+            notice(f"the board sent a frame {board['worst_lateness_us'] / 1000:.3f} ms late")
 
     @contextmanager
     def _stopping(self) -> Iterator[None]:

@@ -11,7 +11,7 @@ from squitterbench.board.flashing.compile import firmware_files
 from squitterbench.files.errors import BoardError
 from squitterbench.targets.board import BoardTarget
 
-PATIENCE_S = 180.0  # a busy tenth of a second can take the emulator many seconds
+PATIENCE_S = 180.0  # for a write; silence is judged by the emulated clock
 _TOP_SPEED = 2.0  # at which the host still has a quarter of a second to top up the queue
 
 
@@ -31,7 +31,9 @@ class EmulatorTarget(BoardTarget):
         )
         try:
             with Console(stderr=True).status("Starting the firmware in the emulator: about 20 s"):
-                super().__init__(self.emulator.port, PATIENCE_S)
+                super().__init__(
+                    self.emulator.port, PATIENCE_S, lambda: self.emulator.time_ns() / 1e9
+                )
         except BaseException:
             self.emulator.close()
             raise

@@ -1,16 +1,22 @@
 """What the emulator adds to rp2040py: exact PIO timing, skipped idle time, resets and a port."""
 
-import os
+import signal
 import subprocess
 import sys
+from contextlib import closing
 from itertools import pairwise
 
 import pytest
 
+from bench import _cached_chip
+from bench._cached_chip import CachedChip
+from squitterbench.board.emulator.chip import Chip
 from squitterbench.board.emulator.console import Console
 from squitterbench.board.emulator.process import Emulator
 from squitterbench.board.flashing.image import load_image
+from squitterbench.board.link import greet
 from squitterbench.files.errors import BoardError
+from squitterbench.targets.emulator import EmulatorTarget
 from tests.board.flashing.images import made_up_image
 
 needs_image = pytest.mark.emulator
@@ -122,15 +128,35 @@ def test_resets_forget_everything_but_the_flash(flash):
 def test_mpremote_works_over_the_port_and_after_replugging(uf2_image):
     with Emulator(uf2_image, {"/hello.txt": b"hello"}) as emulator:
         emulator.unplug()
-        emulator.time_ns()
-        assert not os.path.exists(emulator.port)
+        with pytest.raises(BoardError, match="unplugged"):
+            greet(emulator.port)
         emulator.plug_in()
         emulator.power_cycle()
         command = [sys.executable, "-m", "mpremote", "connect", emulator.port, "cat", "hello.txt"]
         assert subprocess.run(command, capture_output=True, timeout=60).stdout == b"hello"
-    assert not os.path.lexists(emulator.port)
     with pytest.raises(BoardError, match="has stopped"):
         emulator.time_ns()
+
+
+@needs_image
+def test_the_core_that_has_a_flash_cache_computes_what_rp2040py_does(flash):
+    if not _cached_chip.compiler():
+        pytest.skip("needs a C compiler")
+    plain, free, slow = Chip(flash), CachedChip(flash), CachedChip(flash)
+    slow.set_miss_cycles(56)
+    for chip in (plain, free, slow):
+        chip.run(60_000_000)
+    assert bytes(free.rp2040.sram) == bytes(plain.rp2040.sram)
+    assert slow.busy_ns() > 1.1 * free.busy_ns()
+
+
+@needs_image
+def test_an_emulator_that_freezes_gives_an_error(uf2_image, monkeypatch):
+    monkeypatch.setattr("squitterbench.board.emulator.process._ANSWER_S", 1)
+    with closing(EmulatorTarget(uf2_image)) as target:
+        target.emulator._process.send_signal(signal.SIGSTOP)
+        with pytest.raises(BoardError, match="emulator has stopped answering"):
+            target.status()
 
 
 def test_an_image_that_does_not_start(tmp_path, monkeypatch):

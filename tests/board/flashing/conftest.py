@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import pytest
 import serial
 from serial.tools.list_ports_common import ListPortInfo
+from serial.urlhandler import protocol_socket
 
 from squitterbench.board import discovery
 from squitterbench.files import bundled
@@ -17,7 +18,7 @@ def usb(monkeypatch, tmp_path):
     media = tmp_path / "media"
     monkeypatch.setattr(discovery.list_ports, "comports", lambda: list(ports))
     monkeypatch.setattr(discovery, "_MOUNT_POINTS", (f"{media}/*",))
-    monkeypatch.setattr(discovery, "_UNMOUNTED_DRIVE", str(tmp_path / "unmounted"))
+    monkeypatch.setattr(discovery, "_DRIVES_BY_LABEL", str(tmp_path))
 
     def attach(device, vid=0x2E8A, pid=0x0005, **details):
         ports.append(ListPortInfo(device, skip_link_detection=True))
@@ -67,10 +68,9 @@ def image(tmp_path):
 @pytest.fixture
 def at_write(monkeypatch):
     """`at_write(n, action)` sends half of the host's nth serial write from now, then acts."""
-    write = serial.Serial.write
     plan = SimpleNamespace(left=0, action=None)
 
-    def spoilt(port, data):
+    def spoilt(write, port, data):
         plan.left -= 1
         if plan.left:
             return write(port, data)
@@ -81,5 +81,6 @@ def at_write(monkeypatch):
     def arm(count, action):
         plan.left, plan.action = count, action
 
-    monkeypatch.setattr(serial.Serial, "write", spoilt)
+    for kind in (serial.Serial, protocol_socket.Serial):
+        monkeypatch.setattr(kind, "write", lambda *given, right=kind.write: spoilt(right, *given))
     return arm

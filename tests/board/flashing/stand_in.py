@@ -12,6 +12,7 @@ import sys
 import tty
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 from tests.board.link.firmware_process import serve
 
@@ -19,6 +20,7 @@ USUAL = {
     "machine": "Raspberry Pi Pico with RP2040",
     "version": [1, 28, 0],
     "mpy": 4870,
+    "senses_usb": 1,
     "space_bytes": 1_000_000,
     "fault": None,  # "flips bits", "chatters" or "ignores everything"
 }
@@ -143,6 +145,7 @@ class _MicroPython:
         functions = ("stat", "listdir", "mkdir", "rmdir", "remove", "rename")
         modules = {
             "hashlib": hashlib,
+            "machine": SimpleNamespace(Pin=Mock(return_value=lambda: self.traits.senses_usb)),
             "os": SimpleNamespace(
                 uname=lambda: self.traits, **{f: on_paths(getattr(os, f)) for f in functions}
             ),

@@ -14,13 +14,15 @@ from squitterbench.files.errors import BoardError
 def test_finds_micropython_boards_only(usb):
     usb.attach("pico", serial_number="e661")
     usb.attach("feather", 0x239A, 0x80F2)
-    usb.attach("other", 0x1B4F, 0x0026, manufacturer="MicroPython", product="Board in FS mode")
+    usb.attach("other", 0x1234, 0x0026, manufacturer="MicroPython", product="Board in FS mode")
+    usb.attach("thing-plus", 0x1B4F, 0x0025)  # as on Windows, which gives no names
     usb.attach("debug-probe", 0x2E8A, 0x000C)
     usb.attach("modem", None, None)
-    drive = usb.mount()
-    usb.mount("RP2350", board_id="RP2350")
-    assert [port.device for port in discovery.find_ports()] == ["feather", "other", "pico"]
-    assert discovery.find_drives() == [drive]
+    drives = [usb.mount("RP2350", board_id="RP2350"), usb.mount()]
+    usb.mount("FEATHERBOOT", board_id="SAMD51J19A-Feather-v0")
+    found = [port.device for port in discovery.find_ports()]
+    assert found == ["feather", "other", "pico", "thing-plus"]
+    assert discovery.find_drives() == drives
 
 
 def test_chooses_a_port_only_when_there_is_no_choice(usb):
@@ -36,7 +38,7 @@ def test_no_board(squitter, usb, tmp_path):
     result = squitter("flash")
     assert result.exit_code == 2
     assert "cable that carries data" in result.stderr
-    (tmp_path / "unmounted").touch()
+    (tmp_path / "RP2350").touch()
     assert "udisksctl mount" in squitter("flash", "--all").stderr
     usb.mount()
     with pytest.raises(BoardError, match="is in BOOTSEL mode"):

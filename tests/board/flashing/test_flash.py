@@ -3,6 +3,7 @@
 import itertools
 import json
 import signal
+import sys
 from functools import partial
 
 import pytest
@@ -26,6 +27,7 @@ def test_finds_installs_and_greets_the_only_board(squitter, stand_in, usb):
     assert result.exit_code == 0, result.output
     assert board.files() == firmware_files(load_board("pico"))
     assert "all verified; running as pico on MicroPython 1.28.0, idle" in result.stdout
+    assert "squitter selftest" in result.stdout
 
     modules = len(list(bundled.FIRMWARE_PACKAGE.rglob("*.py")))
     assert f" {modules + 2} of {modules + 2} files written" in result.stdout
@@ -110,7 +112,9 @@ def test_says_to_repeat_when_unplugged(squitter, stand_in, small_program, at_wri
     [
         ({"version": [1, 22, 2], "mpy": 4614}, "1.22 is too old, the firmware needs 1.23"),
         ({"version": [2, 0, 0], "mpy": 4103}, "2.0 cannot load this compiled firmware: upgrade"),
-        ({"machine": "Raspberry Pi Pico2 with RP2350"}, "the firmware needs an RP2040"),
+        ({"machine": "ESP32 module with ESP32"}, "the firmware needs an RP2040 or RP2350"),
+        ({"machine": "Raspberry Pi Pico2 with RP2350-RISCV"}, "for the RP2350-RISCV"),
+        ({"senses_usb": 0}, "is not wired as a Pico: say what it is with --board, such as xiao"),
         ({"machine": "Odd\x1b[2J with RP2040"}, "Odd[2J with RP2040: name a file with --board"),
         ({"fault": "ignores everything"}, "no MicroPython prompt: plug the board in again"),
         ({"fault": "chatters"}, "other output got into the answer"),
@@ -189,3 +193,22 @@ def test_flashes_a_class_and_goes_on_after_a_failure(squitter, stand_in, small_p
     assert result.stdout.count("all verified") == 2
     assert result.stderr.endswith(f"1 of 3 boards failed: {old.port}\n")
     assert all(small_program.items() <= board.files().items() for board in good)
+
+
+@pytest.mark.parametrize(("title", "name"), [("Pico2", "pico2"), ("Pico 2 W", "pico2-w")])
+def test_recognises_a_pico_2(squitter, stand_in, small_program, title, name):
+    board = stand_in(machine=f"Raspberry Pi {title} with RP2350")
+    assert f"running as {name} " in squitter("flash", board.port).stdout
+    assert wiring_on(board)["clock_hz"] == 150_000_000
+    assert (
+        "for the RP2040, not the RP2350" in squitter("flash", board.port, "--board", "pico").stderr
+    )
+
+
+def test_says_what_is_missing_without_mpy_cross(squitter, stand_in, monkeypatch):
+    board = stand_in()
+    monkeypatch.setitem(sys.modules, "mpy_cross", None)
+    monkeypatch.setenv("PATH", "")
+    result = squitter("flash", board.port)
+    assert (result.exit_code, board.files()) == (2, {})
+    assert "need mpy-cross, which is not installed" in result.stderr

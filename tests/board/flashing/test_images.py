@@ -39,9 +39,10 @@ def files_in(flash):
         (b"<html>404</html>".ljust(512), "block 0: not a UF2 block"),
         (GOOD[:-100], "cut short"),
         (GOOD[:-512], "block 18 is missing"),
-        (made_up_image(family=images.RP2350), "another chip"),
+        (made_up_image(family=0x55114460), "another chip"),
+        (made_up_image(family=0xE48BFF5A), "for the RP2350-RISCV"),
         (uf2_of({0: bytes(256)}), "not a MicroPython image"),
-        (uf2_of({0x1000_0000: bytes(256)}), "not a page of the RP2040's flash"),
+        (uf2_of({0x1000_0000: bytes(256)}), "not a page of the flash"),
         (made_up_image("v1.22.2"), "1.22 is too old"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -73,6 +74,23 @@ def test_one_file_survives_the_boot_rom_on_a_used_board(squitter, image, tmp_pat
     assert json.loads(files_in(flash)["/board.json"])["name"] == "feather"
 
 
+def test_the_file_for_a_pico_2_keeps_its_family_and_its_absolute_block(squitter, image, tmp_path):
+    absolute = uf2_of({0xFF_FF00: b"\xef" * 256}, family=0xE48BFF57)
+    machine = "Raspberry Pi Pico2 with RP2350"
+    image.write_bytes(absolute + made_up_image(machine=machine, family=images.RP2350))
+    assert squitter("flash", "--image", image, "--uf2", tmp_path / "class.uf2").exit_code == 0
+    made = (tmp_path / "class.uf2").read_bytes()
+    assert made[:512] == absolute
+    assert {made[at + 28 : at + 32] for at in range(512, len(made), 512)} == {b"\x59\xff\x8b\xe4"}
+    assert files_in(drag_and_drop(made[512:], used_flash())) == firmware_files(load_board("pico2"))
+
+
+def test_an_image_is_not_copied_to_the_other_chip(squitter, usb, small_program, image):
+    drive = usb.mount("RP2350", board_id="RP2350")
+    assert "is for the RP2040, and the board" in squitter("flash", "--image", image).stderr
+    assert not list(drive.glob("*.UF2"))
+
+
 def test_the_image_is_not_overwritten(squitter, image):
     assert "is also an input" in squitter("flash", "--image", image, "--uf2", image).stderr
     assert image.read_bytes() == GOOD
@@ -87,8 +105,9 @@ def test_says_where_to_get_an_image(squitter, usb, small_program, monkeypatch, t
         assert "micropython.org/download/RPI_PICO_W" in result.stderr
 
 
+@pytest.mark.parametrize("drive_lingers", [False, True])
 def test_a_blank_board_gets_micropython_first(
-    squitter, usb, stand_in, small_program, image, monkeypatch
+    squitter, usb, stand_in, small_program, image, monkeypatch, drive_lingers
 ):
     bystander, board = stand_in(), stand_in()
     usb.attach(bystander.port)
@@ -97,7 +116,8 @@ def test_a_blank_board_gets_micropython_first(
 
     def restart(_descriptor):
         received.extend(path.read_bytes() for path in drive.glob("*.UF2"))
-        shutil.rmtree(drive)
+        if not drive_lingers:
+            shutil.rmtree(drive)
         usb.attach(board.port)
         raise OSError(5, "Input/output error")
 

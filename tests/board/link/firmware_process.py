@@ -11,6 +11,7 @@ from multiprocessing.connection import Connection
 from squitterfw import link
 from squitterfw.station.loop import Station
 from squitterfw.station.storage import Storage
+from tests.firmware.station import fake_hardware
 from tests.firmware.station.fake_hardware import FakeHardware
 
 _CREDIT_US = 100_000
@@ -100,10 +101,25 @@ class Orders:
         return self._hardware.now_us
 
     def sent(self):
-        return self._hardware.modulator.sent
+        return self._hardware.modulator.log
 
     def break_modulator(self):
         self._hardware.modulator.broken = True
+
+    def seed_fault(self, name):
+        """One that `squitter selftest` must find."""
+        hardware, send, see = self._hardware, self._hardware.modulator.send, fake_hardware.edges_ns
+        if name == "late":
+            hardware.modulator.send = lambda frame, length, due_us: send(frame, length, due_us + 30)
+        elif name == "wide":
+            fake_hardware.edges_ns = lambda f: [at + n % 2 * 90 for n, at in enumerate(see(f))]
+        elif name == "fast":
+            fake_hardware.edges_ns = lambda frame: [at * 998 // 1000 for at in see(frame)]
+        elif name == "short of heap":
+            hardware.collect = lambda: 9_000
+        elif name == "slow":
+            read = hardware.stream.read
+            hardware.stream.read = lambda chunk: (hardware.sleep_us(6_000), read(chunk))
 
     def crash(self):
         self._hardware.feed_watchdog = lambda: 1 // 0

@@ -1,6 +1,7 @@
 """A stand-in for a flashed board that needs no image: see firmware_process."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -39,6 +40,9 @@ class PtyBoard:
     def unplug(self):
         self._process.kill()
         self._process.wait()
+
+    def freeze(self):
+        self._process.send_signal(signal.SIGSTOP)
 
     def order(self, name, *arguments):
         """Calls a method of `firmware_process.Orders`."""

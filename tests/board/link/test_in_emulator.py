@@ -72,7 +72,7 @@ def let_pass(emulator, seconds):
 def assert_as_simulated(frames, stimulus, rules=RULES):
     for frame, (due_us, data) in zip(frames, simulated(stimulus, rules), strict=True):
         assert frame.data == data
-        assert 0 <= frame.time_us - due_us <= 2_000
+        assert 0 <= frame.time_us - due_us <= 10
 
 
 def test_case_9_at_full_length(squitter, uf2_image, tmp_path):

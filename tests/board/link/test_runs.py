@@ -11,12 +11,14 @@ import pytest
 
 from squitterbench.board.link import greet
 from squitterbench.board.link.feeder import LOOK_AHEAD_US
+from squitterbench.board.link.packets import Packet
 from squitterbench.check import check
 from squitterbench.feed import load_input
 from squitterbench.files.errors import BoardError
 from squitterbench.files.notices import InputNotice
 from squitterbench.model.stimulus import Word
 from squitterbench.targets.board import BoardTarget
+from squitterfw import link
 from tests.board.link.pty_board import PtyBoard
 from tests.board.link.runs import KLM1023, RULES, flight, simulated, timed
 
@@ -92,11 +94,21 @@ def test_damage_on_the_way_in_moves_no_word(board, target, fault):
 def test_damage_on_the_way_out_loses_whole_frames_and_says_so(board, target, fault):
     board.order("spoil", fault, 0, 0.05)
     stimulus = flight(15)
-    with pytest.warns(InputNotice, match="edges were lost"):
+    with pytest.warns(InputNotice) as notices:
         frames = timed(target.run(stimulus, RULES))
+    edges, packets = (str(notice.message) for notice in notices)
+    assert "edges were lost" in edges
+    assert "packets from the board were lost" in packets
+    assert target.status()["board"]["lost_packets"] > 0
     expected = simulated(stimulus)
     assert set(frames) < set(expected)
     assert len(frames) > len(expected) / 2
+
+
+def test_half_of_a_repeated_reply_does_not_block_the_next(target):
+    target._session._take_reply_part(Packet(link.REPLY_PART, 0, b'\0{"id": 1, "result": {"boa'))
+    target.erase()  # whose reply has one part
+    assert target.status()["board"]["mode"] == "idle"
 
 
 def test_the_board_ignores_its_own_echo(board):
@@ -162,7 +174,7 @@ def test_a_run_cut_short_leaves_a_valid_capture(
 
 
 def test_another_version_says_to_flash_again(squitter, board):
-    board.order("speak_version", 2)
+    board.order("speak_version", 1)
     result = squitter("run", "demo", "--target", board.port)
     assert result.exit_code == 2
     assert "run `squitter flash` again" in result.stderr
@@ -172,8 +184,17 @@ def test_an_exception_on_the_board_is_named(board, target):
     frames = target.run(flight(60), RULES)
     next(frames)
     board.order("crash")
-    with pytest.raises(BoardError, match=r"has stopped \(ZeroDivisionError"):
+    with pytest.raises(BoardError, match=r"has stopped \(ZeroDivisionError.*process.py at line"):
         list(frames)
+
+
+def test_a_board_that_freezes_gives_an_error(board):
+    with closing(BoardTarget(board.port, patience_s=2)) as target:
+        frames = target.run(flight(60), RULES)
+        next(frames)
+        board.freeze()
+        with pytest.raises(BoardError, match="has stopped answering"):
+            list(frames)
 
 
 def test_a_port_with_no_firmware_behind_it():

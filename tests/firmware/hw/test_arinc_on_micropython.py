@@ -1,4 +1,4 @@
-"""The receivers with their DMA rings, on MicroPython in the emulator."""
+"""The receivers with their ring, on MicroPython in the emulator."""
 
 import pytest
 
@@ -13,15 +13,17 @@ WIRING = {receiver.bus: receiver for receiver in load_board("pico").arinc}
 SET_UP = """
 import gc, json, micropython
 from array import array
-from squitterfw.hw import arinc, arinc_ring
+from squitterfw.hw import arinc
 wirings = json.load(open('/board.json'))['arinc']
 log = array('H', range(3 * 700))
+stamps = array('I', range(700))
 used = array('H', [0])
 def take_word(bus, high, low, at_us):
     at = used[0]
     log[at] = bus
     log[at + 1] = high
     log[at + 2] = low
+    stamps[at // 3] = at_us
     used[0] = at + 3
 def drain():
     used[0] = 0
@@ -78,27 +80,35 @@ def test_four_buses_at_once_at_the_rate_limits(console):
     }
 
 
-def test_a_ring_that_overflows_keeps_the_newest_and_counts_the_rest(console):
+def test_a_ring_that_overflows_counts_what_it_loses_and_goes_on(console):
     console.execute("receivers = arinc.Receivers(wirings)")
-    words = some_words(150)
-    send(console, adc=(back_to_back(words), 14_500))
-    kept = received(console)[1]
-    assert kept == words[-len(kept) :]
-    assert len(kept) >= 100
-    assert console.evaluate("receivers.counters()['adc']['lost']") == 150 - len(kept)
+    words = some_words(560)
+    send(console, gnss=(back_to_back(words[:550]), 100_000))
+    kept = received(console)[0]
+    assert kept == words[: len(kept)]
+    assert len(kept) >= 500
+    assert console.evaluate("receivers.counters()['gnss']['lost']") == 550 - len(kept)
+    send(console, gnss=(back_to_back(words[550:]), 100_000))
+    assert received(console) == {0: words[550:]}
 
 
-def test_goes_on_when_the_dma_count_runs_out(console):
-    console.execute("arinc_ring.TRANSFERS = 512; receivers = arinc.Receivers(wirings)")
-    words = some_words(540)
-    got = []
-    for start, end in ((0, 300), (300, 513), (513, 540)):  # two words wait in the FIFO
-        send(console, gnss=(back_to_back(words[start:end]), 99_000))
-        got += received(console)[0]
-    assert got == words
+@pytest.mark.parametrize(("bus", "bit_us"), [("gnss", 10), ("adc", 80)])
+def test_words_are_timed_at_their_last_bit_while_the_interpreter_collects(console, bus, bit_us):
+    console.execute("import time; receivers = arinc.Receivers(wirings); junk = [[]] * 20_000")
+    began_us = console.chip.time_ns() // 1000
+    asked_us = console.evaluate("time.ticks_us()")
+    assert began_us <= asked_us <= console.chip.time_ns() // 1000  # its clock is the emulator's
+    began_us, pins = console.chip.time_ns() // 1000, (WIRING[bus].a, WIRING[bus].b)
+    signal = changes("_" * 100 + back_to_back(some_words(9)), 1e6 / bit_us)
+    console.chip.play((at_ns, pins[line], level) for at_ns, line, level in signal)
+    console.execute("for _ in range(12): gc.collect()")
+    console.chip.run(40_000_000)
+    received(console)
+    ended_us = [began_us + (100 + 36 * count) * bit_us for count in range(1, 10)]
+    assert console.evaluate("list(stamps[:9])") == pytest.approx(ended_us, abs=1_000)
 
 
-def test_can_be_closed_and_opened_more_often_than_there_are_dma_channels(console):
+def test_can_be_closed_and_opened_again_and_again(console):
     console.execute("for _ in range(20): arinc.Receivers(wirings).close()")
     console.execute("arinc.Receivers([]).close(); receivers = arinc.Receivers(wirings[1:])")
     words = some_words(2)

@@ -6,11 +6,12 @@ from contextlib import closing
 import pytest
 
 from bench._board_inputs import on_the_wires, vehicle, words_of
+from bench._lockstep import LockstepBoard
 from squitterbench.board.emulator.console import Console
 from squitterbench.board.unit_settings import for_firmware
+from squitterbench.files.errors import BoardError
 from squitterbench.files.notices import InputNotice
 from squitterbench.model.settings import Settings
-from tests.board.link.lockstep import LockstepBoard
 from tests.board.link.runs import KLM1023, RULES, flight, simulated
 from tests.firmware.station.fake_hardware import edges_ns
 
@@ -65,7 +66,26 @@ def test_words_on_the_wires_start_every_message_on_time(board, target):
     assert type_codes >= {11, 19}
     status = target.status()
     assert status["counters"]["words_accepted"] == len(words)
-    assert status["board"]["worst_lateness_us"] <= 2_000
+    assert status["board"]["worst_lateness_us"] <= 10
+
+
+def test_the_standby_switch_stops_a_frame_that_is_already_waiting(board, target):
+    stimulus = flight(2)
+    due_us = simulated(stimulus)[5][0]
+    origin_ns = []
+
+    def on_tick(_):
+        if not origin_ns and (edges := board.chip.take_edges(board.wiring.output)):
+            origin_ns.append(edges[0].time_ns - 1000 * simulated(stimulus)[0][0])
+            in_ns = origin_ns[0] + 1000 * due_us - board.chip.time_ns()
+            pin = board.wiring.standby.pin
+            board.chip.play([(in_ns - 400_000, pin, False), (in_ns + 400_000, pin, True)])
+
+    board.chip.take_edges(board.wiring.output)
+    sent_us = [frame.time_us for frame in target.run(stimulus, RULES, on_tick)]
+    board.chip.drive(board.wiring.standby.pin, None)
+    assert len(sent_us) > 6
+    assert all(abs(time_us - due_us) > 100 for time_us in sent_us)
 
 
 def test_listening_to_another_modulator(board, target):
@@ -103,18 +123,21 @@ def test_a_board_file_that_chooses_the_fpga(uf2_image):
     def fpga(byte):
         """Speaks the protocol in docs/fpga.md. tests/hdl has the real one."""
         transfer.append(byte)
-        if len(transfer) > transfer[0] & 15:
-            if transfer[1:]:
-                chip.play(pulses(with_parity[bytes(transfer[1:])], board.wiring.output, 5_000))
-            transfer.clear()
         spi.complete_transmit(0xA0 | flags[0])
 
+    def on_chip_select(*_):
+        if chip.level(pins["cs"]):
+            if transfer[1:]:
+                chip.play(pulses(with_parity[bytes(transfer[1:])], board.wiring.output, 600))
+            transfer.clear()
+
     spi.on_transmit = fpga
+    chip.rp2040.gpio[pins["cs"]].add_listener(on_chip_select)
     target = board.connect()
     frames = list(target.run(stimulus, RULES))
     for frame, (due_us, data) in zip(frames, simulated(stimulus), strict=True):
         assert (frame.data, frame.source) == (data, "probe")
-        assert 0 <= frame.time_us - due_us <= 2_000
+        assert 0 <= frame.time_us - due_us <= 10
     assert target.status()["board"]["modulator_faults"] == 0
 
     flags[0] = 0b10  # refused
@@ -127,7 +150,7 @@ def test_an_exception_takes_the_pin_low_and_the_watchdog_restarts_the_board(uf2_
     main = b"""
 from machine import Pin
 from squitterfw.hw import board, ppm
-def send(modulator, frame, length):
+def send(modulator, frame, length, due_us):
     Pin(15, Pin.OUT, value=1)
     raise ValueError
 ppm.PioModulator.send = send
@@ -163,3 +186,49 @@ def test_a_power_cut_at_any_moment_of_a_save_leaves_the_old_settings_or_the_new(
         assert stored in (before, number)
         outcomes.add(stored == number)
     assert outcomes == {False, True}
+
+
+def test_an_exception_reaches_the_host_with_its_file_and_line(uf2_image):
+    main = b"""
+from squitterfw.hw import board, ppm
+def pack(*_):
+    return 1 // 0
+ppm.PioModulator.pack = pack
+board.main()
+"""
+    target = LockstepBoard(uf2_image, files={"/main.py": main}).connect()
+    with pytest.raises(BoardError, match=r"ZeroDivisionError.*, in main\.py at line 4"):
+        list(target.run(flight(2), RULES))
+
+
+def test_a_radio_that_holds_part_of_pio1_is_released(uf2_image):
+    """The Pico's image has no radio, so this one holds PIO1's instructions as its driver does."""
+    network = b"""
+import rp2
+@rp2.asm_pio()
+def bus():
+    for _ in range(6):
+        nop()
+rp2.PIO(1).add_program(bus)
+class WLAN:
+    def deinit(self):
+        rp2.PIO(1).remove_program(bus)
+"""
+    files = {"/network.py": network, "/boot.py": b"import network"}
+    target = LockstepBoard(uf2_image, files=files).connect()
+    target.store(Settings(), RULES)
+    assert target.status()["board"]["mode"] == "stand-alone"
+
+
+@pytest.mark.parametrize(("clock_mhz", "setting"), [(125, None), (200, 0b1100)])
+def test_the_core_voltage_is_raised_before_a_fast_clock(uf2_image, clock_mhz, setting):
+    """RP2040 datasheet: 1100 in bits 7 to 4 of VREG is 1.15 V, which 200 MHz needs."""
+    console = Console.with_firmware(uf2_image)
+    console.execute(
+        "from squitterfw.hw import board\n"
+        "class machine:\n"
+        "    mem32, seen = {0x40064000: 0xB1}, []\n"
+        "    def freq(hz): machine.seen.append(machine.mem32[0x40064000])\n"
+        f"board.machine = machine; board._set_clock({clock_mhz}_000_000)"
+    )
+    assert console.evaluate("machine.seen") == [(setting or 0b1011) << 4 | 1]

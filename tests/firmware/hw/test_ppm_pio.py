@@ -35,7 +35,7 @@ def test_a_frame_is_read_back_from_its_edges():
 @pytest.mark.parametrize("length", [7, 14])
 def test_a_whole_frame_fits_the_fifo_and_the_machine_ends_idle_and_low(length):
     fifo = bytearray(16)  # the four words of an unjoined FIFO
-    pack_for_fifo(b"\x00" * length, length, fifo)
+    pack_for_fifo(b"\x00" * length, length, fifo, 0)
     words = struct.unpack("<4I", fifo)[: 4 if length == 14 else 2]
     program = pio.load_module("ppm_pio").modulate
     steps = program.run(

@@ -95,7 +95,7 @@ def test_a_frame_never_mixes_two_fixes(order):
         fix = words.fine_position(*places[n % 3])
         fed += [Word(n * 50_000 + 12_000 * i, "gnss", fix[label]) for i, label in enumerate(order)]
     seen = set()
-    for frame in only(hear(from_words(fed, 30)), "surface", after=0.1):
+    for frame in only(hear(from_words(fed, 30)), "surface"):
         theirs = frame.by_pymodes(surface_ref=places[0])
         spot = pytest.approx((theirs["latitude"], theirs["longitude"]), abs=1e-5)
         seen.add(places.index(spot))

@@ -3,6 +3,7 @@
 from array import array
 
 from squitterfw.link.edges import RING_EDGES
+from squitterfw.timing import ticks
 from squitterfw.timing.ticks import MASK
 
 OUTPUT = 15
@@ -31,10 +32,10 @@ class Probe:
         self._start_us = self._hardware.now_us
         self.started_us = self._hardware.ticks_us()
 
-    def see(self, gpio, frame):
+    def see(self, gpio, frame, at_us=None):
         if gpio == self._gpio:
             for edge_ns in edges_ns(frame):
-                count = ((self._hardware.now_us - self._start_us) * 1000 + edge_ns) // 16
+                count = (((at_us or self._hardware.now_us) - self._start_us) * 1000 + edge_ns) // 16
                 self.ring[self._edges % RING_EDGES] = -count % 2**32
                 self._edges += 1
 
@@ -48,16 +49,45 @@ class Probe:
 class Modulator:
     def __init__(self, hardware):
         self._hardware = hardware
-        self.faults = 0
         self.broken = False
-        self.sent = []
+        self.log = []
+        self._waiting = []
+        self._faults = self._sent = self._worst_us = 0
 
-    def send(self, frame, length):
-        if self.broken:
-            self.faults += 1
-            return
-        self.sent.append((self._hardware.now_us, bytes(frame[:length])))
-        self._hardware.probe.see(OUTPUT, bytes(frame[:length]))
+    def send(self, frame, length, due_us):
+        assert len(self._waiting) < 8
+        now_us = self._hardware.now_us
+        early_us = ticks.diff(due_us, now_us & MASK)
+        self._worst_us = max(self._worst_us, -early_us)
+        self._waiting.append((now_us + max(early_us, 0), bytes(frame[:length])))
+
+    def start_what_is_due(self):
+        while self._waiting and self._waiting[0][0] <= self._hardware.now_us:
+            at_us, frame = self._waiting.pop(0)
+            if self.broken:
+                self._faults += 1
+            elif not self._hardware.panel.standby():
+                self.log.append((at_us, frame))
+                self._sent += 1
+                self._hardware.probe.see(OUTPUT, frame, at_us)
+
+    def waiting(self):
+        return len(self._waiting)
+
+    def cancel(self):
+        self._waiting = []
+
+    def restart_counts(self):
+        self._sent = self._worst_us = 0
+
+    def sent(self):
+        return self._sent
+
+    def faults(self):
+        return self._faults
+
+    def worst_lateness_us(self):
+        return self._worst_us
 
     def set_standby(self, on):
         pass
@@ -67,10 +97,10 @@ class Receivers:
     def __init__(self):
         self.waiting = []
 
-    def drain(self, take_word, now_us):
+    def drain(self, take_word, origin_us):
         words, self.waiting = self.waiting[:8], self.waiting[8:]
-        for bus, word in words:
-            take_word(bus, word >> 16, word & 0xFFFF, now_us)
+        for at_us, bus, word in words:
+            take_word(bus, word >> 16, word & 0xFFFF, at_us - origin_us & MASK)
         return bool(self.waiting)
 
     def counters(self):
@@ -108,6 +138,7 @@ class NoHost:
 
 class FakeHardware:
     micropython = "1.28.0"
+    machine = "Raspberry Pi Pico with RP2040"
 
     def __init__(self, **board):
         self.board = BOARD | board
@@ -126,18 +157,13 @@ class FakeHardware:
 
     def sleep_us(self, duration_us):
         self.now_us += duration_us
+        self.modulator.start_what_is_due()
 
     def use_wires(self, on):
         self.receivers.waiting = []
 
     def feed_watchdog(self):
         self.fed_us.append(self.now_us)
-
-    def disable_irq(self):
-        return 0
-
-    def enable_irq(self, state):
-        pass
 
     def lock_heap(self, locked):
         pass

@@ -30,14 +30,16 @@ class Bench:
     def run(self, seconds, words=()):
         """Returns the frames that were sent meanwhile, each with its time."""
         hardware, start_us = self.hardware, self.hardware.now_us
-        hardware.modulator.sent, hardware.panel.lights = [], []
+        hardware.modulator.log, hardware.panel.lights = [], []
         words = list(words)[::-1]
         while hardware.now_us < start_us + seconds * 1e6:
             while words and start_us + words[-1].time_us <= hardware.now_us:
                 word = words.pop()
-                hardware.receivers.waiting.append((BUSES.index(word.bus), word.word))
+                hardware.receivers.waiting.append(
+                    (start_us + word.time_us, BUSES.index(word.bus), word.word)
+                )
             self.station.turn()
-        return [(time_us - start_us, data) for time_us, data in hardware.modulator.sent]
+        return [(time_us - start_us, data) for time_us, data in hardware.modulator.log]
 
 
 def status_of(squitter, board):
@@ -67,7 +69,7 @@ def test_slow_collections_make_no_frame_late(flash):
     bench.hardware.collection_us = 30_000
     assert len(bench.run(240, flight(240).events())) > 1200
     assert bench.hardware.collections > 20
-    assert bench.station.control.transmitter.timing()["worst_lateness_us"] == 0
+    assert bench.hardware.modulator.worst_lateness_us() == 0
 
 
 def test_the_switches_and_the_led(flash):

@@ -1,6 +1,8 @@
 """One emulated RP2040, run step by step in this process. The same steps give the same result."""
 
 import logging
+import os
+import pkgutil
 from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any, NamedTuple, cast
@@ -15,6 +17,7 @@ from squitterbench.board.emulator.usb import UsbSerial
 from squitterbench.files.errors import BoardError
 
 _WATCHDOG_CTRL = 0
+_USB_POWER_PIN = 24  # on a Pico
 _BUS_METHODS = [f"{verb}_uint{bits}" for verb in ("read", "write") for bits in (8, 16, 32)]
 _DRIVEN = {GPIOPinState.LOW: False, GPIOPinState.HIGH: True}
 
@@ -56,6 +59,7 @@ class Chip:
         self._wires: dict[int, int] = {}
         for number, pin in enumerate(mcu.gpio):
             pin.add_listener(partial(self._settle, number))
+        self.drive(_USB_POWER_PIN, True)
         mcu.leave_reset()
 
     def time_ns(self) -> int:
@@ -149,6 +153,12 @@ class Chip:
 
     def _on_breakpoint(self, _code: int) -> None:
         raise BoardError(f"the emulated chip halted at address {self.rp2040.core.pc:#010x}")
+
+
+def new_chip(flash: Mapping[int, bytes], **options: bool) -> Chip:
+    """``SQUITTER_CHIP=module:Class`` puts a subclass in its place, as the benchmarks do."""
+    kind = pkgutil.resolve_name(name) if (name := os.environ.get("SQUITTER_CHIP")) else Chip
+    return cast(Chip, kind(flash, **options))
 
 
 class _Log:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from squitterbench.board.boardfile import load_board
-from squitterbench.board.emulator.chip import Chip
+from squitterbench.board.emulator.chip import new_chip
 from squitterbench.board.flashing.compile import MAIN, firmware_files
 from squitterbench.board.flashing.image import load_image
 from squitterbench.files.errors import BoardError
@@ -16,7 +16,7 @@ _LIMIT_NS = 120_000_000_000
 
 class Console:
     def __init__(self, flash: Mapping[int, bytes], *, skip_loops: bool = True) -> None:
-        self.chip = Chip(flash, skip_loops=skip_loops)
+        self.chip = new_chip(flash, skip_loops=skip_loops)
         self.enter()
 
     @classmethod

@@ -1,60 +1,61 @@
 """An emulated board behind a serial port, for the same code that talks to a real one."""
 
+import contextlib
 import os
+import pickle
+import queue
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Iterable, Mapping
-from multiprocessing import Pipe
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from squitterbench.board import chips
+from squitterbench.board.discovery import EMULATED
 from squitterbench.board.flashing.image import load_image
-from squitterbench.files.errors import BoardError
+from squitterbench.files.errors import BoardError, InputError
 
 if TYPE_CHECKING:
     from squitterbench.board.emulator.chip import Edge
 
 _BOOT_LIMIT_NS = 1_000_000_000
 _POLL_S = 0.01
+_ANSWER_S = 8.0
+_FIRST_ANSWER_S = 60.0  # it has its imports to do
 
 
 class Emulator:
     """Boots `image` in a process of its own, and returns once `port` can be opened.
 
     `files`, by their paths on the board, are there from the start. Emulated time runs at most
-    `top_speed` times as fast as real time. Like a board's, the port vanishes at a reset and comes
-    back. The methods that reach the pins are those of `Chip`.
+    `top_speed` times as fast as real time. `port` is a `socket://` address, which pyserial and
+    mpremote open. Like a board's, it is closed at a reset. The methods that reach the pins are
+    those of `Chip`.
     """
 
     def __init__(
         self, image: Path, files: Mapping[str, bytes] | None = None, *, top_speed: float = 1.0
     ) -> None:
-        if not hasattr(os, "openpty"):
-            raise BoardError("the emulator needs pseudo-terminals: use Linux, macOS or WSL")
         loaded = load_image(image)
+        if loaded.chip != chips.RP2040:
+            raise InputError("the emulator is an RP2040: use the image for the first Pico", image)
         flash = loaded.sectors if files is None else loaded.with_files(files)
-        self._folder = tempfile.TemporaryDirectory(prefix="squitter-")
-        self.port = str(Path(self._folder.name, "emulator"))
         self._lock = threading.Lock()
-        self._orders, far_end = Pipe()
-        with far_end:
-            # In a session of its own, Ctrl-C leaves it running until the capture is finished.
-            self._process = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-Pm",
-                    "squitterbench.board.emulator.server",
-                    str(far_end.fileno()),
-                ],
-                stdin=subprocess.DEVNULL,
-                pass_fds=[far_end.fileno()],
-                start_new_session=True,
-            )
+        self._answers: queue.Queue[Any] = queue.Queue()
+        # In a session or group of its own, Ctrl-C leaves it running until the capture is finished.
+        self._process: Any = subprocess.Popen(
+            [sys.executable, "-Pm", "squitterbench.board.emulator.server"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        threading.Thread(target=self._take_answers, daemon=True).start()
         try:
-            self._orders.send((flash, Path(self.port), top_speed))
+            self.port = f"{EMULATED}{self._ask((flash, top_speed), _FIRST_ANSWER_S)}"
             self.wait_for_port()
         except BaseException:
             self.close()
@@ -69,12 +70,12 @@ class Emulator:
     def close(self) -> None:
         self._process.kill()
         self._process.wait()
-        self._orders.close()
-        self._folder.cleanup()
+        with contextlib.suppress(OSError):
+            self._process.stdin.close()
 
     def wait_for_port(self) -> None:
         limit_ns = self.time_ns() + _BOOT_LIMIT_NS
-        while not os.path.exists(self.port):
+        while not self._order("is_there"):
             if self.time_ns() > limit_ns:
                 raise BoardError("the image did not start in the emulator: use one for the Pico")
             time.sleep(_POLL_S)
@@ -113,12 +114,25 @@ class Emulator:
         self.wait_for_port()
 
     def _order(self, name: str, *arguments: object) -> Any:
+        return self._ask((name, arguments), _ANSWER_S)
+
+    def _ask(self, question: object, patience_s: float) -> Any:
         with self._lock:
             try:
-                self._orders.send((name, arguments))
-                answer = self._orders.recv()
-            except (EOFError, OSError) as error:
-                raise BoardError("the emulator has stopped") from error
+                pickle.dump(question, self._process.stdin)
+                self._process.stdin.flush()
+                answer = self._answers.get(timeout=patience_s)
+            except queue.Empty:
+                self._process.kill()
+                raise BoardError("the emulator has stopped answering") from None
+            except (OSError, ValueError):
+                raise BoardError("the emulator has stopped") from None
         if isinstance(answer, BoardError):
             raise answer
         return answer
+
+    def _take_answers(self) -> None:
+        with self._process.stdout as answers, contextlib.suppress(EOFError, pickle.PickleError):
+            while True:
+                self._answers.put(pickle.load(answers))
+        self._answers.put(BoardError("the emulator has stopped"))

@@ -2,14 +2,16 @@
 
 import contextlib
 import os
-import select
+import pickle
+import queue
+import socket
 import sys
+import threading
 import time
-import tty
-from multiprocessing.connection import Connection
-from pathlib import Path
+from typing import Any
 
-from squitterbench.board.emulator.chip import Chip
+from squitterbench.board.emulator.chip import Chip, new_chip
+from squitterbench.board.emulator.usb import UsbSerial
 from squitterbench.files.errors import BoardError
 
 _SLICE_NS = 2_000_000  # how much emulated time may pass before the port is looked at again
@@ -17,53 +19,61 @@ _CHUNK_BYTES = 4096
 
 
 class _Port:
-    """A pseudo-terminal under a fixed name that comes and goes, as a board's port does."""
+    """A socket on this machine alone. Like a board's port, it is closed at each reset."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        self._master: int | None = None
+    def __init__(self) -> None:
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self._listener.setblocking(False)
+        self.number: int = self._listener.getsockname()[1]
+        self._client: socket.socket | None = None
 
-    def appear(self) -> None:
-        if self._master is None:
-            self._master, slave = os.openpty()
-            tty.setraw(slave)
-            os.set_blocking(self._master, False)
-            self._path.symlink_to(os.ttyname(slave))
-            os.close(slave)
+    def hang_up(self) -> None:
+        if self._client:
+            self._client.close()
+            self._client = None
 
-    def vanish(self) -> None:
-        if self._master is not None:
-            self._path.unlink(missing_ok=True)
-            os.close(self._master)
-            self._master = None
-
-    def carry(self, chip: Chip) -> None:
+    def carry(self, chip: Chip, is_there: bool) -> None:
         usb = chip.usb
-        is_open = False
-        if self._master is not None:
-            poller = select.poll()
-            poller.register(self._master, select.POLLIN)
-            events = sum(event for _, event in poller.poll(0))
-            is_open = not events & select.POLLHUP
-            # Either call fails when the other end is full, or has just closed.
-            with contextlib.suppress(OSError):
-                if events & select.POLLIN and len(usb.to_board) < _CHUNK_BYTES:
-                    usb.write(os.read(self._master, _CHUNK_BYTES))
-                if is_open and usb.from_board:
-                    usb.read(os.write(self._master, usb.from_board))
-        if not is_open:
+        if not self._client:
+            with contextlib.suppress(BlockingIOError):
+                self._client, _ = self._listener.accept()
+                self._client.setblocking(False)
+                self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                self._client.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _CHUNK_BYTES)
+        try:
+            if self._client and is_there:
+                self._exchange(self._client, usb)
+        except OSError:
+            is_there = False
+        if not is_there:
+            self.hang_up()
+        if not self._client:
             usb.read()
         if usb.attached:
-            usb.set_open(is_open)
+            usb.set_open(bool(self._client))
+
+    def _exchange(self, client: socket.socket, usb: UsbSerial) -> None:
+        with contextlib.suppress(BlockingIOError):
+            if usb.from_board:
+                usb.read(client.send(usb.from_board))
+        with contextlib.suppress(BlockingIOError):
+            if len(usb.to_board) < _CHUNK_BYTES:
+                if not (data := client.recv(_CHUNK_BYTES)):
+                    raise ConnectionResetError
+                usb.write(data)
 
 
 class _Server:
-    def __init__(self, orders: Connection) -> None:
+    def __init__(self, orders: "queue.Queue[Any]") -> None:
         self._orders = orders
-        flash, path, self._top_speed = orders.recv()
-        self._chip = Chip(flash)
-        self._port = _Port(path)
+        flash, self._top_speed = orders.get()
+        self._chip = new_chip(flash)
+        self._port = _Port()
         self._plugged = True
+        _answer(self._port.number)
+
+    def is_there(self) -> bool:
+        return self._plugged and self._chip.usb.attached
 
     def set_plugged(self, plugged: bool) -> None:
         self._plugged = plugged
@@ -75,27 +85,33 @@ class _Server:
             chip.run_briefly(started_ns + _SLICE_NS)
             early_s = (chip.time_ns() - started_ns) / 1e9 / self._top_speed
             early_s -= time.monotonic() - started_s
-            if early_s > 0:
-                select.select([self._orders], [], [], early_s)
-            if self._orders.poll():
-                name, arguments = self._orders.recv()
-                method = getattr(self, name, None) or getattr(chip, name)
-                self._orders.send(method(*arguments))
-            if self._plugged and chip.usb.attached and chip.resets == resets:
-                self._port.appear()
-            else:
-                self._port.vanish()
-            self._port.carry(chip)
+            with contextlib.suppress(queue.Empty):
+                name, arguments = self._orders.get(timeout=max(early_s, 0))
+                _answer((getattr(self, name, None) or getattr(chip, name))(*arguments))
+            self._port.carry(chip, self.is_there() and chip.resets == resets)
+
+
+def _answer(value: object) -> None:
+    pickle.dump(value, sys.stdout.buffer)
+    sys.stdout.buffer.flush()
+
+
+def _take_orders(orders: "queue.Queue[Any]") -> None:
+    """The other end closing, for whatever reason, is the order to stop."""
+    with contextlib.suppress(EOFError, OSError):
+        while True:
+            orders.put(pickle.load(sys.stdin.buffer))
+    os._exit(0)
 
 
 def main() -> None:
-    orders = Connection(int(sys.argv[1]))
-    # The other end closing, for whatever reason, is the order to stop.
-    with contextlib.suppress(EOFError, ConnectionError):
-        try:
-            _Server(orders).serve()
-        except BoardError as error:
-            orders.send(error)
+    orders: queue.Queue[Any] = queue.Queue()
+    threading.Thread(target=_take_orders, args=(orders,), daemon=True).start()
+    try:
+        _Server(orders).serve()
+    except BoardError as error:
+        _answer(error)
+        os._exit(1)
 
 
 if __name__ == "__main__":

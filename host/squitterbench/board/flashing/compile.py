@@ -2,15 +2,14 @@
 
 import json
 import re
+import shutil
 import subprocess
 import tempfile
 from pathlib import Path
 
-import mpy_cross
-
 from squitterbench.board.boardfile import Board
 from squitterbench.files import bundled
-from squitterbench.files.errors import InputError
+from squitterbench.files.errors import BoardError, InputError
 
 PACKAGE = "/squitterfw"
 BOARD_FILE = "/board.json"
@@ -50,10 +49,27 @@ def compile_module(source: Path, name: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         copy, output = Path(folder, "module.py"), Path(folder, "module.mpy")
         copy.write_bytes(text)
-        compiler = mpy_cross.run(*options, "-o", output, copy, stderr=subprocess.PIPE, text=True)
-        complaint = compiler.communicate()[1]
+        command = [_compiler(), *options, "-o", str(output), str(copy)]
+        compiler = subprocess.run(command, capture_output=True, text=True, timeout=60)
+        complaint = compiler.stderr
         if compiler.returncode:
             line = re.search(r", line (\d+)", complaint)
             cause = complaint.strip().rpartition("\n")[2]
             raise InputError(f"mpy-cross: {cause}", source, int(line[1]) if line else None)
-        return output.read_bytes()
+        compiled = output.read_bytes()
+    if compiled[1] != MPY_FORMAT & 0xFF or (marked and compiled[2] & 3 != MPY_FORMAT >> 8):
+        raise BoardError(f"{_compiler()} is of another MicroPython release: build that of 1.28")
+    return compiled
+
+
+def _compiler() -> str:
+    try:
+        import mpy_cross
+    except (ImportError, SystemExit):  # it exits when its wheel has no program for this machine
+        if found := shutil.which("mpy-cross"):
+            return found
+        raise BoardError(
+            "flashing and the emulator need mpy-cross, which is not installed: try `pip install "
+            "mpy-cross`, or build it from MicroPython 1.28's source and put it on PATH"
+        ) from None
+    return str(mpy_cross.mpy_cross)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from squitterbench.board import chips
 from squitterbench.board.flashing.filesystem import build_filesystem
 from squitterbench.board.flashing.uf2 import (
     ERASED,
@@ -13,6 +14,7 @@ from squitterbench.board.flashing.uf2 import (
     FLASH_START,
     SECTOR_BYTES,
     Sectors,
+    encode_uf2,
     read_uf2,
 )
 from squitterbench.files.errors import InputError
@@ -27,7 +29,7 @@ _ENTRY = struct.Struct("<H2s3I")
 _STRING_ENTRY = (6, b"RP")
 _BLOCK_DEVICE_ENTRY = (7, b"MP")
 _VERSION_ID = 0x11A9BC3A
-_MACHINE = re.compile(rb"[\0;] ?([ -:<-~]+ with RP2040)\0")  # alone, or at the end of the banner
+_MACHINE = re.compile(rb"[\0;] ?([ -:<-~]+ with RP2(?:040|350))\0")  # alone, or ending the banner
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,11 @@ class Image:
     machine: str  # as in "Raspberry Pi Pico with RP2040"
     filesystem_offset: int
     filesystem_bytes: int
+    chip: chips.Kind
+    absolute_block: bytes
+
+    def encoded(self, sectors: Sectors) -> bytes:
+        return self.absolute_block + encode_uf2(sectors, self.chip)
 
     def with_files(self, files: Mapping[str, bytes]) -> Sectors:
         """The image, with a filesystem that holds these files in place of any it had."""
@@ -48,7 +55,7 @@ class Image:
 
 
 def load_image(path: Path) -> Image:
-    sectors = read_uf2(path)
+    chip, sectors, absolute_block = read_uf2(path)
     offsets = range(0, max(sectors) + 1, SECTOR_BYTES)
     flash = b"".join(sectors.get(offset, ERASED * SECTOR_BYTES) for offset in offsets)
 
@@ -66,7 +73,9 @@ def load_image(path: Path) -> Image:
         raise InputError(f"{too_old(release)}: get one from micropython.org/download", path)
     named = _MACHINE.search(flash)
     machine = named[1].decode() if named else "board without a name"
-    return Image(path, sectors, release, machine, *filesystem)
+    return Image(
+        path, sectors, release, machine, filesystem[0], filesystem[1], chip, absolute_block
+    )
 
 
 def too_old(release: tuple[int, int]) -> str:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any
 
-from squitterbench.board import boardfile
+from squitterbench.board import boardfile, chips
 from squitterbench.board.boardfile import Board
 from squitterbench.board.flashing.compile import BOARD_FILE, MAIN, MPY_FORMAT, PACKAGE, wiring_file
 from squitterbench.board.flashing.image import OLDEST_MICROPYTHON, too_old
@@ -27,6 +27,7 @@ OnProgress = Callable[[int, int], None]
 
 GREETING_PATIENCE_S = 90.0  # an emulated board starts far more slowly than a real one
 
+_SENSE_USB = "(lambda Pin: Pin(24, Pin.IN, Pin.PULL_DOWN)())(__import__('machine').Pin)"
 _DRAFT = f"{PACKAGE}/draft"
 _OURS = [PACKAGE, BOARD_FILE, MAIN]
 _INSTALL_IMAGE = (
@@ -70,8 +71,10 @@ def _check_micropython(prompt: Prompt, port: str) -> str:
         " getattr(sys.implementation, '_mpy', 0) & 0x3FF)"
     )
     machine = printable(machine)
-    if not machine.endswith("RP2040"):
-        raise BoardError(f"{port}: this is a {machine}; the firmware needs an RP2040")
+    if machine.endswith("RISCV"):
+        raise BoardError(f"{port}: {chips.RISC_V}")
+    if not chips.chip_of(machine):
+        raise BoardError(f"{port}: this is a {machine}; the firmware needs an RP2040 or RP2350")
     if release < OLDEST_MICROPYTHON:
         raise BoardError(f"{port}: {too_old(release)}: {_INSTALL_IMAGE}")
     if mpy_format != MPY_FORMAT:
@@ -92,7 +95,9 @@ class _Update:
     def choose_wiring(self, board: Board | None, machine: str) -> bytes:
         stored = _as_wiring(self._stored)
         if board or not stored:
-            return wiring_file(choose_board(board, machine, self._port))
+            is_told = board or machine != "Raspberry Pi Pico with RP2040"
+            senses_usb = bool(is_told or self._prompt.evaluate(_SENSE_USB))
+            return wiring_file(choose_board(board, machine, self._port, senses_usb))
         if stored["version"] != boardfile.FORMAT:
             cause = "another release of squitterbench stored its wiring"
             raise BoardError(f"{self._port}: {cause}: name the board file again with --board")

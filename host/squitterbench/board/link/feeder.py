@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterator
 
-from squitterbench.board.link.packets import pack_end, pack_event
+from squitterbench.board.link.packets import in_runs, pack_end, pack_event
 from squitterbench.board.link.session import Session
 from squitterbench.model.stimulus import Stimulus
 from squitterfw import link
@@ -33,8 +33,8 @@ class Feeder:
             self._queued_us += [max(due_us, now_us)] * entries
             data += packed
             self._next = next(self._events, None)
-        if data:
-            self._session.send(link.EVENTS, bytes(data))
+        for payload in in_runs(bytes(data)):
+            self._session.send(link.EVENTS, payload)
 
 
 def _packed(stimulus: Stimulus) -> Iterator[tuple[int, bytes]]:

@@ -79,6 +79,23 @@ def _pack(kind: int, time_us: int, before_us: int, data: bytes) -> bytes:
     return leap + _EVENT.pack(kind << link.STEP_BITS | step_us, data)
 
 
+def in_runs(events: bytes) -> Iterator[bytes]:
+    """Payloads. Events of one kind and step share those two bytes: USB costs a board dearly."""
+    payload = bytearray()
+    count_at, before = 0, None
+    for head, data in _EVENT.iter_unpack(events):
+        if len(payload) + 1 + _EVENT.size > link.LARGEST_PAYLOAD:
+            yield bytes(payload)
+            payload, before = bytearray(), None
+        if head != before:
+            count_at, before = len(payload), head
+            payload += b"\0" + head.to_bytes(2)
+        payload[count_at] += 1
+        payload += data
+    if payload:
+        yield bytes(payload)
+
+
 class Edges(NamedTuple):
     sent_us: int  # on the input's time axis, to a tenth of a second
     first: int  # the number of the first edge; even ones rise

@@ -28,8 +28,10 @@ _WINDOW = 48  # packets on their way; a full bus needs 7 for each report
 _REPORTS_TO_ASK_AGAIN = 5
 _REPORTS_TO_GIVE_UP = 200
 _NUDGE_S = 1.0
+_OWN_PATIENCE_S = 1.0  # its longest job, taking in a movement area, needs half of that
 _LEAVE_RAW_PROMPT = b"\x02"
 _SOFT_RESET = b"\r\x04"
+_PLACE = re.compile(rb'File "([ -!#-~]{1,200})", line (\d{1,6})')
 _EXCEPTION = re.compile(rb"\w*(Error|Exception|Interrupt)\b[ -~]{0,120}")
 
 
@@ -37,16 +39,25 @@ class Session:
     """Gives up on a board that says nothing for `patience_s`.
 
     A board found at the MicroPython prompt, where mpremote leaves it, is restarted if `restart`.
+    An emulator's time is slow and uneven, so its silence is judged by `own_clock_s`.
     """
 
-    def __init__(self, port: str, patience_s: float = PATIENCE_S, restart: bool = True) -> None:
+    def __init__(
+        self,
+        port: str,
+        patience_s: float = PATIENCE_S,
+        restart: bool = True,
+        own_clock_s: Callable[[], float] | None = None,
+    ) -> None:
         self.port = port
         self.time_us = 0  # the board's, on the input's axis, at its latest report
         self.lost = 0  # packets from the board that never arrived whole
         self.edges: deque[Edges] | None = None  # they are kept only while this is set
         self._patience_s = patience_s
+        self._own_clock_s = own_clock_s
+        self._silent_from_s: float | None = None  # on that clock
         self._reader = LineReader()
-        self._exception = ""
+        self._exception = self._place = ""
         self._failure: BoardError | None = None
         self._heard_s = self._spoke_s = time.monotonic()
         self._their_sequence = 0
@@ -85,10 +96,23 @@ class Session:
         self._transmit()
         for packet in self._receive():
             self._take(packet)
-        if self._reader.at_prompt():
+        if self._reader.at_prompt() or (self._exception and self._place):
             raise self._error(f"the firmware has stopped{self._exception}: reset the board")
-        if time.monotonic() - self._heard_s > self._patience_s:
+        if self._is_silent(_OWN_PATIENCE_S):
             raise self._error("the board has stopped answering: reset it")
+
+    def _is_silent(self, own_patience_s: float) -> bool:
+        silent_s = time.monotonic() - self._heard_s
+        if not self._own_clock_s or silent_s < _NUDGE_S:
+            self._silent_from_s = None
+            return silent_s > self._patience_s
+        try:
+            now_s = self._own_clock_s()
+        except BoardError as error:
+            self._failure = error
+            raise
+        self._silent_from_s = now_s if self._silent_from_s is None else self._silent_from_s
+        return now_s - self._silent_from_s > own_patience_s
 
     def ask(self, do: str, meanwhile: Callable[[], None] | None = None, **details: Any) -> Any:
         """Makes a request and returns its result, calling `meanwhile` as it waits."""
@@ -114,13 +138,12 @@ class Session:
         return reply["result"]
 
     def _greet(self, restart: bool) -> None:
-        give_up_s = time.monotonic() + self._patience_s
         restarted = False
-        while time.monotonic() < give_up_s:
+        while not self._is_silent(PATIENCE_S):
             # Each hello has its own token, so a late answer cannot pass for the latest's.
             token = os.urandom(4)
             self._write(Packet(link.HELLO, 0, token).line())
-            again_s = time.monotonic() + _HELLO_EVERY_S * self._patience_s / PATIENCE_S
+            again_s = time.monotonic() + min(_HELLO_EVERY_S * self._patience_s / PATIENCE_S, 4)
             while time.monotonic() < again_s and (restarted or not self._reader.at_prompt()):
                 if self._find_greeting(token):
                     return
@@ -148,7 +171,8 @@ class Session:
                         f"version {link.VERSION}: run `squitter flash` again"
                     )
                 self._their_sequence = packet.sequence + 1
-                self._exception = ""
+                self._exception = self._place = ""
+                self._heard_s = time.monotonic()
                 greeted = True
         return greeted
 
@@ -198,6 +222,8 @@ class Session:
 
     def _take_reply_part(self, packet: Packet) -> None:
         """A reply is the same each time it is repeated, so its parts may come from any."""
+        if packet.payload[0] == 0 and self._reply_parts[:1] != [packet.payload[1:]]:
+            self._reply_parts = []  # they were of a repetition that a new request cut short
         if packet.payload[0] == len(self._reply_parts):
             self._reply_parts.append(packet.payload[1:])
             if packet.kind == link.REPLY:
@@ -216,8 +242,10 @@ class Session:
             if isinstance(item, Packet):
                 if chr(item.kind).isupper():
                     packets.append(item)
+            elif found := _PLACE.search(item):  # a traceback's last is where it happened
+                self._place = f", in {found[1].decode()} at line {found[2].decode()}"
             elif not self._exception and (found := _EXCEPTION.match(item)):
-                self._exception = f" ({found[0].decode()})"
+                self._exception = f" ({found[0].decode().rstrip(': ')}{self._place})"
         return packets
 
     def _write(self, data: bytes) -> None:

@@ -1,31 +1,30 @@
 """The parts of the chip that the run loop uses, wired as the board file says."""
 
 import gc
+import os
 import sys
 import time
 
 import micropython
-from machine import WDT, disable_irq, enable_irq
+from machine import WDT
 
 from squitterfw import Any
-from squitterfw.hw.arinc import Receivers
+from squitterfw.hw import alarm
 from squitterfw.hw.panel import Panel
 from squitterfw.hw.probe import Probe
 from squitterfw.hw.trigger import Trigger
 from squitterfw.hw.usb import UsbStream
 
 
-class Rp2040:
+class Parts:
     """See `interfaces.Hardware`."""
 
     def __init__(self, board: "dict[str, Any]") -> None:
         self.board = board
         self.micropython = ".".join(str(part) for part in sys.implementation.version[:3])
+        self.machine = os.uname().machine
         self.ticks_us: Any = time.ticks_us
-        self.sleep_us: Any = time.sleep_us
-        self.disable_irq: Any = disable_irq
-        self.enable_irq: Any = enable_irq
-        self.receivers = Receivers([])
+        self.receivers: Any = None
         self._opened: list[Any] = []
         self._heap_locked = False
         # Or an exception under the lock would lose its message and its line.
@@ -45,18 +44,24 @@ class Rp2040:
             self._keep(Trigger(board["output"], board["trigger"]))
         self.probe = self._keep(Probe())
         self.panel = self._keep(Panel(board))
+        self._opened.insert(0, alarm.start(self.modulator, board["standby"]))
         self.stream = UsbStream()
         self._watchdog = WDT(timeout=watchdog_ms)
 
     def close(self) -> None:
         self.lock_heap(False)
+        self.use_wires(False)
         for part in self._opened:
             part.close()
-        self.receivers.close()
 
     def use_wires(self, on: bool) -> None:
-        self.receivers.close()
-        self.receivers = Receivers(self.board["arinc"] if on else [])
+        if self.receivers:
+            self.receivers.close()
+            self.receivers = None
+        if on:
+            from squitterfw.hw.arinc import Receivers  # a host's run can use the heap that it takes
+
+            self.receivers = Receivers(self.board["arinc"])
 
     def feed_watchdog(self) -> None:
         self._watchdog.feed()

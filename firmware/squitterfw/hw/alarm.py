@@ -1,0 +1,27 @@
+"""Joins a modulator's waiting frames to the chip's timer."""
+
+from machine import mem32
+
+from squitterfw import Any
+from squitterfw.hw import chip, launch
+from squitterfw.hw.interrupt import Interrupt
+
+_SIO = 0xD0000000
+_INTERRUPT = 0  # of alarm 0, which neither MicroPython nor the Pico SDK uses
+
+
+def start(launcher: launch.Launcher, standby: "dict[str, int] | None") -> "Any":
+    """Returns what must be closed."""
+    state = launcher.state
+    state[launch.TIMER] = chip.TIMER
+    state[launch.TIMER_FLAGS] = chip.TIMER + chip.TIMER_FLAGS
+    state[launch.PINS] = _SIO + 4
+    state[launch.PINS_SET] = _SIO + chip.PINS_SET
+    state[launch.PINS_CLEAR] = _SIO + chip.PINS_CLEAR
+    if standby:
+        state[launch.SWITCH] = 1 << standby["pin"]
+        state[launch.SWITCH_OPEN] = 1 - standby["active"] << standby["pin"]
+    interrupt = Interrupt(_INTERRUPT, 0, launch.on_alarm, state)
+    launcher.trigger = interrupt.trigger
+    mem32[chip.TIMER + chip.TIMER_FLAGS + 4 + chip.SET_BITS] = 1
+    return interrupt
