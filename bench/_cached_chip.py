@@ -79,15 +79,16 @@ class CachedChip(Chip):
                 self._asleep_ns += quiet_ns
                 clock.tick(quiet_ns)
                 continue
-            if not theirs.interrupts_updated:
-                ours.n, ours.z, ours.c, ours.v = theirs.n, theirs.z, theirs.c, theirs.v
-                ours.masked, ours.now_ns = theirs.pm, int(clock.nanos - timer._epoch_nanos)
-                pending = theirs.pending_interrupts & theirs.enabled_interrupts
-                ours.has_pending = bool(pending or theirs.pending_pend_sv or theirs.pending_systick)
-                cycles = run(pointer, min(-int(-quiet_ns // CYCLE_NS) or 1, _MOST_CYCLES))
-                theirs.n, theirs.z, theirs.c, theirs.v = ours.n, ours.z, ours.c, ours.v
-                theirs.pm = ours.masked
-                clock.tick(cycles * CYCLE_NS)
-                if not ours.stopped_early:
-                    continue
-            clock.tick(theirs.execute_instruction() * CYCLE_NS)
+            # Left to rp2040py, it would also run an instruction, perhaps on its own divider.
+            while theirs.interrupts_updated and theirs.check_for_interrupts():
+                pass
+            ours.n, ours.z, ours.c, ours.v = theirs.n, theirs.z, theirs.c, theirs.v
+            ours.masked, ours.now_ns = theirs.pm, int(clock.nanos - timer._epoch_nanos)
+            pending = theirs.pending_interrupts & theirs.enabled_interrupts
+            ours.has_pending = bool(pending or theirs.pending_pend_sv or theirs.pending_systick)
+            cycles = run(pointer, min(-int(-quiet_ns // CYCLE_NS) or 1, _MOST_CYCLES))
+            theirs.n, theirs.z, theirs.c, theirs.v = ours.n, ours.z, ours.c, ours.v
+            theirs.pm = ours.masked
+            clock.tick(cycles * CYCLE_NS)
+            if ours.stopped_early:
+                clock.tick(theirs.execute_instruction() * CYCLE_NS)

@@ -15,7 +15,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption(
         "--squitter-target",
         default="sim",
-        metavar="sim|emulator|PORT|exec:COMMAND",
+        metavar="sim|emulator|PORT|tester:PORT|exec:COMMAND",
         help="The unit under test. Default: sim.",
     )
     group.addoption(
@@ -31,6 +31,9 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     )
     group.addoption(
         "--squitter-profile", metavar="FILE", help="How the unit is installed, and its habits."
+    )
+    group.addoption(
+        "--squitter-frames-from", metavar="HOST:PORT", help="A receiver that hears a tester's unit."
     )
     group.addoption(
         "--squitter-timeout",
@@ -55,7 +58,9 @@ def pytest_report_header(config: pytest.Config) -> list[str]:
 def pytest_configure(config: pytest.Config) -> None:
     workers = config.getoption("numprocesses", None)  # of pytest-xdist
     port = config.getoption("squitter_target")
-    is_a_port = port not in ("sim", "emulator") and not port.startswith("exec:")
+    is_a_port = port.removeprefix("tester:") not in ("sim", "emulator") and not port.startswith(
+        "exec:"
+    )
     if is_a_port and workers not in (None, 0, 1):
         raise pytest.UsageError(f"workers cannot share the board on {port}: run without -n")
 
@@ -75,6 +80,7 @@ def bench(
             image=option.squitter_image,
             profile=option.squitter_profile,
             timeout=option.squitter_timeout,
+            frames_from=option.squitter_frames_from,
         )
     except SquitterError as error:
         raise pytest.fail.Exception(str(error), pytrace=False) from None

@@ -75,6 +75,7 @@ class Receivers:
                 machine.active(0)
                 while machine.rx_fifo():
                     machine.get()
+            rp2.PIO(1).remove_program(receive)  # a tester's would not fit beside it
 
 
 @viper

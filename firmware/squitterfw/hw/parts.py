@@ -6,7 +6,7 @@ import sys
 import time
 
 import micropython
-from machine import WDT
+from machine import WDT, Pin
 
 from squitterfw import Any
 from squitterfw.hw import alarm
@@ -25,6 +25,8 @@ class Parts:
         self.machine = os.uname().machine
         self.ticks_us: Any = time.ticks_us
         self.receivers: Any = None
+        self.outputs: Any = None
+        self._has_driven = False
         self._opened: list[Any] = []
         self._heap_locked = False
         # Or an exception under the lock would lose its message and its line.
@@ -58,10 +60,28 @@ class Parts:
         if self.receivers:
             self.receivers.close()
             self.receivers = None
+        self.rest_outputs()
         if on:
             from squitterfw.hw.arinc import Receivers  # a host's run can use the heap that it takes
 
             self.receivers = Receivers(self.board["arinc"])
+
+    def use_outputs(self, buses: "list[Any]", levels: "list[list[int]]", probe: int) -> None:
+        from squitterfw.hw.arinc_out import Outputs
+
+        Pin(probe, Pin.IN, Pin.PULL_DOWN)
+        self.outputs = Outputs(buses, levels)
+        self._has_driven = True
+
+    def rest_outputs(self) -> None:
+        if self.outputs:
+            self.outputs.close()
+            self.outputs = None
+
+    def use_switches(self) -> None:
+        if self._has_driven:
+            self._has_driven = False
+            self.panel = Panel(self.board)
 
     def feed_watchdog(self) -> None:
         self._watchdog.feed()

@@ -2,9 +2,9 @@
 
 from array import array
 
-from squitterfw import Callable, const, ptr8, ptr32, viper
-from squitterfw.link import END, LOAD_FIRST, LOAD_REST, STANDBY
-from squitterfw.unit import STANDBY_HOST, Unit
+from squitterfw import Any, Callable, const, ptr8, ptr32, viper
+from squitterfw.link import END, LEVELS, LOAD_FIRST, LOAD_REST, STANDBY
+from squitterfw.unit import STANDBY_HOST
 
 QUEUE_EVENTS = const(1536)
 _QUEUE_BYTES = const(6 * QUEUE_EVENTS)
@@ -45,7 +45,7 @@ class HostQueue:
 
     def feed(
         self,
-        unit: Unit,
+        unit: "Any",
         take_word: "Callable[[int, int, int, int], object]",
         unit_us: int,
         until_us: int,
@@ -67,7 +67,7 @@ class HostQueue:
         """The latest time that the unit has been told, after `feed`."""
         return self._state[_UNIT_US]
 
-    def _obey(self, unit: Unit, place: int, at_us: int) -> None:
+    def _obey(self, unit: "Any", place: int, at_us: int) -> None:
         ring = self._ring
         kind = ring[place] >> 4
         if kind == STANDBY:
@@ -79,6 +79,12 @@ class HostQueue:
             for index in range(3):
                 self._message[4 + index] = ring[place + 2 + index]
             unit.load_event(self._message, at_us)
+        elif kind == LEVELS:
+            high, low = (
+                ring[place + 2] << 8 | ring[place + 3],
+                ring[place + 4] << 8 | ring[place + 5],
+            )
+            unit.set_levels(high, low, at_us)
         elif kind == END:
             self.ended = True
 

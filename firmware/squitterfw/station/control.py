@@ -28,7 +28,9 @@ _UNUSABLE = (ValueError, LookupError, TypeError, AttributeError, MemoryError)
 class Control:
     def __init__(self, hardware: "Hardware", server: "Server", storage: "Storage") -> None:
         self.mode = IDLE
-        self.transmitter: Transmitter | None = None
+        self.transmitter: Any = None  # or a tester, which has the same interface
+        self.is_tester = False
+        self._probe = hardware.board["probe"]
         self.trouble: str | None = None  # with the stored settings
         self.heap_free_bytes = 0
         self._hardware = hardware
@@ -84,10 +86,26 @@ class Control:
         self._power_up(request, hosted=True)
         self.mode = READY
 
+    def _do_wiring(self, _: "Request") -> "dict[str, Any]":
+        return self._hardware.board
+
+    def _do_test(self, request: "Request") -> None:
+        from squitterfw.station.tester import Tester  # a unit can use the heap that it takes
+
+        self._server.edges.stop()
+        self._server.hold_clock()
+        self._power_down()
+        self._hardware.collect()
+        self._probe = request["probe"]
+        self._hardware.use_outputs(request["buses"], request["levels"], self._probe)
+        queue = self._server.queue = HostQueue()
+        self.transmitter = Tester(self._hardware, queue)
+        self.mode, self.is_tester = READY, True
+
     def _do_go(self, _: "Request") -> "dict[str, Any]":
         if self.mode != READY or not self.transmitter:
             raise ValueError("no run is prepared")
-        gpio = self._hardware.board["probe"]
+        gpio = self._probe
         self._server.edges.start(gpio)
         self.transmitter.start()
         self.mode = HOST
@@ -99,7 +117,11 @@ class Control:
         return self._begin_capture(gpio, self._hardware.probe.started_us)
 
     def _do_stop(self, _: "Request") -> None:
+        self.stop()
+
+    def stop(self) -> None:
         self._server.edges.stop()
+        self._hardware.rest_outputs()
         if self.mode in (READY, HOST):
             self.mode = FINISHED
             self._hardware.modulator.cancel()
@@ -153,13 +175,14 @@ class Control:
 
     def _power_up(self, given: "Request", hosted: bool) -> Transmitter:
         self._power_down()
+        self._hardware.use_switches()
         queue = self._server.queue = HostQueue() if hosted else None
         unit = Unit(given["settings"], given["rules"], 0)
-        self.transmitter = Transmitter(self._hardware, unit, queue)
-        return self.transmitter
+        self.transmitter = transmitter = Transmitter(self._hardware, unit, queue)
+        return transmitter
 
     def _power_down(self) -> None:
-        self.mode = IDLE
+        self.mode, self.is_tester, self._probe = IDLE, False, self._hardware.board["probe"]
         self.transmitter = self._server.queue = None
         self._hardware.use_wires(False)
         self._hardware.modulator.cancel()

@@ -54,6 +54,17 @@ if TYPE_CHECKING:
 
         def counters(self) -> dict[str, Any]: ...
 
+    class Outputs(Protocol):
+        def start(self, origin_us: int) -> None: ...
+
+        def put(self, stream: int, high: int, low: int, at_us: int) -> None:
+            """Streams 0 to 3 are the buses. The fifth takes the levels of the discretes' pins."""
+
+        def trigger(self) -> None:
+            """Sees to what has been put."""
+
+        def counters(self) -> dict[str, int]: ...
+
     class Panel(Protocol):
         def on_ground(self) -> bool: ...
 
@@ -82,8 +93,19 @@ if TYPE_CHECKING:
         @property
         def panel(self) -> Panel: ...
 
+        @property
+        def outputs(self) -> Outputs: ...
+
         def use_wires(self, on: bool) -> None:
-            """Starts `receivers` afresh, or takes them away."""
+            """Starts `receivers` afresh, or takes them away. It also rests the outputs."""
+
+        def use_outputs(self, buses: list[Any], levels: list[list[int]], probe: int) -> None: ...
+
+        def rest_outputs(self) -> None:
+            """Leaves every line null, and every discrete as `use_outputs` first had it."""
+
+        def use_switches(self) -> None:
+            """Makes inputs again of those that a tester drove."""
 
         def feed_watchdog(self) -> None: ...
 

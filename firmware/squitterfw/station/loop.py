@@ -99,6 +99,9 @@ class Station:
     def _tick(self) -> None:
         self._hardware.feed_watchdog()
         self._server.tick()
+        if self._server.port.muted and self.control.is_tester and self.control.mode == HOST:
+            self._hardware.lock_heap(False)
+            self.control.stop()  # its host has gone, and must not leave the unit in standby
         self._tenths_to_collect -= 1
         if self._has_slow_job():
             self._tenths_waited += 1

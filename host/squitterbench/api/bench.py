@@ -14,7 +14,7 @@ from squitterbench.targets import Target, open_target
 
 
 class Bench:
-    """``target`` is ``sim``, ``emulator``, a serial port or ``exec:COMMAND``. Close it."""
+    """``target`` is as for ``squitter run --target``. Close it."""
 
     def __init__(
         self,
@@ -24,6 +24,7 @@ class Bench:
         image: str | PathLike[str] | None = None,
         profile: str | PathLike[str] | Profile | None = None,
         timeout: float | None = None,
+        frames_from: str | None = None,
     ) -> None:
         self._rules = rule_set(rules)
         if not isinstance(profile, Profile):
@@ -31,7 +32,9 @@ class Bench:
         self._profile, uf2 = profile, None if image is None else Path(image)
         self._stack = ExitStack()
         self._target: Target | None = self._stack.enter_context(
-            open_target(target, image=uf2, profile=profile, timeout_s=timeout)
+            open_target(
+                target, image=uf2, profile=profile, timeout_s=timeout, frames_from=frames_from
+            )
         )
 
     def run(self, scenario: Scenario | str | PathLike[str], rules: Rules | None = None) -> Run:
@@ -47,7 +50,9 @@ class Bench:
         stimulus = self._target.playable(stimulus)
         rules = self._rules if rules is None else rule_set(rules)
         frames = list(self._target.run(stimulus, rules))
-        return Run(stimulus, rules, frames, self._target.status(), self._profile)
+        return Run(
+            self._target.as_fed(stimulus), rules, frames, self._target.status(), self._profile
+        )
 
     def close(self) -> None:
         self._target = None

@@ -13,7 +13,17 @@ from squitterbench.model.stimulus import BUSES
 FORMAT = 1
 GPIO_COUNT = 30
 
-_KEYS = ("format", "based_on", "clock_hz", "modulator", "hardware", "pins", "arinc", "fpga")
+_KEYS = (
+    "format",
+    "based_on",
+    "clock_hz",
+    "modulator",
+    "hardware",
+    "pins",
+    "arinc",
+    "fpga",
+    "tester",
+)
 _LEVELS = ("low", "high")
 _MOST_RECEIVERS = 4  # one state machine of PIO1 each
 
@@ -48,6 +58,16 @@ class Receiver:
 
 
 @dataclass(frozen=True)
+class Tester:
+    """The pins of the other role, which sends on those of the receivers."""
+
+    probe: int | None
+    power: Signal | None
+    on_ground: Signal | None
+    standby: Signal | None
+
+
+@dataclass(frozen=True)
 class Board:
     name: str
     hardware: Hardware
@@ -61,6 +81,7 @@ class Board:
     standby: Signal | None
     arinc: tuple[Receiver, ...]
     fpga: dict[str, int] | None
+    tester: Tester
 
     def for_firmware(self) -> dict[str, Any]:
         """What the firmware reads from /board.json."""
@@ -82,6 +103,11 @@ class Board:
         for key, pin in (self.fpga or {}).items():
             if key in _FPGA_PINS + _FPGA_OPTIONAL_PINS:
                 uses[pin] = f"FPGA {key}"
+        if self.tester.probe is not None:
+            uses[self.tester.probe] = "as a tester: probe"
+        for name in ("power", "on_ground", "standby"):
+            if signal := getattr(self.tester, name):
+                uses.setdefault(signal.pin, f"as a tester: {name}, active {_LEVELS[signal.active]}")
         return uses
 
 
@@ -125,6 +151,18 @@ def load_board(name_or_path: str | Path = "pico") -> Board:
         standby=_signal(pins, "standby", claims, usual="low"),
         arinc=_receivers(table, claims),
         fpga=_fpga(table.table("fpga"), claims) if modulator == "fpga" else None,
+        tester=_tester(table.table("tester"), claims),
+    )
+
+
+def _tester(table: Table, claims: "_Claims") -> Tester:
+    table.allow_only(("probe", "power", "on_ground", "standby"))
+    claims.release("pins.on_ground", "pins.standby")  # a tester reads no switches
+    return Tester(
+        claims.take(table, "probe") if "probe" in table else None,
+        _signal(table, "power", claims, usual="high"),
+        _signal(table, "on_ground", claims, usual="low"),
+        _signal(table, "standby", claims, usual="low"),
     )
 
 
@@ -143,6 +181,9 @@ class _Claims:
             raise table.error(key, f"GPIO {pin} is already used by {self._users[pin]}")
         self._users[pin] = f"{table.place}.{key}"
         return pin
+
+    def release(self, *users: str) -> None:
+        self._users = {pin: user for pin, user in self._users.items() if not user.startswith(users)}
 
 
 def _hardware(board: Table) -> Hardware:

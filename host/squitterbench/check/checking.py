@@ -19,14 +19,28 @@ from squitterbench.check.sender import BlindTrial, FedTrial, Trial
 from squitterbench.check.timeline import Sent, Timeline
 from squitterbench.check.verdict import Tallies, explained
 from squitterbench.files.errors import InputError
-from squitterbench.model.capture import UNTIMED, Frame
-from squitterbench.model.limits import DEFAULT_TOLERANCE_US, PULSE_ERROR_NS, RECEIVER_JITTER_US
+from squitterbench.model.capture import ARRIVAL, RECEIVER, UNTIMED, Frame
+from squitterbench.model.limits import DEFAULT_TOLERANCE_US, MS, PULSE_ERROR_NS, RECEIVER_JITTER_US
 from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.rules import BUILT_IN, RuleSet, load_rules
 from squitterbench.model.settings import DEVICES, Settings
 from squitterbench.model.stimulus import Stimulus
 
 _TIMEOUTS = ("start", "stop", "restart", "clear", "complete")
+# A tester's frames from a receiver: how far two of them may be off, and all against the input.
+_RECEIVED = {
+    ARRIVAL: (
+        150 * MS,
+        0,
+        "A receiver gave the frames with no timestamps, so intervals and deadlines are judged to "
+        "150 ms, and randomness not at all. Its Beast port would do better.",
+    ),
+    RECEIVER: (
+        10 * MS,
+        150 * MS,
+        "A receiver timed the frames: intervals are judged to 10 ms, and deadlines to 160 ms.",
+    ),
+}
 _LEFT_OUT = {
     "repeat": "repeated",
     "reply": "replies to interrogations",
@@ -65,8 +79,13 @@ def check(
     if device:
         settings = replace(settings, device=device, written=settings.written | {"device"})
     case = _Case(list(frames), stimulus and replace(stimulus, settings=settings), settings, address)
-    clock_error_us = alignment.error_us if alignment else 0
-    leeway = Leeway(profile, usual_tolerance_us(tolerance_us, recording), clock_error_us, recording)
+    jitter_us, delay_us, remark = next(
+        (_RECEIVED[kind] for kind in _RECEIVED if kind in case.sources), (None, 0, "")
+    )
+    tolerance_us = usual_tolerance_us(
+        jitter_us if tolerance_us is None else tolerance_us, recording
+    )
+    leeway = Leeway(profile, tolerance_us, alignment.error_us if alignment else delay_us, recording)
 
     def judged_with(other: Profile) -> Result:
         return case.judge(rules, replace(leeway, profile=other), [])
@@ -75,7 +94,7 @@ def check(
     result = case.judge(rules, leeway, [other for other in others if other != rules])
     excused = {v.id for v in judged_with(NO_PROFILE).failures} if profile.allowances else set()
     hints: dict[str, str] = {}
-    notes = [str(alignment)] if alignment else []
+    notes = [str(note) for note in (alignment, remark) if note]
     if advise and result.failures:
         notes += [] if alignment else clock_advice(result)
         hints = habits(result, judged_with)
@@ -113,7 +132,8 @@ class _Case:
     ) -> None:
         self._captured, self._stimulus = captured, stimulus
         self._settings, self._address = settings, address
-        self._timed = not any(frame.source == UNTIMED for frame in captured)
+        self.sources = {frame.source for frame in captured}
+        self._timed = UNTIMED not in self.sources
         if stimulus and not self._timed:
             raise InputError("the capture has no timestamps, so it cannot be held against an input")
         self._inputs = Inputs(stimulus) if stimulus else None
@@ -122,7 +142,7 @@ class _Case:
         recording, tallies = leeway.recording, Tallies(leeway.profile.loss)
         sent = sort_frames(self._captured, recording, self._timed)
         senders = by_sender(sent)
-        notes = self._judge_frames(sent, recording, tallies)
+        notes = self._judge_frames(sent, leeway, tallies)
         if not recording and (len(senders) > 1 or has_repeats(sent)):
             notes.append("If this is a receiver's log, judge it with --recording.")
         addresses = _addresses(senders, self._address, self._settings, self._stimulus, recording)
@@ -166,10 +186,11 @@ class _Case:
             dict(tallies.pools),
         )
 
-    def _judge_frames(self, sent: list[Sent], recording: bool, tallies: Tallies) -> list[str]:
+    def _judge_frames(self, sent: list[Sent], leeway: Leeway, tallies: Tallies) -> list[str]:
+        recording = leeway.recording
         notes = [] if self._timed else ["The capture has no timestamps, so no timing is judged."]
         judge_parity(sent, recording, tallies["frame.crc"])
-        if self._timed and not recording:
+        if self._timed and not recording and not leeway.is_coarse:
             judge_spacing(sent, tallies["frame.spacing"])
         if (resolution_ns := judge_pulses(self._captured, sent, tallies)) > PULSE_ERROR_NS:
             notes.append(

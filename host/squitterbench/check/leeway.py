@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from squitterbench.model.limits import LATENCY_US
+from squitterbench.model.limits import LATENCY_US, RECEIVER_JITTER_US
 from squitterbench.model.profile import Profile
 from squitterbench.model.spans import Bounds, Spans
 
@@ -13,6 +13,11 @@ class Leeway:
     tolerance_us: int  # of a timestamp: all that counts between two frames
     clock_error_us: int = 0  # of an offset that was found, not given
     recording: bool = False
+
+    @property
+    def is_coarse(self) -> bool:
+        """Whether the times are too rough to show how intervals are drawn."""
+        return self.tolerance_us > RECEIVER_JITTER_US
 
     @property
     def skew_us(self) -> int:

@@ -86,7 +86,8 @@ class Trial(ABC):
         for message in ("airborne_position", "surface_position"):
             tally = tallies[f"{message}.alternation"]
             self.notes += judge_alternation(messages[message], leeway, tally)
-        judge_randomness(messages, self._crowded(), tolerance_us, leeway.recording, tallies)
+        if not leeway.is_coarse:
+            judge_randomness(messages, self._crowded(), tolerance_us, leeway.recording, tallies)
 
     def _extended(self) -> list[Sent]:
         return [frame for frame in self._frames if len(frame.data) == 14]

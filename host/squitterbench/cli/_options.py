@@ -3,6 +3,7 @@
 import functools
 import tomllib
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,8 +16,10 @@ from squitterbench.model.profile import NO_PROFILE, Profile, load_profile
 from squitterbench.model.rules import load_rules
 from squitterbench.model.settings import DEVICES
 from squitterbench.model.stimulus import Stimulus
+from squitterbench.targets import Target, open_target
 
 Command = Callable[..., Any]
+Connect = Callable[..., AbstractContextManager[Target]]
 FILE = click.Path(path_type=Path)
 
 _SETTING_FLAGS = ("device", "address", "seed", "area", "area_buffer_ft", "flight_id", "squawk")
@@ -161,22 +164,33 @@ profile_option = click.option(
     help="How somebody else's unit is installed, and the habits that it is allowed.",
 )
 
-# Gives the command the arguments ``target_name``, ``image`` and ``timeout_s``, for ``open_target``.
-target_options = _stacked(
-    click.option(
+frames_from_option = click.option(
+    "--frames-from", metavar="HOST:PORT", help="Take frames from a receiver's Beast or AVR port."
+)
+
+
+def target_options(command: Command) -> Command:
+    """Gives the command one argument, ``connect``: ``open_target`` with what the flags say."""
+
+    @click.option(
         "--target",
-        "target_name",
         default="sim",
         show_default=True,
-        metavar="sim|emulator|PORT|exec:COMMAND",
-        help="Where the firmware runs, or a program that is the unit.",
-    ),
-    click.option(
+        metavar="TARGET",
+        help="sim, emulator, a board's PORT, tester:PORT, tester:emulator, or exec:COMMAND.",
+    )
+    @frames_from_option
+    @click.option(
         "--timeout",
         "timeout_s",
         type=click.FloatRange(0, 1e6, min_open=True),
         metavar="S",
         help="How long an exec: program may write nothing. Default: 30.",
-    ),
-    image_option,
-)
+    )
+    @image_option
+    @functools.wraps(command)
+    def with_target(target: str, **others: Any) -> Any:
+        flags = {key: others.pop(key) for key in ("frames_from", "timeout_s", "image")}
+        return command(connect=functools.partial(open_target, target, **flags), **others)
+
+    return with_target

@@ -26,6 +26,12 @@ def only_words(stimulus: Stimulus) -> Iterator[Word]:
         notice(f"a word log cannot hold {' or '.join(sorted(left_out))}, so they are left out")
 
 
+def name_what_is_left_out(given: Stimulus, playable: Stimulus, where: str) -> None:
+    kinds = set(map(type, given.events())) - set(map(type, playable.events())) - {Word}
+    if names := " or ".join(sorted(_NOT_WORDS[kind] for kind in kinds)):
+        notice(f"the {where} cannot be given {names}, so they are left out")
+
+
 def check_command(
     capture: Path, log: Path, stimulus: Stimulus, rules: RuleSet, profile: Profile
 ) -> str:

@@ -1,6 +1,5 @@
 """``squitter run``"""
 
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -10,6 +9,7 @@ import click
 
 from squitterbench.cli._options import (
     FILE,
+    Connect,
     InputOptions,
     input_options,
     profile_option,
@@ -19,14 +19,18 @@ from squitterbench.cli._options import (
 from squitterbench.cli._run_warnings import run_warnings
 from squitterbench.cli._serving import serving_options
 from squitterbench.cli._watching import Watching
-from squitterbench.cli._word_log import check_command, free_name_beside, only_words
+from squitterbench.cli._word_log import (
+    check_command,
+    free_name_beside,
+    name_what_is_left_out,
+    only_words,
+)
 from squitterbench.files.errors import BoardError, InputError
 from squitterbench.files.output import replacing
 from squitterbench.formats.words import write_word_log
 from squitterbench.model.capture import CaptureWriter, Frame
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
-from squitterbench.targets import open_target
 from squitterbench.targets.serving import Serving
 from squitterbench.views.live.controls import Quit
 from squitterbench.views.summary import Summary
@@ -53,10 +57,8 @@ def run(
     name: str,
     out: Path | None,
     rules: RuleSet,
-    target_name: str,
+    connect: Connect,
     profile: Profile,
-    timeout_s: float | None,
-    image: Path | None,
     pulses: bool,
     save_words: Path | None,
     no_view: bool,
@@ -90,30 +92,25 @@ def run(
 
         writer = CaptureWriter(create(out)) if out else None
         words_file = create(save_words) if save_words else None
-        target = stack.enter_context(
-            open_target(
-                target_name, image=image, pulses=pulses, profile=profile, timeout_s=timeout_s
-            )
-        )
+        target = stack.enter_context(connect(pulses=pulses, profile=profile))
         given, stimulus = stimulus, target.playable(stimulus)
         if stimulus is not given:
-            deque(only_words(given), 0)  # which names what is left out
+            name_what_is_left_out(given, stimulus, target.description)
         relay = stack.enter_context(serving.open(lambda line: click.echo(line, err=True)))
-        is_live = (
-            not no_view and target.has_status and (serving.is_real_time or target.wall_s_per_s >= 1)
-        )
+        can_follow = target.has_status or target.has_wires
+        is_live = not no_view and can_follow and (serving.is_real_time or target.wall_s_per_s >= 1)
         watching = Watching(stimulus, rules, target.description, live=is_live)
         sinks = [summary.add, watching.count, *([writer.write] if writer else [])]
         with watching.shown(relay.remarks) as on_tick:
             ending = _capture(relay.run(target, watching.stimulus, rules, on_tick), sinks)
-        played = watching.as_played(to_the_end=not ending)
+        played = target.as_fed(watching.as_played(to_the_end=not ending))
         end_us = played.duration_us
         cut_short = None if isinstance(ending, Quit) else ending
         if cut_short and not any(seen.frames for seen in summary.finished(end_us).values()):
             raise cut_short  # with nothing to keep, an earlier capture stays as it was
-        status = {} if cut_short else target.status()
+        status = {} if cut_short or not target.has_status else target.status()
         is_a_file = out and (out.is_file() or not out.exists())
-        if out and is_a_file and watching.keys_were_used and not save_words:
+        if out and is_a_file and (watching.keys_were_used or target.has_wires) and not save_words:
             save_words = free_name_beside(out)  # or the capture could never be checked
             words_file = create(save_words)
         if words_file:

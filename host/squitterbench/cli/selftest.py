@@ -14,7 +14,7 @@ from squitterbench.cli._options import image_option
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import printable
 from squitterbench.suite.selftest import Measurement, measure
-from squitterbench.targets import PROGRAM, open_target
+from squitterbench.targets import PROGRAM, TESTER, open_target
 from squitterbench.targets.board import BoardTarget
 from squitterbench.views.terminal import encodable
 
@@ -34,7 +34,7 @@ def selftest(target: str | None, image: Path | None, as_json: bool) -> None:
       squitter selftest --target /dev/ttyACM0 --json
     """
     name = choose_port(target)
-    if name == "sim" or name.startswith(PROGRAM):
+    if name == "sim" or name.startswith((PROGRAM, TESTER)):
         raise InputError("a self-test is of a board's pin and link: name a port, or emulator")
     found: list[Measurement] = []
     with open_target(name, image=image) as board:

@@ -8,7 +8,7 @@ import click
 from rich.console import Group
 
 from squitterbench.cli import EXIT_CHECK_FAILED
-from squitterbench.cli._options import FILE, profile_option, rules_option, target_options
+from squitterbench.cli._options import FILE, Connect, profile_option, rules_option, target_options
 from squitterbench.cli._progress import progress
 from squitterbench.files.errors import InputError, SquitterError
 from squitterbench.files.output import replacing
@@ -16,7 +16,7 @@ from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet, load_rules
 from squitterbench.model.settings import LARGEST_SEED
 from squitterbench.suite import Basis, Findings, Plan, Rig
-from squitterbench.targets import Target, open_target
+from squitterbench.targets import Target
 from squitterbench.views.junit import junit_xml
 from squitterbench.views.suite_table import board_s, listing, report, roughly
 from squitterbench.views.terminal import console
@@ -50,10 +50,8 @@ from squitterbench.views.wording import counted
 def suite(
     rules: RuleSet,
     judge_by: str | None,
-    target_name: str,
+    connect: Connect,
     profile: Profile,
-    timeout_s: float | None,
-    image: Path | None,
     only: tuple[str, ...],
     quick: bool,
     list_only: bool,
@@ -84,9 +82,7 @@ def suite(
     with ExitStack() as stack:
         # Opened first, so that a path that cannot be written costs no hours on a board.
         junit_file = stack.enter_context(replacing(junit, inputs=profile.files)) if junit else None
-        target = stack.enter_context(
-            open_target(target_name, image=image, profile=profile, timeout_s=timeout_s)
-        )
+        target = stack.enter_context(connect(profile=profile))
         if save:
             _make_folder(save)
         click.echo(_forecast(plan, target), err=True)

@@ -1,7 +1,7 @@
 """A flight and its script, played out as words on the four buses."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from squitterbench.feed.faults import spoiled
@@ -10,8 +10,6 @@ from squitterbench.feed.labels import SIGNALS, Signal, Values
 from squitterbench.model.stimulus import Event, Load, Standby, Word
 
 PERIODS_US = {"gnss": 200_000, "adc": 100_000, "fms": 1_000_000, "control": 200_000}
-_TICK_US = min(PERIODS_US.values())
-_SLOWEST_US = max(PERIODS_US.values())
 
 
 class Change(NamedTuple):
@@ -30,22 +28,25 @@ class Fault(NamedTuple):
 Step = Change | Fault | Standby | Load
 
 
-def play(flight: Flight, script: Sequence[Step]) -> Iterator[Event]:
+def play(
+    flight: Flight, script: Sequence[Step], periods_us: Mapping[Any, int] = PERIODS_US
+) -> Iterator[Event]:
     """Ends only if the buses have fallen silent for good. ``script`` is in time order.
 
     Whatever a step touches is also sent at the very moment of the step. So "position fails at
     10 s" means that its last good word comes at exactly 10 s, whatever the rate of its bus.
     """
     steps = deque(script)
-    heard = senders = [_Sender(signal) for signal in SIGNALS]
+    by_bus = PERIODS_US | dict(periods_us)
+    heard = senders = [_Sender(s, periods_us.get((s.bus, s.label), by_bus[s.bus])) for s in SIGNALS]
+    periods = {sender.period_us for sender in senders}
+    slowest_us = max(periods)
     by_signal = {sender.signal: sender for sender in senders}
     time_us = active_us = 0
     at_break = False
-    while steps or flight.has_more() or time_us - active_us <= _SLOWEST_US:
+    while steps or flight.has_more() or time_us - active_us <= slowest_us:
         flight.move_to(time_us)
-        buses = {bus for bus, period_us in PERIODS_US.items() if time_us % period_us == 0}
-        if at_break:
-            buses |= {"gnss", "adc"}
+        buses = {"gnss", "adc"} if at_break else set()
         touched: set[Signal] = set()
         failing: dict[Signal, str] = {}
         while steps and steps[0].time_us == time_us:
@@ -66,7 +67,11 @@ def play(flight: Flight, script: Sequence[Step]) -> Iterator[Event]:
 
         for sender in senders if touched else heard:
             bus = sender.signal.bus
-            is_due = bus in buses or (touched and sender.signal in touched)
+            is_due = (
+                not time_us % sender.period_us
+                or bus in buses
+                or (touched and sender.signal in touched)
+            )
             if is_due and bus not in flight.silent_buses:
                 word = sender.word(flight.values)
                 if word is not None:
@@ -78,7 +83,7 @@ def play(flight: Flight, script: Sequence[Step]) -> Iterator[Event]:
             heard = [sender for sender in senders if sender.way != "silence"]
 
         next_step_us = steps[0].time_us if steps else FOREVER_US
-        time_us = min(time_us - time_us % _TICK_US + _TICK_US, next_step_us)
+        time_us = min(next_step_us, *[time_us - time_us % each + each for each in periods])
         break_us = flight.next_break_us(time_us + 1)
         time_us, at_break = min(time_us, break_us), break_us <= time_us
 
@@ -86,8 +91,8 @@ def play(flight: Flight, script: Sequence[Step]) -> Iterator[Event]:
 class _Sender:
     """One signal's state of health, and its last word, since most values seldom change."""
 
-    def __init__(self, signal: Signal) -> None:
-        self.signal = signal
+    def __init__(self, signal: Signal, period_us: int) -> None:
+        self.signal, self.period_us = signal, period_us
         self.way: str | None = None
         self._needs = frozenset(signal.keys)
         self._values: tuple[Any, ...] = ()

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from squitterbench.model.labels import mirrored, with_odd_parity
+
 NO_DATA = None  # a value that is sent as "no computed data". One that is not there is not sent.
 Values = Mapping[str, Any]
 
@@ -28,18 +30,14 @@ class Signal(NamedTuple):
 
     def word(self, values: tuple[Any, ...]) -> int:
         content = _NO_COMPUTED_DATA if NO_DATA in values else self.encode(*values)
-        return _with_parity(content | _MIRRORED[self.label])
+        return with_odd_parity(content | _MIRRORED[self.label])
 
 
 def without_computed_data(word: int) -> int:
-    return _with_parity(word & ~(PARITY_BIT | _BNR_NORMAL) | _NO_COMPUTED_DATA)
+    return with_odd_parity(word & ~(PARITY_BIT | _BNR_NORMAL) | _NO_COMPUTED_DATA)
 
 
-_MIRRORED = [int(f"{label:08b}"[::-1], 2) for label in range(256)]
-
-
-def _with_parity(word: int) -> int:
-    return word if word.bit_count() & 1 else word | PARITY_BIT
+_MIRRORED = [mirrored(label) for label in range(256)]
 
 
 def _bnr_word(counts: int, bits: int) -> int:

@@ -1,19 +1,19 @@
 """Scenarios: a unit, a flight, and what happens to them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from squitterbench.feed import values
-from squitterbench.feed.buses import play
+from squitterbench.feed.buses import PERIODS_US, play
 from squitterbench.feed.flight import Flight, Reckoned, Recorded
 from squitterbench.feed.script import read_script, time_of
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import Table
 from squitterbench.formats import ReadOptions, read_track
 from squitterbench.model.settings import UNIT_KEYS, Settings
-from squitterbench.model.stimulus import Stimulus, Word, read_duration_us
+from squitterbench.model.stimulus import Event, Stimulus, Word, read_duration_us
 from squitterbench.model.trackpoint import TrackPoint
 
 FORMAT = 1
@@ -50,7 +50,11 @@ def read_scenario(
             raise event.error("at", f"comes after the end, at {duration_us / 1e6:g} s")
     title = table.text("title") if "title" in table else ""
     files = tuple(path for path in (table.path, track, settings.area) if isinstance(path, Path))
-    return Stimulus(name, settings, duration_us, lambda: play(new_flight(), script), title, files)
+
+    def source(periods_us: Mapping[Any, int] = PERIODS_US) -> Iterator[Event]:
+        return play(new_flight(), script, periods_us)
+
+    return Stimulus(name, settings, duration_us, source, title, files, at_periods=source)
 
 
 def split_overrides(overrides: Table) -> tuple[Table, Table]:

@@ -11,6 +11,7 @@ from squitterbench.files.notices import printable
 from squitterbench.files.tomlfile import Table, load_toml
 from squitterbench.model.limits import MESSAGES, SECOND
 from squitterbench.model.settings import UNIT_KEYS, Settings
+from squitterbench.model.wiring import Wiring, read_wiring
 
 FORMAT = 1
 
@@ -29,6 +30,7 @@ class Profile:
     strict_alternation: bool = True
     loss: float = 0.0
     files: tuple[Path, ...] = ()
+    wiring: Wiring = field(default_factory=Wiring)
 
     @property
     def allowances(self) -> dict[str, Any]:
@@ -58,9 +60,9 @@ def as_lines(allowances: dict[str, Any]) -> str:
 def load_profile(path: Path) -> Profile:
     table = load_toml(path)
     table.check_format(FORMAT)
-    _allow_only(table, "", ("format", "name", "unit", "behaviour", "capture"))
+    _allow_only(table, "", ("format", "name", "unit", "behaviour", "capture", "wiring"))
     if not table.items:
-        raise InputError("is empty; a profile has [unit], [behaviour] or [capture]", path)
+        raise InputError("is empty; a profile has [unit], [behaviour], [capture] or [wiring]", path)
     _allow_only(table.table("unit"), "unit", UNIT_KEYS)
     settings = Settings().updated(table.table("unit"))
     given: dict[str, Any] = {}
@@ -70,7 +72,8 @@ def load_profile(path: Path) -> Profile:
         given |= {_KEYS[key].attribute: _KEYS[key].read(part, key) for key in part.items}
     name = printable(table.text("name")).strip() if "name" in table else ""
     files = (path, settings.area) if settings.area else (path,)
-    return Profile(name or printable(path.stem), settings, files=files, **given)
+    wiring = read_wiring(table.table("wiring"))
+    return Profile(name or printable(path.stem), settings, files=files, wiring=wiring, **given)
 
 
 def _allow_only(table: Table, heading: str, keys: tuple[str, ...]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import takewhile
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from squitterbench.files.tomlfile import Table
 from squitterbench.model.settings import Settings
@@ -53,6 +53,9 @@ class Stimulus:
     title: str = ""
     files: tuple[Path, ...] = ()  # what it is read from, which an output must not replace
     untested: Mapping[str, str] = field(default_factory=dict)  # why, by a pattern of ids
+    # The source again, with other periods by bus or by label. A word log has none.
+    at_periods: Callable[[Mapping[Any, int]], Iterator[Event]] | None = None
+    wiring: Mapping[str, Any] = field(default_factory=dict)  # what a tester does otherwise in it
 
     def events(self) -> Iterator[Event]:
         """The events up to and including ``duration_us``, in time order, in constant memory."""

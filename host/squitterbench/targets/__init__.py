@@ -11,7 +11,7 @@ from squitterbench.targets.base import Target
 __all__ = ["Target", "open_target"]
 
 
-PROGRAM = "exec:"
+PROGRAM, TESTER = "exec:", "tester:"
 
 
 @contextmanager
@@ -22,30 +22,35 @@ def open_target(
     pulses: bool = False,
     profile: Profile = NO_PROFILE,
     timeout_s: float | None = None,
+    frames_from: str | None = None,
 ) -> Iterator[Target]:
-    """``sim``, ``emulator``, a serial port, or ``exec:`` and a command."""
-    with closing(_connect(name, image, pulses, profile, timeout_s)) as target:
-        yield target
-
-
-def _connect(
-    name: str, image: Path | None, pulses: bool, profile: Profile, timeout_s: float | None
-) -> Target:
+    """``sim``, ``emulator``, a serial port, ``tester:`` and either of those two, or ``exec:``."""
+    if pulses and name != "sim":
+        raise InputError("--pulses is for the sim target; the others always measure their pin")
+    if frames_from and (not name.startswith(TESTER) or name == f"{TESTER}emulator"):
+        raise InputError("--frames-from goes with --target tester:PORT")
+    target: Target
     # Imported here so that a run pays only for the target it uses.
     if name == "sim":
         from squitterbench.targets.sim import SimTarget
 
-        return SimTarget(pulses=pulses)
-    if pulses:
-        raise InputError("--pulses is for the sim target; the others always measure their pin")
-    if name.startswith(PROGRAM):
+        target = SimTarget(pulses=pulses)
+    elif name.startswith(PROGRAM):
         from squitterbench.targets.program import ProgramTarget
 
-        return ProgramTarget(name.removeprefix(PROGRAM), profile.settings, timeout_s)
-    if name == "emulator":
-        from squitterbench.targets.emulator import EmulatorTarget
+        target = ProgramTarget(name.removeprefix(PROGRAM), profile.settings, timeout_s)
+    elif name.removeprefix(TESTER) == "emulator":
+        from squitterbench.targets.emulator import EmulatedTester, EmulatorTarget
 
-        return EmulatorTarget(image)
-    from squitterbench.targets.board import BoardTarget
+        target = EmulatorTarget(image) if name == "emulator" else EmulatedTester(image, profile)
+    elif name.startswith(TESTER):
+        from squitterbench.board.discovery import choose_port
+        from squitterbench.targets.tester import TesterTarget
 
-    return BoardTarget(name)
+        target = TesterTarget(choose_port(name.removeprefix(TESTER) or None), profile, frames_from)
+    else:
+        from squitterbench.targets.board import BoardTarget
+
+        target = BoardTarget(name)
+    with closing(target):
+        yield target

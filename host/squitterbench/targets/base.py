@@ -12,19 +12,38 @@ from squitterbench.model.stimulus import Stimulus
 OnTick = Callable[[int], None]
 
 
+def changes(settings: Settings, installed: Settings) -> str:
+    """The first thing that a unit must do to have these settings, if anything."""
+    keys = (key for key in settings.stated if key != "seed")
+    changed = [key for key in keys if getattr(settings, key) != getattr(installed, key)]
+    if "device" in changed:
+        return f"be a {settings.device}"
+    return f"change its {changed[0]}" if changed else ""
+
+
 class Target(ABC):
     description: str  # for people, as in "simulator"
     wall_s_per_s: float  # roughly how long one second of input takes
     lateness_us: int  # how long after its due time a frame may leave
     repeats = True  # whether the same seed gives the same schedule
     has_status = True
+    has_wires = False  # whether it is fed through pins, where words take time
+    between_runs_s = 0.5  # in real time
 
     def cannot_be(self, settings: Settings) -> str:
         """Why the unit cannot take these settings; empty if it can."""
         return ""
 
+    def lacks(self, stimulus: Stimulus) -> str:
+        """Why it cannot be fed with the ``wiring`` that this asks for; empty if it can."""
+        return "it has no wires" if stimulus.wiring else ""
+
     def playable(self, stimulus: Stimulus) -> Stimulus:
         """Without what cannot be fed to this unit, and saying what that leaves untested."""
+        return stimulus
+
+    def as_fed(self, stimulus: Stimulus) -> Stimulus:
+        """What a run of it gives the unit, and when: the input to judge by."""
         return stimulus
 
     @abstractmethod

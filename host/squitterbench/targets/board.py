@@ -1,13 +1,13 @@
 """A board on a serial port. Its frames are read from the pin by its own probe."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from squitterbench.board.link.feeder import Feeder
 from squitterbench.board.link.frames import FrameFinder
-from squitterbench.board.link.packets import Edges
+from squitterbench.board.link.packets import Edges, Levels
 from squitterbench.board.link.session import PATIENCE_S, Session
 from squitterbench.board.unit_settings import for_firmware
 from squitterbench.files.errors import BoardError
@@ -15,7 +15,7 @@ from squitterbench.files.notices import notice
 from squitterbench.model.capture import Frame
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
-from squitterbench.model.stimulus import Stimulus
+from squitterbench.model.stimulus import Event, Stimulus
 from squitterbench.targets.base import OnTick, Target
 
 _LAST_FRAME_US = 2_000  # one that is due at the very end may be late
@@ -24,6 +24,7 @@ _LAST_FRAME_US = 2_000  # one that is due at the very end may be late
 class BoardTarget(Target):
     wall_s_per_s = 1.0
     lateness_us = 10
+    _probe_delay_us = 0
 
     def __init__(
         self,
@@ -43,10 +44,7 @@ class BoardTarget(Target):
         self._took_over = True
         with self._stopping():
             self._ask("prepare", settings=settings, rules=rules.for_firmware())
-            self._session.time_us = 0
-            self._feeder = Feeder(self._session, stimulus)
-            self._feeder.top_up()
-            yield from self._capture("go", stimulus.duration_us, on_tick)
+            yield from self._play(stimulus.events(), stimulus.duration_us, on_tick)
 
     def listen(
         self, duration_us: int, gpio: int | None = None, on_tick: OnTick | None = None
@@ -78,6 +76,14 @@ class BoardTarget(Target):
         finally:
             self._session.close()
 
+    def _play(
+        self, events: Iterable[Event | Levels], duration_us: int, on_tick: OnTick | None
+    ) -> Iterator[Frame]:
+        self._session.time_us = 0
+        self._feeder = Feeder(self._session, events, duration_us)
+        self._feeder.top_up()
+        return self._capture("go", duration_us, on_tick)
+
     def _capture(
         self, request: str, duration_us: int, on_tick: OnTick | None, **details: int
     ) -> Iterator[Frame]:
@@ -85,17 +91,18 @@ class BoardTarget(Target):
         before = self.status()["board"]
         edges: deque[Edges] = deque()
         session.edges = edges
-        finder = FrameFinder(**self._ask(request, **details))
+        probe = self._ask(request, **details)
+        finder = FrameFinder(**probe | {"started_us": probe["started_us"] - self._probe_delay_us})
         if not self._feeder:
             session.time_us = 0  # until now it was on the axis of whatever came before
         now_us = 0
-        while now_us <= duration_us + _LAST_FRAME_US:
+        while now_us <= duration_us + _LAST_FRAME_US + self._probe_delay_us:
             self._top_up()
             session.exchange()
             before_us, now_us = now_us, session.time_us
             while edges:
                 finder.add(edges.popleft())
-            for frame in finder.take(now_us):
+            for frame in self._found(finder, now_us):
                 if 0 <= frame.time_us <= duration_us + _LAST_FRAME_US:
                     yield frame
             if on_tick and now_us != before_us:
@@ -105,6 +112,9 @@ class BoardTarget(Target):
             finder.add(edges.popleft())
         finder.expect(status["board"]["edges"])
         self._mention_losses(status, finder.lost_edges, before)
+
+    def _found(self, finder: FrameFinder, now_us: int) -> Iterable[Frame]:
+        return finder.take(now_us)
 
     def _mention_losses(
         self, status: dict[str, Any], lost_edges: int, before: dict[str, Any]
@@ -117,8 +127,11 @@ class BoardTarget(Target):
         if faults := board["modulator_faults"] - before["modulator_faults"]:
             advice = ": is its bitstream loaded?" if board["modulator"] == "fpga" else ""
             notice(f"the {board['modulator'].upper()} modulator had {faults} faults{advice}")
-        if not self._feeder:
-            return
+        if self._feeder:
+            self._mention_run(status)
+
+    def _mention_run(self, status: dict[str, Any]) -> None:
+        board = status["board"]
         if refused := status["counters"]["events_refused"]:
             notice(f"{refused} event-driven messages were refused: too many were waiting")
         if board["late_events"]:

@@ -24,7 +24,7 @@ from squitterbench.model.limits import SECOND
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import UNIT_KEYS, Settings
 from squitterbench.model.stimulus import Stimulus, Word
-from squitterbench.targets.base import OnTick, Target
+from squitterbench.targets.base import OnTick, Target, changes
 
 PATIENCE_S = 30.0
 _PLACEHOLDERS = ("words", "capture", "duration", "seed", "settings")
@@ -56,11 +56,8 @@ class ProgramTarget(Target):
         self.description = f"program {printable(_title(self._arguments))}"
 
     def cannot_be(self, settings: Settings) -> str:
-        keys = (key for key in settings.stated if key != "seed")
-        changed = [key for key in keys if getattr(settings, key) != getattr(self._installed, key)]
-        if self._takes_settings or not changed:
+        if self._takes_settings or not (what := changes(settings, self._installed)):
             return ""
-        what = f"be a {settings.device}" if "device" in changed else f"change its {changed[0]}"
         return f"the unit cannot {what}: the command has no {{settings}}"
 
     def playable(self, stimulus: Stimulus) -> Stimulus:

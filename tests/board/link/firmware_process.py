@@ -4,13 +4,19 @@ import contextlib
 import os
 import random
 import select
+import socket
 import sys
+import time
 import traceback
+from functools import partial
 from multiprocessing.connection import Connection
 
+from squitterbench.formats.captures.receiver import encode_avr, encode_beast
+from squitterbench.model.capture import Frame
 from squitterfw import link
 from squitterfw.station.loop import Station
 from squitterfw.station.storage import Storage
+from tests.board.link.runs import KLM1023
 from tests.firmware.station import fake_hardware
 from tests.firmware.station.fake_hardware import FakeHardware
 
@@ -36,9 +42,21 @@ class Cable:
         self._random = random.Random(1)
         self._arrived = bytearray()
         self._unwritten = b""
+        self._real_offset_us = None
+
+    def keep_real_time(self):
+        self._real_offset_us = self._hardware.now_us - time.monotonic_ns() // 1000
 
     def wait(self, timeout_ms):
-        if not self._arrived:
+        if self._real_offset_us is not None:
+            if (
+                not self._arrived
+                and select.select([self._descriptor], [], [], min(timeout_ms, 5) / 1000)[0]
+            ):
+                self._arrived += os.read(self._descriptor, 4096)
+            now_us = time.monotonic_ns() // 1000 + self._real_offset_us
+            self._hardware.sleep_us(now_us - self._hardware.now_us)
+        elif not self._arrived:
             is_free = self._hardware.now_us < self.free_until_us
             patience_s = 0 if is_free else _SLOWNESS * timeout_ms / 1000
             if select.select([self._descriptor], [], [], patience_s)[0]:
@@ -120,6 +138,23 @@ class Orders:
         elif name == "slow":
             read = hardware.stream.read
             hardware.stream.read = lambda chunk: (hardware.sleep_us(6_000), read(chunk))
+
+    def fit_unit(self, options):
+        self._hardware.wired.fit(**options)
+
+    def wired(self):
+        """All that has reached the unit's pins."""
+        return self._hardware.wired.log
+
+    def radiate_to(self, port, timed):
+        """In real time, its frames go to a receiver on this machine, among another aircraft's."""
+        receiver = socket.create_connection(("127.0.0.1", port), timeout=10)
+        receiver.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        encode = encode_beast if timed else partial(encode_avr, timed=False)
+        self._hardware.wired.on_frame = lambda at_us, data: receiver.sendall(
+            encode(Frame(at_us, data)) + encode(Frame(at_us + 200, KLM1023))
+        )
+        self._hardware.stream.keep_real_time()
 
     def crash(self):
         self._hardware.feed_watchdog = lambda: 1 // 0

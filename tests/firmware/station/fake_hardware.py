@@ -2,12 +2,14 @@
 
 from array import array
 
+from squitterbench.board.boardfile import load_board
 from squitterfw.link.edges import RING_EDGES
 from squitterfw.timing import ticks
 from squitterfw.timing.ticks import MASK
+from tests.firmware.station.fake_wires import Outputs, WiredUnit
 
 OUTPUT = 15
-BOARD = {"name": "fake", "modulator": "pio", "output": OUTPUT, "probe": OUTPUT}
+BOARD = load_board("pico").for_firmware() | {"name": "fake"}
 
 
 def edges_ns(frame):
@@ -148,6 +150,7 @@ class FakeHardware:
         self.modulator = Modulator(self)
         self.receivers = Receivers()
         self.panel = Panel()
+        self.outputs, self.wired = None, WiredUnit(self)
         self.fed_us = []
         self.collection_us = 0
         self.collections = 0
@@ -158,9 +161,22 @@ class FakeHardware:
     def sleep_us(self, duration_us):
         self.now_us += duration_us
         self.modulator.start_what_is_due()
+        self.wired.catch_up()
 
     def use_wires(self, on):
         self.receivers.waiting = []
+        self.rest_outputs()
+
+    def use_outputs(self, buses, levels, probe):
+        self.outputs = Outputs(self, buses, levels)
+
+    def rest_outputs(self):
+        if self.outputs:
+            self.outputs.close()
+            self.outputs = None
+
+    def use_switches(self):
+        pass
 
     def feed_watchdog(self):
         self.fed_us.append(self.now_us)

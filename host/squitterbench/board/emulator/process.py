@@ -38,7 +38,7 @@ class Emulator:
     def __init__(
         self, image: Path, files: Mapping[str, bytes] | None = None, *, top_speed: float = 1.0
     ) -> None:
-        loaded = load_image(image)
+        self._image = loaded = load_image(image)
         if loaded.chip != chips.RP2040:
             raise InputError("the emulator is an RP2040: use the image for the first Pico", image)
         flash = loaded.sectors if files is None else loaded.with_files(files)
@@ -100,6 +100,12 @@ class Emulator:
 
     def connect(self, source: int, destination: int) -> None:
         self._order("connect", source, destination)
+
+    def wire_second_chip(
+        self, files: Mapping[str, bytes], wires: list[int], back: tuple[int, int], power: int
+    ) -> None:
+        """In place of any other. It starts when `power` next rises: see `SecondChip`."""
+        self._order("wire_second_chip", self._image.with_files(files), wires, back, power)
 
     def power_cycle(self) -> None:
         self._order("power_cycle")

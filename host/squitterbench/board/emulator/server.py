@@ -11,6 +11,7 @@ import time
 from typing import Any
 
 from squitterbench.board.emulator.chip import Chip, new_chip
+from squitterbench.board.emulator.second_chip import SecondChip
 from squitterbench.board.emulator.usb import UsbSerial
 from squitterbench.files.errors import BoardError
 
@@ -70,6 +71,7 @@ class _Server:
         self._chip = new_chip(flash)
         self._port = _Port()
         self._plugged = True
+        self._second: SecondChip | None = None
         _answer(self._port.number)
 
     def is_there(self) -> bool:
@@ -78,11 +80,16 @@ class _Server:
     def set_plugged(self, plugged: bool) -> None:
         self._plugged = plugged
 
+    def wire_second_chip(self, *details: Any) -> None:
+        self._second = SecondChip(self._chip, *details)
+
     def serve(self) -> None:
         chip = self._chip
         while True:
             started_s, started_ns, resets = time.monotonic(), chip.time_ns(), chip.resets
             chip.run_briefly(started_ns + _SLICE_NS)
+            if self._second:
+                self._second.catch_up()
             early_s = (chip.time_ns() - started_ns) / 1e9 / self._top_speed
             early_s -= time.monotonic() - started_s
             with contextlib.suppress(queue.Empty):

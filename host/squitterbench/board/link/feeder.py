@@ -1,11 +1,11 @@
 """Keeps the board's queue a little ahead of the board's clock."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from squitterbench.board.link.packets import in_runs, pack_end, pack_event
+from squitterbench.board.link.packets import Levels, in_runs, pack_end, pack_event
 from squitterbench.board.link.session import Session
-from squitterbench.model.stimulus import Stimulus
+from squitterbench.model.stimulus import Event
 from squitterfw import link
 from squitterfw.link.queue import QUEUE_EVENTS
 
@@ -14,9 +14,9 @@ LOOK_AHEAD_US = 600_000
 
 
 class Feeder:
-    def __init__(self, session: Session, stimulus: Stimulus) -> None:
+    def __init__(self, session: Session, events: Iterable[Event | Levels], end_us: int) -> None:
         self._session = session
-        self._events = _packed(stimulus)
+        self._events = _packed(events, end_us)
         self._next = next(self._events, None)
         self._queued_us: deque[int] = deque()
 
@@ -37,10 +37,10 @@ class Feeder:
             self._session.send(link.EVENTS, payload)
 
 
-def _packed(stimulus: Stimulus) -> Iterator[tuple[int, bytes]]:
+def _packed(events: Iterable[Event | Levels], end_us: int) -> Iterator[tuple[int, bytes]]:
     before_us = 0
-    for event in stimulus.events():
+    for event in events:
         yield event.time_us, pack_event(event, before_us)
         before_us = event.time_us
     # One later, so that a frame due at the very end still goes out.
-    yield stimulus.duration_us + 1, pack_end(stimulus.duration_us + 1, before_us)
+    yield end_us + 1, pack_end(end_us + 1, before_us)

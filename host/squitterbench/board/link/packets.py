@@ -57,8 +57,17 @@ def _packet(line: bytes) -> Packet | None:
     return Packet(kind, sequence, body[_HEADER.size : -2])
 
 
-def pack_event(event: Event, before_us: int) -> bytes:
+class Levels(NamedTuple):
+    """Which of a tester's discretes are high, by GPIO."""
+
+    time_us: int
+    mask: int
+
+
+def pack_event(event: Event | Levels, before_us: int) -> bytes:
     """`before_us` is the time of the event before, or 0."""
+    if isinstance(event, Levels):
+        return _pack(link.LEVELS, event.time_us, before_us, event.mask.to_bytes(4))
     if isinstance(event, Word):
         return _pack(BUSES.index(event.bus), event.time_us, before_us, event.word.to_bytes(4))
     if isinstance(event, Standby):

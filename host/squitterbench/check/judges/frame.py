@@ -62,6 +62,8 @@ def judge_headers(
     for frame in frames:
         df, capability = frame.data[0] >> 3, frame.data[0] & 7
         allowed = _capabilities(frame.time_us, device, expected, recording)
+        if _AIRBORNE in allowed and leeway.profile.wiring.on_ground == "pin":
+            allowed.append(_EITHER)  # an open pin may be no pin at all
         if capability != last_capability:
             last_capability, settled_us = capability, frame.time_us + leeway.start_us
         if df not in formats:

@@ -29,6 +29,10 @@ _AVR_START = re.compile(r"[*@%<:](0X)?[0-9A-F]{4}")
 _ESCAPE = b"\x1a"
 _BEAST = re.compile(rb"\x1a([^\x1a])((?:[^\x1a]|\x1a\x1a){0,64})")
 _BEAST_FRAME = re.compile(rb"\x1a(?:2(?:[^\x1a]|\x1a\x1a){14}|3(?:[^\x1a]|\x1a\x1a){21})\x1a[1-5]")
+_EITHER = re.compile(
+    rb"\x1a\x1a|\x1a3(?P<long>(?:[^\x1a]|\x1a\x1a){21})|\x1a2(?P<short>(?:[^\x1a]|\x1a\x1a){14})"
+    rb"|(?:\*|[@%<](?P<ticks>[0-9A-Fa-f]{12})(?:[0-9A-Fa-f]{2})??)(?P<hex>(?:[0-9A-Fa-f]{14}){1,2});"
+)
 _BEAST_BYTES = {b"1": 2, b"2": 7, b"3": 14}  # Mode A/C, short and long
 _BEAST_HEAD_BYTES = 7  # the counter and the signal level
 _BEAST_STATUS, _GPS_CLOCK_BIT = b"4", 0x10
@@ -36,7 +40,7 @@ _LONGEST_RECORD = 132
 _SIGNAL_LEVEL = b"\x80"
 
 
-class _Record(NamedTuple):
+class Record(NamedTuple):
     place: int | str
     ticks: int
     data: bytes
@@ -80,8 +84,23 @@ def read_beast(path: Path) -> Iterator[Frame]:
     return _frames(_beast_records(path), path, "beast", gps_clock=gps_clock)
 
 
+def records_in(data: bytes) -> tuple[list[Record], bytes]:
+    """The whole Mode S frames in a piece of either stream, and what follows the last."""
+    records, end = [], 0
+    for found in _EITHER.finditer(data):
+        if body := (found["long"] or found["short"] or b"").replace(_ESCAPE * 2, _ESCAPE):
+            records.append(Record(0, int.from_bytes(body[:6]), body[_BEAST_HEAD_BYTES:]))
+        elif found["hex"]:
+            records.append(
+                Record(0, int(found["ticks"] or b"0", 16), bytes.fromhex(found["hex"].decode()))
+            )
+        if found.lastgroup:
+            end = found.end()
+    return [each for each in records if each.ticks != _MULTILATERATED], data[end:]
+
+
 def _frames(
-    records: Iterable[_Record], path: Path, source: str, *, gps_clock: bool
+    records: Iterable[Record], path: Path, source: str, *, gps_clock: bool
 ) -> Iterator[Frame]:
     mode_s = (r for r in records if len(r.data) >= 7 and r.ticks != _MULTILATERATED)
     first = list(islice(mode_s, 2))  # a counter may start at 0
@@ -107,7 +126,7 @@ def _avr_text(line: str) -> str:
     return "".join(plain(line).split()).upper()
 
 
-def _avr_records(path: Path) -> Iterator[_Record]:
+def _avr_records(path: Path) -> Iterator[Record]:
     started = False
     damage: InputError | None = None
     for line, written in enumerate(read_lines(path), start=1):
@@ -120,7 +139,7 @@ def _avr_records(path: Path) -> Iterator[_Record]:
                 raise damage
             found = _AVR.fullmatch(part)
             if found and (len(found[3]) == 28 or ";" in text):
-                yield _Record(line, int(found[1] or found[2] or "0", 16), bytes.fromhex(found[3]))
+                yield Record(line, int(found[1] or found[2] or "0", 16), bytes.fromhex(found[3]))
                 continue
             cause = f"not *FRAME; or @TIMEFRAME; with a frame of 14 or 28 digits: {shown(written)}"
             damage = InputError(cause, path, line)
@@ -130,7 +149,7 @@ def _avr_records(path: Path) -> Iterator[_Record]:
         notice("the last frame is cut short, and is left out", path, damage.place)
 
 
-def _beast_records(path: Path) -> Iterator[_Record]:
+def _beast_records(path: Path) -> Iterator[Record]:
     damage: InputError | None = None
     for offset, kind, body in _beast_messages(path):
         if damage:
@@ -139,7 +158,7 @@ def _beast_records(path: Path) -> Iterator[_Record]:
             continue
         expected = _BEAST_HEAD_BYTES + _BEAST_BYTES[kind]
         if len(body) == expected:
-            yield _Record(f"byte {offset}", int.from_bytes(body[:6]), body[_BEAST_HEAD_BYTES:])
+            yield Record(f"byte {offset}", int.from_bytes(body[:6]), body[_BEAST_HEAD_BYTES:])
             continue
         cause = f"damaged Beast frame of {len(body)} bytes, not {expected}; was it saved as text?"
         damage = InputError(cause, path, f"byte {offset}")
