@@ -10,7 +10,9 @@ from squitterbench.board.flashing.compile import firmware_files
 from squitterbench.board.flashing.image import load_image
 from squitterbench.decode.demodulate import demodulate
 from squitterbench.model.capture import Frame
+from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.targets.board import BoardTarget
+from squitterbench.targets.tester import TesterTarget
 
 
 class LockstepBoard:
@@ -31,6 +33,10 @@ class LockstepBoard:
     def connect(self) -> BoardTarget:
         with mock.patch("squitterbench.board.link.session.open_port", return_value=self):
             return BoardTarget("lockstep", patience_s=600)
+
+    def connect_tester(self, profile: Profile = NO_PROFILE) -> TesterTarget:
+        with mock.patch("squitterbench.board.link.session.open_port", return_value=self):
+            return TesterTarget("lockstep", profile, patience_s=600)
 
     def frames_in(self, seconds: float) -> list[Frame]:
         """As the emulator sees them on the output pin."""

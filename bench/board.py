@@ -39,7 +39,7 @@ _RULES = load_rules("proposed")
 _REPLAY_S = 6
 _SOAK_S = 60
 _VEHICLE_S = 6
-_STATUS_EVERY_US = 5_000_000  # each request brings a collection with it
+_STATUSES = 6  # in a run; each brings a collection with it
 _WORD_ENDS_US = {"high": 344, "low": 2_740}  # with the 2.4 bits after which PIO delivers it
 
 
@@ -120,16 +120,17 @@ def _pace(target: EmulatorTarget) -> Figure:
 class _Watch:
     """Asks for the status now and then, and notes how busy the processor has been."""
 
-    def __init__(self, board: LockstepBoard, target: BoardTarget) -> None:
+    def __init__(self, board: LockstepBoard, target: BoardTarget, duration_us: int) -> None:
         self.statuses: list[dict[str, Any]] = []
         self._chip, self._target = board.chip, target
+        self._every_us = duration_us / _STATUSES
         self._began_ns = self._ended_ns = (0, 0)
 
     def on_tick(self, time_us: int) -> None:
         self._ended_ns = self._chip.busy_ns(), self._chip.time_ns()
         if time_us <= 200_000:
             self._began_ns = self._ended_ns
-        if time_us >= (len(self.statuses) + 0.5) * _STATUS_EVERY_US:
+        if time_us >= (len(self.statuses) + 0.5) * self._every_us:
             self.statuses.append(self._target.status())
 
     def busy_percent(self) -> float:
@@ -140,7 +141,7 @@ class _Watch:
 def _over_the_link(
     board: LockstepBoard, target: BoardTarget, name: str, stimulus: Stimulus
 ) -> Iterator[Figure]:
-    watch, simulator = _Watch(board, target), SimTarget()
+    watch, simulator = _Watch(board, target, stimulus.duration_us), SimTarget()
     frames = list(target.run(stimulus, _RULES, watch.on_tick))
     watch.statuses.append(status := target.status())
     due = list(simulator.run(stimulus, _RULES))
@@ -157,7 +158,11 @@ def _from_the_wires(
     board: LockstepBoard, target: BoardTarget, name: str, stimulus: Stimulus
 ) -> Iterator[Figure]:
     """Stand-alone. Only the board knows when its frames were due, so it reports its lateness."""
-    watch, chip, words = _Watch(board, target), board.chip, inputs.words_of(stimulus)
+    watch, chip, words = (
+        _Watch(board, target, stimulus.duration_us),
+        board.chip,
+        inputs.words_of(stimulus),
+    )
     target.store(stimulus.settings, _RULES)
     chip.take_edges(board.wiring.output)
     began_ns = chip.time_ns()

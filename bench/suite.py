@@ -8,7 +8,7 @@ from squitterbench.check.verdict import tightest
 from squitterbench.model.rules import BUILT_IN, load_rules
 from squitterbench.suite import Basis, Findings, Plan, Rig
 from squitterbench.targets import open_target
-from squitterbench.views.suite_table import board_s
+from squitterbench.views.suite_table import real_time_s
 
 _WITH_BASELINE = {
     *("airborne_position.stop", "surface_position.stop", "velocity.clear", "velocity.field_clear"),
@@ -20,9 +20,9 @@ def measure() -> Iterator[Figure]:
     for rules in BUILT_IN:
         wall_s, _ = time_squitter("suite", "--rules", rules)
         yield Figure(f"the suite on sim, {rules}", wall_s, "s", at_most=60)
-    for quick, name in ((False, "narrowed"), (True, "quick")):
-        durations_s = Plan(Basis(load_rules()), quick=quick).durations_s
-        yield Figure(f"forecast for a board, {name}", board_s(durations_s) / 60, "min")
+    for quick, name, most in ((False, "narrowed", 30), (True, "quick", 10)):
+        durations_s = Plan(Basis(load_rules()), quick=quick).durations_s().values()
+        yield Figure(f"forecast for a board, {name}", real_time_s(durations_s) / 60, "min", most)
     yield Figure("widest bracket of a deadline", max(_widths_ms()), "ms", at_most=50)
     for unit, judge in permutations(BUILT_IN, 2):
         expected = _WITH_BASELINE if "baseline" in (unit, judge) else {"airborne_position.stop"}

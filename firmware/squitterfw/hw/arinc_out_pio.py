@@ -20,19 +20,19 @@ CYCLES_PER_BIT = 10
     fifo_join=rp2.PIO.JOIN_TX,
 )
 def send() -> None:
-    pull()
-    set(y, 31)
+    pull().side(0)
+    set(y, 31).side(0)
     label("bit")
-    out(x, 1)
-    jmp(not_x, "zero")
-    set(pins, 1)[3]
-    jmp("null")
+    out(x, 1).side(0)
+    jmp(not_x, "zero").side(0)
+    set(pins, 1).side(0)[3]
+    jmp("null").side(0)
     label("zero")
     nop().side(1)[4]
     label("null")
     set(pins, 0).side(0)[1]
-    jmp(y_dec, "bit")
+    jmp(y_dec, "bit").side(0)
 
-    set(x, 3)[5]
+    set(x, 3).side(0)[5]
     label("gap")
-    jmp(x_dec, "gap")[7]
+    jmp(x_dec, "gap").side(0)[7]

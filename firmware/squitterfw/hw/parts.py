@@ -9,7 +9,6 @@ import micropython
 from machine import WDT, Pin
 
 from squitterfw import Any
-from squitterfw.hw import alarm
 from squitterfw.hw.panel import Panel
 from squitterfw.hw.probe import Probe
 from squitterfw.hw.trigger import Trigger
@@ -30,9 +29,11 @@ class Parts:
         self._opened: list[Any] = []
         self._heap_locked = False
         # Or an exception under the lock would lose its message and its line.
-        micropython.alloc_emergency_exception_buf(256)
+        micropython.alloc_emergency_exception_buf(192)
 
     def open(self, watchdog_ms: int) -> None:
+        from squitterfw.hw import alarm
+
         board = self.board
         if board["modulator"] == "fpga":
             from squitterfw.hw import fpga
@@ -42,11 +43,13 @@ class Parts:
             from squitterfw.hw import ppm
 
             self.modulator = self._keep(ppm.open_modulator(board))
+            _forget("ppm_fifo")
         if board["trigger"] is not None:
             self._keep(Trigger(board["output"], board["trigger"]))
         self.probe = self._keep(Probe())
         self.panel = self._keep(Panel(board))
         self._opened.insert(0, alarm.start(self.modulator, board["standby"]))
+        _forget("alarm")
         self.stream = UsbStream()
         self._watchdog = WDT(timeout=watchdog_ms)
 
@@ -60,6 +63,7 @@ class Parts:
         if self.receivers:
             self.receivers.close()
             self.receivers = None
+            _forget("arinc", "arinc_pio")
         self.rest_outputs()
         if on:
             from squitterfw.hw.arinc import Receivers  # a host's run can use the heap that it takes
@@ -81,6 +85,7 @@ class Parts:
     def use_switches(self) -> None:
         if self._has_driven:
             self._has_driven = False
+            _forget("arinc_out", "arinc_out_pio")
             self.panel = Panel(self.board)
 
     def feed_watchdog(self) -> None:
@@ -100,3 +105,10 @@ class Parts:
     def _keep(self, part: "Any") -> "Any":
         self._opened.append(part)
         return part
+
+
+def _forget(*modules: str) -> None:
+    """Gives their code back to the heap."""
+    for name in modules:
+        del sys.modules["squitterfw.hw." + name]
+        delattr(sys.modules["squitterfw.hw"], name)

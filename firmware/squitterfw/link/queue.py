@@ -6,7 +6,7 @@ from squitterfw import Any, Callable, const, ptr8, ptr32, viper
 from squitterfw.link import END, LEVELS, LOAD_FIRST, LOAD_REST, STANDBY
 from squitterfw.unit import STANDBY_HOST
 
-QUEUE_EVENTS = const(1536)
+QUEUE_EVENTS = const(1440)
 _QUEUE_BYTES = const(6 * QUEUE_EVENTS)
 
 # Places in the queue's state.
@@ -80,10 +80,8 @@ class HostQueue:
                 self._message[4 + index] = ring[place + 2 + index]
             unit.load_event(self._message, at_us)
         elif kind == LEVELS:
-            high, low = (
-                ring[place + 2] << 8 | ring[place + 3],
-                ring[place + 4] << 8 | ring[place + 5],
-            )
+            high = ring[place + 2] << 8 | ring[place + 3]
+            low = ring[place + 4] << 8 | ring[place + 5]
             unit.set_levels(high, low, at_us)
         elif kind == END:
             self.ended = True

@@ -102,6 +102,11 @@ class Control:
         self.transmitter = Tester(self._hardware, queue)
         self.mode, self.is_tester = READY, True
 
+    def _do_leap(self, request: "Request") -> None:
+        self._hardware.lock_heap(True)  # which makes it five times as fast
+        self.transmitter.leap(request["until_us"])
+        self._hardware.lock_heap(False)
+
     def _do_go(self, _: "Request") -> "dict[str, Any]":
         if self.mode != READY or not self.transmitter:
             raise ValueError("no run is prepared")
@@ -109,7 +114,8 @@ class Control:
         self._server.edges.start(gpio)
         self.transmitter.start()
         self.mode = HOST
-        return self._begin_capture(gpio, self.transmitter.origin_us)
+        began_us = self.transmitter.origin_us + self.transmitter.leapt_us & ticks.MASK
+        return self._begin_capture(gpio, began_us)
 
     def _do_listen(self, request: "Request") -> "dict[str, Any]":
         gpio = request.get("gpio", self._hardware.board["probe"])

@@ -18,6 +18,7 @@ class Tester:
     """To the run loop it is a transmitter, and to the queue a unit."""
 
     standby_pin = False
+    leapt_us = 0
 
     def __init__(self, hardware: "Hardware", queue: "HostQueue") -> None:
         self.origin_us = self.next_us = 0

@@ -25,7 +25,7 @@ class Transmitter:
     """Takes its words from `queue`, or without one from the wires."""
 
     def __init__(self, hardware: "Hardware", unit: "Unit", queue: "HostQueue | None") -> None:
-        self.origin_us = 0
+        self.origin_us = self.leapt_us = 0
         self.standby_pin = False
         self.finished = False
         self._hardware = hardware
@@ -41,6 +41,19 @@ class Transmitter:
         self._modulator.set_standby(False)
         self._modulator.restart_counts()
         self.origin_us = ticks.add(self._ticks_us(), _QUEUE_AHEAD_US if self._queue else 0)
+        self.origin_us = self.origin_us - self.leapt_us & ticks.MASK
+
+    def leap(self, until_us: int) -> None:
+        """Before `start`, runs the unit as fast as it goes, and sends nothing."""
+        unit, queue = self._unit, self._queue
+        while queue:
+            more = queue.feed(unit, self._take_word, self._unit_us, until_us)
+            self._unit_us = queue.unit_us()
+            if not more and ticks.diff(unit.next_us, until_us) > 0:
+                break
+            if not more:
+                unit.poll(self._advance(unit.next_us))
+        self.leapt_us = until_us
 
     def work(self) -> int:
         """Does what is due. Returns how long it can then be left, or 0 if there is more to do."""

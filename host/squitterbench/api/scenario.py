@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Sequence
 from copy import deepcopy
 from math import inf
 from pathlib import Path
@@ -91,6 +92,16 @@ def restaged(scenario: Scenario, lead_s: float, seed: int | None) -> Scenario:
         for event in other._events:
             event["at"] = event["at"] and round(event["at"] + lead_s, 6)
     return other
+
+
+def overlaid(scenarios: Sequence[Scenario]) -> Scenario:
+    """All at once. Each begins by failing everything, and then has inputs of its own."""
+    whole = deepcopy(scenarios[0])
+    whole._head["duration"] = max(each._head["duration"] for each in scenarios)
+    whole._end_us = max(each._end_us for each in scenarios)
+    for other in scenarios[1:]:
+        whole._events += other._events[1:]
+    return whole
 
 
 def _plain(keys: dict[str, Setting]) -> dict[str, Any]:

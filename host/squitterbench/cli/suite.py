@@ -18,7 +18,7 @@ from squitterbench.model.settings import LARGEST_SEED
 from squitterbench.suite import Basis, Findings, Plan, Rig
 from squitterbench.targets import Target
 from squitterbench.views.junit import junit_xml
-from squitterbench.views.suite_table import board_s, listing, report, roughly
+from squitterbench.views.suite_table import listing, real_time_s, report, roughly
 from squitterbench.views.terminal import console
 from squitterbench.views.wording import counted
 
@@ -36,7 +36,7 @@ from squitterbench.views.wording import counted
     metavar="NAME",
     help="A procedure, or a requirement such as velocity.stop or '*.clear'. Repeatable.",
 )
-@click.option("--quick", is_flag=True, help="Bracket each deadline once, and do not narrow it.")
+@click.option("--quick", is_flag=True, help="Bracket each deadline once, and skip the long runs.")
 @click.option("--list", "list_only", is_flag=True, help="List the procedures, and run nothing.")
 @click.option("--junit", type=FILE, metavar="FILE", help="Write the table as JUnit XML too.")
 @click.option("--save", type=FILE, metavar="FOLDER", help="Keep each run's scenario and capture.")
@@ -108,11 +108,14 @@ def suite(
 
 
 def _forecast(plan: Plan, target: Target | None = None) -> str:
-    durations_s = plan.durations_s
-    size = f"{counted(len(plan.jobs), 'procedure')} in {counted(len(durations_s), 'run')}"
-    times = [f"{roughly(board_s(durations_s))} on a board"]
+    durations_s = plan.durations_s(target).values()
+    size = f"{counted(len(plan.jobs), 'procedure')} in {counted(sum(map(len, durations_s)), 'run')}"
+    if target and target.has_wires:
+        here_s = real_time_s(durations_s, target) * target.wall_s_per_s
+        return f"{size}: about {roughly(here_s)} on the {target.description}.{target.remark}"
+    times = [f"{roughly(real_time_s(plan.durations_s().values()))} on a board"]
     if target and target.wall_s_per_s != 1:
-        here_s = sum(durations_s) * target.wall_s_per_s
+        here_s = sum(map(sum, durations_s)) * target.wall_s_per_s
         times.insert(0, f"{roughly(here_s)} on the {target.description}")
     return f"{size}: about {', or '.join(times)}."
 
@@ -127,7 +130,9 @@ def _make_folder(folder: Path) -> None:
 def _carry_out(plan: Plan, rig: Rig) -> BaseException | None:
     """Returns what cut it short, if anything did."""
     try:
-        with progress("suite", sum(plan.durations_s)) as show_progress:
+        with progress(
+            "suite", sum(map(sum, plan.durations_s(rig.target).values()))
+        ) as show_progress:
             plan.carry_out(rig, show_progress)
     except (KeyboardInterrupt, SquitterError) as cause:
         return cause

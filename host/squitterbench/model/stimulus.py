@@ -55,6 +55,7 @@ class Stimulus:
     untested: Mapping[str, str] = field(default_factory=dict)  # why, by a pattern of ids
     # The source again, with other periods by bus or by label. A word log has none.
     at_periods: Callable[[Mapping[Any, int]], Iterator[Event]] | None = None
+    idle_us: int = 0  # for so long from the start it is in standby, which a board may leap over
     wiring: Mapping[str, Any] = field(default_factory=dict)  # what a tester does otherwise in it
 
     def events(self) -> Iterator[Event]:

@@ -128,8 +128,8 @@ def quality(basis: Basis) -> Iterator[Scenario]:
     "Flight IDs and selected values change", "identification.content", "target_state.content"
 )
 def selections(basis: Basis) -> Iterator[Scenario]:
-    names = ({"flight_id": name} for name in ("AZ 09", "N1", "QRSTUVWX"))
-    yield _sweep(basis, 8, ("flight_id",), names)
+    names = [{"flight_id": name} for name in ("AZ 09", "QRSTUVWX")]
+    yield _sweep(basis, 6.5, ("flight_id",), names, flight_id="N1")
     selected = (
         {"selected_altitude_ft": feet, "selected_heading_deg": heading, "baro_setting_hpa": hpa}
         for feet, heading, hpa in ((0, 72.5, 800), (3_010, 200, 1013.2), (65_400, 359.9, 1208))

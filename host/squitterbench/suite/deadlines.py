@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from squitterbench.api import Scenario
+from squitterbench.check import Bracket
 from squitterbench.check.requirements import clear_timers
+from squitterbench.feed.faults import INPUTS
 from squitterbench.model.limits import MS, SECOND, STARTS_ON, WINDOWS, Window
 from squitterbench.model.rules import RuleSet
 from squitterbench.suite.procedure import FULLY_EQUIPPED, TAXIING, Basis
@@ -34,8 +36,7 @@ _GOING_ON_FOR = {
     "operational_status": ("mode_a",),
 }
 _SENT_AS = {"hfom": "gnss:247", "vfom": "gnss:136", "velocity_fom": "gnss:145"}
-# Mode A starts operational status too. That is kept going, since its stop would move the frames.
-_BESIDE = {"surface_position": ("air_ground",), "aircraft_status": ("integrity",)}
+_BESIDE = {"surface_position": ("air_ground",)}
 
 
 class Outage(NamedTuple):
@@ -71,6 +72,21 @@ class Outage(NamedTuple):
     def sent_as(self) -> str:
         return _SENT_AS.get(self.input, self.input)
 
+    def owns(self, bracket: Bracket) -> bool:
+        return (bracket.deadline.requirement, bracket.deadline.input) == self[:2]
+
+    @property
+    def signals(self) -> set[tuple[str, int]]:
+        names = (self.sent_as, self.starter, self.rescuer, *self.going_on)
+        return {label for name in names if name for label in INPUTS[name]}
+
+    @property
+    def is_airborne(self) -> bool:
+        """Whether it goes with the usual flight, and so can share a run."""
+        return self.message != "surface_position" and (
+            self.stops or self.message != "operational_status"
+        )
+
     def steady(self, basis: Basis, duration_us: int, fixed_device: bool = False) -> Scenario:
         """With every input that it needs, and no outage yet."""
         inputs = dict.fromkeys(filter(None, (self.sent_as, self.starter, *self.going_on)))
@@ -81,10 +97,8 @@ class Outage(NamedTuple):
                 not fixed_device
             ):  # a transponder may stop before it clears, and a vehicle never does
                 keys["device"] = "transponder" if self.stops else "vehicle"
-        elif self.message == "operational_status":
-            keys["squawk"] = "1000"  # no aircraft status, whose own stop could move the frames
-            if not self.stops:  # with a supplement that is not 0, and NACv only on the surface
-                keys |= {"integrity_m": 50, "on_ground": self.input == "velocity_fom"}
+        elif not self.is_airborne:  # a supplement that is not 0, and NACv only on the surface
+            keys |= {"integrity_m": 50, "on_ground": self.input == "velocity_fom"}
         return basis.scenario(duration_us / SECOND, inputs, **keys)
 
     def scenario(

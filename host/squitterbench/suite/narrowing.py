@@ -8,6 +8,7 @@ The aim is no part of the proof: a bracket is what the checker saw in the frames
 leaves it wide, as with a unit that does not repeat itself, ``repeating`` goes on from there.
 """
 
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
 from itertools import count
@@ -17,6 +18,7 @@ from squitterbench.check import Bracket, Result
 from squitterbench.check.losses import most_in_a_row
 from squitterbench.check.verdict import tightest
 from squitterbench.decode import Decoded
+from squitterbench.model.capture import Frame
 from squitterbench.model.limits import MS, SECOND
 from squitterbench.suite import repeating
 from squitterbench.suite.deadlines import Outage
@@ -25,34 +27,37 @@ from squitterbench.suite.repeating import HAIR_US
 from squitterbench.suite.rig import Rig
 
 GOAL_US = 50 * MS
-_MOST_SLACK_US = GOAL_US - 2 * HAIR_US - 2 * MS
+MOST_SLACK_US = GOAL_US - 2 * HAIR_US - 2 * MS
 _MOST_FRAMES_TO_SCOUT = 200
 _MOST_SHIFTS = 12
 
 
-class _Aim(NamedTuple):
+class Aim(NamedTuple):
     time_us: int
     slack_us: int  # from the frame until it would be overdue
 
 
-def bracket_once(outage: Outage, basis: Basis, rig: Rig) -> None:
-    rig.brackets(_shifted(outage, outage.earliest_us, outage.limit_us, basis, rig), outage)
+def narrow(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> None:
+    """Goes on from ``brackets``, if they are too wide."""
 
-
-def narrow(outage: Outage, basis: Basis, rig: Rig) -> None:
-    brackets: list[Bracket] = []
-    if rig.repeats and not (basis.profile.loss and outage.rescuer):
-        _aim(outage, basis, rig, brackets)
+    def is_wider(goal_us: int) -> bool:
         after_us, by_us = tightest(brackets)
-        if not brackets or by_us is None or by_us - after_us <= repeating.GOAL_US:
+        return by_us is None or by_us - after_us > goal_us
+
+    if rig.repeats and not (basis.profile.loss and outage.rescuer):
+        if is_wider(GOAL_US):
+            _aim(outage, basis, rig, brackets)
+        if not brackets or tightest(brackets)[1] is None:
             return
-    repeating.narrow(outage, basis, rig, brackets)
+    is_too_slow = rig.target.has_wires and outage.limit_us > 10 * SECOND and not outage.rescuer
+    if is_wider(repeating.GOAL_US) and not is_too_slow:
+        repeating.narrow(outage, basis, rig, brackets)
 
 
 def _aim(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> None:
     aim = _scout(outage, basis, rig)
     if aim is None:
-        bracket_once(outage, basis, rig)
+        rig.brackets(_shifted(outage, outage.earliest_us, outage.limit_us, basis, rig), outage)
         return
     profile, limit_us = basis.profile, outage.limit_us
     ages_us = [limit_us + HAIR_US, max(limit_us - HAIR_US, 0)]
@@ -83,37 +88,43 @@ def _early(outage: Outage, basis: Basis, rig: Rig) -> Result | None:
     return None
 
 
-def durations_s(outage: Outage, narrowed: bool) -> list[float]:
-    """Of each run, on average, for a unit that keeps to the rules."""
-    shortest_us, longest_us = outage.window
-    if not narrowed:
-        return [_end_us(outage, outage.earliest_us) / SECOND]
-    frames = (longest_us - shortest_us) / _MOST_SLACK_US if outage.stops else 1
-    aim_us = outage.earliest_us + round(frames * longest_us)
-    return [aim_us / SECOND, *[_end_us(outage, aim_us) / SECOND] * 2]
-
-
-def _scout(outage: Outage, basis: Basis, rig: Rig) -> _Aim | None:
+def _scout(outage: Outage, basis: Basis, rig: Rig) -> Aim | None:
     """Runs without the outage, until a frame comes that is good to aim at."""
-    longest_us = outage.window.longest_us
-    duration_us = outage.earliest_us + _MOST_FRAMES_TO_SCOUT * longest_us
-    best: _Aim | None = None
+    steady = outage.scenario(
+        basis, scouted_us(outage, outage.earliest_us), None, rig.has_one_device
+    )
+    return find_aim(
+        outage, rig.watch(Step(steady)), outage.earliest_us, needs_no_slack=outage.stops
+    )
+
+
+def scouted_us(outage: Outage, earliest_us: int) -> int:
+    return earliest_us + _MOST_FRAMES_TO_SCOUT * outage.window.longest_us
+
+
+def find_aim(
+    outage: Outage, frames: Generator[Frame, None, None], earliest_us: int, *, needs_no_slack: bool
+) -> Aim | None:
+    best: Aim | None = None
     before_us = 0
-    with closing(
-        rig.watch(outage.scenario(basis, duration_us, None, rig.has_one_device))
-    ) as frames:
+    with closing(frames):
         for frame in frames:
-            if Decoded(frame.data).message not in (outage.message, "no_position"):
+            if not _is_of(outage, frame):
                 continue
-            slack_us = before_us + longest_us - frame.time_us if outage.stops else 0
+            slack_us = before_us + outage.window.longest_us - frame.time_us if needs_no_slack else 0
             before_us = frame.time_us
-            if frame.time_us < outage.earliest_us or slack_us < -HAIR_US:  # or one was lost
+            if frame.time_us < earliest_us or slack_us < -HAIR_US:  # or one was lost
                 continue
             if best is None or slack_us < best.slack_us:
-                best = _Aim(frame.time_us, max(slack_us, 0))
-            if slack_us <= _MOST_SLACK_US:
+                best = Aim(frame.time_us, max(slack_us, 0))
+            if slack_us <= MOST_SLACK_US:
                 break
     return best
+
+
+def _is_of(outage: Outage, frame: Frame) -> bool:
+    message = Decoded(frame.data).message
+    return message == outage.message or (message == "no_position" and "position" in outage.message)
 
 
 def _shifted(outage: Outage, aim_us: int, age_us: int, basis: Basis, rig: Rig) -> Step:
@@ -121,9 +132,9 @@ def _shifted(outage: Outage, aim_us: int, age_us: int, basis: Basis, rig: Rig) -
     ends_us, profile = aim_us - age_us, basis.profile
     unseen = most_in_a_row(profile.loss) if outage.stops else 0
     lag_us = profile.timer_tick_us + profile.register_load_us + unseen * outage.window.longest_us
-    duration_us = _end_us(outage, max(aim_us, ends_us + outage.limit_us)) + lag_us
+    duration_us = end_us(outage, max(aim_us, ends_us + outage.limit_us)) + lag_us
     return Step(outage.scenario(basis, duration_us, ends_us, rig.has_one_device), is_aimed=True)
 
 
-def _end_us(outage: Outage, deadline_us: int) -> int:
+def end_us(outage: Outage, deadline_us: int) -> int:
     return deadline_us + 2 * outage.window.longest_us + 200 * MS

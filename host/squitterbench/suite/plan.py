@@ -7,24 +7,39 @@ from functools import cached_property, partial
 from itertools import groupby
 
 from squitterbench.api import Scenario
-from squitterbench.check import Verdict
+from squitterbench.check import Bracket, Verdict
 from squitterbench.check.verdict import tightest
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import suggest
 from squitterbench.model.limits import SECOND
-from squitterbench.suite import contents, narrowing, rates, readings, repeating, timeouts, vehicles
+from squitterbench.suite import (
+    contents,
+    narrowing,
+    rates,
+    readings,
+    repeating,
+    staggering,
+    timeouts,
+    vehicles,
+    wires,
+)
 from squitterbench.suite.deadlines import Outage, outages
 from squitterbench.suite.findings import Findings, requirements
 from squitterbench.suite.procedure import Basis, Step
 from squitterbench.suite.rig import Rig
+from squitterbench.targets import Target
 
 _PROCEDURES = (
     *rates.PROCEDURES,
     *contents.PROCEDURES,
     *vehicles.PROCEDURES,
     *timeouts.PROCEDURES,
+    *wires.PROCEDURES,
     readings.register_07,
 )
+STAGGERED = "staggered"  # the name of a run with several deadlines
+_QUICK_RUN_S = 40
+_NOT_QUICK = ("area", "parked", "quality", "selections", "taxi", "wrap")
 
 
 @dataclass(frozen=True)
@@ -42,12 +57,6 @@ class Job:
     def steps(self) -> list[Step]:
         return [each if isinstance(each, Step) else Step(each) for each in self.script()]
 
-    @cached_property
-    def durations_s(self) -> list[float]:
-        """Of its runs."""
-        scripted = [step.scenario.stimulus().duration_us / SECOND for step in self.steps]
-        return scripted + [s for o in self.outages for s in narrowing.durations_s(o, self.narrowed)]
-
 
 class Plan:
     """``only`` picks procedures by name, or by a requirement that they cover."""
@@ -63,22 +72,75 @@ class Plan:
             names.update(job.name for job in picked)
             self._shown |= ids
         self.jobs = [job for job in jobs if job.name in names or not only]
+        self._is_whole, self._is_quick = not only, quick
 
-    @property
-    def durations_s(self) -> list[float]:
-        return [duration_s for job in self.jobs for duration_s in job.durations_s]
+    def durations_s(self, target: Target | None = None) -> dict[str, list[float]]:
+        """Of each run on a board or on ``target``, by procedure, if the unit is healthy."""
+        can_leap = not target or target.has_status
+        durations_s = {
+            job.name: [_length_s(step) - max(step.idle_s, 0) * can_leap for step in steps]
+            for job, steps in self._steps(target)
+        }
+        for run in self._rounds(target):
+            length_s = max(probe.duration_s(self.basis) for probe in run)
+            leap_s = staggering.idle_s_of(run) * can_leap
+            durations_s.setdefault(self._name_of(run), []).append(length_s - leap_s)
+        return durations_s
 
     def carry_out(self, rig: Rig, on_progress: Callable[[float], None] = lambda _: None) -> None:
         """``on_progress`` gets the seconds of ``durations_s`` that are done."""
-        done_s = 0.0
-        for job in self.jobs:
-            rig.begin(job.name, job.covers, _within(done_s, sum(job.durations_s), on_progress))
-            for step in job.steps:
+        planned_s, done_s = self.durations_s(rig.target), 0.0
+
+        def begin(name: str, covers: Sequence[str], length_s: float) -> None:
+            nonlocal done_s
+            rig.begin(name, covers, _within(done_s, length_s, on_progress))
+            done_s += length_s
+
+        for job, steps in self._steps(rig.target):
+            begin(job.name, job.covers, sum(planned_s[job.name]) if steps else 0)
+            for step in steps:
                 rig.carry_out(step)
-            measure = narrowing.narrow if job.narrowed else narrowing.bracket_once
+            if self._is_quick and len(steps) < len(job.steps):
+                rig.excuse(job.covers, "--quick leaves it out")
+        brackets: list[Bracket] = []
+        # With allowances, a program is quicker to go through one deadline at a time.
+        is_alone = self.basis.profile.allowances and not self._is_quick and not rig.target.has_wires
+        for run in () if is_alone else self._rounds(rig.target):
+            covers = [probe.outage.requirement for probe in run]
+            begin(self._name_of(run), covers, max(probe.duration_s(self.basis) for probe in run))
+            brackets += staggering.carry_out(run, self.basis, rig)
+        for job in (job for job in self.jobs if job.narrowed):
+            begin(job.name, job.covers, 0)
             for outage in self._of_sent_messages(job):
-                measure(outage, self.basis, rig)
-            done_s += sum(job.durations_s)
+                narrowing.narrow(outage, self.basis, rig, list(filter(outage.owns, brackets)))
+
+    def _steps(self, target: Target | None) -> Iterator[tuple[Job, list[Step]]]:
+        """Each run once, though two procedures may share it."""
+        seen: set[object] = set()
+        for job in self.jobs:
+            steps = [s for s in job.steps if not s.wiring or (target and target.has_wires)]
+            if self._is_whole and self._is_spared(job, target):
+                steps = []
+            elif self._is_whole and self._is_quick:
+                steps = [step for step in steps[:1] if _length_s(step) <= _QUICK_RUN_S]
+            keys = [(step.scenario.to_toml(), str(step.wiring)) for step in steps]
+            yield job, [step for step, key in zip(steps, keys, strict=True) if key not in seen]
+            seen.update(keys)
+
+    def _is_spared(self, job: Job, target: Target | None) -> bool:
+        if job.name == "gaps":  # the deadlines that are rescued make the same ones
+            return not self.basis.profile.allowances
+        if job.name == "wrap" and target and target.has_wires:  # it is MicroPython's, and slow
+            return True
+        return self._is_quick and job.name in _NOT_QUICK
+
+    def _rounds(self, target: Target | None) -> list[staggering.Round]:
+        its = [outage for job in self.jobs for outage in self._of_sent_messages(job)]
+        repeats = not target or target.repeats
+        return staggering.rounds(its, self.basis, repeats=repeats, quick=self._is_quick)
+
+    def _name_of(self, run: staggering.Round) -> str:
+        return _job_name(run[0].outage.requirement) if len(run) == 1 else STAGGERED
 
     def verdicts(self, findings: Findings) -> list[Verdict]:
         """On the requirements that were asked for, and on any other that failed."""
@@ -111,9 +173,10 @@ class Plan:
         for requirement, group in groupby(outages(self.basis.rules), lambda o: o.requirement):
             its = tuple(group)
             ages = (f"{o.input.replace('_', ' ')} at {o.limit_us / SECOND:g} s" for o in its)
-            name = requirement.replace("_", "-").replace(".", "-")
             title = f"Shifted outages: {', '.join(ages)}"
-            yield Job(name, title, (requirement,), outages=its, narrowed=not quick)
+            yield Job(
+                _job_name(requirement), title, (requirement,), outages=its, narrowed=not quick
+            )
 
     def _picked(self, pattern: str, jobs: list[Job]) -> tuple[list[Job], set[str]]:
         """With the requirements that are meant. ``velocity`` stands for ``velocity.*``."""
@@ -134,6 +197,14 @@ def goal_us(findings: Findings) -> int:
     """How closely a deadline is to be measured."""
     can_aim = findings.repeats and not findings.profile.allowances
     return narrowing.GOAL_US if can_aim else repeating.GOAL_US
+
+
+def _job_name(requirement: str) -> str:
+    return requirement.replace("_", "-").replace(".", "-")
+
+
+def _length_s(step: Step) -> float:
+    return step.scenario.stimulus().duration_us / SECOND
 
 
 def _within(

@@ -1,8 +1,9 @@
 """What a procedure is, and the rule set's times that it is built from."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 from squitterbench.api import Run, Scenario
 from squitterbench.api.scenario import Setting
@@ -70,6 +71,8 @@ class Step(NamedTuple):
     inspect: Callable[[Run, Tallies], None] | None = None
     needs_edges: bool = False
     is_aimed: bool = False  # at a frame, so it needs the seed that it was planned with
+    idle_s: float = 0  # nothing is to be seen before, so a board leaps there in standby
+    wiring: Mapping[str, Any] = MappingProxyType({})  # it is then for a tester alone
 
 
 class Procedure(NamedTuple):

@@ -14,13 +14,13 @@ _MODE_A = ("position", "altitude", "mode_a")
 @procedure(
     "Every airborne message at once, in a climbing turn",
     *(f"{message}.interval" for message in (*_AIRBORNE, *_SLOW)),
-    *(f"{message}.random" for message in _AIRBORNE),
+    *(f"{message}.random" for message in (*_AIRBORNE, *_SLOW)),
     *("capture.complete", "frame.crc", "frame.spacing", "schedule.independent", "rate.*"),
 )
 def cruise(basis: Basis) -> Iterator[Scenario]:
-    yield basis.scenario(120, turn_rate_deg_s=3, vertical_rate_fpm=1_500, **FULLY_EQUIPPED)
+    yield basis.scenario(30, turn_rate_deg_s=3, vertical_rate_fpm=1_500, **FULLY_EQUIPPED)
     # Near the rate cap a unit may lean to long intervals, so randomness needs a quieter run.
-    yield basis.scenario(120, ("position", "ground_velocity"))
+    yield basis.scenario(72, ("position", "ground_velocity", "flight_id", "mode_a"))
 
 
 @procedure(
@@ -29,13 +29,13 @@ def cruise(basis: Basis) -> Iterator[Scenario]:
     *("identification.rate", "operational_status.rate", "unit.register_07"),
 )
 def parked(basis: Basis) -> Iterator[Step]:
-    creeping = basis.scenario(65, on_ground=True, groundspeed_kt=0.875)  # 13.5 m in 30 s
+    creeping = basis.scenario(40, on_ground=True, groundspeed_kt=0.875)  # 13.5 m in 30 s
     yield Step(creeping, reads_surface_rate(HIGH_RATE))
-    still = basis.scenario(130, on_ground=True, groundspeed_kt=0)
-    still.set(at=45, accuracy_m=200)  # no reason to hurry at the low rate
-    still.set(at=70, groundspeed_kt=4).set(at=73, groundspeed_kt=0)  # 6 m
-    yield Step(still.set(at=115, groundspeed_kt=10), reads_surface_rate(HIGH_RATE))
-    drifting = basis.scenario(45, device="vehicle", groundspeed_kt=0.25)  # 3.9 m in 30 s
+    still = basis.scenario(85, on_ground=True, groundspeed_kt=0)
+    still.set(at=42, accuracy_m=200)  # no reason to hurry at the low rate
+    still.set(at=52, groundspeed_kt=4).set(at=55, groundspeed_kt=0)  # 6 m
+    yield Step(still.set(at=72, groundspeed_kt=10), reads_surface_rate(HIGH_RATE))
+    drifting = basis.scenario(40, device="vehicle", groundspeed_kt=0.25)  # 3.9 m in 30 s
     yield Step(drifting, reads_surface_rate(LOW_RATE))
 
 
@@ -43,10 +43,7 @@ def parked(basis: Basis) -> Iterator[Step]:
     "NACp and a NIC supplement change, without target state and with it", "operational_status.rate"
 )
 def quality_change(basis: Basis) -> Iterator[Scenario]:
-    inputs = ("position", "altitude", "integrity", "accuracy")
-    scenario = basis.scenario(74, inputs, selected_altitude_ft=37_000)
-    scenario.set(at=3, accuracy_m=200).set(at=33, integrity_m=50)
-    yield scenario.restore("selected_altitude", at=63).set(at=65, accuracy_m=5)
+    yield _changes(basis)
 
 
 @procedure(
@@ -54,8 +51,16 @@ def quality_change(basis: Basis) -> Iterator[Scenario]:
     *("status.alert", "status.ident", "aircraft_status.rate", "aircraft_status.content"),
 )
 def mode_a(basis: Basis) -> Iterator[Scenario]:
-    scenario = basis.scenario(92, _MODE_A, squawk="0421").set(at=6, squawk="7356")
-    yield scenario.ident(at=38).ident(at=62).set(at=66, squawk="1642")
+    yield _changes(basis)
+
+
+def _changes(basis: Basis) -> Scenario:
+    """They hurry different messages, so one run serves for both."""
+    inputs = (*_MODE_A, "integrity", "accuracy")
+    scenario = basis.scenario(64, inputs, squawk="0421", selected_altitude_ft=37_000)
+    scenario.set(at=6, squawk="7356").ident(at=28).ident(at=52).set(at=56, squawk="1642")
+    scenario.set(at=3, accuracy_m=200).set(at=33, integrity_m=50)
+    return scenario.restore("selected_altitude", at=55).set(at=58, accuracy_m=5)
 
 
 @procedure(
@@ -63,21 +68,27 @@ def mode_a(basis: Basis) -> Iterator[Scenario]:
     *("status.emergency", "aircraft_status.rate", "aircraft_status.code_1000"),
 )
 def emergency(basis: Basis) -> Iterator[Scenario]:
-    scenario = basis.scenario(60, _MODE_A).set(at=2, squawk="7500").set(at=5, squawk="7600")
-    scenario.ident(at=6).set(at=8, squawk="7700")  # held for longer than any change is shown
-    yield scenario.set(at=44, squawk="1000").set(at=56, squawk="2000")
+    scenario = (
+        basis.scenario(74, **FULLY_EQUIPPED).set(at=2, squawk="7500").set(at=4, squawk="7600")
+    )
+    scenario.ident(at=5).set(at=6, squawk="7700")  # held for longer than a cap is averaged
+    yield _with_events(scenario.set(at=62, squawk="1000").set(at=72, squawk="2000"))
 
 
 @procedure("Events crowd a full schedule, without an emergency and in one", "rate.*")
-def crowded(basis: Basis) -> Iterator[Scenario]:
-    for squawks in (("2000", "2001", "2002", "2003"), ("7700",)):
-        scenario = basis.scenario(80, **FULLY_EQUIPPED)
-        for number, squawk in enumerate(squawks):
-            scenario.set(at=20 * number, squawk=squawk)
-        scenario.load(*(f"B9{number:012X}" for number in range(12)), at=3)
-        for at_s in range(4, 80):
-            scenario.load(f"B8{at_s:06X}000001", f"B8{at_s:06X}000002", at=at_s)
-        yield scenario
+def crowded(basis: Basis) -> Iterator[Scenario | Step]:
+    scenario = basis.scenario(62, **FULLY_EQUIPPED)
+    for number in range(1, 4):
+        scenario.set(at=20 * number - 10, squawk=f"200{number}")
+    yield _with_events(scenario)
+    yield from emergency.steps(basis)
+
+
+def _with_events(scenario: Scenario) -> Scenario:
+    scenario.load(*(f"B9{number:012X}" for number in range(12)), at=0.5)
+    for at_s in range(1, 62):
+        scenario.load(f"B8{at_s:06X}000001", f"B8{at_s:06X}000002", at=at_s)
+    return scenario
 
 
 PROCEDURES = (cruise, parked, quality_change, mode_a, emergency, crowded)

@@ -97,6 +97,8 @@ def register_07(basis: Basis) -> Iterator[Step]:
         deadline = Deadline(
             2 * SECOND + age_ms * MS, "unit.register_07_clear", "position", age_ms * MS
         )
+        idle_s = max(deadline.time_us // SECOND - 2, 0)
         for end_us in (deadline.time_us - min(_HAIR_US, age_ms * MS), deadline.time_us + _HAIR_US):
             scenario = basis.scenario(end_us / SECOND, ("position",), device="vehicle")
-            yield Step(scenario.fail("position", at=2), _reads_age(deadline))
+            scenario.fail("position", at=2)
+            yield Step(scenario, _reads_age(deadline), idle_s=idle_s)

@@ -12,6 +12,7 @@ from collections.abc import Iterable
 from itertools import count
 from random import Random
 
+from squitterbench.api import Scenario
 from squitterbench.check import Bracket
 from squitterbench.check.losses import most_in_a_row
 from squitterbench.check.verdict import tightest
@@ -22,7 +23,7 @@ from squitterbench.suite.rig import Rig
 
 GOAL_US = 100 * MS
 HAIR_US = 8 * MS  # more than a frame may be late, and than the checker's tolerance
-_OUTAGES_A_RUN = 24
+OUTAGES_A_RUN = 24
 _SLOW_OUTAGES = 16  # of a message whose frames are too far apart to reach the goal so
 _MOST_RUNS = 16
 _MOST_RUNS_WITH_LOSS = 3  # no number of outages then gives a stop's upper bound closely
@@ -36,7 +37,7 @@ def narrow(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> N
     is_fast = outage.window == HALF_SECOND
     most_runs = _MOST_RUNS_WITH_LOSS if basis.profile.loss and outage.stops else _MOST_RUNS
     for number in range(most_runs if is_fast else 1):
-        ages_us = [None] * (_OUTAGES_A_RUN if is_fast else _SLOW_OUTAGES)
+        ages_us = [None] * (OUTAGES_A_RUN if is_fast else _SLOW_OUTAGES)
         found = _run(outage, basis, rig, ages_us, number)
         brackets += found
         after_us, by_us = tightest(brackets)
@@ -62,6 +63,12 @@ def _bisect(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> 
 def _run(
     outage: Outage, basis: Basis, rig: Rig, ages_us: Iterable[int | None], number: int
 ) -> list[Bracket]:
+    return rig.brackets(Step(repeated(outage, basis, rig.has_one_device, ages_us, number)), outage)
+
+
+def repeated(
+    outage: Outage, basis: Basis, fixed_device: bool, ages_us: Iterable[int | None], number: int = 0
+) -> Scenario:
     """One outage for each age at which the rescuer comes back, or for each ``None``."""
     random, profile = Random(f"{basis.seed} {number}"), basis.profile
     longest_us = outage.window.longest_us
@@ -70,7 +77,7 @@ def _run(
     watch_us = (2 + unseen) * longest_us + lag_us + SECOND // 2
     sent_as, starter, starter_age_us = outage.sent_as, outage.starter, outage.starter_age_us
     if outage.rescuer == ONE_ID_WORD:  # the other three must be too old to make a flight ID with it
-        sent_as, starter, starter_age_us = ONE_ID_WORD, outage.sent_as, outage.limit_us * 3 // 2
+        sent_as, starter, starter_age_us = ONE_ID_WORD, outage.sent_as, outage.limit_us + 2 * SECOND
     # By the deadline, every other input must have timed out.
     others_us = max(starter_age_us, outage.rescuer_age_us) - outage.limit_us
     running_us = max(others_us, 0) + SECOND + longest_us + 2 * lag_us
@@ -83,8 +90,8 @@ def _run(
         if age_us is not None:
             events += [(ends_us + age_us, True, outage.rescuer), (time_us, False, outage.rescuer)]
         events += [(time_us, True, sent_as), (time_us, True, starter)]
-    scenario = outage.steady(basis, time_us, rig.has_one_device)
+    scenario = outage.steady(basis, time_us, fixed_device)
     for at_us, returns, name in events:
         if name and at_us < time_us:
             (scenario.restore if returns else scenario.fail)(name, at=at_us / SECOND)
-    return rig.brackets(Step(scenario), outage)
+    return scenario

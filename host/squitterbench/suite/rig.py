@@ -3,7 +3,7 @@
 import warnings
 from collections import Counter
 from collections.abc import Callable, Generator, Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from math import ceil
@@ -18,11 +18,12 @@ from squitterbench.check.verdict import Tallies
 from squitterbench.files.errors import NothingWritten
 from squitterbench.files.notices import InputNotice
 from squitterbench.files.output import replacing
+from squitterbench.formats.words import write_word_log
 from squitterbench.model.capture import Frame
 from squitterbench.model.limits import SECOND
 from squitterbench.model.rules import BUILT_IN, RuleSet
 from squitterbench.model.settings import DEVICES, Settings
-from squitterbench.model.stimulus import Stimulus
+from squitterbench.model.stimulus import Stimulus, Word
 from squitterbench.suite import readings
 from squitterbench.suite.deadlines import Outage
 from squitterbench.suite.findings import Findings
@@ -42,8 +43,9 @@ class Rig:
     def __init__(
         self, target: Target, rules: RuleSet, findings: Findings, folder: Path | None
     ) -> None:
-        self._target, self._rules, self._findings, self._folder = target, rules, findings, folder
+        self._rules, self._findings, self._folder = rules, findings, folder
         self._profile = profile = findings.profile
+        self.target = target
         self.repeats = findings.repeats = target.repeats
         others = (Settings(device, written=frozenset({"device"})) for device in DEVICES)
         self.has_one_device = any(target.cannot_be(other) for other in others)
@@ -64,22 +66,35 @@ class Rig:
         self._procedure, self._covers = procedure, covers
         self._on_progress, self._fed_s = on_progress, 0.0
 
-    def watch(self, scenario: Scenario) -> Generator[Frame, None, None]:
-        """A run that is not judged, and may be closed early. Its times leave out the boot."""
-        if stimulus := self._stimulus(restaged(scenario, self._lead_s, None)):
-            with suppress(NothingWritten), closing(self._frames(self._target, stimulus)) as frames:
-                for frame in frames:
+    def watch(self, step: Step) -> Generator[Frame, None, None]:
+        """A run that is not judged, and may be closed early. Its times leave out the boot.
+
+        A board keeps the simulator's schedule, so this takes none of its time.
+        """
+        if stimulus := self._stimulus(self._staged(step, self._lead_s, None), step):
+            target = SimTarget() if self.target.has_status else self.target
+            with suppress(NothingWritten):
+                for frame in target.run(stimulus, self._rules):
                     yield frame._replace(time_us=frame.time_us - self._lead_s * SECOND)
 
     def carry_out(self, step: Step) -> None:
         self.until_explained(lambda: self.judge(step))
 
-    def brackets(self, step: Step, outage: Outage) -> list[Bracket]:
+    def brackets(self, step: Step, *outages: Outage) -> list[Bracket]:
+        """Those of the outages that the step is for."""
         result = self.judge(step)
-        found = result[outage.requirement].brackets if result else ()
-        if result and self.has_one_device and outage.message == "surface_position":
-            self._findings.excuse([outage.requirement], f"it cannot be seen on a {result.device}")
-        return [bracket for bracket in found if bracket.deadline.input == outage.input]
+        found: list[Bracket] = []
+        for outage in outages if result else ():
+            assert result
+            if self.has_one_device and outage.message == "surface_position":
+                self._findings.excuse(
+                    [outage.requirement], f"it cannot be seen on a {result.device}"
+                )
+            found += filter(outage.owns, result[outage.requirement].brackets)
+        return found
+
+    def excuse(self, requirement_ids: Sequence[str], reason: str) -> None:
+        self._findings.excuse(requirement_ids, reason)
 
     def until_explained(self, attempt: Callable[[], Result | None]) -> None:
         """A frame that is missing at a telling moment was lost, unless that happens again."""
@@ -96,13 +111,13 @@ class Rig:
 
     def judge(self, step: Step) -> Result | None:
         """``None`` if this unit cannot make the run."""
-        target, findings = self._target, self._findings
+        target, findings = self.target, self._findings
         inspect = step.inspect if target.has_status else None
         # With one seed, a unit that is asked for no schedule, or loses frames, might repeat them.
         varies = not step.is_aimed and (self._profile.loss or not self.repeats)
         seed = (step.scenario.stimulus().settings.seed + findings.runs) % 2**32 if varies else None
-        scenario = restaged(step.scenario, 0 if inspect else self._lead_s, seed)
-        if not (stimulus := self._stimulus(scenario)):
+        scenario = self._staged(step, 0 if inspect else self._lead_s, seed)
+        if not (stimulus := self._stimulus(scenario, step)):
             return None
         stimulus = replace(stimulus, source=list(stimulus.events()).__iter__)  # it is read often
         if step.needs_edges and isinstance(target, SimTarget):
@@ -117,6 +132,7 @@ class Rig:
                 raise
         if not frames and not expects_frames(stimulus, findings.rules, self._profile):
             return None
+        stimulus = target.as_fed(stimulus)
         run = Run(stimulus, findings.rules, frames, target.status(), self._profile)
         self._runs[self._procedure] += 1
         name = f"{self._procedure}-{self._runs[self._procedure]}"
@@ -136,26 +152,34 @@ class Rig:
         findings.add(name, result, own, is_independent=not step.is_aimed)
         return result
 
-    def _stimulus(self, scenario: Scenario) -> Stimulus | None:
+    def _staged(self, step: Step, lead_s: int, seed: int | None) -> Scenario:
+        scenario = restaged(step.scenario, lead_s, seed)
+        if step.idle_s > 0 and self.target.has_status:
+            scenario.standby(at=0).standby(False, at=step.idle_s)
+        return scenario
+
+    def _stimulus(self, scenario: Scenario, step: Step) -> Stimulus | None:
         installed = self._profile.settings
-        stimulus = scenario.stimulus(installed)
-        cause = self._target.cannot_be(stimulus.settings)
+        stimulus = replace(scenario.stimulus(installed), wiring=step.wiring)
+        if self.target.has_status:
+            stimulus = replace(stimulus, idle_us=max(round(step.idle_s * SECOND), 0))
+        cause = self.target.cannot_be(stimulus.settings) or self.target.lacks(stimulus)
         asked = set(scenario.stimulus().settings.stated) - {"seed", "device", *installed.stated}
         if asked and self.has_one_device:  # even at their defaults, which may not be the unit's
             cause = cause or "the profile does not say how the unit is set"
-        if stimulus.settings.area and not installed.area and not self._target.has_status:
+        if stimulus.settings.area and not installed.area and not self.target.has_status:
             cause = "the profile gives the unit no movement area"
         elif stimulus.settings.area and stimulus.settings.device != "vehicle":
             cause = "only a vehicle can have the profile's movement area"
         if cause:
             self._findings.excuse(self._covers, cause)
-        return None if cause else self._target.playable(stimulus)
+        return None if cause else self.target.playable(stimulus)
 
     def _frames(self, target: Target, stimulus: Stimulus) -> Generator[Frame, None, None]:
         before_s = self._fed_s
 
         def on_tick(time_us: int) -> None:
-            self._fed_s = before_s + time_us / SECOND
+            self._fed_s = before_s + max(time_us - stimulus.idle_us, 0) / SECOND
             self._on_progress(self._fed_s)
 
         try:
@@ -168,3 +192,6 @@ class Rig:
             with replacing(self._folder / f"{name}.toml") as file:
                 file.write(scenario.to_toml())
             run.save(self._folder / f"{name}.csv")
+        if self._folder and self.target.has_wires:
+            with replacing(self._folder / f"{name}-words.csv") as file:
+                write_word_log(file, (e for e in run.stimulus.events() if isinstance(e, Word)))

@@ -5,8 +5,15 @@ from collections.abc import Iterator
 from squitterbench.api import Scenario
 from squitterbench.model.limits import STARTS_ON
 from squitterbench.model.rules import SUSTAINED_BY
-from squitterbench.suite.deadlines import NO_START, ONE_ID_WORD
-from squitterbench.suite.procedure import FULLY_EQUIPPED, TAXIING, Basis, interval_s, procedure
+from squitterbench.suite.deadlines import NO_START
+from squitterbench.suite.procedure import (
+    FULLY_EQUIPPED,
+    TAXIING,
+    Basis,
+    Step,
+    interval_s,
+    procedure,
+)
 
 _AIRBORNE = tuple(message for message in SUSTAINED_BY if message != "surface_position")
 _WATCH_S = 6  # in which every message that runs is heard
@@ -29,19 +36,15 @@ def start_up(basis: Basis) -> Iterator[Scenario]:
     *(f"{message}.stop" for message in _AIRBORNE),
     "airborne_position.type_0",
 )
-def sustain(basis: Basis) -> Iterator[Scenario]:
+def sustain(basis: Basis) -> Iterator[Step]:
+    """That each other input is enough on its own shows in its deadline."""
     for left in (
         ("altitude", "flight_id", "selected_altitude", "integrity"),
         ("position", "ground_velocity", "selected_heading", "accuracy"),
-        ("altitude", "airspeed", ONE_ID_WORD, "mode_a"),
-        ("vertical_rate", "baro_setting"),
     ):
         scenario = basis.scenario(2 + basis.stop_s(*_AIRBORNE) + 2 * _WATCH_S, **FULLY_EQUIPPED)
         scenario.fail("everything", at=2).restore(*left, at=2)
-        if {"position", "altitude"}.isdisjoint(left):  # altitude ends too, while position ages
-            halfway_s = 2 + basis.stop_s("airborne_position") / 2
-            scenario.restore("altitude", at=2).fail("altitude", at=halfway_s)
-        yield scenario
+        yield Step(scenario, idle_s=basis.stop_s(*_AIRBORNE) - _WATCH_S)
 
 
 @procedure(
@@ -63,10 +66,14 @@ def surface_outages(basis: Basis) -> Iterator[Scenario]:
     "Everything stops; inputs that cannot start a message return before those that can",
     *(f"{message}.restart" for message in _AIRBORNE),
 )
-def restart(basis: Basis) -> Iterator[Scenario]:
+def restart(basis: Basis) -> Iterator[Step]:
     back_s = 2 + basis.stop_s(*_AIRBORNE) + _WATCH_S
-    scenario = basis.scenario(back_s + 3 * _WATCH_S, **FULLY_EQUIPPED).fail("everything", at=2)
-    yield scenario.restore(*_NO_START_INPUTS, at=back_s).restore("everything", at=back_s + _WATCH_S)
+    scenario = basis.scenario(back_s + 2 * _WATCH_S, **FULLY_EQUIPPED).fail("everything", at=2)
+    scenario.restore("altitude", at=2).fail(
+        "altitude", at=2 + basis.stop_s("airborne_position") / 2
+    )
+    scenario.restore(*_NO_START_INPUTS, at=back_s).restore("everything", at=back_s + _WATCH_S)
+    yield Step(scenario, idle_s=back_s - _WATCH_S - 3)
 
 
 @procedure(
@@ -108,11 +115,12 @@ def bad_words(basis: Basis) -> Iterator[Scenario]:
     *("surface_position.stop", "surface_position.clear", "identification.stop", "frame.header"),
     "acquisition.start",
 )
-def devices(basis: Basis) -> Iterator[Scenario]:
-    duration_s = 2 + basis.stop_s("surface_position", "identification") + 2 * _WATCH_S
-    vehicle = basis.scenario(duration_s, device="vehicle", callsign="TUG 7")
-    yield vehicle.fail("everything", at=2)
-    glider = basis.scenario(duration_s + 3, device="non-transponder").set(at=3, on_ground=True)
+def devices(basis: Basis) -> Iterator[Scenario | Step]:
+    named = basis.scenario(basis.stop_s("identification") + 2 * _WATCH_S, ["adc"], callsign="TUG 7")
+    yield Step(named, idle_s=basis.stop_s("identification") - 1)
+    duration_s = 4 + basis.stop_s("surface_position") + _WATCH_S
+    yield basis.scenario(duration_s - 3, device="vehicle").fail("everything", at=2)
+    glider = basis.scenario(duration_s, device="non-transponder").set(at=3, on_ground=True)
     yield glider.set(at=3, groundspeed_kt=15).fail("everything", at=5)
 
 
@@ -127,15 +135,15 @@ def air_ground(basis: Basis) -> Iterator[Scenario]:
 
 @procedure(
     "Inputs stay stale for 18 minutes, until the microsecond ticks have wrapped",
-    *("airborne_position.clear", "velocity.restart", "identification.random"),
-    *("aircraft_status.random", "operational_status.random", "schedule.independent"),
+    *("airborne_position.clear", "velocity.restart"),
 )
-def wrap(basis: Basis) -> Iterator[Scenario]:
-    inputs = ("position", "altitude", "ground_velocity", "flight_id", "mode_a")
-    scenario = basis.scenario(_TICKS_WRAP_S + 15, inputs).ident(at=1).set(at=2, squawk="4321")
+def wrap(basis: Basis) -> Iterator[Step]:
+    inputs = ("position", "altitude", "ground_velocity", "mode_a")
+    scenario = basis.scenario(_TICKS_WRAP_S + 9, inputs).ident(at=1).set(at=2, squawk="4321")
     scenario.fail("position", "ground_velocity", at=3)
     # Half a wrap on, a difference of ticks changes its sign.
-    yield scenario.restore("vertical_rate", at=round(_TICKS_WRAP_S * 0.9))
+    scenario.restore("vertical_rate", at=round(_TICKS_WRAP_S * 0.9))
+    yield Step(scenario, idle_s=int(_TICKS_WRAP_S) - 2)
 
 
 PROCEDURES = (

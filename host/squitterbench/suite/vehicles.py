@@ -19,7 +19,7 @@ _SETTLED_S = 6  # the unit has 4 s to fall silent
 @procedure("Standby comes and goes, from the host and by word, while inputs age", "standby.*")
 def standby(basis: Basis) -> Iterator[Step]:
     # Many spells on a busy unit, so that some frame falls due early in one of them.
-    busy = basis.scenario(48, squawk="7700", **FULLY_EQUIPPED)
+    busy = basis.scenario(42, squawk="7700", **FULLY_EQUIPPED)
     for number in range(12):
         at_s = round(2 + 3.31 * number, 2)
         busy.standby(at=at_s, by="word" if number % 2 else "host")
@@ -32,12 +32,12 @@ def standby(basis: Basis) -> Iterator[Step]:
 
     messages = ("identification", "operational_status", "aircraft_status", "velocity")
     cleared_s = 3 + basis.clear_s("airborne_position", "altitude", "velocity") + 1
-    stopped_s = max(3 + basis.stop_s("airborne_position", *messages), cleared_s + 3) + 1
-    # By word, which any unit can be given.
-    ageing = basis.scenario(stopped_s + 6).fail("everything", at=3).restore("air_ground", at=3)
-    for on, at_s in ((True, 2), (False, cleared_s), (True, cleared_s + 2), (False, stopped_s)):
-        ageing.standby(on, at=at_s, by="word")
-    yield Step(ageing, reads_standby())
+    stopped_s = 3 + basis.stop_s("airborne_position", *messages) + 1
+    for back_s in (cleared_s, stopped_s):
+        ageing = basis.scenario(back_s + 6).fail("everything", at=3).restore("air_ground", at=3)
+        # By word, which any unit can be given.
+        ageing.standby(at=2, by="word").standby(False, at=back_s, by="word")
+        yield Step(ageing, reads_standby(), idle_s=back_s - 1 if back_s > cleared_s else 0)
 
 
 def _north_deg(beyond_buffer_m: float) -> float:
@@ -57,8 +57,8 @@ def area(basis: Basis) -> Iterator[Step]:
     drive = _vehicle(basis, 40, groundspeed_kt=20, track_deg=10, **_EXACT)
     yield Step(drive.set(at=12, track_deg=170), reads_standby())
 
-    edge = _vehicle(basis, 8 * _SETTLED_S, groundspeed_kt=0, **_EXACT)
-    for number in range(1, 8):
+    edge = _vehicle(basis, 4 * _SETTLED_S, groundspeed_kt=0, **_EXACT)
+    for number in range(1, 4):
         edge.set(at=number * _SETTLED_S, latitude=_north_deg(1.6 if number % 2 else -0.6))
     yield Step(edge, reads_standby("map"))
 

@@ -28,6 +28,7 @@ class Target(ABC):
     repeats = True  # whether the same seed gives the same schedule
     has_status = True
     has_wires = False  # whether it is fed through pins, where words take time
+    remark = ""  # on what takes the time
     between_runs_s = 0.5  # in real time
 
     def cannot_be(self, settings: Settings) -> str:

@@ -44,7 +44,9 @@ class BoardTarget(Target):
         self._took_over = True
         with self._stopping():
             self._ask("prepare", settings=settings, rules=rules.for_firmware())
-            yield from self._play(stimulus.events(), stimulus.duration_us, on_tick)
+            yield from self._play(
+                stimulus.events(), stimulus.duration_us, on_tick, stimulus.idle_us
+            )
 
     def listen(
         self, duration_us: int, gpio: int | None = None, on_tick: OnTick | None = None
@@ -77,12 +79,19 @@ class BoardTarget(Target):
             self._session.close()
 
     def _play(
-        self, events: Iterable[Event | Levels], duration_us: int, on_tick: OnTick | None
+        self,
+        events: Iterable[Event | Levels],
+        end_us: int,
+        on_tick: OnTick | None,
+        from_us: int = 0,
     ) -> Iterator[Frame]:
         self._session.time_us = 0
-        self._feeder = Feeder(self._session, events, duration_us)
+        self._feeder = Feeder(self._session, events, end_us)
+        self._feeder.leap(from_us)
         self._feeder.top_up()
-        return self._capture("go", duration_us, on_tick)
+        tick = on_tick and (lambda time_us: on_tick(from_us + time_us))
+        for frame in self._capture("go", end_us - from_us, tick):
+            yield frame._replace(time_us=from_us + frame.time_us)
 
     def _capture(
         self, request: str, duration_us: int, on_tick: OnTick | None, **details: int

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from squitterbench.board.link.frames import FrameFinder
@@ -18,7 +18,7 @@ from squitterbench.model.limits import MS, SECOND, STILL_US
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
-from squitterbench.model.stimulus import Event, Load, Standby, Stimulus, Word
+from squitterbench.model.stimulus import Load, Standby, Stimulus, Word
 from squitterbench.targets.base import OnTick, changes
 from squitterbench.targets.board import BoardTarget
 from squitterbench.targets.receiving import Receiving
@@ -29,6 +29,8 @@ _BOOT_US = 3 * SECOND  # for a unit whose profile gives none
 _RECEIVER_LAG_US = 500 * MS
 _LATEST_WORD_US = 1 * MS
 _AIRBORNE = Word(0, "control", with_odd_parity(mirrored(DISCRETES)))
+_POSITION = (0o110, 0o111)
+_WARM_UP_US = 1_300 * MS
 _MODE_A = mirrored(0o031)
 
 
@@ -66,6 +68,8 @@ class TesterTarget(BoardTarget):
         self.description = f"tester on {port}"
         self._has_run = False
         self.between_runs_s = (_OFF_US + _BOOT_US) / SECOND + 1 if self._has_power_pin else 63
+        if not self._has_power_pin:
+            self.remark = " It has no power pin, so it waits out the longest timeout between runs."
 
     def cannot_be(self, settings: Settings) -> str:
         what = changes(settings, self._profile.settings)
@@ -95,7 +99,7 @@ class TesterTarget(BoardTarget):
 
     def as_fed(self, stimulus: Stimulus) -> Stimulus:
         wires = self._wires(stimulus)
-        known = [] if self._has_power_pin else self._reminders(stimulus)[:1]
+        known = [] if self._has_power_pin else [_AIRBORNE]
         return replace(stimulus, source=lambda: chain(known, wires.meant(stimulus.events())))
 
     def run(
@@ -104,6 +108,11 @@ class TesterTarget(BoardTarget):
         """The unit keeps to rules of its own."""
         wires, end_us = self._wires(stimulus), stimulus.duration_us
         self._took_over = True
+        if self._stream and not self._receiving:
+            # dump1090 holds back the first frame from a new address, until a second comes.
+            boot_us = self._profile.boot_us or _BOOT_US
+            fix = (Word(boot_us, "gnss", with_odd_parity(3 << 29 | mirrored(n))) for n in _POSITION)
+            self._rest(boot_us + _WARM_UP_US, words=fix)
         self._refresh(stimulus, rules)
         with self._stopping():
             self._ask("test", **wires.request())
@@ -143,26 +152,29 @@ class TesterTarget(BoardTarget):
             max(*(MS * ms for ms in ages_ms), STILL_US, 0) + self._profile.timer_tick_us + SECOND
         )
         is_used = self._has_run or any(len(frame.data) == 14 for frame in self._rest(5_300 * MS))
-        reminders: list[Event] = [*self._reminders(stimulus)[: None if is_used else 1]]
+        reminders = self._reminders(stimulus)[: None if is_used else 1]
         if is_used:
             notice(
                 f"with no power pin, each run waits {wait_us / SECOND:g} s for the unit's timeouts"
             )
-        with self._stopping():
-            self._ask("test", **self._wires().request())
-            list(self._play(self._wires().sent(reminders), wait_us if is_used else 100 * MS, None))
+        self._rest(wait_us if is_used else 100 * MS, words=reminders)
         self._has_run = True
 
     def _reminders(self, stimulus: Stimulus) -> list[Word]:
         """Two inputs never age, so a unit that keeps its power is told them ahead of the wait."""
-        words = (each for each in stimulus.events() if isinstance(each, Word))
+        events = stimulus.at_periods({}) if stimulus.at_periods else stimulus.events()
+        words = (each for each in islice(events, 10_000) if isinstance(each, Word))
         code = next((w for w in words if (w.bus, w.word & 0xFF) == ("control", _MODE_A)), None)
         return [_AIRBORNE, code._replace(time_us=0)] if code else [_AIRBORNE]
 
-    def _rest(self, duration_us: int, *, powered: bool = True) -> list[Frame]:
+    def _rest(
+        self, duration_us: int, *, powered: bool = True, words: Iterable[Word] = ()
+    ) -> list[Frame]:
+        """Not part of a run."""
+        wires = self._wires()
         with self._stopping():
-            self._ask("test", **self._wires().request(powered=powered))
-            return list(self._heard(partial(self._play, ()), duration_us, None))
+            self._ask("test", **wires.request(powered=powered))
+            return list(self._heard(partial(self._play, wires.sent(words)), duration_us, None))
 
     def _heard(
         self,

@@ -1,7 +1,7 @@
 """A plan and its findings, for the terminal."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rich import box
 from rich.console import RenderableType
@@ -11,16 +11,17 @@ from rich.text import Text
 from squitterbench.check import Verdict
 from squitterbench.model.limits import MS
 from squitterbench.suite.findings import Findings
-from squitterbench.suite.plan import Plan, goal_us
+from squitterbench.suite.plan import STAGGERED, Plan, goal_us
+from squitterbench.targets import Target
 from squitterbench.views.check_table import declared, failure, footnotes, prose, verdict_table
 from squitterbench.views.wording import counted
 
-_BOARD_S_BETWEEN_RUNS = 0.5
 _RUNS_NAMED = 4
 
 
-def board_s(durations_s: Sequence[float]) -> float:
-    return sum(durations_s) + _BOARD_S_BETWEEN_RUNS * len(durations_s)
+def real_time_s(durations_s: Iterable[Sequence[float]], target: Target | None = None) -> float:
+    between_s = (target or Target).between_runs_s
+    return sum(sum(each) + between_s * len(each) for each in durations_s)
 
 
 def roughly(duration_s: float) -> str:
@@ -35,9 +36,12 @@ def listing(plan: Plan) -> Table:
     table.add_column("Procedure", style="bold", no_wrap=True)
     table.add_column("On a board", justify="right", no_wrap=True)
     table.add_column("What happens, and the requirements that it is for", overflow="fold")
+    times = {name: roughly(real_time_s([its])) for name, its in plan.durations_s().items() if its}
     for job in plan.jobs:
         what = Text.assemble(job.title, "\n", (", ".join(job.covers), "dim"))
-        table.add_row(job.name, roughly(board_s(job.durations_s)), what)
+        table.add_row(job.name, times.get(job.name, "-"), what)
+    if STAGGERED in times:
+        table.add_row("", times[STAGGERED], "Runs that several of these deadlines share")
     return table
 
 

@@ -151,9 +151,12 @@ class Orders:
         receiver = socket.create_connection(("127.0.0.1", port), timeout=10)
         receiver.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         encode = encode_beast if timed else partial(encode_avr, timed=False)
-        self._hardware.wired.on_frame = lambda at_us, data: receiver.sendall(
-            encode(Frame(at_us, data)) + encode(Frame(at_us + 200, KLM1023))
-        )
+
+        def radiate(at_us, data):
+            with contextlib.suppress(OSError):
+                receiver.sendall(encode(Frame(at_us, data)) + encode(Frame(at_us + 200, KLM1023)))
+
+        self._hardware.wired.on_frame = radiate
         self._hardware.stream.keep_real_time()
 
     def crash(self):

@@ -53,7 +53,7 @@ function run(durationNs) {
   const endNs = clock.nanos + durationNs;
   while (isConnected && toBoard.length && !usb.txFIFO.full) usb.sendSerialByte(toBoard.shift());
   while (clock.nanos < endNs) {
-    const isQuiet = clock.nanos - changedNs > QUIET_NS && modulator.txFIFO.empty && (!modulator.enabled || modulator.waiting);
+    const isQuiet = chip.pio[1].machines.every((each) => each.txFIFO.empty) && clock.nanos - changedNs > QUIET_NS && modulator.txFIFO.empty && (!modulator.enabled || modulator.waiting);
     const restNs = Math.min(clock.nextAlarm ? clock.nanosToNextAlarm : Infinity, endNs - clock.nanos);
     const laps = core.waiting && isQuiet ? Math.floor((restNs * CLOCK_HZ) / 2e9) - 1 : 0;
     if (laps > 0) {

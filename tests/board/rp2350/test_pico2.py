@@ -18,6 +18,7 @@ from squitterbench.feed import load_input
 from tests.board.link.runs import RULES, flight, simulated
 from tests.board.rp2350.chip import Rp2350
 from tests.firmware.hw.test_pins_in_emulator import STORED
+from tests.targets.test_tester_in_emulator import assert_words_leave_on_time
 
 pytestmark = pytest.mark.emulator
 
@@ -49,7 +50,7 @@ def test_words_on_the_wires_start_position_and_velocity(board):
 
 @pytest.mark.filterwarnings("error::squitterbench.files.notices.InputNotice")
 def test_case_11_from_the_probed_pin(board):
-    stimulus = load_input("case11", duration_s=13)
+    stimulus = load_input("case11", duration_s=12.7)
     frames = list(board.connect().run(stimulus, RULES))
     for frame, (due_us, data) in zip(frames, simulated(stimulus), strict=True):
         assert (frame.data, frame.source) == (data, "probe")
@@ -57,3 +58,7 @@ def test_case_11_from_the_probed_pin(board):
     result = check(frames, stimulus, RULES)
     assert result.passed
     assert {result[name].status for name in ("surface_position.stop", "pulse.width")} == {"pass"}
+
+
+def test_it_sends_words_as_a_tester(board):
+    assert_words_leave_on_time(board)

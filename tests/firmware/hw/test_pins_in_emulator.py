@@ -191,7 +191,7 @@ def test_a_power_cut_at_any_moment_of_a_save_leaves_the_old_settings_or_the_new(
 def test_an_exception_reaches_the_host_with_its_file_and_line(uf2_image):
     main = b"""
 from squitterfw.hw import board, ppm
-def pack(*_):
+def pack(modulator, frame, length, state, at):
     return 1 // 0
 ppm.PioModulator.pack = pack
 board.main()

@@ -11,6 +11,7 @@ from squitterfw.link.queue import QUEUE_EVENTS
 
 # Long enough to send a lost packet again several times, and short enough for a live input.
 LOOK_AHEAD_US = 600_000
+_LEAP_US = 40_000_000
 
 
 class Feeder:
@@ -19,13 +20,22 @@ class Feeder:
         self._events = _packed(events, end_us)
         self._next = next(self._events, None)
         self._queued_us: deque[int] = deque()
+        self._leapt_us = 0
 
-    def top_up(self) -> None:
-        now_us = self._session.time_us
+    def leap(self, to_us: int) -> None:
+        """Has the board work through the input up to there at once. Its clock then counts on."""
+        while self._leapt_us < to_us:
+            until_us = min(self._leapt_us + _LEAP_US, to_us)
+            self.top_up(until_us - self._leapt_us)
+            self._leapt_us = min(until_us, self._next[0] - 1) if self._next else until_us
+            self._session.ask("leap", until_us=self._leapt_us & link.COUNT_MASK)
+
+    def top_up(self, ahead_us: int = LOOK_AHEAD_US) -> None:
+        now_us = self._leapt_us + self._session.time_us
         while self._queued_us and self._queued_us[0] < now_us:
             self._queued_us.popleft()
         data = bytearray()
-        while self._next and self._next[0] <= now_us + LOOK_AHEAD_US:
+        while self._next and self._next[0] <= now_us + ahead_us:
             due_us, packed = self._next
             entries = len(packed) // link.EVENT_BYTES
             if len(self._queued_us) + entries >= QUEUE_EVENTS:

@@ -63,6 +63,7 @@ class _Stops:
         by_us, likely_us = self._surely_due_us(after_us), self._pace.due_us(after_us)
         if after_us > rescue_us + self._leeway.timer_us:  # so it was still running at the rescue
             self._tally.bracket(deadline, rescue_us, None, None, self._leeway)
+            self._tally.ok()
         elif by_us > until_us or self._hidden.touches(after_us, by_us):
             if deadline.time_us < after_us < rescue_us:
                 self._tally.bracket(deadline, after_us, None, None, self._leeway)

@@ -1,0 +1,141 @@
+"""Several deadlines in one run. Messages time out independently, so each can have an outage.
+
+This is the first look at every deadline, and for a unit that keeps to the rules it is the last.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from squitterbench.api import Scenario
+from squitterbench.api.scenario import overlaid
+from squitterbench.check import Bracket
+from squitterbench.model.limits import HALF_SECOND, SECOND
+from squitterbench.suite import narrowing
+from squitterbench.suite.deadlines import Outage
+from squitterbench.suite.procedure import Basis, Step
+from squitterbench.suite.repeating import HAIR_US, OUTAGES_A_RUN, repeated
+from squitterbench.suite.rig import Rig
+
+_SLOW_OUTAGES = 3  # of a minute each, where nothing can be aimed at
+_MOST_SEEDS = 4
+_ZERO_FRAMES = ("airborne_position", "velocity")
+
+
+class Probe(NamedTuple):
+    """``ages_us`` are of the input: as it is rescued, or at the frame that is aimed at."""
+
+    outage: Outage
+    ages_us: tuple[int | None, ...]
+    is_aimed: bool = False
+
+    @property
+    def needs_no_slack(self) -> bool:
+        """A frame that must be missing should be overdue at once."""
+        return self.is_aimed and self.outage.stops and (self.ages_us[0] or 0) > self.outage.limit_us
+
+    def duration_s(self, basis: Basis) -> float:
+        """On average."""
+        if not self.is_aimed:
+            return repeated(self.outage, basis, False, self.ages_us).stimulus().duration_us / SECOND
+        shortest_us, longest_us = self.outage.window
+        frames = (
+            (longest_us - shortest_us) / narrowing.MOST_SLACK_US if self.needs_no_slack else 0.5
+        )
+        aim_us = _earliest_us(self.outage) + round(frames * longest_us)
+        return narrowing.end_us(self.outage, aim_us) / SECOND
+
+
+Round = list[Probe]
+
+
+def rounds(outages: Iterable[Outage], basis: Basis, *, repeats: bool, quick: bool) -> list[Round]:
+    """Each probe joins the first run that has room for it, and the longest come first."""
+    probes = [probe for outage in outages for probe in _probes(outage, basis, repeats, quick)]
+    runs: list[Round] = []
+    for probe in sorted(probes, key=lambda each: -each.duration_s(basis)):
+        room = (run for run in runs if all(_can_share(probe, other) for other in run))
+        if (run := next(room, None)) is None:
+            runs.append(run := [])
+        run.append(probe)
+    return runs
+
+
+def _probes(outage: Outage, basis: Basis, repeats: bool, quick: bool) -> Iterator[Probe]:
+    reach_us = HAIR_US + basis.profile.timer_tick_us
+    ages_us = (max(outage.limit_us - reach_us, 1_000), outage.limit_us + reach_us)
+    if quick:
+        yield Probe(outage, (None,))
+    elif outage.rescuer:
+        yield from (Probe(outage, (age_us,)) for age_us in ages_us)
+    elif repeats:
+        yield from (Probe(outage, (age_us,), is_aimed=True) for age_us in ages_us)
+    else:
+        yield Probe(
+            outage, (None,) * (OUTAGES_A_RUN if outage.window == HALF_SECOND else _SLOW_OUTAGES)
+        )
+
+
+def _can_share(one: Probe, other: Probe) -> bool:
+    first, second = one.outage, other.outage
+    messages = {first.message, second.message}
+    if messages == {"aircraft_status", "operational_status"} and not one.is_aimed:
+        return False  # Mode A sustains both, so it must be aimed to end first
+    if not messages.difference(_ZERO_FRAMES) and not (first.stops and second.stops):
+        return False  # cleared, their frames can be the same
+    is_apart = len(messages) == 2 and first.signals.isdisjoint(second.signals)
+    return is_apart and first.is_airborne and second.is_airborne
+
+
+def carry_out(run: Round, basis: Basis, rig: Rig) -> list[Bracket]:
+    usual_us = max(probe.duration_s(basis) for probe in run) * SECOND
+    has_long_wait = rig.target.has_status and any(probe.needs_no_slack for probe in run)
+    for more in range(_MOST_SEEDS if has_long_wait else 1):
+        step = _aimed(run, replace(basis, seed=(basis.seed + more) % 2**32), rig)
+        if step.scenario.stimulus().duration_us <= usual_us:  # a good frame comes soon enough
+            break
+    return rig.brackets(step, *(probe.outage for probe in run))
+
+
+def _aimed(run: Round, basis: Basis, rig: Rig) -> Step:
+    fixed = rig.has_one_device
+    parts = [repeated(p.outage, basis, fixed, p.ages_us) for p in run if not p.is_aimed]
+    # A stop moves the frames that follow it, so each aim is taken after the one before is settled.
+    waiting = sorted((p for p in run if p.is_aimed), key=lambda p: _turn(p.outage))
+    aim_us = ends_us = 0
+    idle_s = idle_s_of(run)
+    while waiting:
+        (outage, (age_us,), _), needs_no_slack = waiting[0], waiting[0].needs_no_slack
+        assert age_us is not None
+        earliest_us = max(_earliest_us(outage), aim_us + 2 * HAIR_US, ends_us + age_us)
+        longest_us = narrowing.scouted_us(outage, earliest_us)
+        steady = [p.outage.scenario(basis, longest_us, None, fixed) for p in waiting]
+        frames = rig.watch(Step(overlaid([*parts, *steady]), idle_s=idle_s))
+        aim = narrowing.find_aim(outage, frames, earliest_us, needs_no_slack=needs_no_slack)
+        aim_us = aim.time_us if aim else earliest_us
+        ends_us = aim_us - age_us
+        parts.append(_outage_at(outage, ends_us, basis, fixed))
+        waiting.pop(0)
+    return Step(overlaid(parts), is_aimed=any(p.is_aimed for p in run), idle_s=idle_s)
+
+
+def idle_s_of(run: Round) -> int:
+    """A run that must wait for a frame to aim at makes up for it with a leap."""
+    if not any(probe.needs_no_slack for probe in run):
+        return 0
+    waits_us = (max(o.limit_us, o.starter_age_us) - 2 * o.window.longest_us for o, _, _ in run)
+    return max(min(waits_us) // SECOND, 0)
+
+
+def _turn(outage: Outage) -> tuple[int, int]:
+    return outage.limit_us, -outage.window.longest_us
+
+
+def _earliest_us(outage: Outage) -> int:
+    """With room for a first frame, and no more."""
+    return outage.earliest_us - 2 * outage.window.longest_us + SECOND
+
+
+def _outage_at(outage: Outage, ends_us: int, basis: Basis, fixed_device: bool) -> Scenario:
+    end_us = narrowing.end_us(outage, ends_us + outage.limit_us + HAIR_US)
+    return outage.scenario(basis, end_us, ends_us, fixed_device)
