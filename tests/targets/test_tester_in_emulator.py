@@ -82,7 +82,7 @@ def test_a_board_leaps_over_the_wrap_of_its_ticks(uf2_image):
     stimulus = replace(scenario.stimulus(), idle_us=step.idle_s * 10**6)
     board = LockstepBoard(uf2_image)
     frames = timed(board.connect().run(stimulus, RULES))
-    assert board.chip.time_ns() < 25e9
+    assert board.chip.time_ns() < 100 * stimulus.duration_us  # a tenth of the time
     for (sent_us, data), (due_us, meant) in zip(frames, simulated(stimulus), strict=True):
         assert (data, abs(sent_us - due_us) <= 10) == (meant, True)
 

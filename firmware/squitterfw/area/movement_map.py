@@ -22,6 +22,9 @@ _OUTSIDE_MS = const(3_000)
 _POSITION_STALE_MS = const(2_000)
 _UNCERTAINTY_HELD_MS = const(60_000)
 _CM_PER_ACCURACY_PAIR = const(23)  # two counts are 22.6 cm; the rest covers the plane's distortion
+# GPS noise would take a vehicle that is parked on the edge in and out for ever. So where it has
+# come back is inside, for this far each way, until it has gone twice as far.
+_PARKED_CM = const(1_000)
 _HALF_COARSE_STEP = const(1 << 10)
 _HALF_COARSE_DIAGONAL_CM = const(1_360)
 # In coarse steps: farther than any area and any uncertainty together, and too far to project.
@@ -43,6 +46,8 @@ class MovementMap:
         self._hysteresis_cm = area["hysteresis_cm"]
         self._table = _vertex_table(area["rings"], area["lines"])
         self._x = self._y = self._margin_cm = self._next_cell = self._crossings = 0
+        self._is_parked = False
+        self._parked_x = self._parked_y = 0
         self._since_inside = Stopwatch()
         self._since_inside.start(now_us)
 
@@ -66,6 +71,7 @@ class MovementMap:
         north = fix.latitude - self._latitude
         east = wrapped(fix.longitude - self._longitude)
         if abs(north) >= _FAR_NORTH or abs(east) >= _FAR_EAST:
+            self._is_parked = False
             self._conclude(False, now_us)
             return
         north = (north << 11) + fix.latitude_fine
@@ -80,6 +86,10 @@ class MovementMap:
         self._project(north, east)
         self._next_cell = self._crossings = 0
         self._stage = _SCANNING
+        away_cm = max(abs(self._x - self._parked_x), abs(self._y - self._parked_y))
+        self._is_parked = self._is_parked and away_cm <= 2 * _PARKED_CM
+        if self._is_parked and away_cm <= _PARKED_CM:
+            self._conclude(True, now_us)
 
     def _scan_some(self, now_us: int) -> None:
         end = len(self._table) - ROW_CELLS
@@ -109,6 +119,8 @@ class MovementMap:
         self.inside = inside
         if inside:
             self.entered = True
+            if self.wants_standby:
+                self._is_parked, self._parked_x, self._parked_y = True, self._x, self._y
         if inside is not False:
             self._since_inside.start(now_us)
         self.wants_standby = self._since_inside.elapsed_ms(now_us) >= _OUTSIDE_MS

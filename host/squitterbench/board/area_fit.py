@@ -1,10 +1,11 @@
-"""Fitting an area into the board's vertices, so that it only grows, and by less than a metre.
+"""Fitting an area into the board's vertices, so that it only grows, and by less than a tolerance.
 
 The board buffers each edge itself, so corners stay round at no cost in vertices. Wherever a step
 here may move an edge inwards, the edge's reach grows by as much.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,11 +17,12 @@ from squitterbench.model.area.plane import Plane
 from squitterbench.model.area.shape import Area, Points
 from squitterfw.area.movement_map import MOST_VERTICES
 
-_MOST_GROWTH_M = 0.97  # what the fit leaves of this is the hysteresis
+_SPARE_M = 0.03  # what the fit leaves of the rest of the tolerance is the hysteresis
 _LEAST_HYSTERESIS_M = 0.15
 _ROUNDING_M = 0.05  # in the board's arithmetic
 _FINE_M = 0.01
 _TOLERANCES_M = (0.02, 0.1, 0.2)
+_COARSER_M = (2, 5, 10, 20, 50, 100, 300, 1000)
 _MOST_POINTS = 1_000_000
 _MOST_TO_BUFFER = 20_000
 _DIRECTION_ONE = 1 << 22
@@ -44,7 +46,24 @@ class _Drawing(NamedTuple):
         return sum(len(chain.points) - chain.is_ring for chain in self.chains)
 
 
-def fit(area: Area, buffer_m: float) -> dict[str, Any]:
+def fit(area: Area, buffer_m: float, tolerance_m: float = 1) -> dict[str, Any]:
+    try:
+        return _fit(area, buffer_m, tolerance_m)
+    except InputError as error:
+        coarser = (metres for metres in _COARSER_M if metres > tolerance_m)
+        enough_m = next((metres for metres in coarser if _fits(area, buffer_m, metres)), None)
+        way_out = f". Or --area-tolerance {enough_m} fits it, and only ever enlarges it"
+        raise InputError(error.cause + way_out * bool(enough_m), area.path) from None
+
+
+def _fits(area: Area, buffer_m: float, tolerance_m: float) -> bool:
+    with suppress(InputError):
+        return bool(_fit(area, buffer_m, tolerance_m))
+    return False
+
+
+def _fit(area: Area, buffer_m: float, tolerance_m: float) -> dict[str, Any]:
+    most_growth_m = tolerance_m - _SPARE_M
     plane = Plane(area)
     chains = [
         chain
@@ -52,10 +71,10 @@ def fit(area: Area, buffer_m: float) -> dict[str, Any]:
         for chain in _chains(geometry, half_width_m + buffer_m)
     ]
     doubt_m = _ROUNDING_M + plane.distortion_m(max(chain.reach_m for chain in chains))
-    allowed_m = _MOST_GROWTH_M - _LEAST_HYSTERESIS_M - 2 * doubt_m
+    allowed_m = most_growth_m - _LEAST_HYSTERESIS_M - 2 * doubt_m
     if allowed_m < 2 * _TOLERANCES_M[0]:
-        cause = "so large a buffer around so large an area cannot be kept to 1 m; reduce either"
-        raise InputError(cause, area.path)
+        cause = f"so large a buffer around so large an area cannot be kept to {tolerance_m:g} m"
+        raise InputError(f"{cause}; reduce either", area.path)
     needed = []
     for drawing in _drawings(chains, plane, allowed_m):
         if drawing.vertices <= MOST_VERTICES:
@@ -64,15 +83,15 @@ def fit(area: Area, buffer_m: float) -> dict[str, Any]:
             return {
                 "origin": plane.origin,
                 "scales": plane.scales,
-                "hysteresis_cm": int((_MOST_GROWTH_M - growth_m) * 100),
+                "hysteresis_cm": int(min(most_growth_m - growth_m, 1) * 100),
                 "rings": [cells for is_ring, cells in packed if is_ring],
                 "lines": [cells for is_ring, cells in packed if not is_ring],
             }
         needed.append(drawing.vertices)
     fewest = f"{min(needed):,}" if needed else "far too many"
     raise InputError(
-        f"needs {fewest} vertices to keep its edge within 1 m, and a board holds {MOST_VERTICES}; "
-        "draw it more coarsely, or as centre lines",
+        f"needs {fewest} vertices to keep its edge within {tolerance_m:g} m, and a board holds "
+        f"{MOST_VERTICES}; draw it more coarsely, or as centre lines",
         area.path,
     )
 

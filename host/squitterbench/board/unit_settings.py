@@ -31,4 +31,4 @@ def _area(settings: Settings) -> dict[str, Any] | None:
     from squitterbench.board.area_fit import fit  # the geometry loads slowly
     from squitterbench.model.area import read_area
 
-    return fit(read_area(settings.area), settings.area_buffer_m)
+    return fit(read_area(settings.area), settings.area_buffer_m, settings.area_tolerance_m or 1)

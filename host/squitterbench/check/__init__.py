@@ -2,12 +2,16 @@
 
 from squitterbench.check.checking import check
 from squitterbench.check.expected.inputs import Inputs
+from squitterbench.check.judges.faa import DISCLAIMER, LEAST, Aircraft
 from squitterbench.check.requirements import Requirement, requirements
 from squitterbench.check.result import Result
 from squitterbench.check.timeline import Deadline, Sent
 from squitterbench.check.verdict import Bracket, Verdict, amount
 
 __all__ = [
+    "DISCLAIMER",
+    "LEAST",
+    "Aircraft",
     "Bracket",
     "Deadline",
     "Inputs",

@@ -91,6 +91,8 @@ def _is_sent(result: Result, message: str) -> bool:
 def clock_advice(result: Result) -> list[str]:
     """A note, if the frames' content fits the input better at another time."""
     failed = {verdict.id for verdict in result.failures}
+    if len(result.captured) > 10 * _MOST_FRAMES:
+        return []
     if not result.stimulus or not any(name.endswith((".content", ".complete")) for name in failed):
         return []
     try:

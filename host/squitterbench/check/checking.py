@@ -1,26 +1,42 @@
 """``check``: sorts a capture into messages, and calls on each judge in turn."""
 
-from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from squitterbench.check.advice import clock_advice, habits
 from squitterbench.check.expected.inputs import Inputs
 from squitterbench.check.judges.capture import judge_loss, lack_of_substance
+from squitterbench.check.judges.faa import Aircraft, judge_aircraft
 from squitterbench.check.judges.frame import judge_address, judge_parity, judge_spacing
 from squitterbench.check.judges.pulse import judge_pulses
+from squitterbench.check.judges.rate import judge_rough_average
 from squitterbench.check.leeway import Leeway
-from squitterbench.check.observed.attribution import by_sender, device_of, has_repeats, sort_frames
+from squitterbench.check.observed.attribution import (
+    device_of,
+    has_repeats,
+    mark_repeats,
+    rows_by_sender,
+    sort_frames,
+)
 from squitterbench.check.observed.clock import Alignment
+from squitterbench.check.observed.log import CODE, LazySent, Log
+from squitterbench.check.observed.reception import Reception
 from squitterbench.check.requirements import requirements
 from squitterbench.check.result import Result
 from squitterbench.check.sender import BlindTrial, FedTrial, Trial
 from squitterbench.check.timeline import Sent, Timeline
 from squitterbench.check.verdict import Tallies, explained
 from squitterbench.files.errors import InputError
+from squitterbench.files.progress import reached
 from squitterbench.model.capture import ARRIVAL, RECEIVER, UNTIMED, Frame
-from squitterbench.model.limits import DEFAULT_TOLERANCE_US, MS, PULSE_ERROR_NS, RECEIVER_JITTER_US
+from squitterbench.model.limits import (
+    DEFAULT_TOLERANCE_US,
+    MS,
+    PULSE_ERROR_NS,
+    RECEIVER_JITTER_US,
+    SECOND,
+)
 from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.rules import BUILT_IN, RuleSet, load_rules
 from squitterbench.model.settings import DEVICES, Settings
@@ -41,6 +57,9 @@ _RECEIVED = {
         "A receiver timed the frames: intervals are judged to 10 ms, and deadlines to 160 ms.",
     ),
 }
+_BEYOND_THE_END_US = 300 * SECOND
+_OF_ONE_FRAME = (".content", ".type_0", ".header")
+_STRAY_AMONG, _MOST_NAMED = 20, 8
 _LEFT_OUT = {
     "repeat": "repeated",
     "reply": "replies to interrogations",
@@ -61,6 +80,7 @@ def check(
     alignment: Alignment | None = None,
     advise: bool = False,
     rivals: Collection[str] = BUILT_IN,
+    faa: bool = False,
 ) -> Result:
     """Judge a capture against the input that was fed, or by what its frames alone can show.
 
@@ -71,6 +91,7 @@ def check(
     ``alignment`` is how the frames were put on the input's clock.
     ``advise`` looks for the habits that would explain a failure, by judging several times more.
     ``rivals`` are the other built-in rule sets that the capture is tried against.
+    ``faa`` also judges each aircraft against 14 CFR 91.227.
     """
     rules = rules if isinstance(rules, RuleSet) else load_rules(rules)
     if device is not None and device not in DEVICES:
@@ -78,26 +99,30 @@ def check(
     settings = stimulus.settings.over(profile.settings) if stimulus else profile.settings
     if device:
         settings = replace(settings, device=device, written=settings.written | {"device"})
-    case = _Case(list(frames), stimulus and replace(stimulus, settings=settings), settings, address)
+    log = frames if isinstance(frames, Log) else Log(frames)
+    stimulus = stimulus and replace(stimulus, settings=settings)
+    case = _Case(log, stimulus, settings, address, recording)
     jitter_us, delay_us, remark = next(
-        (_RECEIVED[kind] for kind in _RECEIVED if kind in case.sources), (None, 0, "")
+        (_RECEIVED[kind] for kind in _RECEIVED if kind in log.sources and not recording),
+        (None, 0, ""),
     )
     tolerance_us = usual_tolerance_us(
         jitter_us if tolerance_us is None else tolerance_us, recording
     )
+    tolerance_us = max(tolerance_us, case.step_us * case.is_timed)
     leeway = Leeway(profile, tolerance_us, alignment.error_us if alignment else delay_us, recording)
 
     def judged_with(other: Profile) -> Result:
         return case.judge(rules, replace(leeway, profile=other), [])
 
     others = (load_rules(name) for name in BUILT_IN if name in rivals)
-    result = case.judge(rules, leeway, [other for other in others if other != rules])
     excused = {v.id for v in judged_with(NO_PROFILE).failures} if profile.allowances else set()
+    result = case.judge(rules, leeway, [other for other in others if other != rules], faa=faa)
     hints: dict[str, str] = {}
     notes = [str(note) for note in (alignment, remark) if note]
     if advise and result.failures:
         notes += [] if alignment else clock_advice(result)
-        hints = habits(result, judged_with)
+        hints = habits(result, judged_with) if len(result.addresses) < 2 else {}
     verdicts = (
         replace(v, by_profile=v.id in excused and not v.failed, hint=hints.get(v.id, ""))
         for v in result.verdicts
@@ -125,88 +150,198 @@ class _Case:
 
     def __init__(
         self,
-        captured: list[Frame],
+        log: Log,
         stimulus: Stimulus | None,
         settings: Settings,
         address: int | None,
+        recording: bool,
     ) -> None:
-        self._captured, self._stimulus = captured, stimulus
-        self._settings, self._address = settings, address
-        self.sources = {frame.source for frame in captured}
-        self._timed = UNTIMED not in self.sources
-        if stimulus and not self._timed:
-            raise InputError("the capture has no timestamps, so it cannot be held against an input")
-        self._inputs = Inputs(stimulus) if stimulus else None
+        self._captured, self._stimulus, self._settings = log, stimulus, settings
+        self._reception = reception = Reception(log) if recording else None
+        if not reception:
+            sort_frames(log, recording=False)
+        self._is_stamped = reception.is_stamped if reception else UNTIMED not in log.sources
+        self.is_timed = reception.is_timed if reception else self._is_stamped
+        self.step_us = reception.step_us if reception else 0
+        if stimulus and not self.is_timed:
+            cause = "are too rough" if self._is_stamped else "are missing"
+            raise InputError(
+                f"the capture's timestamps {cause}, so it cannot be held against an input"
+            )
+        self._heard = reception.senders if reception else rows_by_sender(log)
+        if recording and not self._heard and 2 * log.counts()["other"] > len(log):
+            raise InputError(
+                "the log has only replies to radars and ground stations' frames, and no aircraft's "
+                "squitters: record every format, DF17 among them"
+            )
+        self._addresses = _addresses(list(self._heard), address, settings, stimulus, recording)
+        for other in self._heard.keys() - self._addresses:
+            log.kinds[self._heard[other]] = CODE["other"]
+        self._end_us = int(log.times_us.max(initial=0))
+        self._inputs: dict[int, Inputs] = {}
 
-    def judge(self, rules: RuleSet, leeway: Leeway, rivals: list[RuleSet]) -> Result:
-        recording, tallies = leeway.recording, Tallies(leeway.profile.loss)
-        sent = sort_frames(self._captured, recording, self._timed)
-        senders = by_sender(sent)
-        notes = self._judge_frames(sent, leeway, tallies)
-        if not recording and (len(senders) > 1 or has_repeats(sent)):
-            notes.append("If this is a receiver's log, judge it with --recording.")
-        addresses = _addresses(senders, self._address, self._settings, self._stimulus, recording)
-        for own in addresses:
-            heard = senders[own] if recording else [f for its in senders.values() for f in its]
-            judge_address(heard, own, tallies["frame.address"])
-        trials = self._trials([senders[address] for address in addresses], leeway)
-        consistent = [other.name for other in rivals if _keeps_to(other, trials, tallies.loss)]
-        for trial in trials:
-            trial.judge(rules, tallies)
-            notes += trial.notes
+    def judge(
+        self, rules: RuleSet, leeway: Leeway, rivals: list[RuleSet], *, faa: bool = False
+    ) -> Result:
+        stimulus, log, tallies = (
+            self._stimulus,
+            self._captured.unjudged(),
+            Tallies(leeway.profile.loss),
+        )
+        notes = self._judge_frames(log, leeway, tallies)
+        if stimulus and stimulus.duration_us > self._end_us + 2 * _BEYOND_THE_END_US:
+            # If the capture is cut off, the rest of a long input need not be read.
+            stimulus = replace(stimulus, duration_us=self._end_us + _BEYOND_THE_END_US)
+            first = self._trial(
+                self._frames_of(log, self._addresses[0]) if self._addresses else [],
+                stimulus,
+                leeway,
+            )
+            first.judge_timeouts(rules, Tallies())
+            stimulus = stimulus if isinstance(first, FedTrial) and first.cut_off else self._stimulus
+        senders = _Senders(rivals)
+        addresses: Sequence[int | None] = self._addresses or [None] * bool(stimulus)
+        for number, address in enumerate(addresses):
+            reached("judging", number / len(addresses))
+            heard = [] if address is None else self._frames_of(log, address)
+            frames = [frame for frame in heard if frame.message != "repeat"]
+            trial = self._trial(frames, stimulus, leeway)
+            senders.judge(
+                address, trial, rules, tallies, is_blind_recording=leeway.recording and not stimulus
+            )
+            if address is not None:
+                self._judge_sender(log, address, frames, tallies)
+                log.remember(self._heard[address], heard)
+            if faa and frames and trial.device != "vehicle":
+                senders.aircraft.append(
+                    judge_aircraft(frames, is_stamped=self._is_stamped, step_us=self._slack_us)
+                )
         tallies.settle()
-        notes += judge_loss(sent, tallies)
+        notes += senders.all_notes() + judge_loss(self._end_us, tallies)
         extent = tallies["capture.complete"]
-        lack = lack_of_substance(sent, self._timed, extent)
+        lack = lack_of_substance(log, self.is_timed, extent)
         if lack and not tallies["frame.crc"].failed:  # which is then the cause
-            extent.fail(sent[-1].time_us if sent else 0, lack, sent[-1] if sent else None)
+            extent.fail(self._end_us, lack, next(iter(log.sent(log.in_time_order()[-1:])), None))
         elif not lack and not extent.checked:
             extent.ok()
-        if not _broke_a_timeout(tallies):
-            consistent.insert(0, rules.name)
+        consistent = [rules.name] * (not _broke_a_timeout(tallies)) + [
+            r.name for r in senders.rivals
+        ]
 
-        start_us, end_us = (sent[0].time_us, sent[-1].time_us) if sent else (0, 0)
-        fed = trials[0] if trials and isinstance(trials[0], FedTrial) else None
-        devices = {trial.device for trial in trials}
-        untested = never_sent(message for trial in trials for message in trial.absent)
-        untested |= self._stimulus.untested if self._stimulus else {}
+        untested = never_sent(senders.absent) | dict(stimulus.untested if stimulus else {})
+        start_us, sent = int(log.times_us.min(initial=self._end_us)), LazySent(log)
+        fed = trial if stimulus and isinstance(trial, FedTrial) else None
         return Result(
             tuple(
                 explained(tallies[each.id].verdict(each), untested) for each in requirements(rules)
             ),
             rules,
             () if lack else tuple(dict.fromkeys(consistent)),
-            devices.pop() if len(devices) == 1 else None,
-            tuple(addresses),
+            senders.devices.pop() if len(senders.devices) == 1 else None,
+            tuple(self._addresses),
             leeway,
-            (*dict.fromkeys(notes), *_left_out(sent, recording)),
-            fed.timeline(sent) if fed else Timeline(start_us, end_us, sent),
-            self._captured,
-            self._stimulus,
+            (*dict.fromkeys(notes), *_left_out(log, leeway.recording)),
+            fed.timeline(sent) if fed else Timeline(start_us, self._end_us, sent),
+            log,
+            stimulus,
             dict(tallies.pools),
+            timed=self._is_stamped,
+            aircraft=tuple(senders.aircraft) if faa else None,
         )
 
-    def _judge_frames(self, sent: list[Sent], leeway: Leeway, tallies: Tallies) -> list[str]:
-        recording = leeway.recording
-        notes = [] if self._timed else ["The capture has no timestamps, so no timing is judged."]
-        judge_parity(sent, recording, tallies["frame.crc"])
-        if self._timed and not recording and not leeway.is_coarse:
-            judge_spacing(sent, tallies["frame.spacing"])
-        if (resolution_ns := judge_pulses(self._captured, sent, tallies)) > PULSE_ERROR_NS:
+    @property
+    def _slack_us(self) -> int:
+        return self.step_us if self.is_timed else 2 * SECOND
+
+    def _frames_of(self, log: Log, address: int) -> list[Sent]:
+        frames = log.sent(self._heard[address])
+        if self._reception and self.is_timed:
+            mark_repeats(frames)
+        return frames
+
+    def _judge_frames(self, log: Log, leeway: Leeway, tallies: Tallies) -> list[str]:
+        reception = self._reception
+        notes = list(reception.notes) if reception else []
+        if not self._is_stamped:
+            notes.append("The capture has no timestamps, so no timing is judged.")
+        if not reception or reception.has_parity:
+            judge_parity(log, leeway.recording, tallies["frame.crc"])
+        if not reception and self.is_timed and not leeway.is_coarse:
+            judge_spacing(log, tallies["frame.spacing"])
+        if (resolution_ns := judge_pulses(log, tallies)) > PULSE_ERROR_NS:
             notes.append(
                 f"Edges sampled every {resolution_ns} ns cannot show that pulses are right."
             )
+        if not reception and (len(self._heard) > 1 or has_repeats(log)):
+            notes.append("If this is a receiver's log, judge it with --recording.")
         return notes
 
-    def _trials(self, senders: list[list[Sent]], leeway: Leeway) -> list[Trial]:
-        if self._stimulus and self._inputs:
-            return [FedTrial(senders[0] if senders else [], self._stimulus, self._inputs, leeway)]
-        return [
-            BlindTrial(
-                frames, self._settings.over(Settings(device_of(frames))), leeway, self._timed
+    def _judge_sender(self, log: Log, own: int, frames: list[Sent], tallies: Tallies) -> None:
+        """On the bench, every frame is the unit's, whatever address it has."""
+        others = [] if self._reception else [rows for a, rows in self._heard.items() if a != own]
+        judge_address(frames, own, tallies["frame.address"])
+        for rows in others:
+            judge_address(log.sent(rows), own, tallies["frame.address"])
+        if self._reception and self._is_stamped and not self.is_timed and self.step_us:
+            judge_rough_average(frames, self.step_us, tallies["rate.average"])
+
+    def _trial(self, frames: list[Sent], stimulus: Stimulus | None, leeway: Leeway) -> Trial:
+        if not stimulus or not self._stimulus:
+            settings = self._settings.over(Settings(device_of(frames)))
+            return BlindTrial(frames, settings, leeway, self.is_timed)
+        if stimulus.duration_us not in self._inputs:
+            self._inputs = {stimulus.duration_us: Inputs(stimulus)}
+        inputs = self._inputs[stimulus.duration_us]
+        return FedTrial(frames, stimulus, inputs, leeway, self._stimulus.duration_us)
+
+
+class _Senders:
+    """What is kept of each sender's trial, so that its frames need not be."""
+
+    def __init__(self, rivals: list[RuleSet]) -> None:
+        self.rivals = rivals
+        self.devices: set[str] = set()
+        self.absent: list[str] = []
+        self.aircraft: list[Aircraft] = []
+        self._notes: list[str] = []
+        self._by_version: dict[int, list[int]] = {}
+        self._strays = 0
+
+    def judge(
+        self,
+        address: int | None,
+        trial: Trial,
+        rules: RuleSet,
+        tallies: Tallies,
+        *,
+        is_blind_recording: bool,
+    ) -> None:
+        self.rivals = [other for other in self.rivals if _keeps_to(other, trial, tallies.loss)]
+        own = Tallies(tallies.loss) if is_blind_recording else tallies
+        trial.judge(rules, own)
+        for name, tally in own.items() if is_blind_recording else ():
+            # A receiver that mends bit errors now and then mends a frame into nonsense.
+            if tally.failed == 1 and name.endswith(_OF_ONE_FRAME) and trial.heard > _STRAY_AMONG:
+                self._strays += 1
+            else:
+                tallies[name].add(tally)
+        self.devices.add(trial.device)
+        self.absent += [message for message in trial.absent if message not in self.absent]
+        self._notes += [note for note in trial.notes if note not in self._notes]
+        if address is not None and trial.version is not None and trial.version != 2:
+            self._by_version.setdefault(trial.version, []).append(address)
+
+    def all_notes(self) -> list[str]:
+        notes = list(self._notes)
+        for version, addresses in sorted(self._by_version.items()):
+            named = ", ".join(f"{address:06X}" for address in addresses[:_MOST_NAMED])
+            more = f" and {len(addresses) - _MOST_NAMED} more" if addresses[_MOST_NAMED:] else ""
+            notes.append(
+                f"Of version {version}, so judged only on what all versions share: {named}{more}."
             )
-            for frames in senders
-        ]
+        if self._strays:
+            notes.append(f"Lone frames with impossible content, left out as noise: {self._strays}.")
+        return notes
 
 
 def never_sent(messages: Iterable[str]) -> dict[str, str]:
@@ -214,14 +349,14 @@ def never_sent(messages: Iterable[str]) -> dict[str, str]:
 
 
 def _addresses(
-    senders: dict[int, list[Sent]],
+    senders: list[int],
     wanted: int | None,
     settings: Settings,
     stimulus: Stimulus | None,
     recording: bool,
 ) -> list[int]:
-    """Those to be judged. The others' frames become "other"."""
-    chosen = list(senders)
+    """Those to be judged."""
+    chosen = senders
     heard = ", ".join(f"{address:06X}" for address in chosen[:10])
     if wanted is not None and senders:
         if wanted not in senders:
@@ -235,16 +370,12 @@ def _addresses(
         raise InputError(f"say with --address which sender was fed the input: {heard}")
     elif not recording:
         chosen = chosen[:1]
-    for address in senders.keys() - chosen:
-        for frame in senders[address]:
-            frame.message = "other"
     return chosen
 
 
-def _keeps_to(rules: RuleSet, trials: list[Trial], loss: float) -> bool:
+def _keeps_to(rules: RuleSet, trial: Trial, loss: float) -> bool:
     tallies = Tallies(loss)
-    for trial in trials:
-        trial.judge_timeouts(rules, tallies)
+    trial.judge_timeouts(rules, tallies)
     tallies.settle()
     return not _broke_a_timeout(tallies)
 
@@ -253,8 +384,8 @@ def _broke_a_timeout(tallies: Tallies) -> bool:
     return any(tally.failed for name, tally in tallies.items() if name.endswith(_TIMEOUTS))
 
 
-def _left_out(sent: list[Sent], recording: bool) -> list[str]:
+def _left_out(log: Log, recording: bool) -> list[str]:
     reasons = {**_LEFT_OUT, "damaged": "damaged"} if recording else _LEFT_OUT
-    counts = Counter(frame.message for frame in sent)
+    counts = log.counts()
     parts = [f"{counts[kind]} {reason}" for kind, reason in reasons.items() if counts[kind]]
     return [f"Frames left out: {', '.join(parts)}."] if parts else []

@@ -4,12 +4,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from squitterbench.check.judges.faa import DISCLAIMER, Aircraft
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.losses import Pools
 from squitterbench.check.observed.clock import Alignment
+from squitterbench.check.observed.log import Log
 from squitterbench.check.timeline import Sent, Timeline
 from squitterbench.check.verdict import Bracket, Offence, Verdict
-from squitterbench.model.capture import CALENDAR_FROM_US, UNTIMED, Frame
+from squitterbench.model.capture import CALENDAR_FROM_US
 from squitterbench.model.limits import SECOND
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
@@ -29,10 +31,12 @@ class Result:
     leeway: Leeway
     notes: tuple[str, ...]  # what was assumed or left out
     timeline: Timeline
-    captured: list[Frame] = field(repr=False)  # in the order of Sent.number
+    captured: Log = field(repr=False)  # in the order of Sent.number
     stimulus: Stimulus | None
     pools: Pools = field(repr=False)  # of missing frames that were put down to loss
     alignment: Alignment | None = None
+    timed: bool = True
+    aircraft: tuple[Aircraft, ...] | None = None  # against 14 CFR 91.227, if that was asked for
 
     @property
     def profile(self) -> Profile:
@@ -56,14 +60,10 @@ class Result:
 
     @property
     def passed(self) -> bool:
-        return not self.failures
+        return not self.failures and not any(each.failures for each in self.aircraft or ())
 
     def __getitem__(self, requirement_id: str) -> Verdict:
         return {verdict.id: verdict for verdict in self.verdicts}[requirement_id]
-
-    @cached_property
-    def timed(self) -> bool:
-        return not any(frame.source == UNTIMED for frame in self.captured)
 
     @property
     def origin_us(self) -> int:
@@ -103,10 +103,26 @@ class Result:
             "tolerance_s": self.tolerance_us / SECOND,
             "profile": _profile_json(self.profile) if self.profile.name else None,
             "offset": _alignment_json(self.alignment) if self.alignment else None,
-            "replies": sum(frame.message == "reply" for frame in self.timeline.frames),
+            "replies": self.captured.counts()["reply"],
             "notes": list(self.notes),
             "verdicts": [verdict_json(verdict) for verdict in self.verdicts],
+            "faa": None if self.aircraft is None else _faa_json(self.aircraft),
         }
+
+
+def _faa_json(aircraft: tuple[Aircraft, ...]) -> dict[str, Any]:
+    rows = [
+        {
+            "address": f"{each.address:06X}",
+            "callsign": each.callsign,
+            "version": each.version,
+            "frames": each.frames,
+            "outcome": each.outcome,
+            "verdicts": [verdict_json(verdict) for verdict in each.verdicts],
+        }
+        for each in aircraft
+    ]
+    return {"note": DISCLAIMER, "aircraft": rows}
 
 
 def verdict_json(verdict: Verdict) -> dict[str, Any]:

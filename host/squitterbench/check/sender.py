@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from operator import attrgetter
@@ -21,9 +22,9 @@ from squitterbench.check.judges.standby_map import Silences
 from squitterbench.check.judges.start_stop import acquisition, judge_presence
 from squitterbench.check.judges.unit import judge_settings
 from squitterbench.check.leeway import Leeway
-from squitterbench.check.observed.attribution import Messages, by_message
+from squitterbench.check.observed.attribution import Messages, by_message, version_of
 from squitterbench.check.observed.cleared_frames import deal_zeros
-from squitterbench.check.observed.gaps import find_gaps
+from squitterbench.check.observed.gaps import Gaps, find_gaps
 from squitterbench.check.observed.replies import AllCalls
 from squitterbench.check.requirements import TITLES
 from squitterbench.check.timeline import Sent, Timeline
@@ -34,10 +35,15 @@ from squitterbench.model.settings import Settings
 from squitterbench.model.spans import ALWAYS, NEVER, Spans
 from squitterbench.model.stimulus import Stimulus
 
+_BY_VERSION = ("target_state", "operational_status", "aircraft_status")
+
 
 class Trial(ABC):
+    _is_version_2 = True
+    version: int | None = None
+
     def __init__(self, frames: list[Sent], settings: Settings, leeway: Leeway) -> None:
-        self.device = settings.device
+        self.device, self.heard = settings.device, len(frames)
         self.notes: list[str] = []
         self._frames, self._settings, self._leeway = frames, settings, leeway
         self._all_calls = AllCalls(frames, leeway)
@@ -70,19 +76,26 @@ class Trial(ABC):
         self, messages: Messages, expected: Expectation | None, tallies: Tallies
     ) -> None:
         judge_headers(self._frames, self.device, expected, self._leeway, tallies)
-        judge_cleared_form(messages["airborne_position"], tallies["airborne_position.type_0"])
+        if self._is_version_2:
+            judge_cleared_form(messages["airborne_position"], tallies["airborne_position.type_0"])
         # With an input, a fixed callsign is judged as the content of identification.
         settings = self._settings
         if expected:
             settings = replace(settings, callsign=None, written=settings.written - {"callsign"})
         self.notes += judge_settings(self._frames, settings, tallies["unit.settings"])
 
-    def _judge_schedule(self, messages: Messages, emergency: Spans, tallies: Tallies) -> None:
+    def _judge_schedule(
+        self,
+        messages: Messages,
+        emergency: Spans,
+        tallies: Tallies,
+        gaps: dict[str, Gaps] | None = None,
+    ) -> None:
         leeway, tolerance_us = self._leeway, self._leeway.tolerance_us
         rate.judge_caps(self._extended(), emergency, tolerance_us, tallies)
         if leeway.recording:
-            gaps = find_gaps(messages, tolerance_us)
-            self.notes += interval_recorded.judge_recorded(messages, gaps, tolerance_us, tallies)
+            gaps = gaps or find_gaps(messages, tolerance_us)
+            self.notes += interval_recorded.judge_recorded(gaps, tolerance_us, tallies)
         for message in ("airborne_position", "surface_position"):
             tally = tallies[f"{message}.alternation"]
             self.notes += judge_alternation(messages[message], leeway, tally)
@@ -99,20 +112,25 @@ class Trial(ABC):
 class BlindTrial(Trial):
     def __init__(self, frames: list[Sent], settings: Settings, leeway: Leeway, timed: bool) -> None:
         super().__init__(frames, settings, leeway)
-        self._timed = timed
+        self._timed, self.version = timed, version_of(frames)
         if timed:
             deal_zeros(frames, None, leeway)
         self._messages = by_message(frames)
+        # A recording may simply lack the message that would name the version.
+        self._is_version_2 = self.version == 2 or (self.version is None and not leeway.recording)
+        for message in () if self._is_version_2 else _BY_VERSION:
+            self._messages[message] = []
         if timed and (calls := self._messages["acquisition"]):
             slowest_us = FIVE_SECONDS.longest_us + leeway.tolerance_us
             surface = pairwise(frame.time_us for frame in self._messages["surface_position"])
             withheld = Spans((a, b) for a, b in surface if b - a <= slowest_us)
             heard = Spans([(calls[0].time_us, calls[-1].time_us + 1)])
             self._sort(self._messages, heard - withheld, withheld)
-        self._gaps = find_gaps(self._messages, leeway.tolerance_us)
+        self._gaps = find_gaps(self._messages, leeway.tolerance_us) if timed else {}
 
     def judge_timeouts(self, rules: RuleSet, tallies: Tallies) -> None:
-        interval.judge_cleared_spells(self._messages, rules, self.device, self._leeway, tallies)
+        if self._is_version_2 and self._timed:
+            interval.judge_cleared_spells(self._messages, rules, self.device, self._leeway, tallies)
 
     def judge(self, rules: RuleSet, tallies: Tallies) -> None:
         messages = self._messages
@@ -124,13 +142,20 @@ class BlindTrial(Trial):
             interval.judge_whole(self._frames, self._gaps, self._leeway.tolerance_us, tallies)
             interval.judge_acquisition(messages, tallies["acquisition.stop"])
         self.judge_timeouts(rules, tallies)
-        self._judge_schedule(messages, rate.emergency_shown(self._frames), tallies)
+        self._judge_schedule(messages, rate.emergency_shown(self._frames), tallies, self._gaps)
 
 
 class FedTrial(Trial):
     def __init__(
-        self, frames: list[Sent], stimulus: Stimulus, inputs: Inputs, leeway: Leeway
+        self,
+        frames: list[Sent],
+        stimulus: Stimulus,
+        inputs: Inputs,
+        leeway: Leeway,
+        whole_us: int = 0,
     ) -> None:
+        """``whole_us`` is the input's length, where ``stimulus`` is only its beginning."""
+        self._whole_us = whole_us or stimulus.duration_us
         time_us = attrgetter("time_us")
         first = bisect_left(frames, -leeway.skew_us, key=time_us)
         last = bisect_right(frames, stimulus.duration_us + leeway.skew_us, key=time_us)
@@ -182,7 +207,7 @@ class FedTrial(Trial):
         judge_events(self._events, frames, room, self._leeway.tolerance_us, tallies)
 
     def _judge_extent(self, tally: Tally) -> None:
-        length = seconds(self._duration_us)
+        length = seconds(self._whole_us)
         if not self._frames and self._outside:
             reason = f"no frame lies in the input's {length}; on another clock, use --offset auto"
             tally.judge(self._outside[0], reason)
@@ -192,11 +217,11 @@ class FedTrial(Trial):
                 f"ends at {seconds(last.time_us)} of the input's {length}:"
                 " cut off, run with a shorter --duration, or the unit fell silent"
             )
-            tally.fail(last.time_us, reason, last, self._duration_us - last.time_us)
+            tally.fail(last.time_us, reason, last, self._whole_us - last.time_us)
         elif self._frames:
             tally.ok()
 
-    def timeline(self, sent: list[Sent]) -> Timeline:
+    def timeline(self, sent: Sequence[Sent]) -> Timeline:
         expected, inputs, whole = self.expected, self._inputs, (0, self._duration_us)
         lives = expected.lives | {"acquisition": acquisition([], expected)}
         stops = [deadline for life in lives.values() for deadline in life.stops]

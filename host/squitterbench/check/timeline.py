@@ -1,5 +1,6 @@
 """What happened when, as the checker understood it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -25,10 +26,7 @@ class Sent:
     guessed: bool = False  # another message has the same bits: told apart by timing alone
     follows: bool = False  # the message ran without a break since its last frame
     bad_parity: bool = False
-    me: int = field(init=False, repr=False)  # the 56 bits of an extended squitter's message
-
-    def __post_init__(self) -> None:
-        self.me = int.from_bytes(self.data[4:11])
+    me: int = field(default=0, repr=False)  # the 56 bits of an extended squitter's message
 
     @property
     def address(self) -> int:
@@ -54,7 +52,7 @@ class Timeline:
 
     start_us: int
     end_us: int
-    frames: list[Sent]
+    frames: Sequence[Sent]
     inputs: "Inputs | None" = None
     running: dict[str, list[Span]] = field(default_factory=dict)  # by the rules, for each message
     on_ground: list[Span] = field(default_factory=list)

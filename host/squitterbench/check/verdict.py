@@ -1,11 +1,14 @@
 """What the checker says about one requirement, and the counting behind it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from typing import Literal, NamedTuple
 
+import numpy as np
+
+from squitterbench.check.expected.series import Mask
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.losses import BEYOND_CHANCE, Miss, Pool, Pools, most_in_a_row, most_lost
 from squitterbench.check.requirements import Requirement
@@ -151,6 +154,18 @@ class Tally:
         else:
             self.ok()
 
+    def judge_all(
+        self, wrong: Mask, failure: Callable[[int], tuple[Sent, str]], exercises: bool = True
+    ) -> None:
+        """Many in time order. ``failure`` is asked only about the places that are ``wrong``."""
+        before = 0
+        for place in [*np.flatnonzero(wrong).tolist(), len(wrong)]:
+            if place > before:
+                self.ok(exercises, place - before)
+            if place < len(wrong):
+                self.judge(*failure(place))
+            before = place + 1
+
     def measure(self, value: float, margin: float | None = None) -> None:
         if self._lowest is None or value < self._lowest:
             self._lowest = value
@@ -178,6 +193,17 @@ class Tally:
         self._brackets.append(found)
         if self._margin is None or found.margin_us / SECOND < self._margin:
             self._margin = found.margin_us / SECOND
+
+    def add(self, other: "Tally") -> None:
+        """Another sender's."""
+        self.ok(other._exercised, other.checked)
+        self.failed += other.failed
+        for value in filter(lambda each: each is not None, (other._lowest, other._highest)):
+            self.measure(value or 0, other._margin)
+        self._most_in_a_row = max(self._most_in_a_row, other._most_in_a_row)
+        self._longest_failure_us = max(self._longest_failure_us, other._longest_failure_us)
+        firsts = filter(None, (self._first, other._first))
+        self._first = min(firsts, key=lambda offence: offence.time_us, default=None)
 
     def verdict(self, requirement: Requirement) -> Verdict:
         if not self.failed and not self._exercised:

@@ -2,6 +2,10 @@
 
 import importlib
 import pkgutil
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -13,6 +17,22 @@ from squitterbench.views.terminal import spell_out_missing_signs
 EXIT_CHECK_FAILED = 1
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
+
+
+@contextmanager
+def _terminating_as_interrupted() -> Iterator[None]:
+    """So that `kill`, `timeout` and a closed terminal keep what Ctrl-C keeps."""
+    is_main = threading.current_thread() is threading.main_thread()
+    names = ("SIGTERM", "SIGHUP") if is_main else ()
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    usual = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    for number in usual:
+        signal.signal(number, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for number in usual:
+            signal.signal(number, signal.SIG_DFL)
 
 
 class _Commands(click.Group):
@@ -32,7 +52,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         spell_out_missing_signs()
         try:
-            with printing_notices():
+            with printing_notices(), _terminating_as_interrupted():
                 return super().invoke(ctx)
         except SquitterError as error:
             click.echo(f"Error: {error}", err=True)

@@ -1,7 +1,10 @@
 """The flags of every command that judges a capture."""
 
 import functools
+import gc
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +16,7 @@ from squitterbench.check.checking import usual_tolerance_us
 from squitterbench.check.judges.unit import SHOWN_SETTINGS
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.observed.clock import align
+from squitterbench.check.observed.log import Log
 from squitterbench.cli._capture import capture_options
 from squitterbench.cli._options import (
     Command,
@@ -21,10 +25,10 @@ from squitterbench.cli._options import (
     profile_option,
     rules_option,
 )
+from squitterbench.cli._progress import stages
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import Table
 from squitterbench.formats import ReadOptions, read_capture
-from squitterbench.model.capture import Frame
 from squitterbench.model.limits import SECOND
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
@@ -46,9 +50,15 @@ class Judging:
     offset_us: int | None  # None is to be found
     tolerance_us: int | None
     profile: Profile
+    faa: bool
 
     def judge(self, capture: Path) -> Result:
-        frames = list(read_capture(capture, self.reading))
+        if self.faa and not self.recording:
+            raise InputError("--faa judges aircraft from a receiver's log: add --recording")
+        with stages(), _without_collections():
+            return self._judged(Log(read_capture(capture, self.reading)))
+
+    def _judged(self, frames: Log) -> Result:
         stimulus, alignment = self._stimulus(), None
         if self.offset_us is None:
             if stimulus is None:
@@ -57,9 +67,9 @@ class Judging:
             alignment = align(
                 frames, stimulus, Leeway(self.profile, tolerance_us, 0, self.recording)
             )
-            frames = [frame._replace(time_us=alignment.moved_us(frame.time_us)) for frame in frames]
+            frames = Log(f._replace(time_us=alignment.moved_us(f.time_us)) for f in frames)
         elif self.offset_us:
-            frames = [frame._replace(time_us=frame.time_us + self.offset_us) for frame in frames]
+            frames = Log(f._replace(time_us=f.time_us + self.offset_us) for f in frames)
         given = {} if stimulus else self.inputs.overrides
         settings = self.profile.settings.updated(Table(given, None))
         return check(
@@ -72,6 +82,7 @@ class Judging:
             profile=replace(self.profile, settings=settings),
             alignment=alignment,
             advise=True,
+            faa=self.faa,
         )
 
     def _stimulus(self) -> Stimulus | None:
@@ -83,13 +94,28 @@ class Judging:
             raise InputError(f"the {what} describes an input, so it needs --input")
         return None
 
-    def _to_the_end(self, stimulus: Stimulus, frames: list[Frame]) -> Stimulus:
+    def _to_the_end(self, stimulus: Stimulus, frames: Log) -> Stimulus:
         """A capture that outlasts its input was run for longer, and is judged to its end."""
-        times_us = [frame.time_us for frame in frames]
-        if self.inputs.duration_s is None and times_us and min(times_us) <= stimulus.duration_us:
-            last_us = min(max(times_us), stimulus.duration_us + _LONGEST_OVERRUN_US)
+        times_us = frames.times_us
+        if (
+            self.inputs.duration_s is None
+            and len(frames)
+            and times_us.min() <= stimulus.duration_us
+        ):
+            last_us = min(int(times_us.max()), stimulus.duration_us + _LONGEST_OVERRUN_US)
             return replace(stimulus, duration_us=max(last_us, stimulus.duration_us))
         return stimulus
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Judging makes millions of objects, and hardly a cycle among them."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000, 50, 100)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _offset_us(context: click.Context, option: click.Parameter, text: str) -> int | None:
@@ -124,6 +150,9 @@ def judging_options(command: Command) -> Command:
         help="The capture is a receiver's log: frames lost or repeated, jitter, many aircraft.",
     )
     @click.option(
+        "--faa", is_flag=True, help="Pre-check each aircraft of a recording against 14 CFR 91.227."
+    )
+    @click.option(
         "--offset",
         "offset_us",
         default="0",
@@ -145,7 +174,9 @@ def judging_options(command: Command) -> Command:
     @functools.wraps(command)
     def with_judging(channel: str | None, sample_rate_hz: float | None, **others: Any) -> Any:
         flags = [each.name for each in fields(Judging) if each.name != "reading"]
-        reading = ReadOptions(channel=channel, sample_rate_hz=sample_rate_hz)
+        reading = ReadOptions(
+            recording=others["recording"], channel=channel, sample_rate_hz=sample_rate_hz
+        )
         judging = Judging(reading=reading, **{flag: others.pop(flag) for flag in flags})
         return command(judging=judging, **others)
 

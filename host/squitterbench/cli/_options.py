@@ -22,7 +22,16 @@ Command = Callable[..., Any]
 Connect = Callable[..., AbstractContextManager[Target]]
 FILE = click.Path(path_type=Path)
 
-_SETTING_FLAGS = ("device", "address", "seed", "area", "area_buffer_ft", "flight_id", "squawk")
+_SETTING_FLAGS = (
+    "device",
+    "address",
+    "seed",
+    "area",
+    "area_buffer_ft",
+    "area_tolerance_m",
+    "flight_id",
+    "squawk",
+)
 _READING_FLAGS = ("label_order", "gps_as_pressure_altitude", "spliced", "bridge_gaps_s")
 _TEXT_KEYS = ("address", "area", "callsign", "flight_id", "squawk")
 
@@ -80,6 +89,13 @@ unit_options = _stacked(
         type=float,
         metavar="FT",
         help="How far beyond its area a vehicle goes on sending, in feet. Default: 50.",
+    ),
+    click.option(
+        "--area-tolerance",
+        "area_tolerance_m",
+        type=float,
+        metavar="M",
+        help="By how many metres the area may grow to fit a board. Default: 1.",
     ),
     click.option("--seed", type=int, metavar="N", help="Seeds the random intervals."),
     click.option(

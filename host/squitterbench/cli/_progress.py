@@ -3,9 +3,12 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import click
+
+from squitterbench.files.notices import printable
+from squitterbench.files.progress import listener
 
 _QUIET_S = 1
 _LINE_EVERY_S = 5
@@ -44,3 +47,23 @@ def progress(description: str, total: float) -> Iterator[Callable[[float], None]
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+@contextmanager
+def stages() -> Iterator[None]:
+    """Shows what ``files.progress`` is told meanwhile."""
+    with ExitStack() as stack:
+        shown: dict[str, Callable[[float], None]] = {}
+
+        def show(stage: str, share: float) -> None:
+            if stage not in shown:
+                stack.close()
+                shown.clear()
+                shown[stage] = stack.enter_context(progress(printable(stage), 1))
+            shown[stage](share)
+
+        token = listener.set(show)
+        try:
+            yield
+        finally:
+            listener.reset(token)

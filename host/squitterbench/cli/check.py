@@ -8,6 +8,7 @@ import click
 from squitterbench.cli import EXIT_CHECK_FAILED
 from squitterbench.cli._judging import Judging, judging_options
 from squitterbench.cli._options import FILE
+from squitterbench.views import faa_table
 from squitterbench.views.check_table import render
 from squitterbench.views.terminal import console
 
@@ -28,12 +29,14 @@ def check(capture: Path, as_json: bool, everything: bool, judging: Judging) -> N
       squitter check demo.csv --input demo
       squitter check demo.csv --input demo --rules baseline --json
       squitter check theirs.csv --input demo --profile theirs.toml --offset auto
-      squitter check receiver.csv --recording
+      squitter check receiver.csv --recording --faa
     """
     result = judging.judge(capture)
     if as_json:
         click.echo(json.dumps(result.to_json(), indent=2))
     else:
+        if result.aircraft is not None:
+            console().print(faa_table.render(result.aircraft, everything=everything))
         console().print(render(result, everything=everything))
     if not result.passed:
         raise SystemExit(EXIT_CHECK_FAILED)

@@ -10,6 +10,7 @@ from squitterbench.cli._options import label_order_option
 from squitterbench.decode import decode_frame
 from squitterbench.decode.cpr import Position
 from squitterbench.files.errors import InputError
+from squitterbench.files.textfile import LONGEST_LINE
 from squitterbench.model.stimulus import BUSES
 from squitterbench.views.explain.frame import explain_frame
 from squitterbench.views.explain.given import GivenWord, read_given
@@ -74,7 +75,11 @@ def _read(texts: tuple[str, ...]) -> Iterable[bytes | GivenWord]:
 
 
 def _read_piped() -> Iterator[bytes | GivenWord]:
-    for number, line in enumerate(click.open_file("-", encoding="utf-8-sig", errors="replace"), 1):
+    file = click.open_file("-", encoding="utf-8-sig", errors="replace")
+    for number, line in enumerate(iter(lambda: file.readline(LONGEST_LINE + 1), ""), start=1):
+        if len(line) > LONGEST_LINE:
+            cause = f"the line is longer than {LONGEST_LINE:,} characters"
+            raise InputError(cause, "standard input", number)
         if line.strip() and not line.startswith("#") and not _HEADER.match(line):
             try:
                 yield read_given(line)

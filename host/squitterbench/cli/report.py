@@ -30,7 +30,7 @@ def report(capture: Path, out: Path, judging: Judging) -> None:
     sources = (capture, *result.profile.files, *(result.stimulus.files if result.stimulus else ()))
     with replacing(out, inputs=sources) as file:
         file.write(report_page(result, capture.name))
-    verdict = "PASS" if result.passed else "FAIL"
+    verdict = "FAIL" if result.failures else "PASS"
     declared = f", with the profile {result.profile}" if result.profile.name else ""
     click.echo(
         f"Report saved as {out}: {verdict} under {result.rules}{declared}", err=not out.is_file()

@@ -3,11 +3,20 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from squitterbench.decode.layouts import LAYOUTS, UNKNOWN, Field, Value
+from squitterbench.decode.layouts import (
+    LAYOUTS,
+    OTHERS,
+    UNKNOWN,
+    Field,
+    Value,
+    as_relayed,
+    status_layout,
+)
 
 _GENERATOR = 0x1FFF409
 _BEFORE_MESSAGE_BITS = 32
-_ADS_B_CONTROL_FIELDS = (0, 1, 6)  # the others of DF18 are TIS-B, with layouts of their own
+RELAYS = {2: "TIS-B", 3: "TIS-B", 5: "TIS-B", 6: "ADS-R"}  # by the control field of DF18
+_WITH_MESSAGES = (0, 1, 2, 5, 6)  # the others have layouts of their own
 
 
 def _remainder(byte: int) -> int:
@@ -57,6 +66,8 @@ class Decoded:
         self.type_code: int | None = None
         self.me = 0
         self.message = "not_squitter"
+        self.title = ""  # of an "other" that is known
+        self.relay = RELAYS.get(self.capability, "") if self.df == 18 else ""
         self._layout: tuple[Field, ...] = ()
         if self.df == 11 and len(data) == 7:
             self.address = int.from_bytes(data[1:4])
@@ -68,9 +79,17 @@ class Decoded:
             known = LAYOUTS.get((self.type_code, None)) or LAYOUTS.get(
                 (self.type_code, data[4] & 7)
             )
-            if self.df == 18 and self.capability not in _ADS_B_CONTROL_FIELDS:
-                known = None
             self.message, self._layout = known or ("other", UNKNOWN)
+            if self.df == 18 and self.capability not in _WITH_MESSAGES:
+                self.message, self._layout = "other", UNKNOWN
+            elif not known:
+                self.title, self._layout = OTHERS.get((self.type_code, data[4] & 7), ("", UNKNOWN))
+            elif self.type_code == 31:
+                self._layout = status_layout(data[9] >> 5, data[4] & 7)
+            if self.relay:
+                self._layout = as_relayed(
+                    self.message, self._layout, is_tis_b=self.relay == "TIS-B"
+                )
 
     @cached_property
     def crc_ok(self) -> bool:

@@ -214,6 +214,104 @@ SURFACE_STATUS = (
     *_STATUS_TAIL,
 )
 
+
+def _plain(name: str, title: str, first: int, last: int) -> Field:
+    return Field(name, title, first, last - first + 1)
+
+
+_VERSION_1_MODES = (
+    *_MODES[:3],
+    _flag("atc_services", "receiving ATC services", 29),
+    _reserved(30, 40),
+)
+_VERSION_1_TAIL = (_STATUS_TAIL[0], _reserved(55, 56))
+_VERSION_1_QUALITY = (_QUALITY[0], Field("nic_a", "NIC supplement", 44, 1), _QUALITY[2])
+_VERSION_ALONE = (
+    *(_TYPE, _SUBTYPE, _plain("capability_class", "capability class", 9, 24)),
+    *(
+        _plain("modes", "operational mode", 25, 40),
+        _QUALITY[0],
+        _plain("content", "content", 44, 56),
+    ),
+)
+_VERSION_1_STATUS = (
+    (
+        *(*AIRBORNE_STATUS[:3], *_VERSION_1_MODES, *_VERSION_1_QUALITY),
+        Field("baq", "barometric altitude quality (BAQ)", 49, 2),
+        *(_SIL, Field("nic_baro", "altitude cross-checked (NICbaro)", 53, 1), *_VERSION_1_TAIL),
+    ),
+    (
+        *(_TYPE, _SUBTYPE, _plain("capability_class", "capability class", 9, 20)),
+        *(Field("size_code", "length/width code", 21, 4), *_VERSION_1_MODES, *_VERSION_1_QUALITY),
+        *(_reserved(49, 50), _SIL, SURFACE_STATUS[-4], *_VERSION_1_TAIL),
+    ),
+)
+
+
+def status_layout(version: int, subtype: int) -> tuple[Field, ...]:
+    if version == 2:
+        return SURFACE_STATUS if subtype else AIRBORNE_STATUS
+    return _VERSION_1_STATUS[subtype] if version == 1 else _VERSION_ALONE
+
+
+_SOURCE = _named("no data", "the autopilot panel", "holding the present one", "FMS/RNAV")
+_MODE = _named("unknown", "being acquired", "being captured or held")
+_TARGET_STATE_0 = (
+    _TYPE,
+    Field("subtype", "subtype", 6, 2),
+    Field("altitude_source", "target altitude from", 8, 2, "", _SOURCE),
+    Field("altitude_type", "altitude is", 10, 1, "", _named("a flight level", "above sea level")),
+    _plain("compatibility", "backward compatibility", 11, 11),
+    _plain("altitude_capability", "target altitude capability", 12, 13),
+    Field("vertical_mode", "target altitude is", 14, 2, "", _MODE),
+    Field(
+        *("target_altitude_ft", "target altitude", 16, 10, "ft"),
+        lambda code, raw: 100 * code - 1000 if raw["altitude_source"] and code <= 1010 else None,
+    ),
+    Field("heading_source", "target heading from", 26, 2, "", _SOURCE),
+    Field(
+        *("target_heading_deg", "target heading", 28, 9, "°"),
+        lambda code, raw: code if raw["heading_source"] and code < 360 else None,
+    ),
+    Field("track_or_heading", "that angle is", 37, 1, "", _named("heading", "track")),
+    Field("horizontal_mode", "target heading is", 38, 2, "", _MODE),
+    *TARGET_STATE[8:11],
+    _reserved(47, 51),
+    _plain("tcas_state", "TCAS state", 52, 53),
+    Field("emergency", "emergency state", 54, 3, "", _named(*EMERGENCIES)),
+)
+_ADVISORY = (
+    *(_TYPE, _SUBTYPE, _plain("ara", "active advisories (ARA)", 9, 22)),
+    *(_plain("rac", "advisory complements (RAC)", 23, 26), _flag("rat", "terminated (RAT)", 27)),
+    _flag("mte", "several threats (MTE)", 28),
+    Field("tti", "threat given by (TTI)", 29, 2, "", _named("nothing", "address", "place")),
+    _plain("tid", "threat identity (TID)", 31, 56),
+)
+_MODE_A_TEST = (_TYPE, _SUBTYPE, AIRCRAFT_STATUS[3]._replace(first=9), _reserved(22, 56))
+# Those that are read, and are no message of a version 2 unit's schedule. By (TYPE, subtype).
+OTHERS = {
+    (23, 7): ("test message", _MODE_A_TEST),
+    (28, 2): ("TCAS advisory", _ADVISORY),
+    **dict.fromkeys(((29, 0), (29, 1)), ("target state of version 1", _TARGET_STATE_0)),
+}
+
+# A ground station needs a bit to say what kind of address it has.
+_IMF_BITS = {"airborne_position": 8, "surface_position": 21, "velocity": 9}
+_ADS_R_IMF_BITS = {**_IMF_BITS, "target_state": 51, "operational_status": 56}
+_IMF = _named("0, an ICAO address", "1, not an ICAO address")
+
+
+def as_relayed(message: str, layout: tuple[Field, ...], *, is_tis_b: bool) -> tuple[Field, ...]:
+    if is_tis_b and message == "velocity":  # its quality stands elsewhere
+        speeds = (field for field in layout if 14 <= field.first <= 46 and field.first != 36)
+        nacp, geo = _plain("nacp", "position accuracy (NACp)", 10, 13), _flag("geo", "GEO flag", 36)
+        fields = (*layout[:3], nacp, *speeds, geo, _plain("content", "content", 47, 56))
+        layout = tuple(sorted(fields, key=lambda field: field.first))
+    bit = (_IMF_BITS if is_tis_b else _ADS_R_IMF_BITS).get(message)
+    flag = Field("imf", "ICAO/Mode A flag (IMF)", bit or 0, 1, "", _IMF)
+    return tuple(flag if (field.first, field.width) == (bit, 1) else field for field in layout)
+
+
 # By (TYPE, subtype); a subtype of None stands for any.
 LAYOUTS: dict[tuple[int, int | None], tuple[str, tuple[Field, ...]]] = {
     (0, None): ("no_position", NO_POSITION),

@@ -11,6 +11,7 @@ from squitterbench.files import bundled
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import Table, load_toml, suggest
 from squitterbench.formats import ReadOptions, identify, read_words
+from squitterbench.formats.words import naming_unused_labels
 from squitterbench.model.settings import Settings
 from squitterbench.model.stimulus import Stimulus, read_duration_us
 
@@ -73,7 +74,7 @@ def _word_log(
     unit, flight = split_overrides(overrides)
     for key in flight.items:
         raise InputError(f"{key} cannot be set: a word log holds its own words", path)
-    duration_us = last_time_us(read_words(path, options), path)
+    duration_us = last_time_us(naming_unused_labels(read_words(path, options), path), path)
     settings = installed.updated(unit)
     files = (path, settings.area) if settings.area else (path,)
     return Stimulus(name, settings, duration_us, lambda: read_words(path, options), files=files)

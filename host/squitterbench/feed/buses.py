@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from squitterbench.feed.faults import spoiled
@@ -25,6 +26,8 @@ class Fault(NamedTuple):
     way: str | None
 
 
+_new = tuple.__new__  # three times as fast as calling a named tuple
+
 Step = Change | Fault | Standby | Load
 
 
@@ -38,8 +41,9 @@ def play(
     """
     steps = deque(script)
     by_bus = PERIODS_US | dict(periods_us)
-    heard = senders = [_Sender(s, periods_us.get((s.bus, s.label), by_bus[s.bus])) for s in SIGNALS]
+    senders = [_Sender(s, periods_us.get((s.bus, s.label), by_bus[s.bus])) for s in SIGNALS]
     periods = {sender.period_us for sender in senders}
+    usual: dict[tuple[int, ...], list[_Sender]] = {}  # who speaks, by the periods that are due
     slowest_us = max(periods)
     by_signal = {sender.signal: sender for sender in senders}
     time_us = active_us = 0
@@ -65,22 +69,23 @@ def play(
             else:
                 yield step
 
-        for sender in senders if touched else heard:
-            bus = sender.signal.bus
-            is_due = (
-                not time_us % sender.period_us
-                or bus in buses
-                or (touched and sender.signal in touched)
-            )
-            if is_due and bus not in flight.silent_buses:
-                word = sender.word(flight.values)
-                if word is not None:
-                    active_us = time_us
-                    yield Word(time_us, bus, word)
+        due = tuple([each for each in periods if not time_us % each])
+        if touched or buses or flight.silent_buses:
+            speaking = [
+                sender
+                for sender in senders
+                if sender.period_us in due or sender.bus in buses or sender.signal in touched
+                if sender.bus not in flight.silent_buses
+            ]
+        elif (speaking := usual.get(due, [])) == []:
+            speaking = usual[due] = [each for each in senders if each.period_us in due]
+        values = flight.values
+        for sender in speaking:
+            if (word := sender.word(values)) is not None:
+                active_us = time_us
+                yield _new(Word, (time_us, sender.bus, word))
         for signal, way in failing.items():
             by_signal[signal].way = way
-        if touched:
-            heard = [sender for sender in senders if sender.way != "silence"]
 
         next_step_us = steps[0].time_us if steps else FOREVER_US
         time_us = min(next_step_us, *[time_us - time_us % each + each for each in periods])
@@ -94,14 +99,19 @@ class _Sender:
     def __init__(self, signal: Signal, period_us: int) -> None:
         self.signal, self.period_us = signal, period_us
         self.way: str | None = None
-        self._needs = frozenset(signal.keys)
-        self._values: tuple[Any, ...] = ()
+        self.bus = signal.bus
+        self._first_key, self._read = signal.keys[0], itemgetter(*signal.keys)
+        self._values: Any = self  # like none that a flight has
         self._word = 0
 
     def word(self, flight: dict[str, Any]) -> int | None:
-        if not flight.keys() >= self._needs:
+        if self._first_key not in flight or self.way == "silence":
             return None
-        values = tuple([flight[key] for key in self.signal.keys])
+        try:
+            values = self._read(flight)
+        except KeyError:
+            return None
         if values != self._values:
-            self._values, self._word = values, self.signal.word(values)
+            self._values = values
+            self._word = self.signal.word(values if self.signal.keys[1:] else (values,))
         return spoiled(self._word, self.way) if self.way else self._word

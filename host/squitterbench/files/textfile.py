@@ -6,13 +6,14 @@ import locale
 import stat
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import notice
+from squitterbench.files.progress import reached
 
 LARGEST_FILE_BYTES = 16_000_000_000  # for files that are streamed
 LARGEST_DOCUMENT_BYTES = 20_000_000  # for files that are read whole
@@ -27,7 +28,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark starts with that of UTF-16
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_TEXT = {
-    b"PK\x03\x04": "is a workbook, a sigrok session or another zip archive; save it as CSV",
+    b"PK\x03\x04": "is a workbook, KMZ, sigrok session or other zip archive; save it as CSV or KML",
     b"\xd0\xcf\x11\xe0": "is a workbook or another Office file; save it as CSV",
     b"\x1f\x8b": "is compressed with gzip; unpack it first",
     b"{\\rtf": "is rich text; save it as plain text",
@@ -86,9 +87,13 @@ def read_blocks(path: Path, *, amid_binary: bool = False) -> Iterator[str]:
         encoding = _encoding(start, path)
         file.seek(0)
         errors = "squitterbench.code_page" if encoding == "utf-8-sig" else "replace"
-        line = 1
+        line, size = 1, path.stat().st_size
         with io.TextIOWrapper(file, encoding, errors) as text:
             while block := text.read(_BLOCK):
+                reached(f"reading {path.name}", file.tell() / size)
+                if line == 1 and block.lstrip("\ufeff \n").startswith(("```", "~~~")):
+                    cause = "begins with a Markdown code fence; remove it, and the one at the end"
+                    raise InputError(cause, path, 1)
                 if start.startswith(_PADDED_WITH_ZEROS):
                     block = block.replace("\0", " ")
                 if "\0" in block and not amid_binary:
@@ -138,4 +143,22 @@ def _encoding(start: bytes, path: Path) -> str:
         return "utf-16-le"
     if even.count(0) > len(even) / 2 > odd.count(0) * 5:
         return "utf-16-be"
+    if _is_shift_jis(start[:4096]):
+        notice("is in Shift JIS (cp932), and is read as that; UTF-8 is safer", path)
+        return "cp932"
     return "utf-8-sig"
+
+
+def _is_shift_jis(start: bytes) -> bool:
+    """Western text may pass for it here and there, but never with its commonest first bytes."""
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        with suppress(UnicodeDecodeError):
+            text = codecs.getincrementaldecoder("cp932")().decode(start)
+            pairs = (letter.encode("cp932") for letter in text if not letter.isascii())
+            firsts = [pair[0] for pair in pairs if len(pair) == 2]
+            return sum(0x81 <= byte <= 0x90 for byte in firsts) >= max(len(firsts) / 3, 1) and (
+                len(firsts) > 1 or firsts[0] <= 0x83
+            )
+    return False

@@ -26,6 +26,9 @@ _AS_TYPED = re.compile(
         ) (?= [ \t\xa0]* (?:[,}\#\n]|\Z) )""",
     re.VERBOSE | re.IGNORECASE | re.DOTALL,
 )
+_OTHER_WORDS = dict.fromkeys(("description", "name", "comment"), "title")
+_MOST_KEY_PARTS = 16
+_DEEP_KEY = re.compile(rf"(?:\.[^.=,\[\]{{}}\n]*+){{{_MOST_KEY_PARTS}}}")
 _THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _NUMBER_AS_TEXT = re.compile(r"0x[0-9a-f]{1,30}|[-+]?\d{1,30}(\.\d+)?", re.IGNORECASE | re.ASCII)
 
@@ -35,6 +38,7 @@ def load_toml(path: Path) -> "Table":
 
 
 def parse_toml(text: str, path: Path | str) -> "Table":
+    _refuse_deep_keys(text, path)
     try:
         return Table(tomllib.loads(_AS_TYPED.sub(_as_toml, text)), path, lines=key_lines(text))
     except tomllib.TOMLDecodeError as error:
@@ -46,6 +50,16 @@ def parse_toml(text: str, path: Path | str) -> "Table":
         raise InputError(cause, path, int(found[2])) from None
     except (RecursionError, ValueError):
         raise InputError("not valid TOML: nested too deeply, or a number too long", path) from None
+
+
+def _refuse_deep_keys(text: str, path: Path | str) -> None:
+    """tomllib's memory grows with the square of a key's parts."""
+    bare = _AS_TYPED.sub(
+        lambda found: "a" + "\n" * found[0].count("\n") if found["kept"] else found[0], text
+    )
+    if deep := _DEEP_KEY.search(bare):
+        cause = f"a key has more than {_MOST_KEY_PARTS} parts, which is the limit"
+        raise InputError(cause, path, bare.count("\n", 0, deep.start()) + 1)
 
 
 def _as_toml(found: re.Match[str]) -> str:
@@ -75,6 +89,8 @@ def _hint(line: str) -> str:
 
 def suggest(name: str, known: Collection[str]) -> str:
     """The tail of an "unknown name" message: the nearest known name, or all of them."""
+    if _OTHER_WORDS.get(name, "") in known:
+        return f"did you mean {_OTHER_WORDS[name]!r}?"
     without_its_unit = [other for other in known if other.startswith(f"{name}_")]
     nearest = without_its_unit or difflib.get_close_matches(name, list(known), n=1)
     return f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 from squitterbench.files.errors import InputError
 from squitterbench.files.textfile import first_lines, read_blocks
+from squitterbench.formats.captures.dirt import Dirt
 from squitterbench.formats.captures.jsonl import read_json_lines
 from squitterbench.formats.captures.logic import read_trace
 from squitterbench.formats.captures.logic_csv import find_logic_table
@@ -16,6 +17,7 @@ from squitterbench.formats.captures.vcd import is_vcd, vcd_trace
 from squitterbench.formats.cells import shown
 from squitterbench.formats.options import ReadOptions
 from squitterbench.formats.tracks.columns import find_track_table
+from squitterbench.formats.unusable import why_unusable
 from squitterbench.formats.words import find_word_log, read_word_log
 from squitterbench.model.capture import Frame
 from squitterbench.model.stimulus import Word
@@ -31,6 +33,8 @@ _DEFAULTS = ReadOptions()
 _TOML = re.compile(r"""\s*(\[\[?[\w\s."'-]+\]\]?\s*(#|$)|(?!sep=)[\w."'-]+\s*=)""", re.IGNORECASE)
 _GPX = re.compile(r"\s*<.*<(\w+:)?gpx[\s>]|\s*<(\w+:)?gpx[\s>]", re.IGNORECASE | re.DOTALL)
 _NMEA = re.compile(r"^[^#\n]*?\$[A-Z]{2}(GGA|RMC|GLL|GNS|GS[AV]),", re.IGNORECASE | re.MULTILINE)
+_KML = re.compile(r"\s*(<.*)?<(\w+:)?kml[\s>]", re.IGNORECASE | re.DOTALL)
+_IGC = re.compile(r"^B\d{13}[NS]\d{8}[EW][AV]|\AA[A-Z0-9]{3}.*\n+H[FOP][A-Z]{3}", re.MULTILINE)
 _WORD_LOG_HEADER = "time,bus,word"
 _TRACK_HEADER = "timestamp,latitude,longitude"
 
@@ -40,7 +44,14 @@ def identify(path: Path) -> Literal["scenario", "words", "track"]:
     if is_beast(path):
         raise InputError("is a capture of frames, not an input", path)
     start = _start(path)
-    if _GPX.match(start) or ("\0" in start and _NMEA.search(start)):
+    if cause := why_unusable(start, as_input=True):
+        raise InputError(cause, path)
+    if (
+        _GPX.match(start)
+        or _KML.match(start)
+        or _IGC.search(start)
+        or ("\0" in start and _NMEA.search(start))
+    ):
         return "track"
     lines = first_lines(path)
     content = [text for text in lines if text.strip() and not text.lstrip().startswith("#")]
@@ -55,7 +66,7 @@ def identify(path: Path) -> Literal["scenario", "words", "track"]:
     if any(map(_TOML.match, content)) or (len(lines) == 200 and not content):
         return "scenario"
     kinds = f"a scenario (TOML), a word log ({_WORD_LOG_HEADER}) or a track ({_TRACK_HEADER}"
-    raise _unknown(path, f"{kinds}, GPX or NMEA)")
+    raise _unknown(path, f"{kinds}, GPX, KML, IGC or NMEA)")
 
 
 def read_words(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator[Word]:
@@ -73,18 +84,24 @@ def read_track(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator["TrackP
 
 
 def read_capture(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator[Frame]:
+    dirt = Dirt(path, options.recording)
     if is_beast(path):
-        return read_beast(path)
-    if _start(path).lstrip().startswith("{"):
-        return read_json_lines(path)
+        return read_beast(path, dirt)
+    start = _start(path)
+    if cause := why_unusable(start):
+        raise InputError(cause, path)
+    if start.lstrip().startswith("{") or 2 * start.count("\n{") > start.count("\n"):
+        return read_json_lines(path, dirt)
+    if options.recording and "\0" in start and is_avr(start.split("\n")):
+        return read_avr(path, dirt)
     lines = first_lines(path)
     if is_vcd(lines):
         return read_trace(vcd_trace(path), options)
     if table := find_capture_table(path):
-        return read_capture_table(table)
+        return read_capture_table(table, dirt)
     if is_avr(lines):
-        return read_avr(path)
-    if find_word_log(path) or find_track_table(path):
+        return read_avr(path, dirt)
+    if find_word_log(path) or find_track_table(path) or _GPX.match(start) or _IGC.search(start):
         raise InputError("is a word log or a track, not a capture of frames", path)
     if trace := find_logic_table(path, options):
         return read_trace(trace, options)
@@ -97,6 +114,14 @@ def _fixes(path: Path) -> Iterator["Fix"]:
         from squitterbench.formats.tracks.gpx import read_gpx
 
         return read_gpx(path)
+    if _KML.match(start):
+        from squitterbench.formats.tracks.kml import read_kml
+
+        return read_kml(path)
+    if _IGC.search(start):
+        from squitterbench.formats.tracks.igc import read_igc
+
+        return read_igc(path)
     if _NMEA.search(start):
         from squitterbench.formats.tracks.nmea import read_nmea
 
@@ -105,7 +130,7 @@ def _fixes(path: Path) -> Iterator["Fix"]:
 
     table = find_track_table(path)
     if table is None:
-        raise _unknown(path, f"a track ({_TRACK_HEADER}, GPX or NMEA)")
+        raise _unknown(path, f"a track ({_TRACK_HEADER}, GPX, KML, IGC or NMEA)")
     return read_track_table(table)
 
 

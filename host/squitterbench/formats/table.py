@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 
@@ -42,6 +42,9 @@ class Table:
         self.header_line = header_line  # without a header, the line before the first row
         self.line = header_line  # of the row last delivered
         self.numbers = Numbers()
+        self.on_bad_row: Callable[[str, int], None] | None = None  # else it is an error
+        self.units: list[str] = []  # where a row beside the header gives them
+        self.tag = ""  # where a file holds several tables, this one's rows begin with it
 
     @classmethod
     def find(cls, path: Path, is_header: Recogniser) -> "Table | None":
@@ -56,18 +59,44 @@ class Table:
         return commented
 
     @classmethod
-    def find_headerless(cls, path: Path, names: list[str], is_row: Recogniser) -> "Table | None":
-        """A table whose columns are taken to be ``names``."""
+    def find_headerless(
+        cls, path: Path, names: list[str], is_row: Recogniser, *, headed: bool = False
+    ) -> "Table | None":
+        """A table whose columns are ``names``; or if ``headed``, as the row above says."""
         first_rows: dict[str, int] = {}
+        above: dict[str, list[str]] = {}
         for line, delimiter, cells in _readings(path):
             if len(cells) >= len(names) and is_row([plain(cell) for cell in cells]):
                 start = first_rows.get(delimiter, line)
+                header = above.get(delimiter, [])
+                if headed and start == line and len(header) == len(cells):
+                    names = [column_name(cell) for cell in header]
                 spare = [""] * (len(cells) - len(names))
                 return cls(path, delimiter, names + spare, start - 1)
             # A damaged first row must be reported, and not passed over as a title.
             if len(cells) >= len(names) and re.fullmatch(r"[\d.,:+TZE-]+", plain(cells[0])):
                 first_rows.setdefault(delimiter, line)
+            above[delimiter] = cells
         return None
+
+    def find_units(self, is_unit: Callable[[str], bool]) -> None:
+        """In the row below the header, or the one above."""
+        rows = {n: cells for n, mark, cells in _readings(self.path) if mark == self.delimiter}
+        if rows[self.header_line][0] == "$COL":  # FlySight's, whose next cell names the table
+            self.names, self.tag = self.names[1:], rows[self.header_line][1]
+            self.units = next((r[1:] for r in rows.values() if r[:2] == ["$UNIT", self.tag]), [])
+            self.names[0] = ""
+            return
+        for line in (self.header_line + 1, self.header_line - 1):
+            cells = rows.get(line, [])
+            has_number = any(re.fullmatch(r"[-+]?\d+[.,]\d+", plain(cell)) for cell in cells)
+            if (
+                sum(map(is_unit, cells)) >= 2
+                and len(cells) >= len(self.names) - 1
+                and not has_number
+            ):
+                self.units, self.header_line = cells, max(line, self.header_line)
+                return
 
     def column(self, *names: str) -> int | None:
         """The place of the first of ``names`` that the table has."""
@@ -94,8 +123,13 @@ class Table:
         rows = self.sample()
         self.numbers = Numbers((row[n] for n in columns for row in rows), self.delimiter)
 
-    def sample(self) -> list[list[str]]:
-        return list(islice(self.rows(), _SAMPLE_ROWS))
+    def sample(self, *, skipping: bool = False) -> list[list[str]]:
+        handler = self.on_bad_row
+        self.on_bad_row = (lambda *_: None) if handler or skipping else None
+        try:
+            return list(islice(self.rows(), _SAMPLE_ROWS))
+        finally:
+            self.on_bad_row = handler
 
     def _refuse_serial_dates(self, index: int, closest_s: float) -> None:
         try:
@@ -124,9 +158,17 @@ class Table:
                     continue
                 if [column_name(cell) for cell in row] == self.names:  # files joined end to end
                     continue
-            if len(row) != width:
-                row = self._fitted(row, required)
-            yield row
+            if self.tag and row[0] != f"${self.tag}":
+                continue
+            try:
+                yield row if len(row) == width else self._fitted(row, required)
+            except InputError as error:
+                self._refuse(error.cause)
+
+    def _refuse(self, cause: str) -> None:
+        if not self.on_bad_row:
+            raise InputError(cause, self.path, self.line) from None
+        self.on_bad_row(cause, self.line)
 
     def _fitted(self, row: list[str], required: int) -> list[str]:
         width = len(self.names)
@@ -150,9 +192,13 @@ class Table:
                 yield text.split(delimiter)
                 continue
             try:
-                yield next(_csv_reader(_continued(text, lines), self.delimiter))
+                yield next(
+                    _csv_reader(
+                        _continued(text, iter(()) if self.on_bad_row else lines), self.delimiter
+                    )
+                )
             except csv.Error:
-                raise InputError("a quote is not closed", self.path, self.line) from None
+                self._refuse("a quote is not closed")
 
 
 def _continued(text: str, lines: Iterator[tuple[int, str]]) -> Iterator[str]:
@@ -176,4 +222,5 @@ def _readings(path: Path) -> Iterator[tuple[int, str, list[str]]]:
             if delimiter == " " and re.search(r"[;\t|]|,\D", text):
                 continue
             if delimiter in text.strip(" "):
-                yield line, delimiter, next(_csv_reader([text.strip(" ")], delimiter))
+                with suppress(csv.Error):
+                    yield line, delimiter, next(_csv_reader([text.strip(" ")], delimiter))

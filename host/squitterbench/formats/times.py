@@ -11,13 +11,19 @@ from squitterbench.model.stimulus import LONGEST_RUN_S
 DAY_US = 86_400_000_000
 UNITS_US = {"s": Decimal(10**6), "ms": Decimal(1000), "us": Decimal(1), "ns": Decimal("0.001")}
 
+IF_BACKWARDS = "sort the rows by time, or split the file here"
+
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_MICROSECONDS = re.compile(r"\d{1,9}(\.\d{1,6})?", re.ASCII)  # a float holds these exactly enough
+_MICROSECONDS = re.compile(
+    r"[12]?\d{1,9}(\.\d{1,6})?", re.ASCII
+)  # a float holds these exactly enough
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d):([0-5]\d(?:[.,]\d{1,12})?)Z?", re.ASCII)
 _YEAR_FIRST = re.compile(r"(?P<y>\d{4})([-/.])(?P<m>\d\d?)\2(?P<d>\d\d?)", re.ASCII)
 _DAY_FIRST = re.compile(r"(?P<d>\d\d?)\.(?P<m>\d\d?)\.(?P<y>\d{4})", re.ASCII)
 _TIME_OF_DAY = re.compile(r"[T _]+(\d\d?:\d\d:\d\d(?:[.,]\d+)?) ?(Z|UTC|[-+][\d:]+)?", re.ASCII)
 _EITHER_ORDER = re.compile(r"\d\d?[-/]\d\d?[-/]\d{2,4}\b", re.ASCII)
+_ZONE_FIRST = re.compile(r"Z(\.\d+)$")
+_HALF_DAY = re.compile(r"(\d\d?)(:\d\d:[\d.,]+) ?([AP])M\b", re.ASCII)
 _ISO_EXAMPLE = "2024-06-06T09:23:31.783Z"
 
 
@@ -41,6 +47,7 @@ class TimeColumn:
         written = plain(cell).upper()
         if not written:
             raise BadCell("the time is missing")
+        written = _in_24_hours(_ZONE_FIRST.sub(r"\1Z", written))
         if clock := _CLOCK.fullmatch(written):
             return self._clock_us(clock)
         if ":" in written or _YEAR_FIRST.match(written) or _EITHER_ORDER.match(written):
@@ -64,6 +71,14 @@ class TimeColumn:
         return self._last_clock_us
 
 
+def _in_24_hours(written: str) -> str:
+    return _HALF_DAY.sub(lambda t: f"{int(t[1]) % 12 + 12 * (t[3] == 'P'):02d}{t[2]}", written)
+
+
+def is_either_order(date: str) -> bool:
+    return bool(_EITHER_ORDER.fullmatch(date))
+
+
 def past_midnight_us(time_of_day_us: int, last_us: int) -> int:
     """A time of day, placed on the day of ``last_us``, or on the next if midnight has passed."""
     time_us = last_us - last_us % DAY_US + time_of_day_us % DAY_US
@@ -72,7 +87,11 @@ def past_midnight_us(time_of_day_us: int, last_us: int) -> int:
 
 def _date_us(written: str) -> int:
     date = _YEAR_FIRST.match(written) or _DAY_FIRST.match(written)
-    if date is None and _EITHER_ORDER.match(written):
+    if date is None and (either := _EITHER_ORDER.match(written)):
+        first, second, year = map(int, re.split("[-/]", either[0]))
+        if max(first, second) > 12 and year > 99:  # which settles it
+            day, month = max(first, second), min(first, second)
+            return _date_us(f"{year}-{month}-{day}{written[either.end() :]}")
         cause = f"the date {shown(written)} could have its day or its month first"
         raise BadCell(f"{cause}; write it like {_ISO_EXAMPLE}")
     time = date and _TIME_OF_DAY.fullmatch(written, date.end())
@@ -91,7 +110,7 @@ def _date_us(written: str) -> int:
 class Timeline:
     """Holds a recording's times to their order, and to the longest duration."""
 
-    def __init__(self, advice: str = "sort the rows by time, or split the file here") -> None:
+    def __init__(self, advice: str = IF_BACKWARDS) -> None:
         self.first_us: int | None = None
         self.last_us = 0
         self._advice = advice

@@ -17,6 +17,7 @@ from squitterbench.model.capture import CALENDAR_FROM_US, seconds_text
 from squitterbench.model.stimulus import BUSES, Word
 
 _COLUMNS = ["time", "bus", "word"]
+_MOST_NAMED = 24
 _LABEL_SAMPLE = 2_000
 
 
@@ -32,6 +33,25 @@ def read_word_log(table: Table, options: ReadOptions) -> Iterator[Word]:
     if options.label_order == "natural":
         return (Word(time_us, bus, _other_order(word)) for time_us, bus, word in words)
     return words
+
+
+def naming_unused_labels(words: Iterable[Word], path: Path) -> Iterator[Word]:
+    counts: Counter[tuple[str, int]] = Counter()
+    for word in words:
+        counts[word.bus, word.word & 0xFF] += 1
+        yield word
+    unused = {(bus, LABEL_OF_BYTE[byte]): count for (bus, byte), count in counts.most_common()}
+    unused = {label: count for label, count in unused.items() if label not in LABELS}
+    named = [f"{label:03o} on {bus} ({count:,} words)" for (bus, label), count in unused.items()]
+    if named:
+        more = f" and {len(named) - _MOST_NAMED} more" if named[_MOST_NAMED:] else ""
+        notice(f"the unit does not use the labels {', '.join(named[:_MOST_NAMED])}{more}", path)
+    if any(label in (0o310, 0o311) for _, label in unused):
+        cause = "310 and 311 are a navigator's present position"
+        notice(f"{cause}; the unit takes position from 110 and 111 on gnss", path)
+    for bus, label in islice(unused, _MOST_NAMED):
+        if homes := [home for home in BUSES if (home, label) in LABELS]:
+            notice(f"the unit takes {label:03o} from {' or '.join(homes)}, not from {bus}", path)
 
 
 def write_word_log(file: TextIO, words: Iterable[Word], *, natural: bool = False) -> int:

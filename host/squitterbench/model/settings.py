@@ -39,6 +39,7 @@ class Settings:
     seed: int = 0
     area: Path | None = None
     area_buffer_ft: float = 50.0
+    area_tolerance_m: float | None = None  # by how much the area may grow; None is 1 m
     written: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
 
     @property
@@ -133,5 +134,6 @@ _READERS: dict[str, Callable[[Table, str], Any]] = {
     "seed": lambda table, key: table.integer(key, 0, LARGEST_SEED),
     "area": Table.file,
     "area_buffer_ft": lambda table, key: table.number(key, 0, 10_000),
+    "area_tolerance_m": lambda table, key: table.number(key, 1, 1_000),
 }
 UNIT_KEYS = tuple(_READERS)

@@ -38,6 +38,7 @@ _PROCEDURES = (
     readings.register_07,
 )
 STAGGERED = "staggered"  # the name of a run with several deadlines
+_SAVED_BY_A_LEAP = 0.98
 _QUICK_RUN_S = 40
 _NOT_QUICK = ("area", "parked", "quality", "selections", "taxi", "wrap")
 
@@ -76,7 +77,7 @@ class Plan:
 
     def durations_s(self, target: Target | None = None) -> dict[str, list[float]]:
         """Of each run on a board or on ``target``, by procedure, if the unit is healthy."""
-        can_leap = not target or target.has_status
+        can_leap = _SAVED_BY_A_LEAP * (not target or target.has_status)
         durations_s = {
             job.name: [_length_s(step) - max(step.idle_s, 0) * can_leap for step in steps]
             for job, steps in self._steps(target)

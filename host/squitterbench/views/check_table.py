@@ -28,6 +28,7 @@ _GROUPS = {
     "standby": "Standby",
     "map": "Movement area",
     "pulse": "Pulses",
+    "faa": "14 CFR 91.227",
 }
 _NARROWEST, _WIDEST = 64, 120
 _MARK_WIDTH, _MARGIN_WIDTH, _GAP = 5, 9, "  "
@@ -172,7 +173,7 @@ def _summary(result: Result) -> Text:
         fits,
     ]
     return Text.assemble(
-        ("PASS", "bold green") if result.passed else _MARKS["fail"],
+        ("PASS", "bold green") if not result.failures else _MARKS["fail"],
         f" under {result.rules}: {counts['pass']} passed, {counts['fail']} failed,",
         f" {counts['not exercised']} not exercised.\n",
         prose(facts, ""),

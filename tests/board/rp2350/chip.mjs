@@ -61,7 +61,9 @@ function run(durationNs) {
       if (probe.enabled) probe.x = (probe.x - laps) >>> 0;
       clock.tick((laps * 2e9) / CLOCK_HZ);
     } else {
-      chip.stepThings(core.executeInstruction());
+      const cycles = core.executeInstruction();
+      if (isQuiet) chip.stepThings(cycles);
+      else for (let cycle = 0; cycle < cycles; cycle++) chip.stepThings(1); // for exact edges
     }
   }
 }

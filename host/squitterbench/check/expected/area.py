@@ -1,6 +1,7 @@
 """The movement area: where a vehicle must send, and where it must not."""
 
 from functools import reduce
+from math import cos, hypot, remainder, tau
 from operator import and_
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from squitterbench.check.expected.inputs import Hearings, Inputs
 from squitterbench.check.expected.quality import FOOT_M, NM_M
-from squitterbench.check.expected.series import Series, Times, Values
+from squitterbench.check.expected.series import Mask, Series, Times, Values
 from squitterbench.check.leeway import Leeway
 from squitterbench.files.errors import InputError
 from squitterbench.model.limits import COARSE_FIX_M, MAP_RESUME_US, MAP_SILENT_US, SECOND
@@ -18,6 +19,9 @@ from squitterbench.model.spans import ALWAYS, NEVER, Bounds, Spans
 _POSITION_STALE_US = 2 * SECOND
 _UNCERTAINTY_STALE_US = 60 * SECOND
 _EDGE_M = 1
+_PARKED_M = 15
+_SOONEST_SILENT_US = 2 * SECOND
+_EARTH_M = 6_371_000
 _UNCERTAINTY_SHARE = 1.03  # a unit may round it up
 
 
@@ -53,10 +57,16 @@ def _fence(inputs: Inputs, settings: Settings, tolerance_us: int) -> Fence:
         for times_us in (moments.times_us, fixes.times_us[latest])
         for slack_us in (-tolerance_us, tolerance_us)
     ]
-    widest_m = np.max(uncertainties_m, axis=0) * _UNCERTAINTY_SHARE + _EDGE_M
-    inside = moments.holding(beyond_m <= np.min(uncertainties_m, axis=0))
+    widest_m = np.max(uncertainties_m, axis=0) * _UNCERTAINTY_SHARE
+    is_inside = beyond_m <= np.min(uncertainties_m, axis=0)
+    inside = moments.holding(is_inside)
     rough = (inputs.coarse_fixes | inputs.ragged_fixes)[latest]
-    outside = moments.holding(beyond_m > widest_m + COARSE_FIX_M * rough)
+    past_edge_m = (
+        beyond_m - widest_m - (settings.area_tolerance_m or _EDGE_M) - COARSE_FIX_M * rough
+    )
+    places = np.radians(np.column_stack((inputs.latitudes_deg, inputs.longitudes_deg)))[latest]
+    parked = _may_be_parked(moments.times_us, places, is_inside, past_edge_m, tolerance_us)
+    outside = moments.holding(past_edge_m > _PARKED_M * parked)
     inside |= fixes.lacking(_POSITION_STALE_US + tolerance_us + 1).moved(-tolerance_us - 1, 0)
     outside -= fixes.lacking(_POSITION_STALE_US - tolerance_us)
     silence = Bounds(
@@ -64,6 +74,31 @@ def _fence(inputs: Inputs, settings: Settings, tolerance_us: int) -> Fence:
         outside.moved(MAP_SILENT_US + tolerance_us, -tolerance_us),
     )
     return Fence(inside, outside, silence)
+
+
+def _may_be_parked(
+    times_us: Times, places: Values, is_inside: Mask, past_edge_m: Values, tolerance_us: int
+) -> Mask:
+    """While a vehicle stays where it may have come out of standby, it may go on sending."""
+    parked = np.zeros(len(times_us), bool)
+    back_at: list[float] | None = None
+    left_us: int | None = 0
+    rows = zip(times_us.tolist(), places.tolist(), is_inside, past_edge_m, strict=True)
+    for at, (time_us, (north, east), surely_inside, past_m) in enumerate(rows):
+        if (
+            past_m <= 0
+            and left_us is not None
+            and time_us - left_us > _SOONEST_SILENT_US - tolerance_us
+        ):
+            back_at = [north, east]
+        elif back_at:
+            across = remainder(east - back_at[1], tau) * cos(north)
+            back_at = (
+                back_at if hypot(north - back_at[0], across) * _EARTH_M < 3 * _PARKED_M else None
+            )
+        left_us = None if surely_inside else time_us if left_us is None else left_us
+        parked[at] = back_at is not None
+    return parked
 
 
 def _moments(inputs: Inputs, tolerance_us: int) -> Series:

@@ -1,15 +1,19 @@
 """A stimulus, sorted into the history of each input. Only new data is kept."""
 
-from array import array
+from collections.abc import Iterator
 from copy import copy
+from functools import cache
+from itertools import islice
+from operator import itemgetter
 from string import ascii_uppercase, digits
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from squitterbench.check.expected.series import Mask, Series, Times, Values
+from squitterbench.check.expected.series import Mask, Series, Times, Values, compact
 from squitterbench.check.leeway import Leeway
 from squitterbench.decode import arinc
+from squitterbench.files.progress import reached
 from squitterbench.model.limits import MS, SECOND
 from squitterbench.model.rules import SUSTAINED_BY
 from squitterbench.model.spans import ALWAYS, FOREVER, Spans
@@ -22,6 +26,9 @@ _POSITION = ("latitude", "longitude", "latitude_fine", "longitude_fine")
 _STILL_A_PAIR_US = 2_600 * MS
 _STILL_AN_ID_US = 60 * SECOND
 _FLIGHT_ID = ("flight_id_1", "flight_id_2", "flight_id_3", "flight_id_4")
+_IN_ORDER = 0b00_01_10_11
+_PIECE = 50_000
+_BUS_NUMBERS = {bus: number for number, bus in enumerate(BUSES)}
 _LEGAL_CHARACTERS = list(f"{ascii_uppercase}{digits} \0".encode())
 _VELOCITY_PAIRS = (("north", "east"), ("movement", "track"))
 _ANY_OF = {
@@ -95,25 +102,39 @@ class Inputs:
         return self[name].holding(self[name].values.astype(np.int64) & bit != 0)
 
     def _read(self, stimulus: Stimulus) -> dict[str, Series]:
-        logs = {bus: array("q") for bus in BUSES}
-        for event in stimulus.events():
-            if isinstance(event, Word):
-                log = logs[event.bus]
-                log.append(event.time_us)
-                log.append(event.word)
-            elif isinstance(event, Standby):
-                self._requests.append(event)
-            else:
-                self.loads.append(event)
-        series = {}
-        for bus in BUSES:
-            times_us, words = np.frombuffer(logs.pop(bus), np.int64).reshape(-1, 2).T
-            numbers = np.array(arinc.LABEL_OF_BYTE, np.uint8)[words & 0xFF]
-            for (its_bus, number), label in arinc.LABELS.items():
-                if its_bus == bus:
-                    picked = numbers == number
-                    series[label.name] = _new_data(label, times_us[picked], words[picked])
-        return series
+        """A piece at a time, since a day has ten million words."""
+        pieces: dict[str, list[tuple[Times, Values]]] = {
+            each.name: [] for each in arinc.LABELS.values()
+        }
+        events: Iterator[Any] = stimulus.events()
+        while True:
+            piece = list(islice(events, _PIECE))
+            words = [event for event in piece if type(event) is Word]
+            for event in piece if len(words) < len(piece) else ():
+                if type(event) is not Word:
+                    (self.loads if isinstance(event, Load) else self._requests).append(event)
+            columns = [
+                np.fromiter(map(itemgetter(at), words), np.int64, len(words)) for at in (0, 2)
+            ]
+            buses = np.fromiter(
+                map(_BUS_NUMBERS.__getitem__, map(itemgetter(1), words)), int, len(words)
+            )
+            keys = buses << 8 | np.array(arinc.LABEL_OF_BYTE)[columns[1] & 0xFF]
+            before: Times | None = None
+            for (bus, number), label in arinc.LABELS.items():
+                picked = keys == _BUS_NUMBERS[bus] << 8 | number
+                times_us, values = _new_data(label, columns[0][picked], columns[1][picked])
+                before = (
+                    before if before is not None and np.array_equal(before, times_us) else times_us
+                )
+                pieces[label.name].append((before, compact(values)))
+            if len(piece) < _PIECE:
+                break
+            reached("reading the input", piece[-1].time_us / stimulus.duration_us)
+        return {
+            name: Series(*map(np.concatenate, zip(*pieces.pop(name), strict=True)))
+            for name in list(pieces)
+        }
 
     def _host_standby(self) -> Spans:
         ends_us = [*(request.time_us for request in self._requests[1:]), FOREVER]
@@ -157,21 +178,25 @@ class Inputs:
 
     def _flight_ids(self) -> tuple[Series, list[str]]:
         """Each unbroken round of the four words, in the order that the source keeps."""
-        words = sorted(
-            (time_us, part, arinc.characters(int(word)))
-            for part, name in enumerate(_FLIGHT_ID)
-            for time_us, word in zip(self[name].times_us.tolist(), self[name].values, strict=True)
-        )
-        rounds = [words[start : start + 4] for start in range(len(words) - 3)]
-        rounds = [four for four in rounds if len({part for _, part, _ in four}) == 4]
-        orders = [[part for _, part, _ in four] for four in rounds]
-        order = min(orders, key=lambda parts: parts != [0, 1, 2, 3], default=None)
-        rounds = [four for four, parts in zip(rounds, orders, strict=True) if parts == order]
-        texts = ["".join(word[2] for word in sorted(four, key=lambda w: w[1])) for four in rounds]
-        return Series(np.array([four[-1][0] for four in rounds], np.int64)), texts
+        parts = np.repeat(np.arange(4), [len(self[name]) for name in _FLIGHT_ID])
+        times_us = np.concatenate([self[name].times_us for name in _FLIGHT_ID])
+        words = np.concatenate([self[name].values for name in _FLIGHT_ID]).astype(np.uint32)
+        order = np.argsort(times_us, kind="stable")
+        parts, times_us, words = parts[order].astype(np.uint8), times_us[order], words[order]
+        count = max(len(parts) - 3, 0)
+        fours = [parts[at : at + count] for at in range(4)]
+        is_round = (1 << fours[0] | 1 << fours[1] | 1 << fours[2] | 1 << fours[3]) == 15
+        if not is_round.any():
+            return Series(times_us[:0]), []
+        orders = fours[0] << 6 | fours[1] << 4 | fours[2] << 2 | fours[3]
+        kept = _IN_ORDER if (orders == _IN_ORDER).any() else orders[is_round][0]
+        starts = np.flatnonzero(orders == kept)
+        columns = (words[starts + at].data for at in np.argsort(parts[starts[0] : starts[0] + 4]))
+        text = cache(lambda *four: "".join(map(arinc.characters, four)))
+        return Series(times_us[starts + 3]), list(map(text, *columns))
 
 
-def _new_data(label: arinc.Label, times_us: Times, words: Times) -> Series:
+def _new_data(label: arinc.Label, times_us: Times, words: Times) -> tuple[Times, Values]:
     parity = words
     for shift in (16, 8, 4, 2, 1):
         parity = parity ^ parity >> shift
@@ -180,7 +205,7 @@ def _new_data(label: arinc.Label, times_us: Times, words: Times) -> Series:
     distinct, index = np.unique(words[new], return_inverse=True)
     values = np.array([_value(label, word) for word in distinct.tolist()], np.float64)[index]
     possible = ~np.isnan(values)
-    return Series(times_us[new][possible], values[possible])
+    return times_us[new][possible], values[possible]
 
 
 def _value(label: arinc.Label, word: int) -> float | None:

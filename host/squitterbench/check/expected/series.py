@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,19 +18,36 @@ Mask = NDArray[np.bool_]
 _MISSED_PERIODS = 2.5
 
 
+_KNOWN: WeakValueDictionary[tuple[int, int], Times] = WeakValueDictionary()
+
+
+def _shared(times_us: Times) -> Times:
+    """The labels of one bus often come at the very same times."""
+    known = _KNOWN.setdefault((len(times_us), int(times_us.sum())), times_us)
+    return known if np.array_equal(known, times_us) else times_us
+
+
+def compact(values: Values) -> Values:
+    """A value that never changes takes no room."""
+    is_steady = len(values) > 1 and (values == values[0]).all()
+    return np.broadcast_to(values[0], len(values)) if is_steady else values
+
+
 class Series:
     """When new data came, and its value."""
 
     def __init__(self, times_us: Times, values: Values | None = None) -> None:
-        self.times_us = np.ascontiguousarray(times_us)
-        self.values = np.zeros(len(times_us)) if values is None else np.ascontiguousarray(values)
+        self.times_us = _shared(np.ascontiguousarray(times_us))
+        self.values = np.broadcast_to(0.0, len(times_us)) if values is None else compact(values)
         # Views hand out plain numbers, several times faster than arrays do.
         self._times_us, self._values = self.times_us.data, self.values.data
 
     @classmethod
     def merged(cls, parts: Iterable["Series"]) -> "Series":
         """The arrivals of them all, without values."""
-        return cls(np.unique(np.concatenate([part.times_us for part in parts])))
+        distinct = {id(part.times_us): part.times_us for part in parts}
+        times_us = np.sort(np.concatenate(list(distinct.values())), kind="stable")
+        return cls(times_us[np.diff(times_us, prepend=-FOREVER) != 0])
 
     def __len__(self) -> int:
         return len(self._times_us)
@@ -53,7 +71,15 @@ class Series:
         return range(bisect_right(self._times_us, last_us) - 1, oldest - 1, -1)
 
     def current_values(self, first_us: int, last_us: int) -> list[float]:
-        return [self._values[index] for index in self.current(first_us, last_us)]
+        """Each of those values once."""
+        times_us, values = self._times_us, self._values
+        index = bisect_right(times_us, last_us) - 1
+        held: list[float] = [values[index]] if index >= 0 else []
+        while index > 0 and times_us[index] > first_us:
+            index -= 1
+            if values[index] not in held:
+                held.append(values[index])
+        return held
 
     def timed_out(self, limit_us: int | None) -> Spans:
         """While it had come before, and its age was ``limit_us`` or more."""

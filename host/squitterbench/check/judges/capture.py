@@ -1,11 +1,12 @@
 """Is there enough of the capture to judge?"""
 
-from collections import Counter
+import numpy as np
 
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.judges.start_stop import acquisition
 from squitterbench.check.losses import BEYOND_CHANCE, Pool, most_in_a_row
 from squitterbench.check.observed.attribution import Messages
+from squitterbench.check.observed.log import Log
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
 from squitterbench.model.limits import LONGEST_LOSS_US, MESSAGES
@@ -34,25 +35,26 @@ def is_cut_off(frames: list[Sent], messages: Messages, expected: Expectation, en
     return False
 
 
-def judge_loss(sent: list[Sent], tallies: Tallies) -> list[str]:
+def judge_loss(end_us: int, tallies: Tallies) -> list[str]:
     """The frames that each message could put down to loss, all together. Returns a note."""
     whole = sum(tallies.pools.values(), Pool())
     if whole.chance(tallies.loss) < BEYOND_CHANCE:
-        tallies["capture.complete"].fail(sent[-1].time_us, tallies.beyond_loss(whole), None)
+        tallies["capture.complete"].fail(end_us, tallies.beyond_loss(whole), None)
     elif whole.missed:
         share = 100 * whole.missed / (whole.came + whole.missed)
         return [f"Frames taken to be lost, as the profile allows: {whole.missed} ({share:.1f} %)."]
     return []
 
 
-def lack_of_substance(sent: list[Sent], timed: bool, extent: Tally) -> str | None:
-    if not sent:
+def lack_of_substance(log: Log, timed: bool, extent: Tally) -> str | None:
+    if not len(log):
         return "the capture holds no frames"
     if extent.checked:  # against the length of the input
         return None
-    seen = Counter((frame.address, frame.message) for frame in sent if frame.message in MESSAGES)
-    if not seen:
+    judged = log.kinds < len(MESSAGES)
+    if not judged.any():
         return "the capture holds no sound squitter"
-    if timed and max(seen.values()) < _FEWEST_OF_ONE_MESSAGE:
+    streams = log.addresses[judged] << 4 | log.kinds[judged]
+    if timed and np.unique(streams, return_counts=True)[1].max() < _FEWEST_OF_ONE_MESSAGE:
         return f"too short: no message is seen {_FEWEST_OF_ONE_MESSAGE} times"
     return None

@@ -1,27 +1,37 @@
 """What every frame must get right: parity, spacing, address and header."""
 
-from itertools import pairwise
+from collections.abc import Callable
+
+import numpy as np
 
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.leeway import Leeway
+from squitterbench.check.observed.log import Log, Rows
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
 from squitterbench.decode import Decoded, crc24
 from squitterbench.model.limits import AIRBORNE_ONLY
 
+_A_HABIT, _MOSTLY = 20, 3
 _PREAMBLE_US = 8
 _ON_GROUND, _AIRBORNE, _EITHER, _ATTENTION = 4, 5, 6, 7
-_ANY_CAPABILITY = range(8)
 
 
-def judge_parity(sent: list[Sent], recording: bool, tally: Tally) -> None:
-    """In a recording a damaged frame is the radio path's doing, unless most are."""
-    excused = recording and 2 * sum(frame.bad_parity for frame in sent) < len(sent)
-    for frame in sent:
-        if not frame.bad_parity:
-            tally.ok()
-        elif not excused:
-            tally.judge(frame, _parity_fault(frame.data))
+def judge_parity(log: Log, recording: bool, tally: Tally) -> None:
+    """In a recording a damaged frame is the radio path's doing, unless a sender has few others."""
+    bad, rows = log.bad_parity, log.in_time_order()
+    if recording:
+        squitters = np.isin(log.formats, (17, 18))
+        addresses, counts = np.unique(log.addresses[bad & squitters], return_counts=True)
+        guilty = [
+            address
+            for address, count in zip(
+                addresses[counts >= _A_HABIT], counts[counts >= _A_HABIT], strict=True
+            )
+            if count > _MOSTLY * (~bad & (log.addresses == address)).sum()
+        ]
+        rows = rows[(~bad | np.isin(log.addresses, guilty))[rows]]
+    _judge_some(log, rows, bad[rows], lambda frame: _parity_fault(frame.data), tally)
 
 
 def _parity_fault(data: bytes) -> str:
@@ -32,21 +42,34 @@ def _parity_fault(data: bytes) -> str:
     return f"the parity is {data[-3:].hex().upper()}, and should be {crc24(data[:-3]):06X}"
 
 
-def judge_spacing(sent: list[Sent], tally: Tally) -> None:
-    for before, frame in pairwise(sent):
-        gap_us = frame.time_us - before.time_us
-        overlaps = gap_us < _PREAMBLE_US + 8 * len(before.data) - 1  # times are rounded
-        tally.judge(frame, f"begins {gap_us} µs after the one before" if overlaps else None)
+def judge_spacing(log: Log, tally: Tally) -> None:
+    rows = log.in_time_order()
+    gaps_us = np.diff(log.times_us[rows])
+    lengths_us = _PREAMBLE_US + 8 * log.lengths[rows[:-1]].astype(int)
+    overlaps = gaps_us < lengths_us - 1  # times are rounded
+    faults = (f"begins {gap_us} µs after the one before" for gap_us in gaps_us[overlaps])
+    _judge_some(log, rows[1:], overlaps, lambda _: next(faults), tally)
+
+
+def _judge_some(
+    log: Log, rows: Rows, are_wrong: np.ndarray, fault: Callable[[Sent], str], tally: Tally
+) -> None:
+    """Only the wrong ones become objects."""
+    wrong = iter(log.sent(rows[are_wrong]))
+    tally.judge_all(are_wrong, lambda _: (frame := next(wrong), fault(frame)))
 
 
 def judge_address(frames: list[Sent], own: int, tally: Tally) -> None:
-    for frame in frames:
-        fault = None
-        if frame.address in (0, 0xFFFFFF):
-            fault = f"the address {frame.address:06X} is not allowed"
-        elif frame.address != own:
-            fault = f"from {frame.address:06X}, not {own:06X}; a receiver's log needs --recording"
+    """The frames are of one address."""
+    address, fault = frames[0].address if frames else own, None
+    if address in (0, 0xFFFFFF):
+        fault = f"the address {address:06X} is not allowed"
+    elif address != own:
+        fault = f"from {address:06X}, not {own:06X}; a receiver's log needs --recording"
+    for frame in frames if fault else ():
         tally.judge(frame, fault)
+    if frames and not fault:
+        tally.ok(count=len(frames))
 
 
 def judge_headers(
@@ -58,10 +81,14 @@ def judge_headers(
         leeway.recording,
     )
     formats = (11, 17) if device == "transponder" else (18,)
+    if recording and not expected:  # any capability is right, so only the format can be wrong
+        wrong = [frame for frame in frames if frame.data[0] >> 3 not in formats]
+        header.ok(any(f.data[0] & 7 != _ATTENTION for f in frames), len(frames) - len(wrong))
+        frames = wrong
     last_capability, settled_us = None, 0
     for frame in frames:
         df, capability = frame.data[0] >> 3, frame.data[0] & 7
-        allowed = _capabilities(frame.time_us, device, expected, recording)
+        allowed = _capabilities(frame.time_us, device, expected)
         if _AIRBORNE in allowed and leeway.profile.wiring.on_ground == "pin":
             allowed.append(_EITHER)  # an open pin may be no pin at all
         if capability != last_capability:
@@ -96,11 +123,7 @@ def judge_headers(
                 switch.ok()
 
 
-def _capabilities(
-    time_us: int, device: str, expected: Expectation | None, recording: bool
-) -> list[int]:
-    if recording and not expected:
-        return list(_ANY_CAPABILITY)
+def _capabilities(time_us: int, device: str, expected: Expectation | None) -> list[int]:
     if device != "transponder":
         return [0]
     if not expected:

@@ -1,6 +1,7 @@
 """Timing, judged from frames alone: in a capture that has lost none."""
 
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.losses import BEYOND_CHANCE, chance_of
@@ -18,12 +19,27 @@ _FEW = 4
 _ODD_SHARE = 0.1
 
 
-def judge_whole(frames: list[Sent], gaps: Gaps, tolerance_us: int, tallies: Tallies) -> None:
+class _Gap(NamedTuple):
+    before: Sent
+    frame: Sent
+    length_us: int
+    window: Window | None
+
+
+def judge_whole(
+    frames: list[Sent], gaps: dict[str, Gaps], tolerance_us: int, tallies: Tallies
+) -> None:
     """With no input known, a long gap may be a stop or standby. Only a habit of them fails."""
     times_us = [frame.time_us for frame in frames]
     hushed = Spans((a + 1, b) for a, b in pairwise(times_us) if b - a > _STANDBY_GAP_US)
-    for message, its in gaps.items():
+    for message, found in gaps.items():
         windows = WINDOWS[message]
+        its = [
+            _Gap(before, frame, frame.time_us - before.time_us, windows[at] if at >= 0 else None)
+            for (before, frame), at in zip(
+                pairwise(found.frames), found.windows.tolist(), strict=True
+            )
+        ]
         shortest_us = min(window.shortest_us for window in windows) - tolerance_us
         odd = [gap for gap in its if not gap.window]
         lost = [gap for gap in odd if gap.length_us >= 2 * shortest_us]
@@ -34,7 +50,7 @@ def judge_whole(frames: list[Sent], gaps: Gaps, tolerance_us: int, tallies: Tall
         habit = unexplained >= max(2 * _FEW, share * len(its))
         habit |= len(odd) >= max(2 * _FEW, len(its) / 2)
         habit |= len(odd) == len(its) >= _FEW
-        for before, frame, length_us, _, window in its:
+        for before, frame, length_us, window in its:
             if window:
                 may_be_a_reply = message == "acquisition" and (before.guessed or frame.guessed)
                 record(message, window, length_us, tallies).ok(exercises=not may_be_a_reply)

@@ -1,27 +1,25 @@
 """The width and place of each pulse, where a capture has edges."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
+from squitterbench.check.observed.log import Log
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
-from squitterbench.model.capture import Frame
 from squitterbench.model.limits import PULSE_ERROR_NS
 
 _CHIP_NS = 500
 _PREAMBLE = np.array([1, 0, 1, 0, 0, 0, 0, 1, 0, 1, 0, 0, 0, 0, 0, 0], np.int8)
 
 
-def judge_pulses(frames: Sequence[Frame], sent: list[Sent], tallies: Tallies) -> int:
+def judge_pulses(log: Log, tallies: Tallies) -> int:
     """Returns the coarsest resolution met.
 
     Sampling moves an edge by up to one step, so a pulse fails only beyond the limit and a step.
     Steps coarser than the limit itself can show a gross fault, but never a pass.
     """
     coarsest_ns = 0
-    for entry in sent:
-        frame = frames[entry.number - 1]
+    for entry in log.sent(log.in_time_order(np.array(list(log.with_edges), np.intp))):
+        frame = log[entry.number - 1]
         if len(frame.edges_ns) < 2:
             continue
         coarsest_ns = max(coarsest_ns, frame.resolution_ns)

@@ -3,13 +3,13 @@
 Each test raises a false alarm less than once in ten million.
 """
 
-from bisect import bisect_left
-from itertools import pairwise
 from math import log, sqrt
 
 import numpy as np
 
+from squitterbench.check.expected.series import Times
 from squitterbench.check.observed.attribution import Messages
+from squitterbench.check.observed.gaps import times_of
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally, seconds
 from squitterbench.model.limits import COARSEST_STEP_US, MS, SECOND, WINDOWS, Window
@@ -26,31 +26,40 @@ def judge_randomness(
 ) -> None:
     """While the rate cap is near (``crowded``), a unit may lean to long intervals."""
     drawn = {message: _drawn(frames, crowded) for message, frames in messages.items()}
-    for message, intervals in drawn.items():
+    for message, (places, intervals_us) in drawn.items():
         # In a recording a slow window also holds the sums of two usual intervals.
         for window in WINDOWS[message][: 1 if lossy else None]:
-            inside = [pair for pair in intervals if window.holds(pair[1], tolerance_us)]
-            if inside:
-                _judge_window(inside, window, tolerance_us, lossy, tallies[f"{message}.random"])
-    if not lossy:
-        for one, other in _SHARING:
-            _judge_independence(drawn[one], drawn[other], tallies["schedule.independent"])
+            inside = (
+                np.abs(2 * intervals_us - sum(window))
+                <= window.longest_us - window.shortest_us + 2 * tolerance_us
+            )
+            if inside.any():
+                first, tally = messages[message][places[inside][0]], tallies[f"{message}.random"]
+                _judge_window(first, intervals_us[inside], window, tolerance_us, lossy, tally)
+    for pair in () if lossy else _SHARING:
+        ends_us = [times_of(messages[message])[drawn[message][0]] for message in pair]
+        if all(map(len, ends_us)):
+            first = messages[pair[0]][drawn[pair[0]][0][0]]
+            both_us = [drawn[message][1] for message in pair]
+            _judge_independence(first, pair[1], ends_us, both_us, tallies["schedule.independent"])
 
 
-def _drawn(frames: list[Sent], crowded: Spans) -> list[tuple[Sent, int]]:
-    return [
-        (frame, frame.time_us - before.time_us)
-        for before, frame in pairwise(frames)
-        if frame.follows
-        and not (frame.guessed or before.guessed or crowded.touches(before.time_us, frame.time_us))
-    ]
+def _drawn(frames: list[Sent], crowded: Spans) -> tuple[Times, Times]:
+    """The place of each frame that ends an interval which was freely drawn, and that interval."""
+    times_us = times_of(frames)
+    sure = np.array([not frame.guessed for frame in frames], bool)
+    free = np.array([frame.follows for frame in frames], bool)[1:] & sure[1:] & sure[:-1]
+    for start_us, end_us in crowded:
+        free[
+            max(np.searchsorted(times_us, start_us) - 1, 0) : np.searchsorted(times_us, end_us)
+        ] = False
+    return np.flatnonzero(free) + 1, np.diff(times_us)[free]
 
 
 def _judge_window(
-    intervals: list[tuple[Sent, int]], window: Window, tolerance_us: int, lossy: bool, tally: Tally
+    first: Sent, series_us: Times, window: Window, tolerance_us: int, lossy: bool, tally: Tally
 ) -> None:
-    count, width_us = len(intervals), window.longest_us - window.shortest_us
-    series_us = np.array([interval_us for _, interval_us in intervals])
+    count, width_us = len(series_us), window.longest_us - window.shortest_us
     ordered_us = np.sort(series_us)
     if not _is_too_narrow(0, count, width_us):
         return
@@ -69,7 +78,7 @@ def _judge_window(
         fault = "each interval follows from the one before"
     tally.measure(ordered_us[0] / SECOND)
     tally.measure(ordered_us[-1] / SECOND)
-    tally.judge(intervals[0][0], fault)
+    tally.judge(first, fault)
 
 
 def _is_too_narrow(spread_us: int, count: int, width_us: int) -> bool:
@@ -94,23 +103,17 @@ def _is_predictable(series_us: np.ndarray) -> bool:
 
 
 def _judge_independence(
-    one: list[tuple[Sent, int]], other: list[tuple[Sent, int]], tally: Tally
+    first: Sent, other: str, ends_us: list[Times], intervals_us: list[Times], tally: Tally
 ) -> None:
     """Two messages on one timer repeat each other's intervals."""
-    times_us = [frame.time_us for frame, _ in other]
-    compared = []
-    for frame, interval_us in one:
-        index = bisect_left(times_us, frame.time_us)
-        near = [
-            their_us
-            for theirs, their_us in other[max(index - 1, 0) : index + 1]
-            if abs(theirs.time_us - frame.time_us) < interval_us
-        ]
-        if near:
-            compared.append(any(abs(their_us - interval_us) <= _IN_STEP_US for their_us in near))
-    if len(compared) >= _ENOUGH_TO_COMPARE:
-        percent = 100 * sum(compared) / len(compared)
+    after = np.searchsorted(ends_us[1], ends_us[0])
+    is_near, in_step = np.zeros((2, len(after)), bool)
+    for theirs in (np.maximum(after - 1, 0), np.minimum(after, len(ends_us[1]) - 1)):
+        near = np.abs(ends_us[1][theirs] - ends_us[0]) < intervals_us[0]
+        is_near |= near
+        in_step |= near & (np.abs(intervals_us[1][theirs] - intervals_us[0]) <= _IN_STEP_US)
+    if is_near.sum() >= _ENOUGH_TO_COMPARE:
+        percent = 100 * int(in_step.sum()) / int(is_near.sum())
         tally.measure(percent, 50 - percent)
-        name = other[0][0].message.replace("_", " ")
-        fault = f"{percent:.0f} % of its intervals equal those of {name}"
-        tally.judge(one[0][0], fault if percent > 50 else None)
+        fault = f"{percent:.0f} % of its intervals equal those of {other.replace('_', ' ')}"
+        tally.judge(first, fault if percent > 50 else None)

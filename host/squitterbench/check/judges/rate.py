@@ -4,76 +4,95 @@ from itertools import pairwise
 
 import numpy as np
 
+from squitterbench.check.expected.series import Times
+from squitterbench.check.observed.gaps import times_of
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
 from squitterbench.model import limits
 from squitterbench.model.limits import AVERAGING_US, SECOND
-from squitterbench.model.spans import Spans
+from squitterbench.model.spans import FOREVER, Spans
 
 _NEAR_THE_CAP = 5.8  # a second; all the airborne messages at their usual rates come to 5.6
+_TCAS_ADVISORY = bytes([28 << 3 | 2])
 _LEANING = 5.0
 _RUSH_US = 20 * SECOND
 
 
-def counts_within(frames: list[Sent], span_us: int) -> list[int]:
+def _counts_within(times_us: Times, span_us: int) -> Times:
     """For each frame, how many came in the ``span_us`` that it ends."""
-    times_us = np.array([frame.time_us for frame in frames], np.int64)
-    first = np.searchsorted(times_us, times_us - span_us, "right")
-    counts: list[int] = (np.arange(1, len(frames) + 1) - first).tolist()
-    return counts
+    return np.arange(1, len(times_us) + 1) - np.searchsorted(times_us, times_us - span_us, "right")
 
 
 def judge_caps(extended: list[Sent], emergency: Spans, tolerance_us: int, tallies: Tallies) -> None:
-    average = tallies["rate.average"]
-    for frame, count in zip(
-        extended, counts_within(extended, AVERAGING_US - tolerance_us), strict=True
-    ):
-        in_emergency = emergency.touches(frame.time_us - AVERAGING_US, frame.time_us)
-        most = limits.MOST_PER_MINUTE_IN_EMERGENCY if in_emergency else limits.MOST_PER_MINUTE
-        if count > most or frame.time_us - extended[0].time_us >= AVERAGING_US:
-            average.measure(count / 60, (most - count) / 60)
-            average.judge(frame, f"number {count} in 60 s" if count > most else None)
+    times_us = times_of(extended)
+    counts = _counts_within(times_us, AVERAGING_US - tolerance_us)
+    most = np.full(len(counts), limits.MOST_PER_MINUTE)
+    for span in emergency.moved(0, AVERAGING_US):
+        most[slice(*np.searchsorted(times_us, span))] = limits.MOST_PER_MINUTE_IN_EMERGENCY
+    judged = np.flatnonzero((counts > most) | (times_us - times_us[:1] >= AVERAGING_US))
+    _judge_counts(extended, judged, counts[judged], most[judged], 60, tallies["rate.average"])
     judge_per_second(extended, limits.MOST_PER_SECOND, tolerance_us, tallies["rate.peak"])
 
 
+def _judge_counts(
+    frames: list[Sent], places: Times, counts: Times, most: Times | int, span_s: int, tally: Tally
+) -> None:
+    if len(counts):
+        tally.measure(int(counts.min()) / span_s)
+        tally.measure(int(counts.max()) / span_s, int((most - counts).min()) / span_s)
+        within = "one second" if span_s == 1 else f"{span_s} s"
+        tally.judge_all(
+            counts > most,
+            lambda at: (frames[places[at]], f"number {counts[at]} in {within}"),
+            bool(counts.max() > 1),
+        )
+
+
+def judge_rough_average(frames: list[Sent], step_us: int, tally: Tally) -> None:
+    """Even a coarse clock shows a minute. Equal frames of one step count once."""
+    extended = list({(f.time_us, f.data): f for f in frames if len(f.data) == 14}.values())
+    counts = _counts_within(times_of(extended), AVERAGING_US - step_us)
+    over = np.flatnonzero(counts > (most := limits.MOST_PER_MINUTE_IN_EMERGENCY))
+    _judge_counts(extended, over, counts[over], most, 60, tally)
+
+
 def judge_per_second(frames: list[Sent], most: int, tolerance_us: int, tally: Tally) -> None:
-    for frame, count in zip(frames, counts_within(frames, SECOND - tolerance_us), strict=True):
-        tally.measure(count, most - count)
-        if count > most:
-            tally.judge(frame, f"number {count} in one second")
-        else:
-            tally.ok(exercises=count > 1)
+    counts = _counts_within(times_of(frames), SECOND - tolerance_us)
+    _judge_counts(frames, np.arange(len(frames)), counts, most, 1, tally)
 
 
 def crowded(extended: list[Sent], loss: float) -> Spans:
     """While the last minute came near the cap, or a shorter rush was heading for it."""
     if not extended:
         return Spans()
-    start_us, per_second = extended[0].time_us, _NEAR_THE_CAP * (1 - loss)
-    near = Spans(
-        (frame.time_us - SECOND, frame.time_us + SECOND)
-        for frame, count in zip(extended, counts_within(extended, AVERAGING_US), strict=True)
-        if count > per_second * min(frame.time_us - start_us + SECOND, AVERAGING_US) / SECOND
-    )
+    times_us, per_second = times_of(extended), _NEAR_THE_CAP * (1 - loss)
+    so_far_s = np.minimum(times_us - times_us[0] + SECOND, AVERAGING_US) / SECOND
+    near = _around(times_us[_counts_within(times_us, AVERAGING_US) > per_second * so_far_s], SECOND)
     # Leaning to long intervals, a unit with a hurried message stays well below the cap.
     hurried = Spans(
         (before.time_us, frame.time_us + 1)
         for message in ("operational_status", "aircraft_status")
-        for before, frame in pairwise(frame for frame in extended if frame.message == message)
+        for before, frame in pairwise([frame for frame in extended if frame.message == message])
         if frame.time_us - before.time_us < SECOND
     )
-    busy = Spans(
-        (frame.time_us - _RUSH_US, frame.time_us + SECOND)
-        for frame, count in zip(extended, counts_within(extended, _RUSH_US), strict=True)
-        if count > _LEANING * (1 - loss) * _RUSH_US / SECOND
-    )
+    lately = _counts_within(times_us, _RUSH_US)
+    busy = _around(times_us[lately > _LEANING * (1 - loss) * _RUSH_US / SECOND], _RUSH_US)
     return (
         near
         | (hurried & busy)
-        | Spans(
-            (frame.time_us - _RUSH_US, frame.time_us + SECOND)
-            for frame, count in zip(extended, counts_within(extended, _RUSH_US), strict=True)
-            if count > per_second * _RUSH_US / SECOND
+        | _around(times_us[lately > per_second * _RUSH_US / SECOND], _RUSH_US)
+    )
+
+
+def _around(times_us: Times, before_us: int) -> Spans:
+    """From so long before each, until a second after."""
+    firsts = np.diff(times_us, prepend=-FOREVER) > before_us + SECOND
+    lasts = np.diff(times_us, append=FOREVER) > before_us + SECOND
+    return Spans(
+        zip(
+            (times_us[firsts] - before_us).tolist(),
+            (times_us[lasts] + SECOND).tolist(),
+            strict=True,
         )
     )
 
@@ -84,6 +103,7 @@ def emergency_shown(frames: list[Sent]) -> Spans:
         frame.time_us
         for frame in frames
         if (frame.message == "aircraft_status" and frame.bits(9, 3))
+        or frame.data[4:5] == _TCAS_ADVISORY
         or (frame.message == "airborne_position" and frame.bits(6, 2) == 1)
     )
     return Spans((time_us - SECOND, time_us + SECOND) for time_us in declared)

@@ -1,12 +1,13 @@
 """Which message each captured frame belongs to, as far as its bits can tell."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 
+import numpy as np
+from numpy.typing import NDArray
+
+from squitterbench.check.observed.log import CODE, Log, Rows
 from squitterbench.check.timeline import Sent
-from squitterbench.decode import Decoded, crc24
-from squitterbench.model.capture import Frame
 from squitterbench.model.limits import MESSAGES, RECEIVER_JITTER_US
 from squitterbench.model.spans import FOREVER
 
@@ -17,82 +18,72 @@ _INTERROGATOR_CODES = 128
 _A_HABIT = 3
 
 
-def sort_frames(frames: Sequence[Frame], recording: bool, timed: bool) -> list[Sent]:
-    """In time order. TYPE 0 counts as airborne position until timing says otherwise."""
-    sent = [Sent(n, frame.time_us, frame.data, "") for n, frame in enumerate(frames, start=1)]
-    sent.sort(key=lambda frame: frame.time_us)
-    for frame in sent:
-        frame.bad_parity = not frame.data or crc24(frame.data) != 0
-        _attribute(frame, trusted=not frame.bad_parity)
-    _excuse_replies(sent, recording)
+def sort_frames(log: Log, recording: bool) -> None:
+    """Says what each row is, as far as its own bits and the log's other addresses can."""
+    sound = (log.lengths > 0) & (log.overlays == 0)
+    log.attribute(sound)
+    known = np.unique(log.addresses[log.kinds < len(MESSAGES)])
+    # A transponder also answers radars, and mixes their code or its address into the parity.
+    odd = np.flatnonzero((log.kinds == CODE["damaged"]) & (log.lengths > 0))
+    formats, lengths, overlays = (
+        np.minimum(log.formats[odd], 24),
+        log.lengths[odd],
+        log.overlays[odd],
+    )
+    to_all_call = (formats == 11) & (lengths == 7) & (overlays < _INTERROGATOR_CODES)
+    to_roll_call = (
+        np.array([_REPLY_BYTES.get(df, 0) for df in range(25)], np.uint8)[formats] == lengths
+    )
+    replies = odd[to_all_call & np.isin(log.addresses[odd], known)]
+    others = odd[
+        to_all_call | to_roll_call if recording else to_roll_call & np.isin(overlays, known)
+    ]
+    bad = log.kinds == CODE["damaged"]
+    bad[replies] = bad[others] = False
     if not recording:
-        _trust_habitual_parity(sent)
-    elif timed:
-        _mark_repeats(sent)
-    return sent
+        # A unit that works its parity out wrongly fails for that, and is judged on the rest too.
+        addresses, counts = np.unique(log.addresses[bad], return_counts=True)
+        log.attribute(sound | (bad & np.isin(log.addresses, addresses[counts >= _A_HABIT])))
+    log.kinds[others], log.kinds[replies] = CODE["other"], CODE["reply"]
+    log.mark_bad_parity(bad)
 
 
-def has_repeats(sent: Sequence[Sent]) -> bool:
+def rows_by_sender(log: Log, usable: NDArray[np.bool_] | bool = True) -> dict[int, Rows]:
+    """The sound squitters of each address in time order, the busiest first."""
+    is_squitter = (log.kinds == CODE["other"]) & np.isin(log.formats, (17, 18))
+    rows = np.flatnonzero(((log.kinds <= CODE["reply"]) | is_squitter) & usable)
+    rows = rows[np.argsort(log.addresses[rows], kind="stable")]
+    groups = np.split(rows, np.flatnonzero(np.diff(log.addresses[rows])) + 1) if len(rows) else []
+    for group in groups:
+        group[:] = log.in_time_order(group)
+    groups.sort(key=lambda group: (-len(group), log.times_us[group[0]]))
+    return {int(log.addresses[group[0]]): group for group in groups}
+
+
+def has_repeats(log: Log) -> bool:
     """Whether a frame comes twice in an instant, as it does from two receivers."""
-    return any(
-        one.me and one.data == other.data and 0 < other.time_us - one.time_us <= RECEIVER_JITTER_US
-        for one, other in pairwise(sent)
-    )
+    rows = log.in_time_order()
+    gaps_us, data = np.diff(log.times_us[rows]), log.data[rows]
+    is_same = (data[1:] == data[:-1]).all(axis=1) & data[1:, 4:11].any(axis=1)
+    return bool((is_same & (gaps_us > 0) & (gaps_us <= RECEIVER_JITTER_US)).any())
 
 
-def _attribute(frame: Sent, trusted: bool) -> None:
-    message = Decoded(frame.data).message if trusted else "not_squitter"
-    frame.cleared = message == "no_position"
-    frame.message = {"no_position": "airborne_position", "not_squitter": "damaged"}.get(
-        message, message
-    )
-
-
-def _mark_repeats(sent: list[Sent]) -> None:
+def mark_repeats(sent: list[Sent]) -> None:
+    """Two cleared messages can rightly be the same, though not at the very same time."""
     heard_us: dict[bytes, int] = {}
     for frame in sent:
-        if frame.message in MESSAGES and frame.me:
-            if frame.time_us - heard_us.get(frame.data, -FOREVER) <= RECEIVER_JITTER_US:
-                frame.message = "repeat"
-            heard_us[frame.data] = frame.time_us
+        apart_us = frame.time_us - heard_us.get(frame.data, -FOREVER)
+        heard_us[frame.data] = frame.time_us
+        if apart_us <= (RECEIVER_JITTER_US if frame.me and frame.message in MESSAGES else 0):
+            frame.message = "repeat"
 
 
-def _excuse_replies(sent: list[Sent], recording: bool) -> None:
-    """A transponder also answers radars, and mixes their code or its address into the parity."""
-    known = {frame.address for frame in sent if frame.message in MESSAGES}
-    for frame in sent:
-        if frame.message == "damaged" and frame.data:
-            df = min(frame.data[0] >> 3, 24)
-            overlay = crc24(frame.data[:-3]) ^ int.from_bytes(frame.data[-3:])
-            to_all_call = df == 11 and len(frame.data) == 7 and overlay < _INTERROGATOR_CODES
-            to_roll_call = _REPLY_BYTES.get(df) == len(frame.data)
-            if to_all_call and frame.address in known:
-                frame.message = "reply"
-            elif (to_roll_call and overlay in known) or (
-                recording and (to_all_call or to_roll_call)
-            ):
-                frame.message = "other"
-        if frame.message in ("reply", "other", "damaged"):
-            frame.bad_parity = frame.message == "damaged"
-
-
-def _trust_habitual_parity(sent: list[Sent]) -> None:
-    """A unit that works its parity out wrongly fails for that, and is judged on the rest too."""
-    damaged = [frame for frame in sent if frame.bad_parity and frame.data]
-    counts = Counter(frame.address for frame in damaged)
-    for frame in damaged:
-        _attribute(frame, trusted=counts[frame.address] >= _A_HABIT)
-
-
-def by_sender(sent: Iterable[Sent]) -> dict[int, list[Sent]]:
-    """The sound squitters of each address, the busiest first."""
-    senders = defaultdict(list)
-    for frame in sent:
-        squitter = frame.message == "other" and frame.data[0] >> 3 in (17, 18)
-        if squitter or frame.message in MESSAGES or frame.message == "reply":
-            senders[frame.address].append(frame)
-    counts = Counter({address: len(frames) for address, frames in senders.items()})
-    return {address: senders[address] for address, _ in counts.most_common()}
+def version_of(frames: Sequence[Sent]) -> int | None:
+    """As most of its operational status says. Failing that, this target state is version 2's."""
+    versions = Counter(f.bits(41, 3) for f in frames if f.message == "operational_status")
+    if versions:
+        return versions.most_common(1)[0][0]
+    return 2 if sum(frame.message == "target_state" for frame in frames) >= _A_HABIT else None
 
 
 def by_message(frames: Iterable[Sent]) -> Messages:

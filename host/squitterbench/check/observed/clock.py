@@ -14,8 +14,9 @@ import numpy as np
 from squitterbench.check.expected.inputs import Inputs
 from squitterbench.check.expected.series import Values
 from squitterbench.check.leeway import Leeway
-from squitterbench.check.observed.attribution import by_sender, sort_frames
+from squitterbench.check.observed.attribution import rows_by_sender, sort_frames
 from squitterbench.check.observed.clues import Clue, position_clues, value_clues
+from squitterbench.check.observed.log import Log
 from squitterbench.files.errors import InputError
 from squitterbench.model.capture import UNTIMED, Frame
 from squitterbench.model.limits import SECOND
@@ -51,7 +52,9 @@ class Alignment(NamedTuple):
 def align(frames: Sequence[Frame], stimulus: Stimulus, leeway: Leeway) -> Alignment:
     if any(frame.source == UNTIMED for frame in frames):
         raise InputError("the capture has no timestamps, so it cannot be held against an input")
-    senders = by_sender(sort_frames(frames, leeway.recording, True))
+    log = Log(frames)
+    sort_frames(log, leeway.recording)
+    senders = {address: log.sent(rows) for address, rows in rows_by_sender(log).items()}
     own = senders.get(stimulus.settings.address) or next(iter(senders.values()), None)
     if not own:
         raise InputError(_CANNOT.format("it holds no sound squitter"))

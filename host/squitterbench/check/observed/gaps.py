@@ -1,42 +1,61 @@
 """The time from each frame of a message to its next, and the window that holds it."""
 
-from itertools import pairwise
+from collections.abc import Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
+import numpy as np
+
+from squitterbench.check.expected.series import Mask, Times
 from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.timeline import Sent
 from squitterbench.model.limits import AIRBORNE_ONLY, SECOND, WINDOWS, Window
-from squitterbench.model.spans import Spans
+from squitterbench.model.spans import FOREVER
 
 _ALOFT_US = 3 * SECOND  # so near an airborne message, the low surface rate cannot apply
 
 
-class Gap(NamedTuple):
-    """From one frame of a message to its next."""
+class Gaps(NamedTuple):
+    """Of one message. Each array has an entry for each frame but the first."""
 
-    before: Sent
-    frame: Sent
-    length_us: int
-    possible: tuple[Window, ...]
-    window: Window | None  # the one that holds it
-
-
-Gaps = dict[str, list[Gap]]  # by message
+    frames: list[Sent]
+    lengths_us: Times
+    aloft: Mask  # so that no slower window is possible
+    windows: Times  # the index of the one that holds it, or -1
 
 
-def find_gaps(messages: Messages, tolerance_us: int) -> Gaps:
+def times_of(frames: Sequence[Sent]) -> Times:
+    return np.fromiter(map(attrgetter("time_us"), frames), np.int64, len(frames))
+
+
+def is_possible(message: str, window: Window, aloft: Mask) -> Mask:
+    return ~aloft | (window <= WINDOWS[message][0] or message == "surface_position")
+
+
+def find_gaps(messages: Messages, tolerance_us: int) -> dict[str, Gaps]:
     """Also marks each frame that follows the one before by one interval."""
-    live = (f for message in AIRBORNE_ONLY for f in messages[message] if not f.cleared)
-    aloft = Spans((f.time_us - _ALOFT_US, f.time_us + _ALOFT_US) for f in live)
-    gaps: Gaps = {message: [] for message in messages}
+    live = [frame for message in AIRBORNE_ONLY for frame in messages[message] if not frame.cleared]
+    live_us = np.sort(times_of(live))
+    # Each stretch of flight, from the start of the first's reach to the end of the last's.
+    starts_us = np.append(
+        -FOREVER, live_us[np.diff(live_us, prepend=-FOREVER) > 2 * _ALOFT_US] - _ALOFT_US
+    )
+    ends_us = np.append(
+        -FOREVER, live_us[np.diff(live_us, append=FOREVER) > 2 * _ALOFT_US] + _ALOFT_US
+    )
+    gaps = {}
     for message, sent in messages.items():
-        every = WINDOWS[message]
-        in_the_air = tuple(w for w in every if w <= every[0] or message == "surface_position")
-        for before, frame in pairwise(sent):
-            length_us = frame.time_us - before.time_us
-            flying = aloft.covers(before.time_us - _ALOFT_US, frame.time_us)
-            possible = in_the_air if flying else every
-            window = next((w for w in possible if w.holds(length_us, tolerance_us)), None)
-            frame.follows = window is not None
-            gaps[message].append(Gap(before, frame, length_us, possible, window))
+        times_us = times_of(sent)
+        lengths_us = np.diff(times_us)
+        stretches = np.searchsorted(starts_us, times_us[:-1] - _ALOFT_US, "right") - 1
+        aloft = times_us[1:] < ends_us[stretches]
+        windows = np.full(len(lengths_us), -1)
+        for number, window in reversed(list(enumerate(WINDOWS[message]))):
+            holds = (lengths_us >= window.shortest_us - tolerance_us) & (
+                lengths_us <= window.longest_us + tolerance_us
+            )
+            windows[holds & is_possible(message, window, aloft)] = number
+        for frame, follows in zip(sent[1:], (windows >= 0).tolist(), strict=True):
+            frame.follows = follows
+        gaps[message] = Gaps(sent, lengths_us, aloft, windows)
     return gaps

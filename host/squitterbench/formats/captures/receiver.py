@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
-from squitterbench.files.errors import InputError
 from squitterbench.files.notices import notice
+from squitterbench.files.progress import reached
 from squitterbench.files.textfile import open_bytes, read_lines
-from squitterbench.formats.cells import BadCell, plain, shown
-from squitterbench.formats.times import Timeline, past_midnight_us
+from squitterbench.formats.captures.dirt import Dirt, Placed
+from squitterbench.formats.cells import BadCell, Numbers, plain, shown
+from squitterbench.formats.times import TimeColumn, past_midnight_us
 from squitterbench.model.capture import UNTIMED, Frame
 from squitterbench.model.stimulus import LONGEST_RUN_S
 
@@ -22,9 +24,14 @@ _MULTILATERATED = int.from_bytes(b"\xff\x00MLAT")  # in place of the time of a c
 
 _AVR = re.compile(
     r"(?:[*:]|[@%]([0-9A-F]{12})|<([0-9A-F]{12})[0-9A-F]{2})"
-    r"([0-9A-F]{28}|[0-9A-F]{14}|[0-9A-F]{4})"
+    r"([0-9A-F]{28}|[0-9A-F]{14}|[0-9A-F]{4})(?![0-9A-Z])"
 )
-_AVR_START = re.compile(r"[*@%<:](0X)?[0-9A-F]{4}")
+# With no mark before it, a frame is known by its length, which must fit its format.
+_BARE = re.compile(r"(?<![0-9A-Z.])()()([89A-F][0-9A-F]{27}|[0-5][0-9A-F]{13})(?![0-9A-Z.])")
+_OWN_TIME = re.compile(
+    r"(?<![\d.])(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:[.,]\d+)?"
+    r"|\d\d:\d\d:\d\d\.\d+|1\d{9}(?:\.\d+|\d{3}))(?![\d.])"
+)
 
 _ESCAPE = b"\x1a"
 _BEAST = re.compile(rb"\x1a([^\x1a])((?:[^\x1a]|\x1a\x1a){0,64})")
@@ -37,6 +44,9 @@ _BEAST_BYTES = {b"1": 2, b"2": 7, b"3": 14}  # Mode A/C, short and long
 _BEAST_HEAD_BYTES = 7  # the counter and the signal level
 _BEAST_STATUS, _GPS_CLOCK_BIT = b"4", 0x10
 _LONGEST_RECORD = 132
+_SNIFFED_BYTES = 1024
+_SOON_TICKS = 60_000_000 * _TICKS_PER_US
+_IF_BACKWARDS = "was the receiver restarted? Split the file here, or add --recording"
 _SIGNAL_LEVEL = b"\x80"
 
 
@@ -62,26 +72,34 @@ def _ticks(frame: Frame) -> int:
 
 
 def is_avr(lines: list[str]) -> bool:
-    return any(_AVR_START.match(_avr_text(line)) for line in lines)
+    """Whether these are lines of frames, perhaps among a receiver's own text."""
+    texts = [text for text in map(_avr_text, lines) if text and not text.startswith(("# ", "//"))]
+    marked = sum(
+        bool((found := _AVR.search(text)) and (len(found[3]) > 4 or not found.start()))
+        for text in texts
+    )
+    return bool(marked) or 0 < len(texts) <= 4 * sum(bool(_BARE.search(text)) for text in texts)
 
 
 def is_beast(path: Path) -> bool:
     with open_bytes(path) as file:
-        start = file.read(256)
+        start = file.read(_SNIFFED_BYTES)
     return bool(re.match(rb"\x1a[1-5\xe3]", start) or _BEAST_FRAME.search(start))
 
 
-def read_avr(path: Path) -> Iterator[Frame]:
-    return _frames(_avr_records(path), path, "avr", gps_clock=False)
+def read_avr(path: Path, dirt: Dirt) -> Iterator[Frame]:
+    return dirt.frames(_timed(_avr_records(path, dirt), "avr", gps_clock=False), _IF_BACKWARDS)
 
 
-def read_beast(path: Path) -> Iterator[Frame]:
+def read_beast(path: Path, dirt: Dirt) -> Iterator[Frame]:
     # A Radarcape says once a second whether its counter is the GPS time of day.
     gps_clock = any(
         kind == _BEAST_STATUS and len(body) > 7 and body[_BEAST_HEAD_BYTES] & _GPS_CLOCK_BIT
         for _, kind, body in islice(_beast_messages(path), 5_000)
     )
-    return _frames(_beast_records(path), path, "beast", gps_clock=gps_clock)
+    return dirt.frames(
+        _timed(_beast_records(path, dirt), "beast", gps_clock=gps_clock), _IF_BACKWARDS
+    )
 
 
 def records_in(data: bytes) -> tuple[list[Record], bytes]:
@@ -99,79 +117,93 @@ def records_in(data: bytes) -> tuple[list[Record], bytes]:
     return [each for each in records if each.ticks != _MULTILATERATED], data[end:]
 
 
-def _frames(
-    records: Iterable[Record], path: Path, source: str, *, gps_clock: bool
-) -> Iterator[Frame]:
+def _timed(records: Iterable[Record], source: str, *, gps_clock: bool) -> Iterator[Placed]:
     mode_s = (r for r in records if len(r.data) >= 7 and r.ticks != _MULTILATERATED)
-    first = list(islice(mode_s, 2))  # a counter may start at 0
-    timed = any(record.ticks for record in first)
-    timeline = Timeline("was the receiver restarted? Split the file here")
+    first = list(islice(mode_s, 2))
+    starts_at_0 = len(first) == 2 and 0 == first[0].ticks < first[1].ticks < _SOON_TICKS
+    first_ticks = time_us = 0
     for count, (place, ticks, data) in enumerate(chain(first, mode_s)):
-        if bool(ticks) != timed and count:
-            raise InputError("some frames have a timestamp and others have none", path, place)
+        if not ticks and (count or not starts_at_0):
+            yield place, Frame(0, data, UNTIMED)
+            continue
         if gps_clock:
             time_of_day_us = (ticks >> 30) * 1_000_000 + (ticks & (1 << 30) - 1) // 1000
-            time_us = past_midnight_us(time_of_day_us, timeline.last_us)
+            time_us = past_midnight_us(time_of_day_us, time_us)
         else:
-            is_past_wrap = first[0].ticks - ticks > _COUNTER_TICKS - _LONGEST_RUN_TICKS
+            first_ticks = first_ticks or ticks
+            is_past_wrap = first_ticks - ticks > _COUNTER_TICKS - _LONGEST_RUN_TICKS
             time_us = (ticks + is_past_wrap * _COUNTER_TICKS + _TICKS_PER_US // 2) // _TICKS_PER_US
-        try:
-            timeline.admit(time_us)
-        except BadCell as error:
-            raise InputError(str(error), path, place) from None
-        yield Frame(time_us, data, source if timed else UNTIMED)
+        yield place, Frame(time_us, data, source)
 
 
 def _avr_text(line: str) -> str:
-    return "".join(plain(line).split()).upper()
+    text = plain(line).upper().replace("0X", "")
+    is_spaced_out = " " in text and re.fullmatch(r"[*@%<:]?[0-9A-F ]+;?,*", text)
+    return text.replace(" ", "") if is_spaced_out and not _BARE.search(text) else text
 
 
-def _avr_records(path: Path) -> Iterator[Record]:
-    started = False
-    damage: InputError | None = None
-    for line, written in enumerate(read_lines(path), start=1):
+def _avr_records(path: Path, dirt: Dirt) -> Iterator[Record]:
+    """A time that the recorder has put before a frame serves where the receiver gives none."""
+    started, times = False, TimeColumn(Numbers())
+    cut_short: tuple[str, int] | None = None
+    is_marked = any(
+        _AVR.search(text)
+        for text in map(_avr_text, islice(read_lines(path, amid_binary=True), 200))
+        if ";" in text
+    )
+    for line, written in enumerate(read_lines(path, amid_binary=dirt.is_expected), start=1):
         text = _avr_text(written)
-        started = started or bool(_AVR_START.match(text))
-        if not started or text.startswith("#"):
+        if not text.strip(",;") or (text[0] == "#" and not re.match(r"#\w+[*@]", text)):
             continue
-        for part in filter(None, text.replace("0X", "").strip(",").split(";")):
-            if damage:
-                raise damage
-            found = _AVR.fullmatch(part)
-            if found and (len(found[3]) == 28 or ";" in text):
-                yield Record(line, int(found[1] or found[2] or "0", 16), bytes.fromhex(found[3]))
-                continue
+        if cut_short:
+            dirt.add(*cut_short)
+        found = list(_AVR.finditer(text)) or ([] if is_marked else list(_BARE.finditer(text))[-1:])
+        # A short frame with nothing to end it may be the start of a long one.
+        whole = [f for f in found if len(f[3]) == 28 or not is_marked or f.end() < len(text)]
+        started, cut_short = started or bool(found) or text[0] in "*@", None
+        if started and not whole:
             cause = f"not *FRAME; or @TIMEFRAME; with a frame of 14 or 28 digits: {shown(written)}"
-            damage = InputError(cause, path, line)
-            if text.endswith(";"):
-                raise damage
-    if damage:
-        notice("the last frame is cut short, and is left out", path, damage.place)
+            if text.endswith(";") or not re.fullmatch(r"[*@%<:]?[0-9A-F]*", text):
+                dirt.add(cause, line)
+            else:
+                cut_short = cause, line
+        for each in whole:
+            ticks = int(each[1] or each[2] or "0", 16)
+            if not ticks and each.start() and (own := _OWN_TIME.search(text, 0, each.start())):
+                with suppress(BadCell):
+                    ticks = times.read_us(own[1]) * _TICKS_PER_US
+            yield Record(line, ticks, bytes.fromhex(each[3]))
+    if cut_short:
+        notice("the last frame is cut short, and is left out", path, cut_short[1])
 
 
-def _beast_records(path: Path) -> Iterator[Record]:
-    damage: InputError | None = None
+def _beast_records(path: Path, dirt: Dirt) -> Iterator[Record]:
+    cut_short: tuple[str, str] | None = None
     for offset, kind, body in _beast_messages(path):
-        if damage:
-            raise damage
-        if kind not in _BEAST_BYTES:
-            continue
-        expected = _BEAST_HEAD_BYTES + _BEAST_BYTES[kind]
-        if len(body) == expected:
+        if cut_short:
+            dirt.add(*cut_short)
+            cut_short = None
+        if not kind:
+            dirt.add("damaged Beast data", f"byte {offset}")
+        elif len(body) == _BEAST_HEAD_BYTES + _BEAST_BYTES.get(kind, -99):
             yield Record(f"byte {offset}", int.from_bytes(body[:6]), body[_BEAST_HEAD_BYTES:])
-            continue
-        cause = f"damaged Beast frame of {len(body)} bytes, not {expected}; was it saved as text?"
-        damage = InputError(cause, path, f"byte {offset}")
-        if len(body) > expected:
-            raise damage
-    if damage:
-        notice("the last frame is cut short, and is left out", path, damage.place)
+        elif kind in _BEAST_BYTES:
+            expected = _BEAST_HEAD_BYTES + _BEAST_BYTES[kind]
+            cause = (
+                f"damaged Beast frame of {len(body)} bytes, not {expected}; was it saved as text?"
+            )
+            if len(body) > expected:
+                dirt.add(cause, f"byte {offset}")
+            else:
+                cut_short = cause, f"byte {offset}"
+    if cut_short:
+        notice("the last frame is cut short, and is left out", path, cut_short[1])
 
 
 def _beast_messages(path: Path) -> Iterator[tuple[int, bytes, bytes]]:
-    """The offset, kind and unescaped body of each message."""
+    """The offset, kind and unescaped body of each message. What is none has no kind."""
     with open_bytes(path) as file:
-        start = file.read(256)
+        start, size = file.read(_SNIFFED_BYTES), path.stat().st_size
         whole = None if re.match(rb"\x1a[1-5\xe3]", start) else _BEAST_FRAME.search(start)
         offset = whole.start() if whole else 0
         if offset:
@@ -179,12 +211,15 @@ def _beast_messages(path: Path) -> Iterator[tuple[int, bytes, bytes]]:
         file.seek(offset)
         data = b""
         for block in chain(iter(partial(file.read, 1 << 16), b""), [b""]):
+            reached(f"reading {path.name}", offset / size)
             data += block
-            at = 0
-            while at < len(data) - (_LONGEST_RECORD if block else 1):
+            at, end = 0, len(data) - (_LONGEST_RECORD if block else 1)
+            while at < end:
                 found = _BEAST.match(data, at)
-                if not found or found[1] not in b"12345\xe3":
-                    raise InputError("damaged Beast data", path, f"byte {offset + at}")
-                yield offset + at, found[1], found[2].replace(_ESCAPE * 2, _ESCAPE)
-                at = found.end()
+                if found and found[1] in b"12345\xe3":
+                    yield offset + at, found[1], found[2].replace(b"\x1a\x1a", _ESCAPE)
+                    at = found.end()
+                else:
+                    yield offset + at, b"", b""
+                    at = data.find(_ESCAPE, at + 1) % (len(data) + 1)
             data, offset = data[at:], offset + at

@@ -11,7 +11,10 @@ from typing import NamedTuple
 
 from squitterbench.files.errors import BoardError, InputError
 from squitterbench.formats.captures.receiver import Record, records_in
+from squitterbench.model.capture import ARRIVAL, Frame
 
+_LOOK_S = 0.05
+_ANEW_US = 10_000_000  # its counter has been restarted
 _CONNECT_S = 5.0
 _LONGEST_LEFTOVER = 4096
 _MOST_WAITING = 1_000_000
@@ -51,6 +54,20 @@ class ReceiverStream:
             yield self._heard.popleft()
         if trouble:
             raise BoardError(f"{self.address}: {trouble}")
+
+    def frames(self, duration_us: int) -> Iterator[Frame]:
+        """Timed from now: by the receiver's counter, or where it has none, as they arrive."""
+        began_s, offset_us = time.monotonic(), None
+        while (time.monotonic() - began_s) * 1e6 < duration_us:
+            for arrived_s, (_, ticks, data) in self.take():
+                arrived_us, stamp_us = max(round((arrived_s - began_s) * 1e6), 0), ticks // 12
+                if ticks and (
+                    offset_us is None or abs(arrived_us - stamp_us - offset_us) > _ANEW_US
+                ):
+                    offset_us = arrived_us - stamp_us
+                time_us = stamp_us + offset_us if ticks and offset_us is not None else arrived_us
+                yield Frame(time_us, data, "beast" if ticks else ARRIVAL)
+            time.sleep(_LOOK_S)
 
     def close(self) -> None:
         with suppress(OSError):

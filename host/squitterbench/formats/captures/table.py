@@ -4,15 +4,22 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from squitterbench.formats.captures.dirt import Dirt, Placed
 from squitterbench.formats.cells import BadCell, hex_digits, plain, shown
 from squitterbench.formats.table import Table, is_time_name
-from squitterbench.formats.times import Timeline
-from squitterbench.model.capture import Frame
+from squitterbench.formats.times import IF_BACKWARDS
+from squitterbench.model.capture import UNTIMED, Frame
 
 FRAME_DIGITS = (14, 28)
 
+FRAME = re.compile(r"(0x|\*)?([0-9a-f]{14}){1,2};?", re.IGNORECASE)
+
 _FRAME_NAMES = ("frame", "message", "msg", "rawmsg", "raw_msg", "hex")
-_FRAME = re.compile(r"(0x|\*)?([0-9a-f]{14}){1,2};?", re.IGNORECASE)
+_SQUITTER = re.compile(
+    r"(0x|\*)?([89a-f][0-9a-f]{27}|[0-5](?=.*[a-f])[0-9a-f]{13});?", re.IGNORECASE
+)
+_A_TIME = re.compile(r"\d{9,19}|\d+[.,]\d+|.*\d:\d\d:\d\d.*")
+_PLAIN_ROW = re.compile(r"[12]?\d{1,9}\.\d{1,6} (?:[0-9A-Fa-f]{14}){1,2}", re.ASCII)
 _SOURCE = re.compile(r"\w[\w .-]{0,39}")
 _EDGES = re.compile(r"\d{1,15}(\s+\d{1,15})*", re.ASCII)
 
@@ -21,27 +28,89 @@ def find_capture_table(path: Path) -> Table | None:
     def is_header(names: list[str]) -> bool:
         return any(name in _FRAME_NAMES for name in names) and any(map(is_time_name, names))
 
-    return Table.find(path, is_header) or Table.find_headerless(
-        path, ["timestamp", "frame"], lambda cells: bool(_FRAME.fullmatch(cells[1]))
+    table = Table.find(path, is_header)
+    if table and "frame" in table.names:
+        return table
+    in_order = Table.find_headerless(path, ["timestamp", "frame"], _is_time_then_frame)
+    return (
+        _by_content(table or Table.find_headerless(path, ["", ""], _has_frame, headed=True))
+        or table
+        or in_order
     )
 
 
-def read_capture_table(table: Table) -> Iterator[Frame]:
+def _is_time_then_frame(cells: list[str]) -> bool:
+    return bool(FRAME.fullmatch(cells[1]) and cells[0][:1] not in ("*", "@"))
+
+
+def _has_frame(cells: list[str]) -> bool:
+    return any(map(_SQUITTER.fullmatch, cells)) and any(map(_A_TIME.fullmatch, cells))
+
+
+def _by_content(table: Table | None) -> Table | None:
+    """Names the columns of time and frame by what is in them, wherever they stand."""
+    rows = [[plain(cell) for cell in row] for row in table.sample(skipping=True)] if table else []
+    if not table or not rows or (_is_time_then_frame(rows[0]) and not any(table.names)):
+        return None
+
+    def fitting(pattern: re.Pattern[str]) -> list[int]:
+        columns = enumerate(zip(*rows, strict=True))
+        return [
+            at for at, its in columns if 2 * sum(map(bool, map(pattern.fullmatch, its))) > len(its)
+        ]
+
+    frames = fitting(_SQUITTER)
+    times = [at for at, name in enumerate(table.names) if is_time_name(name)] or fitting(_A_TIME)
+    if not frames or not (times := [at for at in times if at != frames[0]]):
+        return None
+    name = table.names[times[0]] if is_time_name(table.names[times[0]]) else "timestamp"
+    table.names = ["" if is_time_name(n) or n in _FRAME_NAMES else n for n in table.names]
+    table.names[frames[0]], table.names[times[0]] = "frame", name
+    return table
+
+
+def read_capture_table(table: Table, dirt: Dirt) -> Iterator[Frame]:
+    table.on_bad_row = dirt.add if dirt.is_expected else None
+    return dirt.frames(_records(table, dirt), IF_BACKWARDS)
+
+
+def _records(table: Table, dirt: Dirt) -> Iterator[Placed]:
     time_at, frame_at = table.time_column(), table.column(*_FRAME_NAMES)
     assert frame_at is not None
     source_at, step_at, edges_at = map(table.column, ("source", "resolution_ns", "edges_ns"))
     table.learn_decimal_mark([time_at])
     read_us = table.times(time_at, closest_s=1e-5).read_us
-    timeline = Timeline()
-    with table.placing_errors():
-        for row in table.rows(required=max(time_at, frame_at) + 1):
-            time_us = read_us(row[time_at])
-            timeline.admit(time_us)
-            digits = hex_digits(row[frame_at].strip("*; "), "frame", FRAME_DIGITS)
-            source = "csv" if source_at is None else _source(row[source_at])
-            edges_ns = () if edges_at is None else _edges_ns(row[edges_at])
-            step_ns = 0 if step_at is None else _step_ns(table, row[step_at])
-            yield Frame(time_us, bytes.fromhex(digits), source, step_ns, edges_ns)
+    sources: dict[str, str] = {}
+    is_plain = table.numbers.mark == "." and read_us("1.5") == 1_500_000
+    for row in table.rows(required=max(time_at, frame_at) + 1):
+        time, digits = row[time_at], row[frame_at]
+        if (
+            is_plain
+            and _PLAIN_ROW.fullmatch(f"{time} {digits}")
+            and (edges_at is None or not row[edges_at])
+        ):
+            cell = "csv" if source_at is None else row[source_at]
+            if cell in sources and (step_at is None or not row[step_at]):  # nearly every row
+                fields = round(float(time) * 1e6), bytes.fromhex(digits), sources[cell], 0, ()
+                yield table.line, tuple.__new__(Frame, fields)
+                continue
+        try:
+            if dirt.is_expected and row[time_at] in ("", "0"):
+                time_us, source = 0, UNTIMED
+            else:
+                time_us, cell = (
+                    read_us(row[time_at]),
+                    "csv" if source_at is None else row[source_at],
+                )
+                source = sources[cell] if cell in sources else _source(cell)
+                sources = {cell: source}
+            data = bytes.fromhex(hex_digits(row[frame_at].strip("*; "), "frame", FRAME_DIGITS))
+            edges_ns = _edges_ns(row[edges_at]) if edges_at is not None and row[edges_at] else ()
+            step_ns = _step_ns(table, row[step_at]) if step_at is not None and row[step_at] else 0
+        except BadCell as error:
+            dirt.add(str(error), table.line)
+        else:
+            yield table.line, Frame(time_us, data, source, step_ns, edges_ns)
 
 
 def _source(cell: str) -> str:

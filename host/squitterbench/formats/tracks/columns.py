@@ -3,19 +3,23 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from squitterbench.formats.table import Table
+from squitterbench.formats.table import Table, column_name
 
 FEET_PER_METRE = 1 / 0.3048
 KNOTS_PER_M_S = 3600 / 1852
 
-_LENGTHS = {"ft": 1.0, "feet": 1.0} | dict.fromkeys(("m", "meters", "metres"), FEET_PER_METRE)
+_LENGTHS = dict.fromkeys(("ft", "feet"), 1.0) | dict.fromkeys(
+    ("m", "meters", "metres"), FEET_PER_METRE
+)
 _SPEEDS = (
     dict.fromkeys(("kt", "kts", "kn", "knots"), 1.0)
     | dict.fromkeys(("m_s", "mps"), KNOTS_PER_M_S)
     | dict.fromkeys(("km_h", "kmh", "kph"), 1 / 1.852)
     | {"mph": 1.609344 / 1.852}
 )
-_CLIMBS = dict.fromkeys(("fpm", "ft_min"), 1.0) | dict.fromkeys(("m_s", "mps"), 60 * FEET_PER_METRE)
+_CLIMBS = dict.fromkeys(("fpm", "ft_min", "feet_min"), 1.0) | dict.fromkeys(
+    ("m_s", "mps"), 60 * FEET_PER_METRE
+)
 _ANGLES = dict.fromkeys(("", "deg", "degrees", "n_s", "e_w"), 1.0)
 
 
@@ -24,20 +28,46 @@ class Quantity(NamedTuple):
     units: dict[str, float]  # the factor from each unit to ours
 
 
+def _quantity(stems: str, units: dict[str, float]) -> Quantity:
+    return Quantity(
+        tuple(whose + stem for whose in ("", "gps_", "aircraft_") for stem in stems.split()), units
+    )
+
+
+# The last four are no part of a track, and stand in for what it lacks.
 QUANTITIES = {
-    "latitude": Quantity(("latitude", "lat"), _ANGLES),
-    "longitude": Quantity(("longitude", "lon", "long", "lng"), _ANGLES),
-    "altitude_ft": Quantity(("pressure_altitude", "baro_altitude", "baroaltitude"), _LENGTHS),
-    "gnss_height_ft": Quantity(("gnss_height", "geo_altitude", "geoaltitude"), _LENGTHS),
-    "gnss_altitude_ft": Quantity(
-        ("gnss_altitude", "gps_altitude", "altitude", "alt", "elevation", "ele", "height"), _LENGTHS
+    "latitude": _quantity("latitude lat", _ANGLES),
+    "longitude": _quantity("longitude lon long lng", _ANGLES),
+    "altitude_ft": _quantity(
+        "pressure_altitude baro_altitude baroaltitude barometric_altitude "
+        "alt_baro pressure_alt palt altp",
+        _LENGTHS,
     ),
-    "groundspeed_kt": Quantity(("groundspeed", "ground_speed", "speed", "velocity"), _SPEEDS),
-    "track_deg": Quantity(
-        ("track", "true_track", "course", "bearing", "direction", "heading"), _ANGLES
+    "gnss_height_ft": _quantity("gnss_height geo_altitude geoaltitude alt_geom altgps", _LENGTHS),
+    "gnss_altitude_ft": _quantity(
+        "gnss_altitude gps_altitude gps_alt altitude_above_sealevel hmsl altmsl altitude alt "
+        "elevation ele height",
+        _LENGTHS,
     ),
-    "vertical_rate_fpm": Quantity(("vertical_rate", "vertrate", "vertical_speed"), _CLIMBS),
+    "groundspeed_kt": _quantity("groundspeed ground_speed gndspd gs speed velocity", _SPEEDS),
+    "track_deg": _quantity(
+        "track true_track ground_track trk course bearing direction heading",
+        _ANGLES,
+    ),
+    "vertical_rate_fpm": _quantity("vertical_rate vertrate vertical_speed vspeed vspd", _CLIMBS),
+    "north_kt": _quantity("veln", _SPEEDS),
+    "east_kt": _quantity("vele", _SPEEDS),
+    "down_fpm": _quantity("veld", _CLIMBS),
+    "indicated_ft": _quantity("altb altind", _LENGTHS),
 }
+ALTIMETER_SETTINGS = ("baroa", "baro")  # in inches of mercury
+_UNITS = {unit for each in QUANTITIES.values() for unit in each.units if unit}
+
+
+def unit_in(text: str) -> str:
+    """The unit that a cell of a row of units begins with, as in ``(m/s)`` or ``ft msl``."""
+    name = column_name(text.replace("°", "deg"))
+    return next((unit for unit in (name, name.partition("_")[0]) if unit in _UNITS), "")
 
 
 class Dialect(NamedTuple):
@@ -66,6 +96,8 @@ _ONLY_OURS = _marks("groundspeed_kt track_deg vertical_rate_fpm")
 _ONLY_LOGGERS = ("speed", "course", "bearing", "sat", "hdop", "accuracy")
 _DIALECTS = (
     FLIGHTRADAR24,
+    Dialect(_marks("network_time no_position altitude"), "ft", "kt", "fpm", "altitude"),  # the same
+    Dialect(_marks("timestamp altitude course speed bank pitch"), "ft", "kt"),  # ForeFlight
     Dialect(_marks("baroaltitude velocity"), "m", "m_s", "m_s"),  # OpenSky's history
     Dialect(_marks("baro_altitude velocity"), "m", "m_s", "m_s"),  # OpenSky's live interface
     Dialect(_marks("icao24 altitude groundspeed"), "ft", "kt", "fpm", "altitude"),  # "traffic"
@@ -80,7 +112,9 @@ def find_track_table(path: Path) -> Table | None:
         has_both = all(spellings(field, OWN).keys() & names for field in ("latitude", "longitude"))
         return has_both or dialect_of(names) is FLIGHTRADAR24
 
-    return Table.find(path, is_header)
+    if table := Table.find(path, is_header):
+        table.find_units(lambda cell: bool(unit_in(cell)))
+    return table
 
 
 def dialect_of(names: list[str]) -> Dialect:

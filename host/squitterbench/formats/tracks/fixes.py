@@ -1,6 +1,8 @@
 """What all track readers share: from fixes as a file has them to a checked track."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,7 +10,7 @@ from squitterbench.files.errors import InputError
 from squitterbench.files.notices import notice
 from squitterbench.formats.cells import BadCell
 from squitterbench.formats.options import ReadOptions
-from squitterbench.formats.times import Timeline
+from squitterbench.formats.times import DAY_US, Timeline
 from squitterbench.formats.tracks.columns import KNOTS_PER_M_S
 from squitterbench.model.trackpoint import TrackPoint
 
@@ -23,6 +25,9 @@ _RANGES = {  # what the bus can carry
     "vertical_rate_fpm": (-32_767, 32_767),
 }
 _OUTAGE_US = 15_000_000
+_UNSET_CLOCK_US = 600_000_000
+_MOST_BEFORE_A_FIX = 100_000
+_SAMPLE = 200
 _SPLICE_US = 1_000_000
 _BACKWARDS_ADVICE = "sort or split the file, or pass --spliced to play its pieces in turn"
 
@@ -37,7 +42,7 @@ def track_from(fixes: Iterable[Fix], path: Path, options: ReadOptions) -> Iterat
     shift_us = 0
     last: TrackPoint | None = None
     has_gps_altitude = has_pressure_altitude = False
-    for line, point in fixes:
+    for line, point in _with_its_clock_set(fixes, path):
         if options.spliced and last and point.time_us + shift_us < timeline.last_us:
             shift_us = timeline.last_us + _SPLICE_US - point.time_us
         try:
@@ -62,31 +67,102 @@ def track_from(fixes: Iterable[Fix], path: Path, options: ReadOptions) -> Iterat
         notice("has GPS altitude but no pressure altitude; see --gps-as-pressure-altitude", path)
 
 
-def with_velocity(fixes: Iterable[Fix]) -> Iterator[Fix]:
-    """For a file that records no speed: each fix gets the velocity of the leg that led to it."""
+class Untimed:
+    """Points with no time cannot be flown, and are left out if others can."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._first_line, self._count = path, 0, 0
+
+    def add(self, line: int) -> None:
+        self._first_line, self._count = self._first_line or line, self._count + 1
+
+    def mention(self, has_others: bool, cause: str) -> None:
+        if self._count and not has_others:
+            raise InputError(cause, self._path, self._first_line)
+        if self._count:
+            cause = f"a point has no time; {self._count:,} in all, which are left out"
+            notice(cause, self._path, self._first_line)
+
+
+def _with_its_clock_set(fixes: Iterable[Fix], path: Path) -> Iterator[Fix]:
+    """Until a receiver has a fix, its time may be anything."""
+    remaining = iter(fixes)
+    before: list[Fix] = []
+    dropped = 0
+    for fix in islice(remaining, _MOST_BEFORE_A_FIX):
+        step_us = fix.point.time_us - before[-1].point.time_us if before else 0
+        has_altitude = any(each.point.altitude_ft is not None for each in before[-1:])
+        if not 0 <= step_us <= (DAY_US if has_altitude else _UNSET_CLOCK_US):
+            dropped, before = dropped + len(before), []
+        before.append(fix)
+        if fix.point.latitude is not None:
+            break
+    if dropped:
+        cause = f"the receiver's clock was not set, so {dropped:,} void fixes before are left out"
+        notice(cause, path, before[0].line)
+    return chain(before, remaining)
+
+
+def completed(fixes: Iterable[Fix], leg_us: int = 1, *, with_speed: bool = True) -> Iterator[Fix]:
+    """Works out a speed or course that the file does not record, from the leg before each fix."""
+    remaining = map(_void_at_zero, fixes) if with_speed else iter(fixes)
+    first: list[Fix] = []
+    located: list[TrackPoint] = []
+    for fix in islice(remaining, _MOST_BEFORE_A_FIX):
+        first.append(fix)
+        located += [fix.point] * (fix.point.latitude is not None)
+        if len(located) == _SAMPLE:
+            break
+    has_speed = any(point.groundspeed_kt is not None for point in located)
+    has_course = any(point.track_deg is not None for point in located)
+    whole = chain(first, remaining)
+    yield from (
+        _with_velocity(whole, leg_us) if (not has_course if has_speed else with_speed) else whole
+    )
+
+
+def _void_at_zero(fix: Fix) -> Fix:
+    """Loggers write 0, 0 for no position."""
+    line, point = fix
+    if point.latitude == point.longitude == 0:
+        return Fix(
+            line,
+            TrackPoint(point.time_us, altitude_ft=point.altitude_ft, on_ground=point.on_ground),
+        )
+    return fix
+
+
+def _with_velocity(fixes: Iterable[Fix], shortest_us: int) -> Iterator[Fix]:
     from pyproj import Geod
 
     earth = Geod(ellps="WGS84")
-    start: TrackPoint | None = None
+    recent: deque[TrackPoint] = deque()
     speed_kt = course_deg = None
     for line, point in fixes:
-        leg_us = point.time_us - start.time_us if start else -1
-        if point.latitude is None or point.longitude is None:
-            start = speed_kt = course_deg = None
-        elif leg_us:  # a repeated time keeps the velocity it had
+        step_us = point.time_us - recent[-1].time_us if recent else -1
+        if point.latitude is None or point.longitude is None or step_us < 0:
+            recent.clear()
             speed_kt = course_deg = None
-            if start and leg_us > 0:
+        if step_us and point.latitude is not None and point.longitude is not None:
+            # A repeated time keeps the velocity it had.
+            recent.append(point)
+            while len(recent) > 2 and point.time_us - recent[1].time_us >= shortest_us:
+                recent.popleft()
+            start, speed_kt, course_deg = recent[0], None, None
+            if (leg_us := point.time_us - start.time_us) > shortest_us // 2:
                 _, back_deg, metres = earth.inv(
                     start.longitude, start.latitude, point.longitude, point.latitude
                 )
                 leg_kt = metres / leg_us * 1e6 * KNOTS_PER_M_S
                 if leg_kt <= _RANGES["groundspeed_kt"][1]:  # faster is a jump, not a movement
                     speed_kt, course_deg = leg_kt, (back_deg + 180) % 360 if metres else None
-            start = point
-        if point.groundspeed_kt is None:
-            track_deg = course_deg if point.track_deg is None else point.track_deg
-            point = point._replace(groundspeed_kt=speed_kt, track_deg=track_deg)
-        yield Fix(line, point)
+        yield Fix(
+            line,
+            point._replace(
+                groundspeed_kt=speed_kt if point.groundspeed_kt is None else point.groundspeed_kt,
+                track_deg=course_deg if point.track_deg is None else point.track_deg,
+            ),
+        )
 
 
 def _check_ranges(point: TrackPoint) -> None:

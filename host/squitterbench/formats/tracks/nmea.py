@@ -17,7 +17,7 @@ from squitterbench.files.textfile import read_lines
 from squitterbench.formats.cells import shown
 from squitterbench.formats.times import DAY_US, epoch_us, past_midnight_us
 from squitterbench.formats.tracks.columns import FEET_PER_METRE
-from squitterbench.formats.tracks.fixes import Fix, with_velocity
+from squitterbench.formats.tracks.fixes import Fix, completed
 from squitterbench.model.trackpoint import TrackPoint
 
 _USED = re.compile(r"\$(?!P)[A-Z]{2}(GGA|RMC|GLL|GNS|VTG),[^$\"\t]*")
@@ -43,9 +43,7 @@ def read_nmea(path: Path) -> Iterator[Fix]:
     if not first:
         raise InputError("has no GGA, RMC, GLL or GNS sentence with a time", path)
     steps_us = [b.time_us - a.time_us for a, b in pairwise(first) if b.time_us > a.time_us]
-    fixes = _timed(path, median_low(steps_us or [_USUAL_PERIOD_US]))
-    has_speed = any("groundspeed_kt" in epoch.values for epoch in islice(_epochs(path), 200))
-    yield from fixes if has_speed else with_velocity(fixes)
+    yield from completed(_timed(path, median_low(steps_us or [_USUAL_PERIOD_US])))
 
 
 def _timed(path: Path, period_us: int | None = None) -> Iterator[Fix]:

@@ -1,26 +1,37 @@
 """Tracks as tables: the project's own, Flightradar24, OpenSky and GPS loggers."""
 
+import math
 import re
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import notice
 from squitterbench.formats.cells import BadCell, Numbers, flag, is_empty, plain, shown
 from squitterbench.formats.table import Table, column_name
+from squitterbench.formats.times import is_either_order
 from squitterbench.formats.tracks.columns import (
+    ALTIMETER_SETTINGS,
     COLUMBUS,
     FLIGHTRADAR24,
     OWN,
     QUANTITIES,
     dialect_of,
     spellings,
+    unit_in,
 )
-from squitterbench.formats.tracks.fixes import Fix, with_velocity
+from squitterbench.formats.tracks.fixes import Fix, Untimed, completed
 from squitterbench.model.trackpoint import TrackPoint
 
-_VOID_FIXES = ("no_fix", "nofix", "none", "void", "v", "invalid", "false", "0")
+_VOID_FIXES = ("no_fix", "nofix", "none", "void", "v", "invalid", "false", "0", "n", "nosoln")
+_STAND_INS = ("north_kt", "east_kt", "down_fpm", "indicated_ft")
+_SOME_TIME = re.compile(
+    r"(lcl|local|utc|gps|system|gps_date|date)_time(_hh_mm_ss)?|time_(utc|local)\w*|elapsed_time(_s|_sec)?"
+)
+_WITH_UNIT = re.compile(r"([-+\d.,' ]*\d)\s*([^\d\s.,].*)")
+_MOST_NAMED = 30
 _HEMISPHERES = {"latitude": ("N", "S", "n_s"), "longitude": ("E", "W", "e_w")}
 _REPEATED_FOR_US = 15_000_000  # OpenSky goes on repeating a lost aircraft's last state
 _MOST_REVERSED_ROWS = 200_000
@@ -31,60 +42,107 @@ def read_track_table(table: Table) -> Iterator[Fix]:
     fixes = reader.fixes()
     if reader.dialect is FLIGHTRADAR24:
         fixes = _oldest_first(fixes, table.path)
-    if "groundspeed_kt" in reader.columns or reader.dialect is OWN:
-        return fixes
-    return with_velocity(fixes)
+    return completed(fixes, with_speed=reader.dialect is not OWN)
+
+
+class _Column(NamedTuple):
+    at: int
+    factor: float | None  # to our unit; None if each cell must say its own
 
 
 class _RowReader:
     def __init__(self, table: Table) -> None:
-        self._table = table
+        self._table, self._sample = table, table.sample(skipping=True)
         self.dialect = dialect_of(table.names)
-        self.columns: dict[str, tuple[int, float]] = {}  # field: its column, and the unit's factor
-        for field in QUANTITIES:
-            self._find_column(field)
-        self._time_at = table.time_column("time_position", "last_contact")
-        self._date_at = table.column("date", "utc_date")
-        self._position_at = table.column("position") if self.dialect is FLIGHTRADAR24 else None
-        self._ground_at = table.column("on_ground", "onground")
-        self._valid_at = table.column("valid", "fix", "fix_type")
-        self._updated_at = table.column("lastposupdate", "last_position")
-        self._aircraft_at = table.column("icao24")
+        self._used: set[int] = set()
+        self.columns = {f: column for f in QUANTITIES if (column := self._find_column(f))}
+        self._time_at = self._time_column()
+        self._date_at = self._column(
+            "date", "utc_date", "lcl_date", "local_date", "date_yyyy_mm_dd"
+        )
+        self._position_at = self._column("position") if self.dialect is FLIGHTRADAR24 else None
+        self._ground_at = self._column("on_ground", "onground")
+        self._valid_at = self._column(
+            "valid", "fix", "fix_type", "gpsfix", "gps_fix", "no_position"
+        )
+        self._updated_at = self._column("lastposupdate", "last_position")
+        self._aircraft_at = self._column("icao24")
+        self._setting_at = (
+            self._column(*ALTIMETER_SETTINGS) if "indicated_ft" in self.columns else None
+        )
+        self._sides = {field: self._column(names[2]) for field, names in _HEMISPHERES.items()}
         self._aircraft: str | None = None
+        self._date = ""
         numeric = (*(at for at, _ in self.columns.values()), self._time_at, self._updated_at)
+        table.on_bad_row = lambda *_: None  # until `fixes` comes to them
         table.learn_decimal_mark(at for at in numeric if at is not None)
         self._times = table.times(self._time_at, closest_s=1e-3)
+        if unused := [name for at, name in enumerate(table.names) if name and at not in self._used]:
+            more = f" and {len(unused) - _MOST_NAMED} more" if unused[_MOST_NAMED:] else ""
+            names = ", ".join(name[:40] for name in unused[:_MOST_NAMED])
+            notice(f"these columns are not used: {names}{more}", table.path)
 
     def fixes(self) -> Iterator[Fix]:
-        table = self._table
+        table, untimed, has_any = self._table, Untimed(self._table.path), False
         required = max(
             [self._time_at, self._ground_at or 0, *(n for n, _ in self.columns.values())]
         )
+        row_follows = False
+        bad_rows: list[tuple[str, int]] = []  # a logger that loses its power cuts the last one
+        table.on_bad_row = None if self.dialect is OWN else lambda *why: bad_rows.append(why)
         with table.placing_errors():
             for row in table.rows(required + 1):
+                if row_follows := bool(bad_rows):
+                    break
                 self._check_aircraft(row)
-                yield Fix(table.line, self._point(row))
+                if self.dialect is not OWN and is_empty(row[self._time_at]):
+                    untimed.add(table.line)
+                else:
+                    has_any = True
+                    yield Fix(table.line, self._point(row))
+        for cause, line in bad_rows[:1]:
+            if row_follows or bad_rows[1:] or not has_any or "cut short" not in cause:
+                raise InputError(cause, table.path, line)
+            notice("the last row is cut short, and is left out", table.path, line)
+        untimed.mention(has_any, "the time is missing")
 
-    def _find_column(self, field: str) -> None:
-        table = self._table
+    def _column(self, *names: str) -> int | None:
+        at = self._table.column(*names)
+        self._used |= set() if at is None else {at}
+        return at
+
+    def _time_column(self) -> int:
+        others = (name for name in self._table.names if _SOME_TIME.fullmatch(name))
+        at = self._table.time_column("time_position", "last_contact", "network_time", *others)
+        self._used.add(at)
+        return at
+
+    def _find_column(self, field: str) -> _Column | None:
+        """Its unit is in its name, or in a row of units, or in its cells."""
+        table, (stems, units) = self._table, QUANTITIES[field]
         factors = spellings(field, self.dialect)
-        at = table.column(*factors)
-        if at is not None:
-            self.columns[field] = at, factors[table.names[at]]
-        elif (at := table.column(*QUANTITIES[field].stems)) is not None:
-            name = table.names[at]
-            if name != self.dialect.pressure_column:
-                units = " or ".join(f"{name}_{unit}" for unit in _example_units(field))
-                cause = f"column {name} does not say its unit and is left out; name it {units}"
-                notice(cause, table.path, table.header_line)
+        at = self._column(*factors, *(s for s in stems if s != self.dialect.pressure_column))
+        if at is None:
+            return None
+        name = table.names[at]
+        in_row = unit_in(table.units[at]) if at < len(table.units) else ""
+        in_cells = any(_split_unit(row[at], units)[1] for row in self._sample)
+        if name in stems and in_row in units and in_row:
+            return _Column(at, units[in_row])
+        if name in stems and in_cells and "" not in units:
+            return _Column(at, None)
+        if name in factors:
+            return _Column(at, factors[name])
+        examples = " or ".join(f"{name}_{unit}" for unit in _example_units(field))
+        cause = f"column {name} does not say its unit and is left out; name it {examples}"
+        notice(cause, table.path, table.header_line)
+        return None
 
     def _point(self, row: list[str]) -> TrackPoint:
         time_us = self._times.read_us(self._time_text(row))
-        values = {}
-        for field, (at, factor) in self.columns.items():
-            value = self._value(row, field, row[at])
-            values[field] = None if value is None else value * factor
-        on_ground = None if self._ground_at is None else flag(row[self._ground_at], "on_ground")
+        values = {field: self._measure(row, field, each) for field, each in self.columns.items()}
+        self._fill_in(values, row)
+        on_ground = None if self._ground_at is None else _on_ground(row[self._ground_at])
         if self._position_at is not None:
             values["latitude"], values["longitude"] = _position(row[self._position_at])
             if values["altitude_ft"] is not None:
@@ -94,6 +152,22 @@ class _RowReader:
             return TrackPoint(time_us, altitude_ft=values.get("altitude_ft"), on_ground=on_ground)
         return TrackPoint(time_us, **values, on_ground=on_ground)
 
+    def _fill_in(self, values: dict[str, Any], row: list[str]) -> None:
+        north, east, down, indicated = (values.pop(key, None) for key in _STAND_INS)
+        worked_out = {}
+        if north is not None and east is not None:
+            worked_out["groundspeed_kt"] = math.hypot(north, east)
+            worked_out["track_deg"] = math.degrees(math.atan2(east, north)) % 360
+        if down is not None:
+            worked_out["vertical_rate_fpm"] = -down
+        if indicated is not None and self._setting_at is not None:
+            inches = self._table.numbers.real(row[self._setting_at], "the altimeter setting") or 0
+            if 25 < inches < 35:  # the height of that pressure in the standard atmosphere
+                worked_out["altitude_ft"] = indicated + 145_442 * (
+                    1 - (inches / 29.92126) ** 0.190263
+                )
+        values |= {key: value for key, value in worked_out.items() if values.get(key) is None}
+
     def _time_text(self, row: list[str]) -> str:
         time = row[self._time_at]
         if self._date_at is None:
@@ -102,19 +176,36 @@ class _RowReader:
         if self.dialect is COLUMBUS:  # yymmdd and hhmmss
             date, time = date.zfill(6), time.zfill(6)
             return f"20{date[:2]}-{date[2:4]}-{date[4:]} {time[:2]}:{time[2:4]}:{time[4:]}"
+        self._date = self._date or date
+        # Whether day or month comes first matters only if the date changes, and not at midnight.
+        if is_either_order(date) and (date == self._date or re.match(r"0?0:|12:.*AM", time)):
+            self._date = date
+            return time
         return f"{date} {time}" if re.match(r"\d\d?:", time) else time
+
+    def _measure(self, row: list[str], field: str, column: _Column) -> float | None:
+        cell, units, factor = row[column.at], QUANTITIES[field].units, column.factor
+        if cell and not cell[-1].isdigit():
+            cell, unit = _split_unit(cell, units)
+            if unit and factor not in (None, units[unit]):
+                raise BadCell(f"the unit of {shown(row[column.at])} is not that of its column")
+            factor = units[unit] if unit else factor
+        value = self._value(row, field, cell)
+        if value and factor is None:
+            raise BadCell(f"{shown(cell)} has no unit, where the other cells of its column have")
+        return value and value * (factor or 1)
 
     def _value(self, row: list[str], field: str, cell: str) -> float | None:
         numbers = self._table.numbers
         if field not in _HEMISPHERES or is_empty(cell):
             return numbers.real(cell, field)
-        positive, negative, side_column = _HEMISPHERES[field]
+        positive, negative, _ = _HEMISPHERES[field]
         written = plain(cell)
         side = written[-1].upper()
         if side in (positive, negative):
             written = written[:-1]
-        elif side_column in self._table.names:
-            side = plain(row[self._table.names.index(side_column)]).upper()
+        elif (side_at := self._sides[field]) is not None:
+            side = plain(row[side_at]).upper()
         value = float(numbers.text(written.rstrip("° "), field))
         return -abs(value) if side == negative else value
 
@@ -132,6 +223,17 @@ class _RowReader:
             if aircraft and aircraft != self._aircraft:
                 both = f"{shown(self._aircraft)} and {shown(aircraft)}"
                 raise BadCell(f"a track is one aircraft, but this has {both}; keep one icao24")
+
+
+def _split_unit(cell: str, units: dict[str, float]) -> tuple[str, str]:
+    found = _WITH_UNIT.fullmatch(plain(cell))
+    unit = unit_in(found[2]) if found else ""
+    return (found[1], unit) if found and unit and unit in units else (cell, "")
+
+
+def _on_ground(cell: str) -> bool | None:
+    word = plain(cell).lower()
+    return word[0] == "g" if word in ("a", "air", "g", "ground") else flag(cell, "on_ground")
 
 
 def _example_units(field: str) -> tuple[str, ...]:

@@ -24,8 +24,17 @@ _MESSAGES = {
     "other": "not decoded here",
     "not_squitter": "not a squitter",
 }
-_CAPABILITIES = {0: "level 1", 4: "on the ground", 5: "airborne", 6: "airborne or on the ground"}
-_CONTROL_FIELDS = {0: "ADS-B", 1: "ADS-B, not an ICAO address", 6: "ADS-R"}
+_CAPABILITIES = {
+    0: "level 1",
+    4: "on the ground",
+    5: "airborne",
+    6: "airborne or on the ground",
+    7: "alert, IDENT or request",
+}
+_CONTROL_FIELDS = {
+    **{0: "ADS-B", 1: "ADS-B, not an ICAO address", 2: "TIS-B, fine", 3: "TIS-B, coarse"},
+    **{4: "TIS-B management", 5: "TIS-B, not an ICAO address", 6: "ADS-R"},
+}
 _BOUNDS: dict[str, tuple[Mapping[int, float], str]] = {
     "nacp": (codes.NACP_M, "m"),
     "nacv": (codes.NACV_M_S, "m/s"),
@@ -38,6 +47,7 @@ def explain_frame(frame: Decoded, position: str = "", *, pulses: bool = True) ->
     """``position`` is a paragraph on where the frame's CPR code puts the sender."""
     fields = frame.fields
     sender = "" if frame.address is None else f" from {frame.address:06X}"
+    sender = f" of {frame.address:06X}, by {frame.relay}" if frame.relay and sender else sender
     yield f"{frame.data.hex().upper()}: {_message(frame)}{sender}"
     yield ""
     yield from table("bits    ME", [_row(frame, field) for field in fields])
@@ -50,7 +60,7 @@ def explain_frame(frame: Decoded, position: str = "", *, pulses: bool = True) ->
 
 
 def _message(frame: Decoded) -> str:
-    return _MESSAGES.get(frame.message, frame.message.replace("_", " "))
+    return frame.title or _MESSAGES.get(frame.message, frame.message.replace("_", " "))
 
 
 def _row(frame: Decoded, field: FieldValue) -> Row:

@@ -8,6 +8,7 @@ from squitterbench.formats.cells import BadCell, hex_digits, plain
 from squitterbench.model.stimulus import BUSES
 
 _AVR = re.compile(r"(?:[*:]|[@%][0-9A-F]{12}|<[0-9A-F]{14})([^;]*);?", re.IGNORECASE)
+_WRAPPED = re.compile(r"\*((?:[0-9A-F]{14}){1,2});", re.IGNORECASE)
 _WORD_DIGITS = 8
 _FRAME_DIGITS = (14, 28)
 
@@ -22,6 +23,8 @@ def read_given(text: str) -> bytes | GivenWord:
     try:
         if avr := _AVR.fullmatch(text):
             return _frame(avr[1])
+        if wrapped := _WRAPPED.search(text):
+            return _frame(wrapped[1])
         cells = [
             plain(cell) for cell in re.split("[;\t]" if re.search("[;\t]", text) else ",", text)
         ]
@@ -30,7 +33,7 @@ def read_given(text: str) -> bytes | GivenWord:
                 int(hex_digits(cells[2], "word", (_WORD_DIGITS,)), 16), cells[1].lower()
             )
         if len(cells) > 1 and cells[1]:
-            return _frame(cells[1])
+            return _frame(next((cell for cell in cells if len(cell) == 28), cells[1]))
         digits = hex_digits(cells[0], "word or frame", (_WORD_DIGITS, *_FRAME_DIGITS))
     except BadCell as error:
         raise InputError(str(error)) from None

@@ -3,13 +3,14 @@
 from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
 
-from squitterbench.check import Result, amount
+from squitterbench.check import DISCLAIMER, Result, amount
 from squitterbench.model.limits import MESSAGES
-from squitterbench.views import wording
+from squitterbench.views import faa_table, wording
 from squitterbench.views.report import findings, histograms
 from squitterbench.views.report.chart import Chart
 from squitterbench.views.report.details import BLOCK_FRAMES, packed_blocks
 from squitterbench.views.report.lanes import Lanes, takes_part
+from squitterbench.views.report.quality import plots
 from squitterbench.views.report.render import render
 from squitterbench.views.report.steps import Step, fault_steps, in_order, observed_steps
 from squitterbench.views.report.story import Story
@@ -53,6 +54,10 @@ def report_page(result: Result, capture_name: str) -> str:
         histograms=list(histograms.histograms(result, story)),
         bins={"inside": histograms.BINS_INSIDE, "beside": histograms.BINS_BESIDE},
         chart=chart,
+        faa={
+            **{"disclaimer": DISCLAIMER, "plots": plots, "cells": faa_table.cells},
+            **{"headings": faa_table.HEADINGS, "outcomes": faa_table.OUTCOMES},
+        },
     )
 
 
