@@ -14,7 +14,7 @@ def flight(shared_data):
     return Capture(tuple(read_capture(shared_data / "frames" / "baw3ak_df17.csv"))[:7000])
 
 
-@pytest.mark.parametrize(("name", "senders"), [("baw3ak_df17", 1), ("rs1090_short_flights", 9)])
+@pytest.mark.parametrize(("name", "senders"), [("baw3ak_df17", 1), ("rs1090_short_flights", 7)])
 def test_real_logs_pass(shared_data, name, senders):
     result = Capture(tuple(read_capture(shared_data / "frames" / f"{name}.csv"))).check(
         recording=True

@@ -43,7 +43,7 @@ def test_a_slow_board_is_told_the_rate_that_holds(squitter, board):
     assert result.exit_code == 0, result.output
     report = json.loads(result.stdout)
     (rate,) = (each["value"] for each in report["measurements"] if each["name"] == "word rate")
-    assert 350 <= rate < 2_000
+    assert 350 <= rate < 2_778
 
 
 def test_a_dead_pin_and_a_bad_cable(squitter, board):

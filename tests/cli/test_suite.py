@@ -25,7 +25,7 @@ def test_a_pass_shows_the_bracket_and_says_beforehand_how_long_a_board_takes(squ
     after_s, by_s = map(float, re.search(r"(2\.\d+) to (2\.\d+) s", result.stdout).groups())
     assert after_s < 2.6 < by_s < after_s + 0.05
     assert "PASS under proposed: 1 passed, 0 failed, 0 not exercised." in result.stdout
-    assert re.match(r"1 procedure in 3 runs: about .* \d+ s on a board", result.stderr)
+    assert re.match(r"1 procedure in 2 runs: about .* \d+ s on a board", result.stderr)
 
 
 def test_a_failure_is_in_the_table_the_exit_status_and_the_junit_file(squitter, tmp_path):
@@ -83,10 +83,12 @@ def test_procedures_are_picked_by_name_or_by_requirement(squitter):
 def test_listing_needs_no_board_and_quick_takes_less(squitter):
     def minutes(*flags):
         result = squitter("suite", "--list", "--target", "/no/such/port", *flags)
-        hours, rest = re.search(r"about (?:(\d+) h )?(\d+) min on a board", result.stdout).groups()
+        hours, rest = re.search(
+            r"about (?:(\d+) h )?(\d+) min.* on a board", result.stdout
+        ).groups()
         return 60 * int(hours or 0) + int(rest)
 
-    assert 18 < minutes("--quick") < minutes()
+    assert 0 < minutes("--quick") <= 10 < minutes() <= 30
 
 
 @pytest.mark.parametrize(

@@ -34,16 +34,22 @@ CAPTURES = [
 ]
 INPUTS = [
     "time,bus,word\n0.1,adc,6445C0C1\n0.2,gnss,E116C113\n",
-    f"time,lat,lon,hMSL,velN,velE\n,(deg),(deg),(m),(m/s),(m/s)\n{WHEN}0Z,1.5,2.5,9.5,1,2\n{WHEN}1Z,1.5,2.5,9.5,1,2\n",
-    f"$COL,GNSS,time,lat,lon\n$UNIT,GNSS,,deg,deg\n$GNSS,{WHEN}0Z,1.5,2.5\n$GNSS,{WHEN}1Z,1.5,2.6\n",
-    "Date,Time,Latitude,N/S,Longitude,AltB (ft),BaroA,Speed\n03/04/2025,1:20:00 PM,1.5,S,2.5,90,30.1,3 kt\n",
+    "time,lat,lon,hMSL,velN,velE\n,(deg),(deg),(m),(m/s),(m/s)\n"
+    f"{WHEN}0Z,1.5,2.5,9.5,1,2\n{WHEN}1Z,1.5,2.5,9.5,1,2\n",
+    "$COL,GNSS,time,lat,lon\n$UNIT,GNSS,,deg,deg\n"
+    f"$GNSS,{WHEN}0Z,1.5,2.5\n$GNSS,{WHEN}1Z,1.5,2.6\n",
+    "Date,Time,Latitude,N/S,Longitude,AltB (ft),BaroA,Speed\n"
+    "03/04/2025,1:20:00 PM,1.5,S,2.5,90,30.1,3 kt\n",
     "AXXX\nHFDTE140325\nB1020001215000N03330000WA0152401570\nB1020081215067N03329882WA0152401570\n",
-    f"<kml><Track><when>{WHEN}0Z</when><when>{WHEN}2Z</when><coord>1 2 3</coord><coord>1 2 3</coord></Track></kml>",
-    f'<gpx><trkpt lat="1" lon="2"><time>{WHEN}0Z</time><ele>3</ele></trkpt><trkpt lat="1" lon="2"/></gpx>',
+    f"<kml><Track><when>{WHEN}0Z</when><when>{WHEN}2Z</when>"
+    "<coord>1 2 3</coord><coord>1 2 3</coord></Track></kml>",
+    f'<gpx><trkpt lat="1" lon="2"><time>{WHEN}0Z</time><ele>3</ele></trkpt>'
+    '<trkpt lat="1" lon="2"/></gpx>',
     "$GPRMC,101958.00,V,,,,,,,140325,,,N\n$GPRMC,101959.00,A,1215.0,N,03330.0,W,20,,140325,,,A\n",
     'duration = 3\n[unit]\nsil = 2\n[[event]]\nat = 1\nfail = ["position"]\n',
 ]
-PROFILE = '[behaviour]\nboot = 1\n[wiring]\nposition = 310\nrate = { gnss = 2 }\nbus = { mode_a = "adc" }\n'
+PROFILE = "[behaviour]\nboot = 1\n[wiring]\nposition = 310\nrate = { gnss = 2 }\n"
+PROFILE += 'bus = { mode_a = "adc" }\n'
 PIECES = [
     *'",;\n\r\t #.-:*<>/$0\0\x1a\xff\x81°',
     "",
@@ -90,14 +96,15 @@ def test_inputs(saved, sample, edits):
         ]
         assert times_us == sorted(times_us)
     except InputError as error:
-        assert edits  # noqa: PT017
+        assert edits
         assert error.cause.isprintable()  # noqa: PT017
 
 
 @EXAMPLES
 @given(edits=EDITS)
 def test_profiles(saved, edits):
-    with suppress(InputError) if edits else suppress():
+    assert load_profile(saved(PROFILE)).name
+    with suppress(InputError):
         assert load_profile(spoilt(saved, PROFILE, edits)).name
 
 

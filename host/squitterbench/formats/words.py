@@ -23,8 +23,12 @@ _LABEL_SAMPLE = 2_000
 
 def find_word_log(path: Path) -> Table | None:
     return Table.find(path, lambda names: "bus" in names and "word" in names) or (
-        Table.find_headerless(path, _COLUMNS, lambda cells: cells[1].lower() in BUSES)
+        Table.find_headerless(path, _COLUMNS, _is_time_then_bus)
     )
+
+
+def _is_time_then_bus(cells: list[str]) -> bool:
+    return cells[1].lower() in BUSES and not cells[0].startswith("$")  # as in FlySight's $COL,GNSS
 
 
 def read_word_log(table: Table, options: ReadOptions) -> Iterator[Word]:

@@ -116,12 +116,12 @@ def bad_words(basis: Basis) -> Iterator[Scenario]:
     "acquisition.start",
 )
 def devices(basis: Basis) -> Iterator[Scenario | Step]:
-    named = basis.scenario(basis.stop_s("identification") + 2 * _WATCH_S, ["adc"], callsign="TUG 7")
-    yield Step(named, idle_s=basis.stop_s("identification") - 1)
     duration_s = 4 + basis.stop_s("surface_position") + _WATCH_S
     yield basis.scenario(duration_s - 3, device="vehicle").fail("everything", at=2)
     glider = basis.scenario(duration_s, device="non-transponder").set(at=3, on_ground=True)
     yield glider.set(at=3, groundspeed_kt=15).fail("everything", at=5)
+    named = basis.scenario(basis.stop_s("identification") + 2 * _WATCH_S, ["adc"], callsign="TUG 7")
+    yield Step(named, idle_s=basis.stop_s("identification") - 1)
 
 
 @procedure("A take-off and a landing, and no air/ground input", "air_ground.switch", "frame.header")

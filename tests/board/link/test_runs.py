@@ -19,6 +19,7 @@ from squitterbench.files.notices import InputNotice
 from squitterbench.model.stimulus import Word
 from squitterbench.targets.board import BoardTarget
 from squitterfw import link
+from squitterfw.link.queue import QUEUE_EVENTS
 from tests.board.link.pty_board import PtyBoard
 from tests.board.link.runs import KLM1023, RULES, flight, simulated, timed
 
@@ -60,7 +61,7 @@ def test_a_full_bus_and_a_burst_larger_than_the_queue_lose_no_word(target):
         list(target.run(replace(flight(4), source=words), RULES))
     status = target.status()
     assert status["counters"]["words_accepted"] == 9000
-    assert status["board"]["late_events"] <= 3000 - 1500
+    assert status["board"]["late_events"] <= 3000 - (QUEUE_EVENTS - 36)
 
 
 def test_the_input_is_read_a_known_time_ahead_and_status_can_be_asked_meanwhile(target):

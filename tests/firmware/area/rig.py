@@ -60,7 +60,9 @@ class Surveyor:
 
     def is_silent(self, longitude, latitude, *, was_silent, **reported):
         """After 4 s at this position, having come from far away or from no position at all."""
-        self._look({"latitude": -latitude / 2 + 1, "longitude": longitude} if was_silent else {})
+        self._look({"latitude": -latitude / 2 + 1, "longitude": longitude})
+        if not was_silent:
+            self._look({})
         assert self._unit.map.wants_standby == was_silent
         self._look({"latitude": latitude, "longitude": longitude, **reported})
         return self._unit.map.wants_standby

@@ -38,7 +38,7 @@ def test_gps_noise_on_the_edge_ends_standby_once_and_driving_off_starts_it(saved
 
 def test_a_coarser_fit_is_offered_and_only_enlarges(squitter, saved, tmp_path):
     area = saved(json.dumps(cog(2_000, 0.99, 50.9, 4.48)), "area.geojson")
-    flags = ["--area", area, "--area-buffer", 0, "--device", "vehicle", "--duration", 200]
+    flags = ["--area", area, "--area-buffer", 0, "--device", "vehicle", "--duration", 400]
     # From the middle, out through the tip of a tooth.
     flags += [
         f"--set={each}"

@@ -19,6 +19,7 @@ _SQUITTER = re.compile(
     r"(0x|\*)?([89a-f][0-9a-f]{27}|[0-5](?=.*[a-f])[0-9a-f]{13});?", re.IGNORECASE
 )
 _A_TIME = re.compile(r"\d{9,19}|\d+[.,]\d+|.*\d:\d\d:\d\d.*")
+_NEAR_A_TIME = re.compile(r"[^*@].*\d|\d")
 _PLAIN_ROW = re.compile(r"[12]?\d{1,9}\.\d{1,6} (?:[0-9A-Fa-f]{14}){1,2}", re.ASCII)
 _SOURCE = re.compile(r"\w[\w .-]{0,39}")
 _EDGES = re.compile(r"\d{1,15}(\s+\d{1,15})*", re.ASCII)
@@ -40,7 +41,7 @@ def find_capture_table(path: Path) -> Table | None:
 
 
 def _is_time_then_frame(cells: list[str]) -> bool:
-    return bool(FRAME.fullmatch(cells[1]) and cells[0][:1] not in ("*", "@"))
+    return bool(FRAME.fullmatch(cells[1]) and _NEAR_A_TIME.match(cells[0]))
 
 
 def _has_frame(cells: list[str]) -> bool:
