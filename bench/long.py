@@ -32,9 +32,8 @@ def measure() -> Iterator[Figure]:
 
 def write_busy_log(path: Path, aircraft: int) -> None:
     """One simulated flight under many addresses. Parity is linear, so it changes by a constant."""
-    flight = list(SimTarget().run(load_input("cruise", duration_s=1_000), load_rules()))[
-        :_FRAMES_EACH
-    ]
+    stimulus = load_input("cruise", duration_s=1_000)
+    flight = list(SimTarget().run(stimulus, load_rules()))[:_FRAMES_EACH]
     values = [(int.from_bytes(frame.data), 2 * len(frame.data)) for frame in flight]
     changes = [
         {

@@ -1,5 +1,7 @@
 """The ADS-B transmitting subsystem. Its logic runs unchanged on MicroPython and CPython."""
 
+NAME = ""  # flashing gives one to firmware that is not the installed one
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable as Callable

@@ -1,6 +1,6 @@
 """The ``bench`` fixture. pytest loads this in every project, so it imports the rest only on use."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -30,6 +30,9 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         help="The MicroPython image that the emulator boots. Default: $SQUITTER_UF2.",
     )
     group.addoption(
+        "--squitter-firmware", metavar="FOLDER", help="Your own firmware, or a folder of exercises."
+    )
+    group.addoption(
         "--squitter-profile", metavar="FILE", help="How the unit is installed, and its habits."
     )
     group.addoption(
@@ -44,13 +47,16 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def pytest_report_header(config: pytest.Config) -> list[str]:
-    if not (path := config.getoption("squitter_profile")):
+    profile, firmware = config.getoption("squitter_profile"), config.getoption("squitter_firmware")
+    if not profile and not firmware:
         return []
     from squitterbench import SquitterError
+    from squitterbench.board.firmware import load_firmware
     from squitterbench.model.profile import load_profile
 
     try:
-        return [f"squitter profile: {load_profile(Path(path))}"]
+        lines = [f"squitter profile: {load_profile(Path(profile))}"] if profile else []
+        return lines + ([f"squitter firmware: {load_firmware(Path(firmware))}"] if firmware else [])
     except SquitterError:
         return []  # the fixture says what is wrong with it
 
@@ -81,10 +87,24 @@ def bench(
             profile=option.squitter_profile,
             timeout=option.squitter_timeout,
             frames_from=option.squitter_frames_from,
+            firmware=option.squitter_firmware,
         )
     except SquitterError as error:
         raise pytest.fail.Exception(str(error), pytrace=False) from None
-    for line in pytest_report_header(pytestconfig):
-        record_testsuite_property(*line.split(": ", 1))
+    facts = dict(line.split(": ", 1) for line in pytest_report_header(pytestconfig))
+    facts |= {"squitter firmware": opened.firmware} if opened.firmware else {}
+    for name, value in facts.items():
+        record_testsuite_property(name, value)
     with opened:
         yield opened
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call() -> Generator[None, None, None]:
+    """A mistake in the firmware is shown as its file and line, without the way there."""
+    try:
+        return (yield)
+    except Exception as error:
+        if type(error).__name__ == "FirmwareError":  # by name, which needs no import
+            raise pytest.fail.Exception(str(error), pytrace=False) from None
+        raise

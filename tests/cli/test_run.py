@@ -68,7 +68,7 @@ def test_flags_outrank_the_scenario(squitter, tmp_path):
 def test_a_word_log_is_played_and_refused_words_are_counted(squitter, tmp_path):
     log = tmp_path / "words.csv"
     log.write_text(f"time,bus,word\n0,adc,{ALTITUDE_WORD}\n1,adc,E445C0C1\n2,adc,{ALTITUDE_WORD}\n")
-    assert "Words: 2 taken; 1 (bad parity) refused." in squitter("run", log).stdout
+    assert "used 2 words, and ignored 1 that had a bad parity bit." in squitter("run", log).stdout
 
 
 BAD_FILES = [

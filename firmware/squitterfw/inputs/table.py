@@ -56,8 +56,14 @@ def take_word(table: ptr32, slots: ptr8, bus: int, high: int, low: int, at_us: i
     coding: int = table[CODING + slot]
     ssm = high >> 13 & 3
     data = (high & 0x1FFF) << 8 | low >> 8  # bits 29 to 9
+    signed = data - (data >> 20 << 21)
+    ones = high ^ low
+    ones ^= ones >> 8
+    ones ^= ones >> 4
+    is_odd = 0x6996 >> (ones & 15) & 1
+
     if coding == BNR:
-        value: int = (data - (data >> 20 << 21)) >> table[SHIFT + slot]
+        value: int = signed >> table[SHIFT + slot]
         normal = ssm == 3
     elif coding == DISCRETE:
         value = data >> 2
@@ -66,11 +72,8 @@ def take_word(table: ptr32, slots: ptr8, bus: int, high: int, low: int, at_us: i
         value = int(_read_digits(data, ssm)) if coding == BCD else int(_read_characters(data))
         normal = (ssm + 1) & 3 < 2  # 00 or 11
 
-    ones = high ^ low
-    ones ^= ones >> 8
-    ones ^= ones >> 4
     outcome = ACCEPTED
-    if 0x6996 >> (ones & 15) & 1 == 0:
+    if not is_odd:
         outcome = BAD_PARITY
     elif slot == 0:
         outcome = UNKNOWN_LABEL

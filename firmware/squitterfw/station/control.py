@@ -2,7 +2,7 @@
 
 import json
 
-from squitterfw import Any
+from squitterfw import NAME, Any
 from squitterfw.link.queue import HostQueue
 from squitterfw.station.transmitter import Transmitter
 from squitterfw.timing import ticks
@@ -57,6 +57,7 @@ class Control:
         hardware, server = self._hardware, self._server
         board = {
             "name": hardware.board["name"],
+            "firmware": NAME,
             "micropython": hardware.micropython,
             "machine": hardware.machine,
             "mode": self.mode,

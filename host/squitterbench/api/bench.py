@@ -7,6 +7,7 @@ from typing import Self
 
 from squitterbench.api.run import Rules, Run, rule_set
 from squitterbench.api.scenario import Scenario
+from squitterbench.board.firmware import load_firmware
 from squitterbench.feed import load_input
 from squitterbench.files.errors import SquitterError
 from squitterbench.model.profile import NO_PROFILE, Profile, load_profile
@@ -25,17 +26,25 @@ class Bench:
         profile: str | PathLike[str] | Profile | None = None,
         timeout: float | None = None,
         frames_from: str | None = None,
+        firmware: str | PathLike[str] | None = None,
     ) -> None:
         self._rules = rule_set(rules)
         if not isinstance(profile, Profile):
             profile = NO_PROFILE if profile is None else load_profile(Path(profile))
         self._profile, uf2 = profile, None if image is None else Path(image)
+        own = load_firmware(None if firmware is None else Path(firmware))
         self._stack = ExitStack()
         self._target: Target | None = self._stack.enter_context(
             open_target(
-                target, image=uf2, profile=profile, timeout_s=timeout, frames_from=frames_from
+                target,
+                image=uf2,
+                profile=profile,
+                timeout_s=timeout,
+                frames_from=frames_from,
+                firmware=own,
             )
         )
+        self.firmware = self._target.firmware_name
 
     def run(self, scenario: Scenario | str | PathLike[str], rules: Rules | None = None) -> Run:
         """Power up a fresh unit and feed it a scenario, or any INPUT of ``squitter run``."""
@@ -51,7 +60,12 @@ class Bench:
         rules = self._rules if rules is None else rule_set(rules)
         frames = list(self._target.run(stimulus, rules))
         return Run(
-            self._target.as_fed(stimulus), rules, frames, self._target.status(), self._profile
+            self._target.as_fed(stimulus),
+            rules,
+            frames,
+            self._target.status(),
+            self._profile,
+            self.firmware,
         )
 
     def close(self) -> None:

@@ -50,7 +50,9 @@ class Run:
         frames: list[Frame],
         status: dict[str, Any],
         profile: Profile = NO_PROFILE,
+        firmware: str = "",
     ) -> None:
+        self.firmware = firmware  # its name; empty for somebody else's unit
         self.status = status  # the unit's, at the end
         self.stimulus, self._rules, self._frames = stimulus, rules, frames
         self._profile = profile
@@ -112,9 +114,10 @@ class Run:
             if name not in verdicts:
                 raise InputError(f"unknown requirement {name!r}; {suggest(name, verdicts)}")
         idle = [verdicts[name] for name in exercised if verdicts[name].status == "not exercised"]
-        if complaints := _complaints([*self.check().failures, *idle]):
+        if found := complaints([*self.check().failures, *idle]):
             declared = f"\nProfile: {self._profile}" if self._profile.name else ""
-            raise AssertionError(complaints + declared)
+            declared += f"\nFirmware: {self.firmware}" if self.firmware else ""
+            raise AssertionError(found + declared)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the capture, for ``squitter report``, ``check`` and ``export``."""
@@ -140,7 +143,7 @@ def rule_set(rules: Rules) -> RuleSet:
     return load_rules(rules if isinstance(rules, str) else Path(rules))
 
 
-def _complaints(verdicts: Iterable[Verdict]) -> str:
+def complaints(verdicts: Iterable[Verdict]) -> str:
     lines = []
     for verdict in verdicts:
         requirement, offence = verdict.requirement, verdict.first_offence
@@ -148,6 +151,8 @@ def _complaints(verdicts: Iterable[Verdict]) -> str:
         lines.append(f"{verdict.id} {outcome}: {requirement.text} ({requirement.limit})")
         if offence:
             lines.append(f"  first at {offence.time_us / 1e6:.3f} s: {offence.reason}")
+        if offence and offence.frame:
+            lines.append(f"  sent {offence.frame.data.hex().upper()}")
         if remark := verdict.reason or verdict.advice:
             lines.append(f"  {remark}")
     return "\n".join(lines)

@@ -1,6 +1,5 @@
 """The firmware's PIO programs on the host: assembled from their own source, and run in pioemu."""
 
-import builtins
 import inspect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -10,7 +9,8 @@ from typing import Any
 
 import pioemu
 
-from squitterbench.files import bundled
+from squitterbench.board.firmware import INSTALLED, Firmware
+from squitterbench.board.firmware.loader import Loader
 from squitterbench.files.errors import InputError
 
 _PIO = SimpleNamespace(
@@ -84,17 +84,10 @@ def _as_emulated(opcode: int) -> int:
     return _NOP | opcode & 0x1F00 if opcode >> 13 == _IRQ and not opcode & _WAITS else opcode
 
 
-def load_module(name: str) -> SimpleNamespace:
+def load_module(name: str, firmware: Firmware = INSTALLED) -> Any:
     """A module of ``squitterfw.hw`` that imports only ``rp2``, with its programs assembled."""
     rp2 = SimpleNamespace(PIO=_PIO, asm_pio=_asm_pio)
-
-    def importing(module: str, *others: Any) -> Any:
-        return rp2 if module == "rp2" else builtins.__import__(module, *others)
-
-    names: dict[str, Any] = {"__builtins__": {**vars(builtins), "__import__": importing}}
-    path = bundled.FIRMWARE_PACKAGE / "hw" / f"{name}.py"
-    exec(compile(path.read_bytes(), path, "exec"), names)
-    return SimpleNamespace(**names)
+    return Loader(firmware, {"rp2": rp2}).module(f"hw.{name}")
 
 
 def _asm_pio(**options: Any) -> Callable[[FunctionType], Program]:

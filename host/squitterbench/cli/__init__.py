@@ -10,6 +10,8 @@ from typing import Any
 
 import click
 
+from squitterbench.board.firmware import INSTALLED
+from squitterbench.board.firmware.blame import FirmwareError, blaming
 from squitterbench.files.errors import SquitterError
 from squitterbench.files.notices import printing_notices
 from squitterbench.views.terminal import spell_out_missing_signs
@@ -48,6 +50,15 @@ class _Commands(click.Group):
         module = importlib.import_module(f"{__name__}.{cmd_name}")
         command: click.Command = getattr(module, cmd_name)
         return command
+
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        """In a checkout, the installed firmware is open to mistakes too."""
+        try:
+            with blaming(INSTALLED):
+                return super().main(*arguments, **options)
+        except FirmwareError as error:
+            click.echo(f"Error: {error}", err=True)
+            raise SystemExit(EXIT_BAD_INPUT) from None
 
     def invoke(self, ctx: click.Context) -> Any:
         spell_out_missing_signs()

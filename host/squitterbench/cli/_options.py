@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from squitterbench.board.firmware import load_firmware
 from squitterbench.feed import load_input
 from squitterbench.formats import ReadOptions
 from squitterbench.model.profile import NO_PROFILE, Profile, load_profile
@@ -180,6 +181,15 @@ profile_option = click.option(
     help="How somebody else's unit is installed, and the habits that it is allowed.",
 )
 
+# Gives the command the argument ``firmware``, a Firmware.
+firmware_option = click.option(
+    "--firmware",
+    type=FILE,
+    metavar="FOLDER",
+    callback=lambda _context, _option, folder: load_firmware(folder),
+    help="Your own firmware, laid out like firmware/, or exercises. Default: the installed one.",
+)
+
 frames_from_option = click.option(
     "--frames-from", metavar="HOST:PORT", help="Take frames from a receiver's Beast or AVR port."
 )
@@ -195,6 +205,7 @@ def target_options(command: Command) -> Command:
         metavar="TARGET",
         help="sim, emulator, a board's PORT, tester:PORT, tester:emulator, or exec:COMMAND.",
     )
+    @firmware_option
     @frames_from_option
     @click.option(
         "--timeout",
@@ -206,7 +217,7 @@ def target_options(command: Command) -> Command:
     @image_option
     @functools.wraps(command)
     def with_target(target: str, **others: Any) -> Any:
-        flags = {key: others.pop(key) for key in ("frames_from", "timeout_s", "image")}
+        flags = {key: others.pop(key) for key in ("firmware", "frames_from", "timeout_s", "image")}
         return command(connect=functools.partial(open_target, target, **flags), **others)
 
     return with_target

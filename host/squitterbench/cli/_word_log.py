@@ -1,13 +1,10 @@
 """Saving an input as a word log, and saying what the log cannot hold."""
 
-import os
-import shlex
-import subprocess
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
-from squitterbench.files.notices import notice
+from squitterbench.files.notices import notice, quoted
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import BUILT_IN, RuleSet, load_rules
 from squitterbench.model.stimulus import Load, Standby, Stimulus, Word
@@ -45,7 +42,7 @@ def check_command(
         arguments += "--profile", str(profile.files[0])
     for key in stimulus.settings.stated:
         arguments += "--set", stimulus.settings.assignment(key)
-    return subprocess.list2cmdline(arguments) if os.name == "nt" else shlex.join(arguments)
+    return quoted(*arguments)
 
 
 def free_name_beside(capture: Path) -> Path:

@@ -9,12 +9,15 @@ from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn
 
 from squitterbench.board import chips, discovery
 from squitterbench.board.boardfile import Board, load_board
+from squitterbench.board.firmware import Firmware
 from squitterbench.board.flashing.bootsel import install_image
 from squitterbench.board.flashing.compile import firmware_files, program_files
 from squitterbench.board.flashing.image import Image, load_image
 from squitterbench.board.flashing.install import install
 from squitterbench.board.flashing.wiring import choose_board
+from squitterbench.cli._options import firmware_option
 from squitterbench.files.errors import BoardError, InputError, SquitterError
+from squitterbench.files.notices import quoted
 from squitterbench.files.output import replacing
 
 
@@ -41,12 +44,14 @@ from squitterbench.files.output import replacing
     metavar="FILE",
     help="Touch no board, but write one drag-and-drop file of MicroPython and the firmware.",
 )
+@firmware_option
 def flash(
     ports: tuple[str, ...],
     every_board: bool,
     board_name: str | None,
     image: Path | None,
     uf2: Path | None,
+    firmware: Firmware,
 ) -> None:
     """Install the firmware on an RP2040 or RP2350 board.
 
@@ -58,6 +63,7 @@ def flash(
     Examples:
       squitter flash
       squitter flash --image RPI_PICO-v1.28.0.uf2    # a blank board, BOOTSEL held
+      squitter flash --firmware my-work
       squitter flash --all --board my-wiring.toml
       squitter flash --image RPI_PICO-v1.28.0.uf2 --uf2 class.uf2
     """
@@ -65,15 +71,15 @@ def flash(
         raise click.UsageError("give only one of PORT, --all and --uf2")
     board = load_board(board_name) if board_name is not None else None
     if uf2:
-        _write_uf2(uf2, _load_image(image, board, "--uf2"), board)
+        _write_uf2(uf2, _load_image(image, board, "--uf2"), board, firmware)
         return
 
     targets = list(dict.fromkeys(ports)) or _attached(every_board)
-    program = program_files()
+    program = program_files(firmware)
     failed = []
     for target in targets:
         try:
-            _flash_one(target, program, board, image)
+            _flash_one(target, program, board, image, firmware)
         except SquitterError as error:
             if len(targets) == 1:
                 raise
@@ -95,7 +101,11 @@ def _attached(every_board: bool) -> list[str]:
 
 
 def _flash_one(
-    target: str, program: Mapping[str, bytes], board: Board | None, image_path: Path | None
+    target: str,
+    program: Mapping[str, bytes],
+    board: Board | None,
+    image_path: Path | None,
+    firmware: Firmware,
 ) -> None:
     port = target
     if chip := discovery.bootsel_chip(Path(target)):
@@ -120,18 +130,21 @@ def _flash_one(
         f"{port}: {result.files_written} of {result.files_verified} files written, all verified; "
         f"running as {greeting.board} on MicroPython {greeting.micropython}, {greeting.mode}"
     )
-    click.echo(f"To test it: squitter selftest --target {port}")
+    click.echo(f"Firmware: {firmware}")
+    own = f"suite --quick --firmware {quoted(firmware.folder)}"
+    click.echo(f"To test it: squitter {own if firmware.folder else 'selftest'} --target {port}")
 
 
-def _write_uf2(path: Path, image: Image, board: Board | None) -> None:
+def _write_uf2(path: Path, image: Image, board: Board | None, firmware: Firmware) -> None:
     board = choose_board(board, image.machine, image.path)
-    content = image.encoded(image.with_files(firmware_files(board)))
+    content = image.encoded(image.with_files(firmware_files(board, firmware)))
     with replacing(path, "wb", inputs=(image.path,)) as file:
         file.write(content)
     click.echo(
         f"{path}: MicroPython and the firmware for {board.name}, with its output on GPIO "
         f"{board.output}; for another board, give --board. Copy it to a board's {image.chip.drive} "
         "drive; that erases every file on the board."
+        f"\nFirmware: {firmware}"
     )
 
 

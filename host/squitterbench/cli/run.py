@@ -7,6 +7,7 @@ from typing import TextIO
 
 import click
 
+from squitterbench.board.firmware.blame import FirmwareError
 from squitterbench.cli._options import (
     FILE,
     Connect,
@@ -121,6 +122,8 @@ def run(
     unit = stimulus.settings.device + (f" {stimulus.settings.address:06X}" if has_address else "")
     unit += f", {rules.name} rules" if target.has_status else ""  # a program has its own
     click.echo(f"{end_us / 1e6:g} s of {unit}, on the {target.description}")
+    if target.firmware_name:
+        click.echo(f"Firmware: {target.firmware_name}")
     click.echo(f"Profile: {profile}\n" if profile.name else "")
     click.echo("\n".join(summary_lines(summary.finished(end_us)) + word_lines(status)))
     if out:
@@ -143,6 +146,6 @@ def _capture(
         for frame in frames:
             for sink in sinks:
                 sink(frame)
-    except (KeyboardInterrupt, BoardError, Quit) as cause:
+    except (KeyboardInterrupt, BoardError, FirmwareError, Quit) as cause:
         return cause
     return None

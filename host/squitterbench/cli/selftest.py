@@ -9,8 +9,9 @@ from typing import Any
 import click
 
 from squitterbench.board.discovery import choose_port
+from squitterbench.board.firmware import Firmware
 from squitterbench.cli import EXIT_CHECK_FAILED
-from squitterbench.cli._options import image_option
+from squitterbench.cli._options import firmware_option, image_option
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import printable
 from squitterbench.suite.selftest import Measurement, measure
@@ -21,9 +22,10 @@ from squitterbench.views.terminal import encodable
 
 @click.command()
 @click.option("--target", metavar="PORT|emulator", help="Default: the only board attached.")
+@firmware_option
 @image_option
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead.")
-def selftest(target: str | None, image: Path | None, as_json: bool) -> None:
+def selftest(target: str | None, firmware: Firmware, image: Path | None, as_json: bool) -> None:
     """Have a flashed board measure itself. It needs no wiring, and under a minute.
 
     Paste what it prints into a bug report. The exit status is 1 if anything fails.
@@ -37,9 +39,10 @@ def selftest(target: str | None, image: Path | None, as_json: bool) -> None:
     if name == "sim" or name.startswith((PROGRAM, TESTER)):
         raise InputError("a self-test is of a board's pin and link: name a port, or emulator")
     found: list[Measurement] = []
-    with open_target(name, image=image) as board:
+    with open_target(name, image=image, firmware=firmware) as board:
         assert isinstance(board, BoardTarget)
         facts = _facts(board.description, board.status()["board"])
+        facts["firmware"] = board.firmware_name
         for key, fact in facts.items() if not as_json else ():
             click.echo(f"{key:<14}{printable(fact)}")
         for each in measure(board):

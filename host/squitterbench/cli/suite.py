@@ -10,8 +10,8 @@ from rich.console import Group
 from squitterbench.cli import EXIT_CHECK_FAILED
 from squitterbench.cli._options import FILE, Connect, profile_option, rules_option, target_options
 from squitterbench.cli._progress import progress
-from squitterbench.files.errors import InputError, SquitterError
-from squitterbench.files.output import replacing
+from squitterbench.files.errors import SquitterError
+from squitterbench.files.output import make_folder, replacing
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet, load_rules
 from squitterbench.model.settings import LARGEST_SEED
@@ -84,7 +84,7 @@ def suite(
         junit_file = stack.enter_context(replacing(junit, inputs=profile.files)) if junit else None
         target = stack.enter_context(connect(profile=profile))
         if save:
-            _make_folder(save)
+            make_folder(save)
         click.echo(_forecast(plan, target), err=True)
         started_s = time.monotonic()
         cut_short = _carry_out(plan, Rig(target, rules, findings, save))
@@ -93,6 +93,7 @@ def suite(
         if junit_file:
             facts = {"target": target.description, "rules": rules.name}
             facts |= {"judged_by": findings.rules.name, "seed": str(seed)}
+            facts |= {"firmware": target.firmware_name} if target.firmware_name else {}
             facts |= {"profile": str(profile)} if profile.name else {}
             cause = (str(cut_short) or "interrupted") if cut_short else None
             wall_s = time.monotonic() - started_s
@@ -100,6 +101,8 @@ def suite(
 
     under = f" under {rules.name} rules," if target.has_status else ""  # a program has its own
     click.echo(f"A unit{under} on the {target.description}")
+    if target.firmware_name:
+        click.echo(f"Firmware: {target.firmware_name}")
     console().print(Group(*report(plan, findings, finished=not cut_short)))
     if cut_short:
         raise cut_short
@@ -118,13 +121,6 @@ def _forecast(plan: Plan, target: Target | None = None) -> str:
         here_s = sum(map(sum, durations_s)) * target.wall_s_per_s
         times.insert(0, f"{roughly(here_s)} on the {target.description}")
     return f"{size}: about {', or '.join(times)}."
-
-
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot be made a folder: {error.strerror}", folder) from None
 
 
 def _carry_out(plan: Plan, rig: Rig) -> BaseException | None:

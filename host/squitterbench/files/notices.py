@@ -1,5 +1,8 @@
 """Remarks about input that was usable, but not exactly as it stood."""
 
+import os
+import shlex
+import subprocess
 import sys
 import warnings
 from collections.abc import Iterator
@@ -42,3 +45,9 @@ def printing_notices() -> Iterator[None]:
         warnings.simplefilter("always", InputNotice)
         warnings.showwarning = show
         yield
+
+
+def quoted(*arguments: object) -> str:
+    """As they would be typed in this system's shell."""
+    texts = list(map(str, arguments))
+    return subprocess.list2cmdline(texts) if os.name == "nt" else shlex.join(texts)

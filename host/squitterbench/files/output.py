@@ -37,6 +37,13 @@ def replacing(path: Path, mode: str = "w", *, inputs: tuple[Path, ...] = ()) -> 
             draft.unlink()
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be made a folder: {error.strerror}", folder) from None
+
+
 def _open(path: Path, mode: str, shown: Path) -> IO[Any]:
     try:
         return path.open(mode) if "b" in mode else path.open(mode, encoding="utf-8", newline="")

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from math import ceil
 from pathlib import Path
 
@@ -51,6 +51,7 @@ class Rig:
         self.has_one_device = any(target.cannot_be(other) for other in others)
         # Whole seconds keep the buses in phase.
         self._lead_s = ceil(profile.boot_us / SECOND)
+        self._simulator = cache(SimTarget)
         self._procedure = ""
         self._covers: Sequence[str] = ()
         self._runs: Counter[str] = Counter()
@@ -72,7 +73,8 @@ class Rig:
         A board keeps the simulator's schedule, so this takes none of its time.
         """
         if stimulus := self._stimulus(self._staged(step, self._lead_s, None), step):
-            target = SimTarget() if self.target.has_status else self.target
+            firmware = self.target.firmware if self.target.has_status else None
+            target = self._simulator(firmware, pulses=False) if firmware else self.target
             with suppress(NothingWritten):
                 for frame in target.run(stimulus, self._rules):
                     yield frame._replace(time_us=frame.time_us - self._lead_s * SECOND)
@@ -121,7 +123,9 @@ class Rig:
             return None
         stimulus = replace(stimulus, source=list(stimulus.events()).__iter__)  # it is read often
         if step.needs_edges and isinstance(target, SimTarget):
-            target = SimTarget(pulses=True)  # every other target measures its pin
+            target = self._simulator(
+                target.firmware, pulses=True
+            )  # every other target measures its pin
         frames: list[Frame] = []
         try:
             with warnings.catch_warnings():

@@ -7,6 +7,7 @@ from dataclasses import replace
 from statistics import median
 from typing import Any, NamedTuple
 
+from squitterbench.board.firmware import INSTALLED
 from squitterbench.check import check
 from squitterbench.feed import scenario_from_dict
 from squitterbench.feed.flood import FULL_BUS_PER_S, flooded
@@ -39,7 +40,7 @@ def measure(target: BoardTarget) -> Iterator[Measurement]:
     stimulus = scenario_from_dict({"duration": _FLIGHT_S, "flight": {"squawk": "7700"}})
     frames, status = _run(target, stimulus)
     yield from _pulses(frames)
-    wrong, lateness_us = _against_the_simulator(frames, stimulus)
+    wrong, lateness_us = _against_the_simulator(target, frames, stimulus)
     yield Measurement("frames", not wrong, len(frames), "", "the simulator's", wrong)
     on_time = lateness_us is not None and abs(lateness_us) <= target.lateness_us
     yield Measurement("lateness", on_time, lateness_us, "µs", f"≤ {target.lateness_us} µs")
@@ -80,9 +81,11 @@ def _pulses(frames: list[Frame]) -> Iterator[Measurement]:
         yield Measurement(f"pulse {name}", passed, worst_ns, "ns", limit, remark)
 
 
-def _against_the_simulator(frames: list[Frame], stimulus: Stimulus) -> tuple[str, int | None]:
+def _against_the_simulator(
+    target: BoardTarget, frames: list[Frame], stimulus: Stimulus
+) -> tuple[str, int | None]:
     """How they differ, if they do, and the worst lateness."""
-    due = list(SimTarget().run(stimulus, load_rules()))
+    due = list(SimTarget(target.firmware or INSTALLED).run(stimulus, load_rules()))
     if not frames:
         return "no pulses: is the output pin shorted, or the standby switch closed?", None
     if len(frames) != len(due):
@@ -95,7 +98,7 @@ def _against_the_simulator(frames: list[Frame], stimulus: Stimulus) -> tuple[str
 
 def _holds(target: BoardTarget, stimulus: Stimulus) -> bool:
     frames, status = _run(target, stimulus)
-    wrong, lateness_us = _against_the_simulator(frames, stimulus)
+    wrong, lateness_us = _against_the_simulator(target, frames, stimulus)
     words = sum(isinstance(event, Word) for event in stimulus.events())
     kept_up = not status["board"]["late_events"] and status["counters"]["words_accepted"] == words
     return kept_up and not wrong and abs(lateness_us or 0) <= target.lateness_us

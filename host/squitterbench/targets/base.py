@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from squitterbench.board.firmware import Firmware
 from squitterbench.model.capture import Frame
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
@@ -30,6 +31,11 @@ class Target(ABC):
     has_wires = False  # whether it is fed through pins, where words take time
     remark = ""  # on what takes the time
     between_runs_s = 0.5  # in real time
+    firmware: Firmware | None = None  # the unit's, if its source is at hand
+    firmware_name = ""  # for people; empty for somebody else's unit
+
+    def expect(self, firmware: Firmware) -> None:  # noqa: B027 - most are made with theirs
+        """Learns which firmware the unit runs, and refuses another than was asked for."""
 
     def cannot_be(self, settings: Settings) -> str:
         """Why the unit cannot take these settings; empty if it can."""

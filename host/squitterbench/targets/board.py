@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from squitterbench.board.firmware.sources import AS_INSTALLED, Firmware
 from squitterbench.board.link.feeder import Feeder
 from squitterbench.board.link.frames import FrameFinder
 from squitterbench.board.link.packets import Edges, Levels
 from squitterbench.board.link.session import PATIENCE_S, Session
 from squitterbench.board.unit_settings import for_firmware
 from squitterbench.files.errors import BoardError
-from squitterbench.files.notices import notice
+from squitterbench.files.notices import notice, printable, quoted
 from squitterbench.model.capture import Frame
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
@@ -36,6 +37,18 @@ class BoardTarget(Target):
         self._session = Session(port, patience_s, own_clock_s=own_clock_s)
         self._feeder: Feeder | None = None
         self._took_over = False
+
+    def expect(self, firmware: Firmware) -> None:
+        held = printable(self._ask("status")["board"].get("firmware", ""))
+        if held.rpartition(" ")[2] == firmware.label.rpartition(" ")[2]:
+            self.firmware, self.firmware_name = firmware, str(firmware)
+        elif not firmware.folder:
+            self.firmware_name = f"{held}, as flashed"
+        else:
+            raise BoardError(
+                f"the {self.description} runs other firmware ({held or AS_INSTALLED}): "
+                f"run `squitter flash --firmware {quoted(firmware.folder)}` first"
+            )
 
     def run(
         self, stimulus: Stimulus, rules: RuleSet, on_tick: OnTick | None = None

@@ -12,6 +12,7 @@ from rich.console import Console
 from squitterbench.board.boardfile import Board, load_board
 from squitterbench.board.emulator.process import Emulator
 from squitterbench.board.emulator.second_chip import RETURN_DELAY_NS
+from squitterbench.board.firmware import INSTALLED, Firmware
 from squitterbench.board.flashing.compile import BOARD_FILE, firmware_files, wiring_file
 from squitterbench.board.unit_settings import for_firmware
 from squitterbench.files.errors import BoardError
@@ -31,8 +32,10 @@ _TOP_SPEED = 2.0  # at which the host still has a quarter of a second to top up 
 class EmulatorTarget(BoardTarget):
     wall_s_per_s = 4.0
 
-    def __init__(self, image: Path | None, board: Board | None = None) -> None:
-        with _started(image, firmware_files(board or load_board("pico"))) as emulator:
+    def __init__(
+        self, image: Path | None, board: Board | None = None, firmware: Firmware = INSTALLED
+    ) -> None:
+        with _started(image, firmware_files(board or load_board("pico"), firmware)) as emulator:
             super().__init__(emulator.port, PATIENCE_S, lambda: emulator.time_ns() / 1e9)
         self.emulator, self.description = emulator, "emulator"
 
@@ -47,10 +50,13 @@ class EmulatedTester(TesterTarget):
     wall_s_per_s = 10.0
     _probe_delay_us = RETURN_DELAY_NS // 1000
 
-    def __init__(self, image: Path | None, profile: Profile) -> None:
+    def __init__(
+        self, image: Path | None, profile: Profile, firmware: Firmware = INSTALLED
+    ) -> None:
         self._pico = load_board("pico")
-        self._files = firmware_files(self._pico)
-        with _started(image, self._files) as emulator:
+        self._files = firmware_files(self._pico, firmware)
+        self.firmware, self.firmware_name = firmware, str(firmware)
+        with _started(image, firmware_files(self._pico)) as emulator:
             super().__init__(
                 emulator.port, profile, None, PATIENCE_S, lambda: emulator.time_ns() / 1e9
             )

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import chain, islice
 from typing import Any
 
+from squitterbench.board.firmware import Firmware
 from squitterbench.board.link.frames import FrameFinder
 from squitterbench.board.link.session import PATIENCE_S
 from squitterbench.files.errors import BoardError, InputError
@@ -70,6 +71,9 @@ class TesterTarget(BoardTarget):
         self.between_runs_s = (_OFF_US + _BOOT_US) / SECOND + 1 if self._has_power_pin else 63
         if not self._has_power_pin:
             self.remark = " It has no power pin, so it waits out the longest timeout between runs."
+
+    def expect(self, firmware: Firmware) -> None:
+        """The tester's own firmware is not what is judged."""
 
     def cannot_be(self, settings: Settings) -> str:
         what = changes(settings, self._profile.settings)

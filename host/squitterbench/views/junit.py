@@ -1,7 +1,7 @@
 """Findings as JUnit XML: one test case for each requirement."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from squitterbench.check import Verdict
@@ -19,19 +19,30 @@ def junit_xml(
     cut_short: str | None = None,
 ) -> str:
     """What was not exercised is skipped. A suite that was cut short has an error."""
-    root = Element("testsuites")
-    suite = SubElement(root, "testsuite", name="squitter suite")
-    listed = SubElement(suite, "properties")
-    for name, value in properties.items():
-        SubElement(listed, "property", name=name, value=value)
-    suite.extend(_case(verdict, findings) for verdict in verdicts)
+    cases = [_case(verdict, findings) for verdict in verdicts]
     if cut_short:
-        case = SubElement(suite, "testcase", classname="suite", name="suite.complete")
-        SubElement(case, "error", message=cut_short)
+        cases.append(Element("testcase", classname="suite", name="suite.complete"))
+        SubElement(cases[-1], "error", message=cut_short)
+    suite = junit_suite("squitter suite", properties, cases)
+    suite.set("time", f"{wall_s:.3f}")
+    return junit_document([suite])
+
+
+def junit_suite(name: str, properties: dict[str, str], cases: Iterable[Element]) -> Element:
+    suite = Element("testsuite", name=name)
+    listed = SubElement(suite, "properties")
+    for key, value in properties.items():
+        SubElement(listed, "property", name=key, value=value)
+    suite.extend(list(cases))
     counted = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
     for total, tag in counted.items():
         suite.set(total, str(len(suite.findall(f".//{tag}"))))
-    suite.set("time", f"{wall_s:.3f}")
+    return suite
+
+
+def junit_document(suites: Iterable[Element]) -> str:
+    root = Element("testsuites")
+    root.extend(list(suites))
     indent(root)
     text = _NOT_XML.sub("\ufffd", tostring(root, "unicode"))
     return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'

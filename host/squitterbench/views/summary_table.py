@@ -1,17 +1,18 @@
 """The table that ends a run."""
 
 from collections.abc import Mapping
+from textwrap import wrap
 from typing import Any
 
 from squitterbench.views.summary import Moments, Seen
 
 _HEADINGS = ("message", "frames", "interval, s", "started", "cleared", "stopped")
 _NAMES = {"acquisition": "acquisition (DF11)", "other": "event-driven"}
-_REFUSALS = {
-    "bad_parity": "bad parity",
-    "bad_ssm": "SSM not normal",
-    "unknown_label": "unknown label",
-    "impossible_value": "impossible value",
+_IGNORED = {
+    "bad_parity": "had a bad parity bit",
+    "bad_ssm": "were marked by their source as failed or without data (SSM)",
+    "unknown_label": "had a label that it does not use",
+    "impossible_value": "held an impossible value",
 }
 
 
@@ -36,8 +37,9 @@ def word_lines(status: Mapping[str, Any]) -> list[str]:
     counters = status.get("counters", {})
     if "words_accepted" not in counters:
         return []
-    refused = [f"{counters[key]:,} ({why})" for key, why in _REFUSALS.items() if counters[key]]
-    return [f"Words: {counters['words_accepted']:,} taken; {', '.join(refused) or 'none'} refused."]
+    ignored = [f"{counters[key]:,} that {why}" for key, why in _IGNORED.items() if counters[key]]
+    used = f"The unit used {counters['words_accepted']:,} words"
+    return wrap(f"{used}, and ignored {', and '.join(ignored) or 'none'}.", 80)
 
 
 def _row(name: str, seen: Seen) -> tuple[str, ...]:

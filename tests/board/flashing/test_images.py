@@ -9,6 +9,7 @@ from littlefs import LittleFS
 
 from squitterbench.board import discovery
 from squitterbench.board.boardfile import load_board
+from squitterbench.board.firmware import load_firmware
 from squitterbench.board.flashing import bootsel
 from squitterbench.board.flashing.compile import MPY_FORMAT, compile_module, firmware_files
 from squitterbench.board.flashing.image import load_image
@@ -140,15 +141,15 @@ def test_a_blank_board_that_does_not_come_back(squitter, usb, small_program, ima
 
 
 def test_modules_are_compiled_as_their_decorators_ask(tmp_path):
-    source = Path(tmp_path, "module.py")
+    source = Path(tmp_path, "unit.py")
     headers = []
     for first_line in ("", "@native"):
         source.write_text(f"{first_line}\ndef f(x):\n    return x + 1\n")
-        headers.append(compile_module(source, "module.py")[:3])
+        headers.append(compile_module("unit.py", load_firmware(tmp_path))[:3])
     armv6m = 4
     assert headers == [b"M\x06\x00", bytes([ord("M"), 6, armv6m << 2 | 3])]
     assert int.from_bytes(headers[1][1:], "little") & 0x3FF == MPY_FORMAT
 
-    source.write_text("x = 1\ndef f(:\n")
-    with pytest.raises(InputError, match=r"module.py: line 2: mpy-cross: SyntaxError"):
-        compile_module(source, "module.py")
+    source.write_text("x = 1\nmatch x:\n    case 1: pass\n")
+    with pytest.raises(InputError, match=r"unit.py: line 2: MicroPython cannot compile"):
+        compile_module("unit.py", load_firmware(tmp_path))

@@ -115,6 +115,9 @@ class Orders:
     def hurry(self, until_us):
         self._hardware.stream.free_until_us = until_us
 
+    def call_the_firmware(self, name):
+        sys.modules["squitterfw.station.control"].NAME = name
+
     def now_us(self):
         return self._hardware.now_us
 

@@ -8,7 +8,8 @@ import tempfile
 from pathlib import Path
 
 from squitterbench.board.boardfile import Board
-from squitterbench.files import bundled
+from squitterbench.board.firmware import INSTALLED, Firmware, sources
+from squitterbench.board.firmware.blame import blamed, blaming
 from squitterbench.files.errors import BoardError, InputError
 
 PACKAGE = "/squitterfw"
@@ -21,29 +22,34 @@ MPY_FORMAT = 0x306
 _EMITTER = re.compile(rb"^( *)@(viper|native)\b", re.MULTILINE)
 
 
-def firmware_files(board: Board) -> dict[str, bytes]:
+def firmware_files(board: Board, firmware: Firmware = INSTALLED) -> dict[str, bytes]:
     """Everything that flashing writes, by its path on the board."""
-    return program_files() | {BOARD_FILE: wiring_file(board)}
+    return program_files(firmware) | {BOARD_FILE: wiring_file(board)}
 
 
 def wiring_file(board: Board) -> bytes:
     return json.dumps(board.for_firmware()).encode()
 
 
-def program_files() -> dict[str, bytes]:
+def program_files(firmware: Firmware = INSTALLED) -> dict[str, bytes]:
     """The files that are the same on every board."""
-    files = {}
-    for source in sorted(bundled.FIRMWARE_PACKAGE.rglob("*.py")):
-        name = source.relative_to(bundled.FIRMWARE_PACKAGE).as_posix()
-        files[f"{PACKAGE}/{name.removesuffix('.py')}.mpy"] = compile_module(source, name)
-    files[MAIN] = bundled.FIRMWARE_MAIN.read_bytes()
-    return files
+    if firmware.changed.keys() & {"hw/ppm_pio.py", "hw/ppm_fifo.py"}:
+        from squitterbench.board.pulses import makes_the_usual_pulses
+
+        with blaming(firmware):  # a board assembles it as it starts, and would only fall silent
+            makes_the_usual_pulses(firmware)
+    files = {
+        f"{PACKAGE}/{name.removesuffix('.py')}.mpy": compile_module(name, firmware)
+        for name in firmware.modules.keys() - {sources.MAIN}
+    }
+    return dict(sorted(files.items())) | {MAIN: firmware.text_for_a_board(sources.MAIN).encode()}
 
 
-def compile_module(source: Path, name: str) -> bytes:
-    """One module as .mpy, called `name` in tracebacks."""
-    options = ["-march=armv6m", "-s", name]
-    text, marked = _EMITTER.subn(rb"\1@micropython.\2", source.read_bytes())
+def compile_module(name: str, firmware: Firmware = INSTALLED) -> bytes:
+    """One module as .mpy."""
+    source, *others = firmware.modules[name]
+    options = ["-march=armv6m", "-s", source.path.name if others else name]  # for tracebacks
+    text, marked = _EMITTER.subn(rb"\1@micropython.\2", firmware.text_for_a_board(name).encode())
     if marked:
         text = text.replace(b") -> None:", b"):")  # mypy needs this annotation; viper refuses it
     with tempfile.TemporaryDirectory() as folder:
@@ -54,8 +60,9 @@ def compile_module(source: Path, name: str) -> bytes:
         complaint = compiler.stderr
         if compiler.returncode:
             line = re.search(r", line (\d+)", complaint)
-            cause = complaint.strip().rpartition("\n")[2]
-            raise InputError(f"mpy-cross: {cause}", source, int(line[1]) if line else None)
+            cause = "MicroPython cannot compile this: " + complaint.strip().rpartition("\n")[2]
+            place = firmware.place_of(name, int(line[1]) if line else 1)
+            raise blamed(firmware, cause, [place]) or InputError(cause, source.path)
         compiled = output.read_bytes()
     if compiled[1] != MPY_FORMAT & 0xFF or (marked and compiled[2] & 3 != MPY_FORMAT >> 8):
         raise BoardError(f"{_compiler()} is of another MicroPython release: build that of 1.28")

@@ -28,19 +28,20 @@ LEAST = {
     "SIL": (3, "Source integrity is 3"),
 }
 _ELEMENTS = {
-    **{"size": "length and width", "position": "position", "altitude": "pressure altitude"},
-    **{
-        "velocity": "velocity",
-        "tcas": "whether TCAS is fitted",
-        "advisory": "whether an advisory is in effect",
-    },
-    **{
-        "mode_a": "the Mode A code",
-        "callsign": "the call sign",
-        "emergency": "the emergency state",
-    },
-    **{"ident": "IDENT", "address": "an ICAO address", "category": "the emitter category"},
-    **{"ads_b_in": "whether ADS-B In is fitted", "height": "geometric altitude"},
+    "size": "length and width",
+    "position": "position",
+    "altitude": "pressure altitude",
+    "velocity": "velocity",
+    "tcas": "whether TCAS is fitted",
+    "advisory": "whether an advisory is in effect",
+    "mode_a": "the Mode A code",
+    "callsign": "the call sign",
+    "emergency": "the emergency state",
+    "ident": "IDENT",
+    "address": "an ICAO address",
+    "category": "the emitter category",
+    "ads_b_in": "whether ADS-B In is fitted",
+    "height": "geometric altitude",
 }
 REQUIREMENTS = [
     Requirement("faa.version", "The equipment is of version 2 or later", "(b)"),
@@ -77,9 +78,7 @@ class Aircraft:
     version: int | None
     frames: int
     verdicts: tuple[Verdict, ...]
-    quality: dict[
-        str, list[tuple[int, int, int]]
-    ]  # each figure: from when, until when, and its code
+    quality: dict[str, list[tuple[int, int, int]]]  # of each figure: from, until, and its code
 
     @property
     def failures(self) -> list[Verdict]:
@@ -88,13 +87,9 @@ class Aircraft:
     @property
     def outcome(self) -> str:
         """A pass needs every figure of quality to have been heard."""
-        return (
-            "fail"
-            if self.failures
-            else "pass"
-            if LEAST.keys() <= self.quality.keys()
-            else "unknown"
-        )
+        if self.failures:
+            return "fail"
+        return "pass" if LEAST.keys() <= self.quality.keys() else "unknown"
 
 
 def judge_aircraft(frames: list[Sent], *, is_stamped: bool, step_us: int) -> Aircraft:

@@ -1,0 +1,167 @@
+"""The source files of a firmware.
+
+A folder holds a whole copy of ``squitterfw``, some of its files, or exercises. Unless it is a
+whole copy, the rest is as installed.
+"""
+
+import ast
+import hashlib
+import json
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from squitterbench.board.firmware import exercises
+from squitterbench.board.firmware.blame import FirmwareError, sentence
+from squitterbench.files import bundled
+from squitterbench.files.errors import InputError
+from squitterbench.files.notices import notice, printable
+from squitterbench.files.textfile import read_text
+from squitterbench.files.tomlfile import suggest
+
+PACKAGE = "squitterfw"
+MAIN = "../main.py"  # its name among the modules
+AS_INSTALLED = "as installed"
+_MOST_NAMED = 4
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    text: str
+    is_own: bool = False  # whether it differs from the installed firmware
+
+
+@dataclass(frozen=True, eq=False)
+class Firmware:
+    folder: Path | None = None
+    own: dict[str, tuple[Source, ...]] = field(default_factory=dict)
+    is_whole: bool = False
+
+    @cached_property
+    def modules(self) -> dict[str, tuple[Source, ...]]:
+        """By path in the package. An exercise's module is the student's file, then the rest."""
+        if self.is_whole:
+            return {MAIN: INSTALLED.modules[MAIN]} | self.own
+        if self.folder:
+            return INSTALLED.modules | self.own
+        paths = _paths(bundled.FIRMWARE_PACKAGE) | {MAIN: bundled.FIRMWARE_MAIN}
+        return {name: (Source(path, path.read_text("utf-8")),) for name, path in paths.items()}
+
+    @property
+    def changed(self) -> dict[str, Source]:
+        return {name: parts[0] for name, parts in self.own.items() if parts[0].is_own}
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return tuple(parts[0].path for parts in self.own.values())
+
+    @cached_property
+    def digest(self) -> str:
+        texts = {name: [part.text for part in parts] for name, parts in self.modules.items()}
+        return hashlib.sha256(json.dumps(texts, sort_keys=True).encode()).hexdigest()[:8]
+
+    @property
+    def label(self) -> str:
+        """What a board that holds it calls it."""
+        return f"{printable(self.folder.resolve().name)[:40]} {self.digest}" if self.folder else ""
+
+    def text_for_a_board(self, name: str) -> str:
+        """A student's lines come first, so that they keep their numbers."""
+        text = "".join(part.text for part in self.modules[name])
+        return f"{text}NAME = {self.label!r}\n" if name == "__init__.py" and self.folder else text
+
+    def place_of(self, name: str, line: int) -> tuple[str, int]:
+        """The file and line that a line of ``text_for_a_board`` came from."""
+        first, *others = self.modules[name]
+        beyond = line - first.text.count("\n")
+        return (str(others[0].path), beyond) if others and beyond > 0 else (str(first.path), line)
+
+    def __str__(self) -> str:
+        if not self.folder:
+            return AS_INSTALLED
+        names = [source.path.name for source in self.changed.values()]
+        more = f" and {len(names) - _MOST_NAMED} more" if names[_MOST_NAMED:] else ""
+        differs = f"its own {', '.join(names[:_MOST_NAMED])}{more}" if names else "no file changed"
+        return printable(f"{self.folder} {self.digest}, with {differs}")
+
+
+INSTALLED = Firmware()
+
+
+def load_firmware(folder: Path | None, only: Collection[str] | None = None) -> Firmware:
+    """``only`` names the exercises to take from the folder. Otherwise all are."""
+    if folder is None:
+        return INSTALLED
+    package, work = package_in(folder), exercises_in(folder)
+    paths = _paths(package) if package else {}
+    if (folder / "main.py").is_file() and package and package != folder:
+        paths[MAIN] = folder / "main.py"
+    own: dict[str, tuple[Source, ...]] = {n: (_source(path, n),) for n, path in paths.items()}
+    base = Firmware(folder, dict(own), is_whole="__init__.py" in own)
+    for name, (source,) in own.items():
+        if name not in INSTALLED.modules:
+            _refuse_if_unused(name, source, base)
+    for name in work if only is None else only:
+        exercise, source = exercises.load(name), _source(folder / f"{name}.py")
+        if missing := exercises.missing_from(source.text, exercise):
+            raise InputError(f"it must define {missing}, which the firmware calls", source.path)
+        (real,) = base.modules.get(exercise.module) or INSTALLED.modules[exercise.module]
+        own[exercise.module] = source, Source(real.path, exercises.rest(real.text, source.text))
+    return Firmware(folder, own, base.is_whole)
+
+
+def package_in(folder: Path) -> Path | None:
+    if not folder.is_dir():
+        raise InputError("is not a folder" if folder.exists() else "no such folder", folder)
+    places = (folder / PACKAGE, folder / "firmware" / PACKAGE)
+    found = next((place for place in places if place.is_dir() and _paths(place)), None)
+    is_itself = folder.resolve().name == PACKAGE or (folder / "unit.py").is_file()
+    return found or (folder if is_itself else None)
+
+
+def exercises_in(folder: Path) -> list[str]:
+    """Refuses a folder that holds nothing to run."""
+    package, files = package_in(folder), [f"{name}.py" for name in exercises.NAMES]
+    found = [name for name in exercises.NAMES if (folder / f"{name}.py").is_file()]
+    strays = [] if package == folder else [*folder.glob("[!.]*.py*"), *folder.glob("*/[!.]*.py")]
+    strays = [path for path in strays if package not in path.parents and path.name != "main.py"]
+    if not found and not package:
+        cause = f"holds no {PACKAGE} folder, and no exercise of `squitter lab list`"
+        hints = (f"; for {path.name}, {suggest(path.name.lower(), files)}" for path in strays)
+        raise InputError(cause + next(hints, ""), folder)
+    for path in strays:
+        if path.suffix == ".py" and path not in [folder / f"{name}.py" for name in found]:
+            notice(f"is not used: it is neither an exercise nor in a {PACKAGE} folder", path)
+    return found
+
+
+def _paths(package: Path) -> dict[str, Path]:
+    found = {path.relative_to(package).as_posix(): path for path in sorted(package.rglob("*.py"))}
+    # Editors and archives leave files such as ._crc.py and "crc copy.py", which nothing can import.
+    return {n: p for n, p in found.items() if all(map(str.isidentifier, n[:-3].split("/")))}
+
+
+def _source(path: Path, name: str = "") -> Source:
+    text = read_text(path).rstrip("\n") + "\n"
+    try:
+        compile(text, str(path), "exec", ast.PyCF_ONLY_AST, dont_inherit=True)
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        raise FirmwareError(sentence(error), path, getattr(error, "lineno", None), text) from None
+    installed = INSTALLED.modules.get(name)
+    return Source(path, text, is_own=not installed or installed[0].text != text)
+
+
+def _refuse_if_unused(name: str, source: Source, firmware: Firmware) -> None:
+    """A file in the wrong place would leave the installed one to pass in its stead."""
+    file = source.path.name
+    homes = [home for home in INSTALLED.modules if home.endswith(f"/{file}")]
+    others = (each.text for other, each in firmware.changed.items() if other != name)
+    if file == "__init__.py" or any(source.path.stem in text for text in others):
+        return
+    if homes:
+        raise InputError(
+            f"nothing imports it here: it belongs at {PACKAGE}/{homes[0]}", source.path
+        )
+    notice("is not used: nothing imports it", source.path)

@@ -1,0 +1,165 @@
+"""``squitter lab``: exercises in which you write a part of the firmware."""
+
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from textwrap import fill
+
+import click
+
+from squitterbench.board.firmware import exercises
+from squitterbench.board.firmware.sources import exercises_in
+from squitterbench.cli import EXIT_CHECK_FAILED
+from squitterbench.cli._options import FILE
+from squitterbench.files.errors import InputError
+from squitterbench.files.notices import quoted
+from squitterbench.files.output import replacing
+from squitterbench.lab import handout
+from squitterbench.lab.batch import Grade, Grader
+from squitterbench.views.grades import grade_text, grades_csv, grades_junit
+from squitterbench.views.terminal import console
+from squitterbench.views.wording import counted
+
+_LOOK_S = 0.3
+
+
+@click.group()
+def lab() -> None:
+    """Write a part of the firmware, and have it graded.
+
+    \b
+    Examples:
+      squitter lab list
+      squitter lab start crc work
+      squitter lab grade work --watch
+      squitter lab hint work
+    """
+
+
+@lab.command("list")
+def list_() -> None:
+    """List the exercises."""
+    for exercise in map(exercises.load, exercises.NAMES):
+        click.echo(f"{exercise.name:<11}{exercise.title}")
+
+
+@lab.command()
+@click.argument("name")
+@click.argument("folder", type=FILE)
+def start(name: str, folder: Path) -> None:
+    """Write the exercise NAME into FOLDER, which may hold others."""
+    path = handout.start(exercises.load(name.lower()), folder)
+    click.echo(f"Open {path}. It says what to do, and TODO marks the place.")
+    click.echo(f"Then: squitter lab grade {quoted(folder)}")
+
+
+@lab.command()
+@click.argument("folder", type=FILE)
+@click.argument("name", required=False)
+def hint(folder: Path, name: str | None) -> None:
+    """Give one more hint on the exercise NAME, or on the one that was saved last."""
+    if not (held := exercises_in(folder)):
+        raise InputError("holds no exercise: `squitter lab start` writes one", folder)
+    latest = max(held, key=lambda each: (folder / f"{each}.py").stat().st_mtime_ns)
+    exercise = exercises.load((name or latest).lower())
+    for number, text in enumerate(handout.hints_so_far(exercise, folder), start=1):
+        title = f"{exercise.name}, hint {number} of {len(exercise.hints)}"
+        click.echo(fill(f"{title}: {text}", 80, subsequent_indent="  "))
+
+
+@lab.command()
+@click.argument("folders", nargs=-1, required=True, type=FILE, metavar="FOLDER...")
+@click.option(
+    "--exercise",
+    "assigned",
+    multiple=True,
+    type=click.Choice(exercises.NAMES, case_sensitive=False),
+    help="Grade this one, and fail a folder that lacks it. Repeatable. Default: all that it holds.",
+)
+@click.option("--watch", is_flag=True, help="Grade again on each save, until Ctrl-C.")
+@click.option(
+    "--csv",
+    type=FILE,
+    metavar="FILE",
+    help="Write the grades as CSV. Default, for several folders: squitter-grades.csv.",
+)
+@click.option(
+    "--junit",
+    type=FILE,
+    metavar="FILE",
+    help="Write them as JUnit XML. Default, for several folders: squitter-grades.xml.",
+)
+def grade(
+    folders: Sequence[Path],
+    assigned: Sequence[str],
+    watch: bool,
+    csv: Path | None,
+    junit: Path | None,
+) -> None:
+    """Grade the exercises in each FOLDER, or the whole firmware that it holds.
+
+    This runs the code in them, with your rights. The exit status is 1 until all of it is right.
+    """
+    if len(folders) == 1:
+        exercises_in(folders[0])
+    else:
+        folders = [folder for folder in dict.fromkeys(folders) if not folder.is_file()] or folders
+        csv, junit = csv or Path("squitter-grades.csv"), junit or Path("squitter-grades.xml")
+    if csv and junit and csv.resolve() == junit.resolve():
+        raise InputError("cannot hold both the CSV and the JUnit XML", csv)
+    with Grader() as grader:
+        saved = _saves(folders)
+        passed = _grade_all(grader, folders, list(dict.fromkeys(assigned)), csv, junit)
+        with suppress(KeyboardInterrupt):
+            while watch:
+                click.echo("Waiting for a save. Ctrl-C ends this.\n")
+                while saved == _saves(folders):
+                    time.sleep(_LOOK_S)
+                time.sleep(_LOOK_S)  # an editor may save in several steps
+                saved, passed = _saves(folders), False
+                passed = _grade_all(grader, folders, list(dict.fromkeys(assigned)), csv, junit)
+    if not passed:
+        raise SystemExit(EXIT_CHECK_FAILED)
+
+
+def _grade_all(
+    grader: Grader,
+    folders: Sequence[Path],
+    assigned: Sequence[str],
+    csv: Path | None,
+    junit: Path | None,
+) -> bool:
+    graded: list[list[Grade]] = []
+    with ExitStack() as stack:
+        work = tuple(_saves(folders))
+        csv_file, junit_file = (
+            stack.enter_context(replacing(path, inputs=work)) if path else None
+            for path in (csv, junit)
+        )
+        for its in grader.grade(folders, assigned):
+            graded.append(its)
+            for each in its:
+                console().print(grade_text(each, in_full=len(folders) == 1), soft_wrap=True)
+        grades = [each for its in graded for each in its]
+        if csv_file:
+            csv_file.write(grades_csv(grades))
+        if junit_file:
+            junit_file.write(grades_junit(graded))
+    failed = sum(not each.passed for each in grades)
+    where = f" in {counted(len(folders), 'folder')}" * (len(folders) > 1)
+    click.echo(
+        f"{'FAIL' if failed else 'PASS'}: {len(grades) - failed} of {len(grades)} right{where}."
+    )
+    if csv or junit:
+        click.echo(f"Saved as {' and '.join(str(path) for path in (csv, junit) if path)}")
+    return not failed
+
+
+def _saves(folders: Sequence[Path]) -> dict[Path, int]:
+    saves = {}
+    for folder in folders:
+        for path in (path for depth in range(4) for path in folder.glob("*/" * depth + "*.py")):
+            with suppress(OSError):
+                saves[path] = path.stat().st_mtime_ns
+    return saves

@@ -1,0 +1,1 @@
+"""The exercises: handing them out, and grading them."""
