@@ -1,5 +1,5 @@
 // The top level: a frame without parity comes in over SPI and leaves as pulses on `ppm`.
-// docs/fpga.md gives the protocol.
+// README.md gives the protocol.
 `default_nettype none
 
 module squitter_modulator #(

@@ -7,7 +7,7 @@ from squitterbench.files.errors import InputError
 
 PICO_HEADER = {*range(23), 26, 27, 28}
 
-# From the makers' definitions that docs/boards.md lists: GPIOs on headers, then the LEDs.
+# From the makers' definitions that the board files name: GPIOs on headers, then the LEDs.
 MAKERS = {
     "pico": (PICO_HEADER, {25}),
     "pico2": (PICO_HEADER, {25}),

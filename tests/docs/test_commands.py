@@ -17,7 +17,7 @@ from tests.views.live.terminal import Terminal
 ROOT = Path(__file__).parents[2]
 PAGES = [
     "README.md",
-    "docs/your-unit.md",
+    *("docs/primer.md", "docs/exercises.md", "docs/your-unit.md"),
     *sorted(f"docs/labs/{p.name}" for p in ROOT.glob("docs/labs/[0-9]*.md")),
 ]
 PORT = "/dev/ttyACM0"
@@ -105,8 +105,16 @@ def test_a_page_that_is_wrong_fails(tmp_path, block):
         follow(steps(f"```console\n{block}\n```\n"), tmp_path)
 
 
-@pytest.mark.parametrize("page", ["docs/labs/README.md", *PAGES])
-def test_links_lead_somewhere(page):
-    text = (ROOT / page).read_text(encoding="utf-8")
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", text)
-    assert [link for link in targets if not (ROOT / page).parent.joinpath(link).exists()] == []
+def test_links_lead_somewhere():
+    pages = [*ROOT.glob("*.md"), *ROOT.glob("[dfh]*/*.md"), *ROOT.glob("docs/labs/*.md")]
+    assert len(pages) > 20
+    for page in pages:
+        for file, anchor in re.findall(
+            r"\]\((?!https?:)([^)#]*)#?([^)]*)", page.read_text("utf-8")
+        ):
+            target = page.parent / file if file else page
+            assert target.exists(), (page, file)
+            titles = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if anchor else [""]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles
+            ], page

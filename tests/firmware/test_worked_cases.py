@@ -1,4 +1,4 @@
-"""The 15 worked cases of docs/rules.md under each rule set, judged from the frames."""
+"""The 15 built-in worked cases under each rule set, judged from the frames."""
 
 import pytest
 

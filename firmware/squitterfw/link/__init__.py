@@ -1,4 +1,4 @@
-"""The link to the host: what both ends agree on. docs/link.md gives the layouts."""
+"""The link to the host: what both ends agree on. firmware/LINK.md gives the layouts."""
 
 # Raised whenever a packet, a request or the form of the settings and rules changes.
 VERSION = 2

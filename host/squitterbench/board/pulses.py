@@ -30,8 +30,8 @@ def pio_edges_ns(
     cycles = modulator.edge_cycles(data)
     # A fractional divider starts each cycle on a whole cycle of the system clock.
     divider = system_clock_hz * _DIVIDER_STEPS // modulator.clock_hz
-    system_cycles = [(cycle - cycles[0]) * divider // _DIVIDER_STEPS for cycle in cycles]
-    return [round(cycle * 1e9 / system_clock_hz) for cycle in system_cycles]
+    system_cycles = [cycle * divider // _DIVIDER_STEPS for cycle in cycles]
+    return [round((cycle - system_cycles[0]) * 1e9 / system_clock_hz) for cycle in system_cycles]
 
 
 def through_pio(time_us: int, data: bytes, firmware: Firmware = INSTALLED) -> Frame:

@@ -46,7 +46,7 @@ def render(every: Sequence[Aircraft], *, everything: bool) -> RenderableType:
         parts += [verdict_table(aircraft.verdicts)] if in_full else []
     if any(aircraft.outcome == "unknown" for aircraft in every):
         parts.append(
-            prose(['"Not known": nothing failed, but some figure of quality was not heard.'])
+            prose(['"Not known": nothing failed, but its call sign or a figure was not heard.'])
         )
     if not in_full:
         parts.append(

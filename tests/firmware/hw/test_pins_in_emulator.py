@@ -121,7 +121,7 @@ def test_a_board_file_that_chooses_the_fpga(uf2_image):
     with_parity = {data[:-3]: data for _, data in simulated(stimulus)}
 
     def fpga(byte):
-        """Speaks the protocol in docs/fpga.md. tests/hdl has the real one."""
+        """Speaks the protocol in hdl/README.md. tests/hdl has the real one."""
         transfer.append(byte)
         spi.complete_transmit(0xA0 | flags[0])
 

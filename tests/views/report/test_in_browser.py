@@ -13,7 +13,7 @@ from selenium.webdriver.support.select import Select
 from tests.views.report.pages import captured, make_report, squitter
 
 MARKUP = '</script><img src=x onerror=alert(1)> "it\'s" & {{ 7*7 }} <!--'
-DOCS_PICTURE = Path(__file__).parents[3] / "docs" / "timeline.svg"
+DOCS_PICTURE = Path(__file__).parents[3] / "docs" / "img" / "timeline.svg"
 # From "The 1090 MHz Riddle".
 IDENTIFICATION, VELOCITY = "8D4840D6202CC371C32CE0576098", "8D485020994409940838175B284F"
 
@@ -260,7 +260,7 @@ def test_the_saved_picture_stands_alone_and_matches_the_one_in_docs(visit, demo_
     assert ".drawing .cleared" in ElementTree.parse(saved).find(".//{*}style").text
     assert any(text.startswith("Airborne position stops.") for text in words(saved))
     assert words(saved) == words(DOCS_PICTURE), (
-        "python -m tests.views.report.picture docs/timeline.svg"
+        "python -m tests.views.report.picture docs/img/timeline.svg"
     )
 
 

@@ -1,4 +1,4 @@
-"""The host's end of the serial link to a board. docs/link.md describes the protocol."""
+"""The host's end of the serial link to a board. firmware/LINK.md describes the protocol."""
 
 from squitterbench.board.link.session import PATIENCE_S, Greeting, Session, greet
 

@@ -86,10 +86,10 @@ class Aircraft:
 
     @property
     def outcome(self) -> str:
-        """A pass needs every figure of quality to have been heard."""
+        """A pass needs its call sign and every figure of quality to have been heard."""
         if self.failures:
             return "fail"
-        return "pass" if LEAST.keys() <= self.quality.keys() else "unknown"
+        return "pass" if self.callsign and LEAST.keys() <= self.quality.keys() else "unknown"
 
 
 def judge_aircraft(frames: list[Sent], *, is_stamped: bool, step_us: int) -> Aircraft:

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from markupsafe import Markup
 from squitterbench.views import wording
 
 _WEB = Path(__file__).parent / "web"
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=([mµn]?s|k?m|ft|kt|NM|min|ppm)\b|%)")
 _SCRIPTS = (
     *("svg", "axis", "lanes", "legend", "timeline", "picture"),
     *("pulses", "frame", "controls", "main"),
@@ -25,6 +27,7 @@ def render(template: str, **context: Any) -> str:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        finalize=_with_units_attached,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters |= {"seconds": wording.seconds, "counted": wording.counted}
@@ -37,6 +40,12 @@ def render(template: str, **context: Any) -> str:
         **context,
     )
     return page.encode(errors="replace").decode()  # a file's name need not be valid UTF-8
+
+
+def _with_units_attached(value: object) -> object:
+    """So that no line begins with a unit. Scripts, styles and data are markup, and stay."""
+    is_prose = isinstance(value, str) and not isinstance(value, Markup)
+    return _BEFORE_A_UNIT.sub("\N{NO-BREAK SPACE}", str(value)) if is_prose else value
 
 
 def _read(name: str) -> str:

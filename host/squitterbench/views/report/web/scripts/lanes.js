@@ -48,8 +48,9 @@ function drawInput(parent, axis, lane) {
   );
   for (const [left, right, [lost]] of gaps) {
     const text = `lost at ${axis.text(lost)}`;
-    if (right - left > 2.5 * textWidth(text))
-      drawText(parent, "faint middle halo", (left + right) / 2, middle + 4, text);
+    // Beside the moment that it names, and so only while that is in view.
+    if (axis.holds(lost) && right - left > 1.5 * textWidth(text))
+      drawText(parent, "faint halo", left + 5, middle + 4, text);
   }
   const bars = inView(axis, lane.valid).map(([left, right]) => box(left, right, middle - 3, 6));
   drawPath(parent, "valid", [...new Set(bars)].join(""));
