@@ -20,6 +20,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+os.environ.pop("COLUMNS", None)  # readline sets it, and the workers would inherit it
+
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
 
 

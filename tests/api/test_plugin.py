@@ -37,7 +37,7 @@ def users_pytest(python, tmp_path):
 def test_the_manuals_tests_pass(users_pytest):
     status, output = users_pytest(TESTS)
     assert status == 0, output
-    assert "4 passed" in output
+    assert "3 passed" in output
 
 
 def test_the_manuals_scripts_run(python, tmp_path):

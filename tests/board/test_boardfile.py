@@ -86,6 +86,7 @@ def test_a_users_file_reaches_the_firmware(board_file):
         "standby": {"pin": 0, "active": 1},
         "arinc": [{"bus": "adc", "a": 9, "b": 4, "speed": "high"}],
         "fpga": None,
+        "tester": {"on_ground": None, "power": None, "probe": None, "standby": None},
     }
 
 

@@ -64,9 +64,13 @@ def test_offset_moves_a_capture_onto_the_inputs_axis(squitter, tmp_path):
 
 @pytest.mark.parametrize("given", [(), ("--input", "demo"), ("--recording",)])
 @pytest.mark.parametrize("keep", [0, 45, -20], ids=["no bytes", "no rows", "half a row"])
-def test_truncated_file_never_passes(squitter, demo, keep, given):
+def test_truncated_file_never_passes_in_silence(squitter, demo, keep, given):
     demo.write_bytes(demo.read_bytes()[:keep])
-    assert squitter("check", demo, *given).exit_code != 0
+    result = squitter("check", demo, *given)
+    if keep < 0 and "--recording" in given:  # as a receiver's log ends when its recorder is killed
+        assert (result.exit_code, "left out: 1 in all" in result.stderr) == (0, True)
+    else:
+        assert result.exit_code != 0
 
 
 @pytest.mark.parametrize(

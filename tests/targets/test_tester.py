@@ -79,7 +79,7 @@ def test_the_profile_says_how_the_unit_is_installed(board, tester, saved):
 def test_bad_words_go_out_as_they_are(board, tester):
     with Bench(tester) as bench:
         bench.run(
-            Scenario(4).fail("altitude", at=1, by="parity").fail("velocity", at=1, by="ssm")
+            Scenario(4.4).fail("altitude", at=1, by="parity").fail("velocity", at=1, by="ssm")
         ).assert_passes("airborne_position.altitude_clear", "velocity.clear")
     last = {label_of(data): data for _, stream, data in board.order("wired") if stream != DISCRETES}
     assert (last[0o203].bit_count() & 1, last[0o166] >> 29 & 3) == (0, 1)

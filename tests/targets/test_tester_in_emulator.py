@@ -27,7 +27,9 @@ def assert_words_leave_on_time(board):
     for number, wire in enumerate(board.wiring.arinc):
         times_us = [10_000, 20_137 + number, *[50_000] * 12, 200_001]
         words += map(Word, times_us, [wire.bus] * 15, some_words(15, number))
-        board.chip.watch(wire.a), board.chip.watch(wire.b)
+        for pin in (wire.a, wire.b):
+            board.chip.watch(pin)
+            board.chip.take_edges(pin)  # of earlier tests
     words.sort(key=lambda word: word.time_us)
     stimulus = replace(flight(0.25, {"at": 0, "standby": True}), source=words.__iter__)
     list(target.run(stimulus, RULES))

@@ -55,9 +55,9 @@ class Parts:
 
     def close(self) -> None:
         self.lock_heap(False)
-        self.use_wires(False)
-        for part in self._opened:
+        for part in self._opened:  # first, since the output pin is among them
             part.close()
+        self.use_wires(False)
 
     def use_wires(self, on: bool) -> None:
         if self.receivers:

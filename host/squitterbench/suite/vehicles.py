@@ -58,8 +58,8 @@ def area(basis: Basis) -> Iterator[Step]:
     yield Step(drive.set(at=12, track_deg=170), reads_standby())
 
     edge = _vehicle(basis, 4 * _SETTLED_S, groundspeed_kt=0, **_EXACT)
-    for number in range(1, 4):
-        edge.set(at=number * _SETTLED_S, latitude=_north_deg(1.6 if number % 2 else -0.6))
+    for number, beyond_m in enumerate((1.6, -0.6, 17), start=1):  # once back, it counts as parked
+        edge.set(at=number * _SETTLED_S, latitude=_north_deg(beyond_m))
     yield Step(edge, reads_standby("map"))
 
     unsure = _vehicle(basis, 44, groundspeed_kt=0, latitude=_north_deg(40), accuracy_m=50)

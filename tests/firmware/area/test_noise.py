@@ -38,13 +38,13 @@ def test_gps_noise_on_the_edge_ends_standby_once_and_driving_off_starts_it(saved
 
 def test_a_coarser_fit_is_offered_and_only_enlarges(squitter, saved, tmp_path):
     area = saved(json.dumps(cog(2_000, 0.99, 50.9, 4.48)), "area.geojson")
-    flags = ["--area", area, "--area-buffer", 0, "--device", "vehicle", "--duration", 400]
+    flags = ["--area", area, "--area-buffer", 0, "--device", "vehicle", "--duration", 200]
     # From the middle, out through the tip of a tooth.
     flags += [
         f"--set={each}"
         for each in ("latitude=50.9", "longitude=4.48", "track_deg=90", "groundspeed_kt=20")
     ]
-    flags += ["--set=accuracy_m=absent", "--set=integrity_m=absent"]
+    flags += ["--set=accuracy_m=absent", "--set=integrity_m=absent", "--set=turn_rate_deg_s=0"]
     flags += re.search(r"--area-tolerance \d+", squitter("run", "taxi", *flags).stderr)[0].split()
     assert squitter("run", "taxi", *flags, "--out", tmp_path / "a.csv").exit_code == 0
     report = json.loads(

@@ -131,7 +131,7 @@ def test_gpx_speed_is_read_from_an_extension(saved):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("<time>2024-06-06T09:00:00Z</time>", "", "line 3: the track point has no <time>"),
+        ("time>", "name>", "line 3: the track point has no <time>"),
         ('lon="8.5"', 'lon="east"', "line 3: bad track point"),
         ("09:00:03Z", "08:00:03Z", "line 6: time runs backwards"),
         ("</gpx>", "", "not valid XML"),

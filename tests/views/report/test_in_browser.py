@@ -221,7 +221,8 @@ def test_a_recording_shows_one_sender_at_a_time(visit, shared_data, tmp_path):
     squitter("report", log, "--recording", "--out", tmp_path / "page.html")
     page = visit(tmp_path / "page.html")
     senders = page.texts("#sender option")
-    assert set(senders) == {line.split(",")[1][2:8].upper() for line in log.read_text().split()}
+    heard = [line.split(",")[1][2:8].upper() for line in log.read_text().split()]
+    assert set(senders) == {address for address in heard if heard.count(address) > 2}
     Select(page.one("#sender")).select_by_index(3)
     page.wait_for(lambda: fields(page)["address"] == senders[3])
 

@@ -23,7 +23,7 @@ _GUESSED = "Cleared position and cleared velocity are the same bits: timing put 
 
 
 def packed_blocks(frames: Sequence[tuple[Result, Sent]], fixes: Mapping[int, Fix]) -> list[str]:
-    """``fixes`` is by ``id`` of the frame."""
+    """``fixes`` is by the frame's number."""
     starts = range(0, len(frames), BLOCK_FRAMES)
     return [_Block(frames[start : start + BLOCK_FRAMES], fixes).packed() for start in starts]
 
@@ -34,7 +34,9 @@ class _Block:
     def __init__(self, frames: Sequence[tuple[Result, Sent]], fixes: Mapping[int, Fix]) -> None:
         self._indexes: dict[tuple[int, str, FieldValue], int] = {}
         self._fields: list[tuple[str, int, int, str]] = []
-        self._frames = [self._frame(result, sent, fixes.get(id(sent))) for result, sent in frames]
+        self._frames = [
+            self._frame(result, sent, fixes.get(sent.number)) for result, sent in frames
+        ]
 
     def packed(self) -> str:
         text = json.dumps({"fields": self._fields, "frames": self._frames}, separators=(",", ":"))

@@ -32,7 +32,7 @@ class Lanes:
         self._count = 0
 
     def frame_id(self, frame: Sent | None) -> int | None:
-        return self._ids.get(id(frame))
+        return self._ids.get(frame.number) if frame else None
 
     def time(self, time_us: int) -> float:
         return (time_us - self._result.origin_us) / SECOND
@@ -127,7 +127,8 @@ class Lanes:
     ) -> Lane:
         first = len(self.frames)
         self.frames += [(result, frame) for frame in frames]
-        self._ids |= {id(frame): first + index for index, frame in enumerate(frames)}
+        if result is self._result:
+            self._ids |= {frame.number: first + index for index, frame in enumerate(frames)}
         times_us = [
             f.time_us - result.origin_us if result.timed else f.number * SECOND for f in frames
         ]

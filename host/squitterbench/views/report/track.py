@@ -26,7 +26,7 @@ def fed_fixes(result: Result) -> list[Fix]:
 
 
 def sent_fixes(result: Result, fed: list[Fix]) -> dict[int, dict[int, Fix]]:
-    """By sender, then by ``id`` of the frame. They are decoded as a receiver would."""
+    """By sender, then by the frame's number. They are decoded as a receiver would."""
     fixes = {}
     for sender in result.addresses:
         frames = [f for message in _POSITIONS for f in result.streams.get((sender, message), ())]
@@ -39,7 +39,7 @@ def sent_fixes(result: Result, fed: list[Fix]) -> dict[int, dict[int, Fix]]:
             near = next(filter(None, (scout.locate(d, f.time_us) for f, d in decoded)), None)
         locator = Locator(near)
         located = ((frame, locator.locate(read, frame.time_us)) for frame, read in decoded)
-        fixes[sender] = {id(f): Fix(f.time_us, position) for f, position in located if position}
+        fixes[sender] = {f.number: Fix(f.time_us, place) for f, place in located if place}
     return fixes
 
 
