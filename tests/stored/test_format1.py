@@ -47,6 +47,7 @@ def test_a_profile():
         "strict_alternation": False,
         "loss": 0.02,
     }
+    assert profile.wiring.speed == {"adc": "high"}
 
 
 def test_a_board_file():

@@ -69,9 +69,9 @@ def surface_outages(basis: Basis) -> Iterator[Scenario]:
 def restart(basis: Basis) -> Iterator[Step]:
     back_s = 2 + basis.stop_s(*_AIRBORNE) + _WATCH_S
     scenario = basis.scenario(back_s + 2 * _WATCH_S, **FULLY_EQUIPPED).fail("everything", at=2)
-    scenario.restore("altitude", at=2).fail(
-        "altitude", at=2 + basis.stop_s("airborne_position") / 2
-    )
+    altitude_s = (basis.rules.stop["airborne_position"].ages_ms.get("altitude") or 0) / 1000
+    if (spare_s := round(basis.stop_s("airborne_position") - altitude_s)) > 0:
+        scenario.restore("altitude", at=2).fail("altitude", at=2 + spare_s / 2)
     scenario.restore(*_NO_START_INPUTS, at=back_s).restore("everything", at=back_s + _WATCH_S)
     yield Step(scenario, idle_s=back_s - _WATCH_S - 3)
 
@@ -120,8 +120,9 @@ def devices(basis: Basis) -> Iterator[Scenario | Step]:
     yield basis.scenario(duration_s - 3, device="vehicle").fail("everything", at=2)
     glider = basis.scenario(duration_s, device="non-transponder").set(at=3, on_ground=True)
     yield glider.set(at=3, groundspeed_kt=15).fail("everything", at=5)
-    named = basis.scenario(basis.stop_s("identification") + 2 * _WATCH_S, ["adc"], callsign="TUG 7")
-    yield Step(named, idle_s=basis.stop_s("identification") - 1)
+    stop_s = 1 + basis.stop_s("identification")
+    named = basis.scenario(stop_s + 2 * _WATCH_S, ["adc", "flight_id"], callsign="TUG 7")
+    yield Step(named.fail("flight_id", at=1), idle_s=stop_s - 2)
 
 
 @procedure("A take-off and a landing, and no air/ground input", "air_ground.switch", "frame.header")

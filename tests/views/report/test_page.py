@@ -70,7 +70,7 @@ def test_the_real_flight_goes_from_toulouse_to_heathrow(shared_data):
     assert positions[0] == pytest.approx((43.63, 1.37), abs=0.02)  # on the surface
     assert positions[-1] == pytest.approx((51.47, -0.47), abs=0.03)
     for frame in run.sent("airborne_position")[50::500]:
-        position = fixes[id(frame)].position
+        position = fixes[frame.number].position
         outside = decode(frame.data.hex(), reference=position)
         assert position == pytest.approx((outside["latitude"], outside["longitude"]), abs=1e-5)
 
