@@ -26,6 +26,7 @@ from squitterbench.model.stimulus import BUSES, Stimulus, Word
 _LAUNCH = """
 import gc, sys, micropython
 gc.disable()  # in WebAssembly the collector misses what only the stack holds, and frees it
+error = None  # a new name would itself take heap, and the traceback would be lost
 try:
     assert sys.maxsize == 2**31 - 1
     sys.path.append("/input")
