@@ -19,9 +19,9 @@ _SLICE_US = 2_000  # of the 3 ms that a review is given between frames
 _ON_BOARD = """
 import gc, json
 from time import ticks_diff, ticks_us
-from squitterfw import labels
+from squitterfw.inputs import labels
 from squitterfw.area.movement_map import MovementMap
-from squitterfw.inputs import Inputs
+from squitterfw.inputs.latest import Inputs
 inputs = Inputs(0)
 inputs.fix_age_ms, inputs.fix_is_fine = 0, True
 inputs.ages_ms[labels.POSITION_ACCURACY] = 0

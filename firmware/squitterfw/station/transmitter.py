@@ -77,7 +77,7 @@ class Transmitter:
         if queue.ended:
             self.finished = not self._modulator.waiting()
             return False
-        return more or self._poll_if_due(until_us)
+        return more or self._poll_if_due(self._unit.next_us, until_us)
 
     def _listen(self) -> bool:
         """The same for the wires, whose words are taken first unless a frame would be late."""
@@ -88,8 +88,11 @@ class Transmitter:
         ):
             return True
         # Running ahead could pass a deadline that a word is about to meet, so only a frame does.
-        ahead_us = until_frame_us if 0 < until_frame_us <= _WIRES_AHEAD_US else 0
-        return self._poll_if_due(ticks.add(now_us, ahead_us))
+        # It also goes before the reviews that a slow job has left overdue.
+        if until_frame_us <= _WIRES_AHEAD_US:
+            now_us = self._unit.schedule.next_us
+            return self._poll_if_due(now_us, now_us)
+        return self._poll_if_due(self._unit.next_us, now_us)
 
     def _wired_us(self) -> int:
         """Also keeps the unit from planning a frame that there would be no time to build."""
@@ -97,9 +100,8 @@ class Transmitter:
         self._unit.schedule.not_before_us = ticks.add(now_us, _WIRES_AHEAD_US)
         return now_us
 
-    def _poll_if_due(self, until_us: int) -> bool:
+    def _poll_if_due(self, due_us: int, until_us: int) -> bool:
         unit = self._unit
-        due_us = unit.next_us
         if ticks.diff(due_us, until_us) > 0:
             return False
         length = unit.poll(self._advance(due_us))
