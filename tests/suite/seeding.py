@@ -155,4 +155,4 @@ def flips_a_bit(right, data, length):
 
 
 def stretched(by_ns):
-    return lambda right, data: [edge + by_ns(n) for n, edge in enumerate(right(data))]
+    return lambda right, *given: [edge + by_ns(n) for n, edge in enumerate(right(*given))]

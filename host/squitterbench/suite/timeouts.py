@@ -136,7 +136,7 @@ def air_ground(basis: Basis) -> Iterator[Scenario]:
 
 @procedure(
     "Inputs stay stale for 18 minutes, until the microsecond ticks have wrapped",
-    *("airborne_position.clear", "velocity.restart"),
+    "velocity.restart",
 )
 def wrap(basis: Basis) -> Iterator[Step]:
     inputs = ("position", "altitude", "ground_velocity", "mode_a")

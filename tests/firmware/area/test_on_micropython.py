@@ -19,10 +19,10 @@ from tests.firmware.test_micropython import same_on_both
     ("place", "size_m", "accuracy_m"),
     [((-16.7, 179.999), 1_500, 0), ((0, -70), 49_000, 29_000), ((84.5, 10), 9_000, 300)],
 )
-def test_the_same_frames_with_the_heap_locked(tmp_path, capsys, place, size_m, accuracy_m):
+def test_the_same_frames_with_the_heap_locked(tmp_path, place, size_m, accuracy_m):
     stimulus = tour(tmp_path, place, size_m, accuracy_m, stops=10)
     assert len(silences(run(stimulus)[0], 0)) >= 3
-    same_on_both(stimulus, RULES, tmp_path, capsys)
+    same_on_both(stimulus, RULES)
 
 
 @pytest.mark.emulator
