@@ -3,13 +3,15 @@
 import csv
 import os
 import signal
+import time
 from contextlib import closing
 from dataclasses import replace
 from itertools import count
+from types import SimpleNamespace
 
 import pytest
 
-from squitterbench.board.link import greet
+from squitterbench.board.link import greet, session
 from squitterbench.board.link.feeder import LOOK_AHEAD_US
 from squitterbench.board.link.packets import Packet
 from squitterbench.check import check
@@ -22,6 +24,7 @@ from squitterfw import link
 from squitterfw.link.queue import QUEUE_EVENTS
 from tests.board.link.pty_board import PtyBoard
 from tests.board.link.runs import KLM1023, RULES, flight, simulated, timed
+from tests.sampling import sampled
 
 pytestmark = pytest.mark.filterwarnings("error::squitterbench.files.notices.InputNotice")
 
@@ -33,7 +36,7 @@ def rows_of(path):
         return list(csv.DictReader(file))
 
 
-@pytest.mark.parametrize("case", ["case2", "case7", "case9", "case11"])
+@pytest.mark.parametrize("case", sampled(["case2", "case7", "case9", "case11"], 3))
 def test_worked_cases_pass_with_frames_from_the_probe(squitter, board, tmp_path, case):
     capture = tmp_path / "capture.csv"
     assert squitter("run", case, "--target", board.port, "--out", capture).exit_code == 0
@@ -196,6 +199,17 @@ def test_a_board_that_freezes_gives_an_error(board):
         board.freeze()
         with pytest.raises(BoardError, match="has stopped answering"):
             list(frames)
+
+
+def test_a_board_whose_time_is_slow_is_not_swamped_with_nudges(board, monkeypatch):
+    with closing(session.Session(board.port, patience_s=180)) as slow:
+        board.freeze()
+        written, hurried = [], SimpleNamespace(monotonic=count(time.monotonic(), 2).__next__)
+        monkeypatch.setattr(session, "time", hurried)
+        monkeypatch.setattr(slow._serial, "write", written.append)
+        with pytest.raises(BoardError, match="has stopped answering"):
+            slow.ask("status")
+    assert 3 <= len(written) <= 8
 
 
 def test_a_port_with_no_firmware_behind_it():

@@ -27,7 +27,8 @@ _HELLO_EVERY_S = 0.5
 _WINDOW = 48  # packets on their way; a full bus needs 7 for each report
 _REPORTS_TO_ASK_AGAIN = 5
 _REPORTS_TO_GIVE_UP = 200
-_NUDGE_S = 1.0
+_NUDGES_IN_PATIENCE = 5  # at a fixed rate, they would swamp a board whose time is slow
+_LOOK_AT_CLOCK_S = 1.0
 _OWN_PATIENCE_S = 1.0  # its longest job, taking in a movement area, needs half of that
 _LEAVE_RAW_PROMPT = b"\x02"
 _SOFT_RESET = b"\r\x04"
@@ -103,7 +104,7 @@ class Session:
 
     def _is_silent(self, own_patience_s: float) -> bool:
         silent_s = time.monotonic() - self._heard_s
-        if not self._own_clock_s or silent_s < _NUDGE_S:
+        if not self._own_clock_s or silent_s < _LOOK_AT_CLOCK_S:
             self._silent_from_s = None
             return silent_s > self._patience_s
         try:
@@ -179,8 +180,8 @@ class Session:
     def _transmit(self) -> None:
         packets: list[Packet] = []
         # A board that hears nothing stops reporting, so silence on both sides must not last.
-        if self._reports != self._reports_answered or time.monotonic() - self._spoke_s > _NUDGE_S:
-            is_report = self._reports != self._reports_answered
+        is_report = self._reports != self._reports_answered
+        if is_report or time.monotonic() - self._spoke_s > self._patience_s / _NUDGES_IN_PATIENCE:
             self._reports_answered = self._reports
             oldest = self._unconfirmed[0] if self._unconfirmed else None
             if oldest and not is_report:
