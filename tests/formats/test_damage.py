@@ -15,6 +15,7 @@ from squitterbench.formats import ReadOptions, identify, read_capture, read_trac
 from tests.files import test_toml
 from tests.formats import samples
 from tests.formats.tracks import test_tracks
+from tests.sampling import short_or_long
 
 DAMAGED_COPIES = int(os.environ.get("SQUITTER_DAMAGED_COPIES", "250"))
 LENIENT = ReadOptions(spliced=True, bridge_gaps_s=60, gps_as_pressure_altitude=True)
@@ -80,13 +81,14 @@ def is_refused(read, path):
 
 
 @pytest.mark.parametrize("kind", FILES)
-def test_a_damaged_file_is_read_or_refused(saved, kind):
+@pytest.mark.parametrize("copies", short_or_long(60, DAMAGED_COPIES))
+def test_a_damaged_file_is_read_or_refused(saved, kind, copies):
     content, read = FILES[kind]
     content = content if isinstance(content, bytes) else content.encode()
     assert not is_refused(read, saved(content))
     chance = random.Random(kind)
     refusals = 0
-    for _ in range(DAMAGED_COPIES):
+    for _ in range(copies):
         path = saved(damaged(content, chance))
         is_refused(identify, path)
         refusals += is_refused(read, path)

@@ -69,6 +69,8 @@ class Table:
             if len(cells) >= len(names) and is_row([plain(cell) for cell in cells]):
                 start = first_rows.get(delimiter, line)
                 header = above.get(delimiter, [])
+                if start == line and _is_one_cell_off(header, cells, is_row):
+                    start -= 1
                 if headed and start == line and len(header) == len(cells):
                     names = [column_name(cell) for cell in header]
                 spare = [""] * (len(cells) - len(names))
@@ -199,6 +201,14 @@ class Table:
                 )
             except csv.Error:
                 self._refuse("a quote is not closed")
+
+
+def _is_one_cell_off(cells: list[str], row: list[str], is_row: Recogniser) -> bool:
+    """Whether ``cells`` is a row like this one with a bad cell, and so no title or header."""
+    return len(cells) == len(row) and any(
+        is_row([plain(cell) for cell in (*cells[:at], row[at], *cells[at + 1 :])])
+        for at in range(len(row))
+    )
 
 
 def _continued(text: str, lines: Iterator[tuple[int, str]]) -> Iterator[str]:

@@ -100,3 +100,18 @@ def test_damage_is_named(saved, content, message):
 def test_a_capture_is_not_taken_for_an_input(saved, content):
     with pytest.raises(InputError, match="is a capture of frames, not an input"):
         identify(saved(content))
+
+
+@pytest.mark.parametrize(
+    "times",
+    [("1.90000000025E+09", "1.900000001E+09"), ("1 900 000 000,25", "1.900.000.001,0")],
+)
+def test_times_as_a_spreadsheet_writes_them_are_not_lost_without_a_header(saved, times):
+    path = saved("".join(f"{time};4840D6;{IDENTIFICATION}\n" for time in times))
+    assert read(path) == [(1_900_000_000_250_000, LONG), (1_900_000_001_000_000, LONG)]
+
+
+def test_a_first_row_with_a_bad_time_is_no_title(saved):
+    rows = (f"{time},4840D6,{IDENTIFICATION}\n" for time in ("#DIV/0!", "n/a", "1.5", "2.5"))
+    with pytest.raises(InputError, match="line 2: the time"):
+        read(saved("".join(rows)))

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from squitterbench.formats import read_capture
+from tests.sampling import short_or_long
 from tests.tools import require
 
 pytestmark = pytest.mark.filterwarnings("ignore::squitterbench.files.notices.InputNotice")
@@ -25,9 +26,13 @@ def output_of(*command):
     ).stdout
 
 
-def test_dump1090_decodes_99_percent_of_the_real_flight_and_none_wrongly(exported, shared_data):
+@pytest.mark.parametrize("every", short_or_long(10, 1))
+def test_dump1090_decodes_99_percent_of_the_real_flight_and_none_wrongly(
+    exported, shared_data, saved, every
+):
     dump1090 = require("dump1090-mutability", "dump1090-mutability")
-    capture = shared_data / "frames/baw3ak_df17.csv"
+    rows = (shared_data / "frames/baw3ak_df17.csv").read_text().splitlines(keepends=True)
+    capture = saved("".join(rows[::every]))
     recording = exported(capture, "cu8")
     heard = Counter(output_of(dump1090, "--ifile", recording, "--raw", "--no-fix").split())
     recording.unlink()

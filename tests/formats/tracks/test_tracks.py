@@ -142,3 +142,15 @@ def test_gpx_speed_is_read_from_an_extension(saved):
 def test_damaged_gpx_is_named(saved, old, new, message):
     with pytest.raises(InputError, match=message):
         list(read_track(saved(samples.GPX.replace(old, new))))
+
+
+@pytest.mark.parametrize(
+    ("mode", "times", "note"),
+    [("clampToGround", 2, "no altitude is used"), ("absolute", 3, "3 times and 2 places")],
+)
+def test_what_is_left_out_of_a_kml_track_is_named(saved, mode, times, note):
+    whens = "".join(f"<when>2025-03-14T10:20:0{second}Z</when>" for second in range(times))
+    places = "<coord>4.48 50.9 100</coord>" * 2
+    path = saved(f"<kml><Track><altitudeMode>{mode}</altitudeMode>{whens}{places}</Track></kml>")
+    with pytest.warns(InputNotice, match=note):
+        assert len(list(read_track(path))) == 2

@@ -18,7 +18,7 @@ _FRAME_NAMES = ("frame", "message", "msg", "rawmsg", "raw_msg", "hex")
 _SQUITTER = re.compile(
     r"(0x|\*)?([89a-f][0-9a-f]{27}|[0-5](?=.*[a-f])[0-9a-f]{13});?", re.IGNORECASE
 )
-_A_TIME = re.compile(r"\d{9,19}|\d+[.,]\d+|.*\d:\d\d:\d\d.*")
+_A_TIME = re.compile(r"\d{9,19}|\d+([.,' ]\d{3})*[.,]\d+([eE][-+]\d+)?|.*\d:\d\d:\d\d.*")
 _NEAR_A_TIME = re.compile(r"[^*@].*\d|\d")
 _PLAIN_ROW = re.compile(r"[12]?\d{1,9}\.\d{1,6} (?:[0-9A-Fa-f]{14}){1,2}", re.ASCII)
 _SOURCE = re.compile(r"\w[\w .-]{0,39}")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from squitterbench.files.errors import InputError
+from squitterbench.files.notices import notice
 from squitterbench.formats.cells import BadCell, Numbers, shown
 from squitterbench.formats.times import TimeColumn
 from squitterbench.formats.tracks.columns import FEET_PER_METRE
@@ -25,6 +26,7 @@ def _fixes(path: Path, place_tag: str) -> Iterator[Fix]:
     whens: deque[tuple[int, str]] = deque()
     places: deque[str] = deque()
     times, opened, is_absolute, has_any = TimeColumn(Numbers()), set[str](), False, False
+    is_any_absolute = False
     for line, name, attributes, text in tags(path):
         if attributes is not None:
             opened.add(name)
@@ -38,18 +40,23 @@ def _fixes(path: Path, place_tag: str) -> Iterator[Fix]:
         elif name == place_tag and inside in opened:
             places.append(text)
         elif name == holder:
+            if holder == "track" and len(whens) != len(places):
+                counts = f"{len(whens):,} times and {len(places):,} places"
+                notice(f"a track has {counts}; those left over are not used", path, line)
             for (at_line, when), place in zip(whens, places, strict=False):
                 try:
                     yield Fix(at_line, _point(times.read_us(when), place, is_absolute))
                 except BadCell as error:
                     raise InputError(str(error), path, at_line) from None
-                has_any = True
+                has_any, is_any_absolute = True, is_any_absolute or is_absolute
             whens.clear()
             places.clear()
         if len(whens) + len(places) > _MOST_WAITING:
             raise InputError(f"a track has over {_MOST_WAITING // 2:,} points, the limit", path)
     if not has_any:
         raise InputError("this KML has no times to fly by; export a gx:Track, or GPX", path)
+    if not is_any_absolute:
+        notice("no altitude is used, because altitudeMode is not absolute", path)
 
 
 def _point(time_us: int, place: str, is_absolute: bool) -> TrackPoint:
