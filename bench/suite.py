@@ -5,9 +5,14 @@ from itertools import permutations
 
 from bench._figure import Figure, time_squitter
 from squitterbench.check.verdict import tightest
-from squitterbench.model.rules import BUILT_IN, load_rules
+from squitterbench.model.capture import Frame
+from squitterbench.model.rules import BUILT_IN, RuleSet, load_rules
+from squitterbench.model.stimulus import Stimulus
 from squitterbench.suite import Basis, Findings, Plan, Rig
+from squitterbench.suite.plan import SAVED_BY_A_LEAP
 from squitterbench.targets import open_target
+from squitterbench.targets.base import OnTick
+from squitterbench.targets.sim import SimTarget
 from squitterbench.views.suite_table import real_time_s
 
 _WITH_BASELINE = {
@@ -16,13 +21,30 @@ _WITH_BASELINE = {
 }
 
 
+class _TimedLikeABoard(SimTarget):
+    """A board makes the same runs, since it keeps the simulator's schedule."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.runs_s: list[float] = []
+
+    def run(
+        self, stimulus: Stimulus, rules: RuleSet, on_tick: OnTick | None = None
+    ) -> Iterator[Frame]:
+        self.runs_s.append((stimulus.duration_us - SAVED_BY_A_LEAP * stimulus.idle_us) / 1e6)
+        return super().run(stimulus, rules, on_tick)
+
+
 def measure() -> Iterator[Figure]:
     for rules in BUILT_IN:
         wall_s, _ = time_squitter("suite", "--rules", rules)
         yield Figure(f"the suite on sim, {rules}", wall_s, "s", at_most=60)
     for quick, name, most in ((False, "narrowed", 30), (True, "quick", 10)):
-        durations_s = Plan(Basis(load_rules()), quick=quick).durations_s().values()
-        yield Figure(f"forecast for a board, {name}", real_time_s(durations_s) / 60, "min", most)
+        board, findings = _TimedLikeABoard(), Findings(load_rules())
+        Plan(Basis(findings.rules), quick=quick).carry_out(
+            Rig(board, findings.rules, findings, None)
+        )
+        yield Figure(f"its runs on a board, {name}", real_time_s([board.runs_s]) / 60, "min", most)
     yield Figure("widest bracket of a deadline", max(_widths_ms()), "ms", at_most=50)
     for unit, judge in permutations(BUILT_IN, 2):
         expected = _WITH_BASELINE if "baseline" in (unit, judge) else {"airborne_position.stop"}

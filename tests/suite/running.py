@@ -2,8 +2,6 @@
 
 from random import Random
 
-import pytest
-
 from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.rules import load_rules
 from squitterbench.suite import Basis, Findings, Plan, Rig
@@ -45,11 +43,3 @@ class Lossy(SimTarget):
 
 
 TICK_AND_LOSS = Profile("tick and loss", timer_tick_us=100_000, loss=0.02)
-
-
-def sampled(cases, every):
-    """Parameters, of which ``make test`` runs one in so many."""
-    return [
-        pytest.param(*case, marks=[pytest.mark.exhaustive] * (number % every != 0))
-        for number, case in enumerate(cases)
-    ]

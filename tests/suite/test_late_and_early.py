@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from squitterfw.lifecycle import Lifecycle
+from tests.sampling import sampled
 from tests.suite.running import (
     TICK_AND_LOSS,
     Lossy,
@@ -13,7 +14,6 @@ from tests.suite.running import (
     carry_out,
     failed,
     plan_for,
-    sampled,
 )
 from tests.suite.spec import DEADLINES_S
 
@@ -51,7 +51,7 @@ def plan_for_one(requirement, name, **options):
 
 
 @pytest.mark.parametrize("by_ms", [-200, 200], ids=["early", "late"])
-@pytest.mark.parametrize(("requirement", "name"), sampled(DEADLINES_S["proposed"], 8))
+@pytest.mark.parametrize(("requirement", "name"), sampled(DEADLINES_S["proposed"], 13))
 def test_a_tick_and_some_loss_hide_no_moved_deadline(monkeypatch, requirement, name, by_ms):
     move_deadline(monkeypatch, requirement, name, by_ms)
     plan = plan_for_one(requirement, name, profile=TICK_AND_LOSS)

@@ -10,6 +10,7 @@ from rich.console import Console, Group
 from squitterbench.model.rules import BUILT_IN
 from squitterbench.targets.sim import SimTarget
 from squitterbench.views.suite_table import report
+from tests.sampling import sampled
 from tests.suite.running import bracket_s, carry_out, failed, plan_for
 from tests.suite.spec import DEADLINES_S, differences
 
@@ -48,7 +49,7 @@ def assert_narrowed(findings, deadlines_s):
         assert after_s < limit_s <= by_s <= after_s + 0.050, (requirement, name)
 
 
-@pytest.mark.parametrize("rules", BUILT_IN)
+@pytest.mark.parametrize("rules", sampled(BUILT_IN, 3))
 def test_every_requirement_passes_and_every_deadline_is_narrowed(rules):
     plan = plan_for(rules=rules)
     findings = carry_out(plan)
@@ -72,12 +73,25 @@ def test_every_requirement_passes_and_every_deadline_is_narrowed(rules):
             assert all(alone._seen[name] for name in job.covers), job.name
 
 
-@pytest.mark.parametrize(("unit", "judge"), list(permutations(BUILT_IN, 2)))
+@pytest.mark.parametrize(("unit", "judge"), sampled(permutations(BUILT_IN, 2), 3))
 def test_another_rule_set_fails_just_where_the_two_differ(unit, judge):
     """The benchmark does the same with every procedure."""
     only = ("sustain", "surface-outages", "restart", "*-clear", "*-position-stop")
     findings = carry_out(plan_for(*only, rules=judge, quick=True), unit)
     assert failed(findings) == differences(unit, judge)
+
+
+def test_a_run_that_two_stops_share_blames_the_one_that_is_wrong():
+    only = ("airborne-position-stop", "velocity-stop")
+    findings = carry_out(plan_for(*only, rules="baseline"), "proposed")
+    assert {name for name in failed(findings) if name.endswith(".stop")} == {
+        "airborne_position.stop"
+    }
+
+
+def test_a_message_that_stopped_during_a_leap_is_not_blamed_on_standby():
+    findings = carry_out(plan_for("wrap"), "option1")
+    assert failed(findings) == {"airborne_position.stop"}
 
 
 def test_procedures_follow_the_times_of_a_rule_file(tmp_path):

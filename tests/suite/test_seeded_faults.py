@@ -13,7 +13,8 @@ from squitterfw.timing import caps, rates, schedule
 from squitterfw.timing.chance import Chance
 from squitterfw.timing.events import EventQueue
 from squitterfw.timing.ticks import Stopwatch
-from tests.suite.running import TICK_AND_LOSS, Lossy, carry_out, failed, plan_for, sampled
+from tests.sampling import sampled
+from tests.suite.running import TICK_AND_LOSS, Lossy, carry_out, failed, plan_for
 from tests.suite.seeding import (
     after_power_up,
     ages_by_a_bare_difference,
@@ -219,7 +220,7 @@ def test_the_right_requirement_catches_a_fault(monkeypatch, fault):
     assert requirement in failed(carry_out(plan_for(procedure)))
 
 
-@pytest.mark.parametrize("fault", sampled(zip(FAULTS), 8))
+@pytest.mark.parametrize("fault", sampled(FAULTS, 8))
 def test_a_tick_and_some_loss_hide_no_fault(monkeypatch, fault):
     procedure, requirement, seed = FAULTS[fault]
     seed(monkeypatch)

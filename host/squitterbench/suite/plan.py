@@ -38,7 +38,7 @@ _PROCEDURES = (
     readings.register_07,
 )
 STAGGERED = "staggered"  # the name of a run with several deadlines
-_SAVED_BY_A_LEAP = 0.98
+SAVED_BY_A_LEAP = 0.98
 _QUICK_RUN_S = 40
 _NOT_QUICK = ("area", "parked", "quality", "selections", "taxi", "wrap")
 
@@ -77,9 +77,14 @@ class Plan:
 
     def durations_s(self, target: Target | None = None) -> dict[str, list[float]]:
         """Of each run on a board or on ``target``, by procedure, if the unit is healthy."""
-        can_leap = _SAVED_BY_A_LEAP * (not target or target.has_status)
+        can_leap = SAVED_BY_A_LEAP * (not target or target.has_status)
+
+        def can_make(step: Step) -> bool:
+            installed = self.basis.profile.settings
+            return not (target and target.cannot_be(step.scenario.stimulus(installed).settings))
+
         durations_s = {
-            job.name: [_length_s(step) - max(step.idle_s, 0) * can_leap for step in steps]
+            job.name: [_length_s(s) - max(s.idle_s, 0) * can_leap for s in filter(can_make, steps)]
             for job, steps in self._steps(target)
         }
         for run in self._rounds(target):

@@ -36,6 +36,8 @@ _SUSPICIOUS = 0.05
 _MOST_REPEATS = 16
 _NO_STATUS = "the unit has no status to read"
 
+Replaced = Callable[[Result], bool] | None  # may make other runs, which then count instead
+
 
 class Rig:
     """The unit runs under ``rules``, and is judged by those of ``findings``."""
@@ -82,9 +84,9 @@ class Rig:
     def carry_out(self, step: Step) -> None:
         self.until_explained(lambda: self.judge(step))
 
-    def brackets(self, step: Step, *outages: Outage) -> list[Bracket]:
+    def brackets(self, step: Step, *outages: Outage, unless: Replaced = None) -> list[Bracket]:
         """Those of the outages that the step is for."""
-        result = self.judge(step)
+        result = self.judge(step, unless)
         found: list[Bracket] = []
         for outage in outages if result else ():
             assert result
@@ -111,8 +113,12 @@ class Rig:
                 return
             pools = {key: pool + result.pools.get(key, Pool()) for key, pool in pools.items()}
 
-    def judge(self, step: Step) -> Result | None:
-        """``None`` if this unit cannot make the run."""
+    def failures_of(self, requirement_ids: Sequence[str]) -> int:
+        """How many runs have failed them so far."""
+        return sum(len(self._findings.failing_runs(each)) for each in requirement_ids)
+
+    def judge(self, step: Step, unless: Replaced = None) -> Result | None:
+        """``None`` if this unit cannot make the run, or if others have taken its place."""
         target, findings = self.target, self._findings
         inspect = step.inspect if target.has_status else None
         # With one seed, a unit that is asked for no schedule, or loses frames, might repeat them.
@@ -151,6 +157,8 @@ class Rig:
             check, frames, stimulus, findings.rules, profile=self._profile, rivals=rivals
         )
         result = judged()
+        if unless and unless(result):
+            return None
         if any(not findings.failing_runs(verdict.id) for verdict in result.failures):
             result = judged(advise=True)
         findings.add(name, result, own, is_independent=not step.is_aimed)

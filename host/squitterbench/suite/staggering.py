@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from squitterbench.api import Scenario
 from squitterbench.api.scenario import overlaid
-from squitterbench.check import Bracket
+from squitterbench.check import Bracket, Result
 from squitterbench.model.limits import HALF_SECOND, SECOND
 from squitterbench.suite import narrowing
 from squitterbench.suite.deadlines import Outage
@@ -94,7 +94,20 @@ def carry_out(run: Round, basis: Basis, rig: Rig) -> list[Bracket]:
         step = _aimed(run, replace(basis, seed=(basis.seed + more) % 2**32), rig)
         if step.scenario.stimulus().duration_us <= usual_us:  # a good frame comes soon enough
             break
-    return rig.brackets(step, *(probe.outage for probe in run))
+    twins = [probe for probe in run if probe.outage.message in _ZERO_FRAMES]
+    alike = [probe.outage.requirement for probe in twins]
+    apart: list[Bracket] = []
+
+    def is_told_apart(result: Result) -> bool:
+        """Zeros do not show which of the two stopped. A fault that needs both still counts."""
+        if len(twins) < 2 or not any(result[each].failed for each in alike):
+            return False
+        before = rig.failures_of(alike)
+        for part in (twins[:1], [probe for probe in run if probe is not twins[0]]):
+            apart.extend(carry_out(part, basis, rig))
+        return rig.failures_of(alike) > before
+
+    return rig.brackets(step, *(probe.outage for probe in run), unless=is_told_apart) + apart
 
 
 def _aimed(run: Round, basis: Basis, rig: Rig) -> Step:
