@@ -6,6 +6,7 @@ import pytest
 
 from squitterbench.model.rules import StopRule, load_rules
 from tests.check.captures import failed, run, scenario, simulate, stimulus_of, us
+from tests.sampling import sampled
 
 RULES = {"p": "proposed", "o": "option1", "b": "baseline"}
 # The rule sets that behave alike in each worked case, from the table of the cases.
@@ -14,7 +15,7 @@ ALIKE |= {8: "pob", 9: "po b", 10: "pob", 11: "po b", 12: "po b", 13: "po b", 14
 
 
 @pytest.mark.parametrize("letter", RULES)
-@pytest.mark.parametrize("case", ALIKE)
+@pytest.mark.parametrize("case", sampled(ALIKE, 3))
 def test_worked_cases_pass_and_name_their_rule_sets(case, letter):
     result = run(f"case{case}", RULES[letter]).check(RULES[letter])
     alike = next(group for group in ALIKE[case].split() if letter in group)

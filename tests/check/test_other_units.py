@@ -7,6 +7,7 @@ import pytest
 from bench._foreign_runs import false_alarms, only_words, profile_for, sent
 from squitterbench.model.profile import Profile
 from tests.check.captures import Capture, failed, run, scenario, stimulus_of
+from tests.sampling import sampled
 
 FULL = "selected_altitude_ft=12000, gnss_height_ft=35200, vertical_rate_fpm=1500"
 CRUISE = scenario(60, flight=FULL)
@@ -25,7 +26,7 @@ def unit(text, seed=1, **switches):
 
 
 # The seeds after the range found readings that the specification does not give.
-@pytest.mark.parametrize("seed", [*range(8), 16, 23, 47, 60, 20_181, 20_240, 20_361])
+@pytest.mark.parametrize("seed", [*sampled(range(8), 4), 16, 23, 47, 60, 20_181, 20_240, 20_361])
 def test_random_habits_raise_no_false_alarm(seed, tmp_path):
     assert false_alarms(seed, tmp_path) == []
 

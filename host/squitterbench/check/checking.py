@@ -199,12 +199,15 @@ class _Case:
             )
             first.judge_timeouts(rules, Tallies())
             stimulus = stimulus if isinstance(first, FedTrial) and first.cut_off else self._stimulus
+        if stimulus:  # first, so that the frames can have the memory that reading it took
+            self._inputs_of(stimulus)
         senders = _Senders(rivals)
         addresses: Sequence[int | None] = self._addresses or [None] * bool(stimulus)
         for number, address in enumerate(addresses):
             reached("judging", number / len(addresses))
-            heard = [] if address is None else self._frames_of(log, address)
-            frames = [frame for frame in heard if frame.message != "repeat"]
+            heard = frames = [] if address is None else self._frames_of(log, address)
+            if self._reception:
+                frames = [frame for frame in heard if frame.message != "repeat"]
             trial = self._trial(frames, stimulus, leeway)
             senders.judge(
                 address, trial, rules, tallies, is_blind_recording=leeway.recording and not stimulus
@@ -289,10 +292,13 @@ class _Case:
         if not stimulus or not self._stimulus:
             settings = self._settings.over(Settings(device_of(frames)))
             return BlindTrial(frames, settings, leeway, self.is_timed)
+        inputs = self._inputs_of(stimulus)
+        return FedTrial(frames, stimulus, inputs, leeway, self._stimulus.duration_us)
+
+    def _inputs_of(self, stimulus: Stimulus) -> Inputs:
         if stimulus.duration_us not in self._inputs:
             self._inputs = {stimulus.duration_us: Inputs(stimulus)}
-        inputs = self._inputs[stimulus.duration_us]
-        return FedTrial(frames, stimulus, inputs, leeway, self._stimulus.duration_us)
+        return self._inputs[stimulus.duration_us]
 
 
 class _Senders:

@@ -47,13 +47,14 @@ class Trial(ABC):
         self.notes: list[str] = []
         self._frames, self._settings, self._leeway = frames, settings, leeway
         self._all_calls = AllCalls(frames, leeway)
-        seen = {frame.message for frame in frames if len(frame.data) == 14 and frame.me}
-        if self._all_calls.keep_coming(ALWAYS):
+        declared = leeway.profile.never_sends
+        seen = {f.message for f in frames if f.message in declared and f.is_long and f.me}
+        if "acquisition" in declared and self._all_calls.keep_coming(ALWAYS):
             seen.add("acquisition")
-        self.absent = [message for message in leeway.profile.never_sends if message not in seen]
+        self.absent = [message for message in declared if message not in seen]
         self.notes += [
             f"{TITLES[message]} is sent after all, so it is judged in full."
-            for message in leeway.profile.never_sends
+            for message in declared
             if message in seen
         ]
 
@@ -103,7 +104,7 @@ class Trial(ABC):
             judge_randomness(messages, self._crowded(), tolerance_us, leeway.recording, tallies)
 
     def _extended(self) -> list[Sent]:
-        return [frame for frame in self._frames if len(frame.data) == 14]
+        return [frame for frame in self._frames if frame.is_long]
 
     def _crowded(self) -> Spans:
         return rate.crowded(self._extended(), self._leeway.profile.loss)
@@ -159,8 +160,8 @@ class FedTrial(Trial):
         time_us = attrgetter("time_us")
         first = bisect_left(frames, -leeway.skew_us, key=time_us)
         last = bisect_right(frames, stimulus.duration_us + leeway.skew_us, key=time_us)
-        super().__init__(frames[first:last], stimulus.settings, leeway)
         self._outside = frames[:first] + frames[last:]
+        super().__init__(frames[first:last] if self._outside else frames, stimulus.settings, leeway)
         if self._outside:
             self.notes.append(f"Frames outside the time of the input: {len(self._outside)}.")
         self._duration_us, self._inputs = stimulus.duration_us, inputs

@@ -2,31 +2,85 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from squitterbench.model.spans import NEVER, Span, Spans
 
 if TYPE_CHECKING:
     from squitterbench.check.expected.inputs import Inputs
 
+LONG_BYTES = 14
+CLEARED = 1
+
 
 @dataclass(slots=True)
+class Block:
+    """Neighbouring rows of a capture, in columns."""
+
+    first_number: int
+    times_us: Sequence[int]
+    data: Sequence[int]  # LONG_BYTES for each row
+    lengths: Sequence[int]
+    messages: Sequence[int]
+    bad_parity: Sequence[int]
+
+
+def _flag(bit: int) -> Any:
+    def put(frame: "Sent", is_set: bool) -> None:
+        frame.flags = frame.flags | bit if is_set else frame.flags & ~bit
+
+    return property(lambda frame: frame.flags & bit != 0, put)
+
+
 class Sent:
     """A captured frame, and the message that it was attributed to.
 
     ``message`` is one of ``MESSAGES``, or event, reply (DF11, to an interrogation), other (a sound
     frame of no message here, or of another sender), damaged or repeat (a receiver's duplicate).
+
+    A day has half a million, so what was captured stays in the block, and only findings are here.
     """
 
-    number: int  # counted from 1 through the capture
-    time_us: int
-    data: bytes
-    message: str
-    cleared: bool = False  # TYPE 0
-    guessed: bool = False  # another message has the same bits: told apart by timing alone
-    follows: bool = False  # the message ran without a break since its last frame
-    bad_parity: bool = False
-    me: int = field(default=0, repr=False)  # the 56 bits of an extended squitter's message
+    __slots__ = ("_at", "_block", "flags", "message")
+
+    cleared = _flag(CLEARED)  # TYPE 0
+    guessed = _flag(2)  # another message has the same bits: told apart by timing alone
+    follows = _flag(4)  # the message ran without a break since its last frame
+
+    def __init__(self, block: Block, at: int, message: str, flags: int) -> None:
+        self._block, self._at, self.message, self.flags = block, at, message, flags
+
+    @property
+    def number(self) -> int:
+        """Counted from 1 through the capture."""
+        return self._block.first_number + self._at
+
+    @property
+    def time_us(self) -> int:
+        return self._block.times_us[self._at]
+
+    @property
+    def data(self) -> bytes:
+        start = LONG_BYTES * self._at
+        return bytes(self._block.data[start : start + self._block.lengths[self._at]])
+
+    @property
+    def me(self) -> int:
+        """The 56 bits of an extended squitter's message."""
+        return self._block.messages[self._at]
+
+    @property
+    def first_byte(self) -> int:
+        """The downlink format, and then three bits of capability."""
+        return self._block.data[LONG_BYTES * self._at]
+
+    @property
+    def is_long(self) -> bool:
+        return self._block.lengths[self._at] == LONG_BYTES
+
+    @property
+    def bad_parity(self) -> bool:
+        return bool(self._block.bad_parity[self._at])
 
     @property
     def address(self) -> int:
@@ -34,7 +88,21 @@ class Sent:
 
     def bits(self, first: int, width: int = 1) -> int:
         """A field of the message, counted from 1 at the first bit sent."""
-        return self.me >> 57 - first - width & (1 << width) - 1
+        return self._block.messages[self._at] >> 57 - first - width & (1 << width) - 1
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy takes its own row with it, and leaves the capture behind."""
+        data = self.data
+        row = Block(
+            self.number, (self.time_us,), data, (len(data),), (self.me,), (self.bad_parity,)
+        )
+        return Sent, (row, 0, self.message, self.flags)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sent) and self.__reduce__() == other.__reduce__()
+
+    def __repr__(self) -> str:
+        return f"<{self.message} {self.data.hex().upper()}: frame {self.number}, {self.time_us} µs>"
 
 
 class Deadline(NamedTuple):

@@ -1,6 +1,6 @@
 """ARINC 429 words in wire order: bit 1, the label's top bit, is the least significant."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 SSM_MEANINGS = {
     "bnr": ("failure", "no computed data", "functional test", "valid"),
@@ -63,10 +63,11 @@ ALTITUDE_OFF, IDENT = 1 << 10, 1 << 12
 ON_GROUND, STANDBY = 1 << 10, 1 << 11
 
 
-def bnr(word: int, label: Label) -> float:
+def bnr(word: Any, label: Label) -> Any:
+    """Of one word, or of an array of them."""
     steps = word >> 28 - label.bits & (1 << label.bits) - 1
-    if word >> 28 & 1 and label.range != _FINE_DEG:  # the fine parts are unsigned
-        steps -= 1 << label.bits
+    if label.range != _FINE_DEG:  # the fine parts are unsigned
+        steps -= (word >> 28 & 1) << label.bits
     return steps * label.range / (1 << label.bits)
 
 

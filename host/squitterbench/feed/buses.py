@@ -2,11 +2,13 @@
 
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
+from math import lcm
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 from squitterbench.feed.faults import spoiled
-from squitterbench.feed.flight import FOREVER_US, Flight
+from squitterbench.feed.flight import Flight
 from squitterbench.feed.labels import SIGNALS, Signal, Values
 from squitterbench.model.stimulus import Event, Load, Standby, Word
 
@@ -43,8 +45,14 @@ def play(
     by_bus = PERIODS_US | dict(periods_us)
     senders = [_Sender(s, periods_us.get((s.bus, s.label), by_bus[s.bus])) for s in SIGNALS]
     periods = {sender.period_us for sender in senders}
-    usual: dict[tuple[int, ...], list[_Sender]] = {}  # who speaks, by the periods that are due
-    slowest_us = max(periods)
+    slowest_us, cycle_us = max(periods), lcm(*periods)
+
+    @lru_cache(maxsize=1024)
+    def usual(phase_us: int) -> tuple[list[_Sender], int]:
+        """Who is due so far into the cycle, and how long it is until the next one is."""
+        due = [sender for sender in senders if not phase_us % sender.period_us]
+        return due, min(each - phase_us % each for each in periods)
+
     by_signal = {sender.signal: sender for sender in senders}
     time_us = active_us = 0
     at_break = False
@@ -69,16 +77,14 @@ def play(
             else:
                 yield step
 
-        due = tuple([each for each in periods if not time_us % each])
+        speaking, wait_us = usual(time_us % cycle_us)
         if touched or buses or flight.silent_buses:
             speaking = [
                 sender
                 for sender in senders
-                if sender.period_us in due or sender.bus in buses or sender.signal in touched
+                if not time_us % sender.period_us or sender.bus in buses or sender.signal in touched
                 if sender.bus not in flight.silent_buses
             ]
-        elif (speaking := usual.get(due, [])) == []:
-            speaking = usual[due] = [each for each in senders if each.period_us in due]
         values = flight.values
         for sender in speaking:
             if (word := sender.word(values)) is not None:
@@ -87,10 +93,10 @@ def play(
         for signal, way in failing.items():
             by_signal[signal].way = way
 
-        next_step_us = steps[0].time_us if steps else FOREVER_US
-        time_us = min(next_step_us, *[time_us - time_us % each + each for each in periods])
+        time_us = min(time_us + wait_us, steps[0].time_us) if steps else time_us + wait_us
         break_us = flight.next_break_us(time_us + 1)
-        time_us, at_break = min(time_us, break_us), break_us <= time_us
+        if at_break := break_us <= time_us:
+            time_us = break_us
 
 
 class _Sender:
@@ -102,7 +108,7 @@ class _Sender:
         self.bus = signal.bus
         self._first_key, self._read = signal.keys[0], itemgetter(*signal.keys)
         self._values: Any = self  # like none that a flight has
-        self._word = 0
+        self._word, self._has_one_key = 0, len(signal.keys) == 1
 
     def word(self, flight: dict[str, Any]) -> int | None:
         if self._first_key not in flight or self.way == "silence":
@@ -113,5 +119,5 @@ class _Sender:
             return None
         if values != self._values:
             self._values = values
-            self._word = self.signal.word(values if self.signal.keys[1:] else (values,))
+            self._word = self.signal.word((values,) if self._has_one_key else values)
         return spoiled(self._word, self.way) if self.way else self._word

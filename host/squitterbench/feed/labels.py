@@ -55,7 +55,7 @@ def _angle(bits: int) -> Callable[[float], int]:
 
 
 def _turns(degrees: float) -> int:
-    return round(degrees / 180 * 2**31)
+    return round(degrees / 180 * 2.0**31)
 
 
 def _coarse(degrees: float) -> int:

@@ -53,6 +53,10 @@ class Spans:
     def __sub__(self, other: "Spans") -> "Spans":
         return ~(~self | other)
 
+    def edges_us(self) -> list[int]:
+        """Each start and each end, in order."""
+        return [edge_us for span in self for edge_us in span]
+
     def at(self, time_us: int) -> Span | None:
         return next(self.within(time_us, time_us), None)
 

@@ -1,16 +1,16 @@
 """A stimulus, sorted into the history of each input. Only new data is kept."""
 
+from array import array
 from collections.abc import Iterator
 from copy import copy
 from functools import cache
-from itertools import islice
-from operator import itemgetter
+from itertools import chain, islice
 from string import ascii_uppercase, digits
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from squitterbench.check.expected.series import Mask, Series, Times, Values, compact
+from squitterbench.check.expected.series import GrowingSeries, Mask, Series, Times, Values
 from squitterbench.check.leeway import Leeway
 from squitterbench.decode import arinc
 from squitterbench.files.progress import reached
@@ -29,6 +29,7 @@ _FLIGHT_ID = ("flight_id_1", "flight_id_2", "flight_id_3", "flight_id_4")
 _IN_ORDER = 0b00_01_10_11
 _PIECE = 50_000
 _BUS_NUMBERS = {bus: number for number, bus in enumerate(BUSES)}
+_LABELS = np.array(arinc.LABEL_OF_BYTE)
 _LEGAL_CHARACTERS = list(f"{ascii_uppercase}{digits} \0".encode())
 _VELOCITY_PAIRS = (("north", "east"), ("movement", "track"))
 _ANY_OF = {
@@ -103,38 +104,28 @@ class Inputs:
 
     def _read(self, stimulus: Stimulus) -> dict[str, Series]:
         """A piece at a time, since a day has ten million words."""
-        pieces: dict[str, list[tuple[Times, Values]]] = {
-            each.name: [] for each in arinc.LABELS.values()
-        }
-        events: Iterator[Any] = stimulus.events()
-        while True:
-            piece = list(islice(events, _PIECE))
-            words = [event for event in piece if type(event) is Word]
-            for event in piece if len(words) < len(piece) else ():
-                if type(event) is not Word:
-                    (self.loads if isinstance(event, Load) else self._requests).append(event)
-            columns = [
-                np.fromiter(map(itemgetter(at), words), np.int64, len(words)) for at in (0, 2)
-            ]
-            buses = np.fromiter(
-                map(_BUS_NUMBERS.__getitem__, map(itemgetter(1), words)), int, len(words)
-            )
-            keys = buses << 8 | np.array(arinc.LABEL_OF_BYTE)[columns[1] & 0xFF]
-            before: Times | None = None
+        growing = {each.name: GrowingSeries() for each in arinc.LABELS.values()}
+        for times_us, keys, words in self._pieces(stimulus):
             for (bus, number), label in arinc.LABELS.items():
-                picked = keys == _BUS_NUMBERS[bus] << 8 | number
-                times_us, values = _new_data(label, columns[0][picked], columns[1][picked])
-                before = (
-                    before if before is not None and np.array_equal(before, times_us) else times_us
-                )
-                pieces[label.name].append((before, compact(values)))
-            if len(piece) < _PIECE:
-                break
-            reached("reading the input", piece[-1].time_us / stimulus.duration_us)
-        return {
-            name: Series(*map(np.concatenate, zip(*pieces.pop(name), strict=True)))
-            for name in list(pieces)
-        }
+                if len(picked := np.flatnonzero(keys == _BUS_NUMBERS[bus] << 8 | number)):
+                    growing[label.name].extend(*_new_data(label, times_us[picked], words[picked]))
+        return {name: growing.pop(name).finished() for name in list(growing)}
+
+    def _pieces(self, stimulus: Stimulus) -> Iterator[tuple[Times, Times, Times]]:
+        """The time, the bus and label, and the bits of each word."""
+        events: Iterator[Any] = stimulus.events()
+        while piece := list(islice(events, _PIECE)):
+            if len(piece) == _PIECE:
+                reached("reading the input", piece[-1].time_us / (stimulus.duration_us or 1))
+            fields = list(chain.from_iterable(piece))
+            if len(fields) < len(Word._fields) * len(piece):  # the other events are shorter
+                self.loads += (event for event in piece if isinstance(event, Load))
+                self._requests += (event for event in piece if isinstance(event, Standby))
+                fields = [field for event in piece if isinstance(event, Word) for field in event]
+            if fields:
+                times_us, words = (np.asarray(array("q", fields[at::3])) for at in (0, 2))
+                buses = np.frombuffer(bytes(map(_BUS_NUMBERS.__getitem__, fields[1::3])), np.uint8)
+                yield times_us, buses.astype(np.int64) << 8 | _LABELS[words & 0xFF], words
 
     def _host_standby(self) -> Spans:
         ends_us = [*(request.time_us for request in self._requests[1:]), FOREVER]
@@ -144,18 +135,18 @@ class Inputs:
     def _read_fixes(self) -> Series:
         latitudes, longitudes = self["latitude"], self["longitude"]
         found, index = _nearest(longitudes, latitudes.times_us, self._fix_spread_us)
-        spreads_us = np.abs(latitudes.times_us[found] - longitudes.times_us[index])
-        self.has_loose_fixes = bool((spreads_us > _SURELY_ONE_US).any())
         times_us = np.maximum(latitudes.times_us[found], longitudes.times_us[index])
-        north, east = latitudes.values[found], longitudes.values[index]
+        firsts_us = np.minimum(latitudes.times_us[found], longitudes.times_us[index])
+        self.has_loose_fixes = bool((times_us > firsts_us + _SURELY_ONE_US).any())
+        fixes, north, east = Series(times_us), latitudes.values[found], longitudes.values[index]
+        del found, index, firsts_us, times_us  # each is megabytes for a day
         self.latitudes_deg: Values = north
         self.longitudes_deg: Values = east
-        self.ragged_fixes = np.zeros(len(times_us), bool)  # whose words can be grouped two ways
+        self.ragged_fixes = np.zeros(len(fixes), bool)  # whose words can be grouped two ways
         for name in _POSITION:
-            near, close = (_count_within(self[name], times_us, us) for us in _RAGGED_US)
+            near, close = (_count_within(self[name], fixes.times_us, us) for us in _RAGGED_US)
             self.ragged_fixes |= near > np.minimum(close, 1)
-        self.coarse_fixes = np.zeros(len(times_us), bool)  # those that lack a fine word
-        fixes = Series(times_us)
+        self.coarse_fixes = np.zeros(len(fixes), bool)  # those that lack a fine word
         for degrees, fine in ((north, self["latitude_fine"]), (east, self["longitude_fine"])):
             found, index = _nearest(
                 fixes, fine.times_us, _ONE_BURST_US
@@ -202,35 +193,35 @@ def _new_data(label: arinc.Label, times_us: Times, words: Times) -> tuple[Times,
         parity = parity ^ parity >> shift
     valid = np.array([meaning == "valid" for meaning in arinc.SSM_MEANINGS[label.coding]])
     new = (parity & 1 == 1) & valid[words >> 29 & 3]
-    distinct, index = np.unique(words[new], return_inverse=True)
-    values = np.array([_value(label, word) for word in distinct.tolist()], np.float64)[index]
-    possible = ~np.isnan(values)
+    if label.coding == "bnr":
+        values = arinc.bnr(words[new], label)
+    else:
+        distinct, index = np.unique(words[new], return_inverse=True)
+        values = np.array([_value(label, word) for word in distinct.tolist()], np.float64)[index]
+    possible = ~np.isnan(values) & (label.signed | (values >= 0))
+    possible &= (label.name != "latitude") | (np.abs(values) <= 90)
     return times_us[new][possible], values[possible]
 
 
 def _value(label: arinc.Label, word: int) -> float | None:
     """``None`` for an impossible value. Text and discretes stay whole words."""
-    if label.coding == "discrete":
-        return word
     if label.coding == "text":
         legal = word >> 10 & 0x7F in _LEGAL_CHARACTERS and word >> 18 & 0x7F in _LEGAL_CHARACTERS
         return word if legal else None
-    value = arinc.bnr(word, label) if label.coding == "bnr" else arinc.bcd(word, label)
-    if value is None or (value < 0 and not label.signed):
-        return None
-    return None if label.name == "latitude" and abs(value) > 90 else value
+    return arinc.bcd(word, label) if label.coding == "bcd" else word
 
 
 def _count_within(series: Series, times_us: Times, reach_us: int) -> Times:
-    before = np.searchsorted(series.times_us, times_us - reach_us, "right")
-    return np.searchsorted(series.times_us, times_us + reach_us) - before
+    counts = np.searchsorted(series.times_us, times_us + reach_us)
+    counts -= np.searchsorted(series.times_us, times_us - reach_us, "right")
+    return counts
 
 
 def _nearest(series: Series, times_us: Times, reach_us: int) -> tuple[Mask, Times]:
     """Which of these times have a word of ``series`` in the same burst, and its index."""
     theirs_us = np.concatenate([[-FOREVER], series.times_us, [FOREVER]])
-    after = np.searchsorted(theirs_us, times_us)
-    index = after - (times_us - theirs_us[after - 1] < theirs_us[after] - times_us)
+    index = np.searchsorted(theirs_us, times_us)
+    index -= times_us - theirs_us[index - 1] < theirs_us[index] - times_us
     found = np.abs(theirs_us[index] - times_us) <= reach_us
     return found, index[found] - 1
 

@@ -72,12 +72,9 @@ def after_a_change(inputs: Inputs, rules: RuleSet, excused: Bounds, leeway: Leew
 
 
 def _coded(series: Series, code: Callable[[float], int]) -> np.ndarray:
-    distinct, index = np.unique(series.values, return_inverse=True)
-    return np.array([code(value) for value in distinct.tolist()], np.int64)[index]
-
-
-def _edges_us(spans: Spans) -> list[int]:
-    return [edge_us for span in spans for edge_us in span]
+    distinct = np.unique(series.values)
+    coded = np.array([code(value) for value in distinct.tolist()], np.int8)
+    return coded[np.searchsorted(distinct, series.values)]
 
 
 def _accuracy_changes_us(
@@ -88,7 +85,7 @@ def _accuracy_changes_us(
         shifted(held_us(rules, "operational_status.nacp"), -tolerance_us),
     )
     categories = _coded(series, nacp)
-    may_us = series.changes_us(categories) + _edges_us(series.lacking(limit_us))
+    may_us = series.changes_us(categories) + series.lacking(limit_us).edges_us()
     return may_us, series.changes_us(categories, limit_us)
 
 
@@ -112,7 +109,7 @@ def _supplement_changes_us(
         altitude_us = shifted(as_us(rules.clear_ms["altitude"]), -tolerance_us)
         doubts += [inputs[name].lacking(altitude_us) for name in ("altitude", "gnss_height")]
     nonzero = (series.holding(both != 0) & state).moved(-SECOND, SECOND)
-    moments_us = series.changes_us(both) + [us for doubt in doubts for us in _edges_us(doubt)]
+    moments_us = series.changes_us(both) + [us for doubt in doubts for us in doubt.edges_us()]
     must_us = [
         at_us
         for at_us in series.changes_us(both >> 1)

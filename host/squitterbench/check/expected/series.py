@@ -1,7 +1,9 @@
 """The history of one input, and what a unit could make of it at a given moment."""
 
+from array import array
 from bisect import bisect_right
 from collections.abc import Iterable
+from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -27,7 +29,7 @@ def _shared(times_us: Times) -> Times:
     return known if np.array_equal(known, times_us) else times_us
 
 
-def compact(values: Values) -> Values:
+def _compact(values: Values) -> Values:
     """A value that never changes takes no room."""
     is_steady = len(values) > 1 and (values == values[0]).all()
     return np.broadcast_to(values[0], len(values)) if is_steady else values
@@ -38,16 +40,20 @@ class Series:
 
     def __init__(self, times_us: Times, values: Values | None = None) -> None:
         self.times_us = _shared(np.ascontiguousarray(times_us))
-        self.values = np.broadcast_to(0.0, len(times_us)) if values is None else compact(values)
+        self.values = np.broadcast_to(0.0, len(times_us)) if values is None else _compact(values)
         # Views hand out plain numbers, several times faster than arrays do.
         self._times_us, self._values = self.times_us.data, self.values.data
+        self._is_steady = len(self.values) > 0 and self.values.strides == (0,)
 
     @classmethod
     def merged(cls, parts: Iterable["Series"]) -> "Series":
         """The arrivals of them all, without values."""
         distinct = {id(part.times_us): part.times_us for part in parts}
-        times_us = np.sort(np.concatenate(list(distinct.values())), kind="stable")
-        return cls(times_us[np.diff(times_us, prepend=-FOREVER) != 0])
+        times_us = np.concatenate(list(distinct.values()))
+        times_us.sort(kind="stable")
+        is_new = np.ones(len(times_us), bool)
+        is_new[1:] = times_us[1:] != times_us[:-1]
+        return cls(times_us if is_new.all() else times_us[is_new])
 
     def __len__(self) -> int:
         return len(self._times_us)
@@ -73,6 +79,8 @@ class Series:
     def current_values(self, first_us: int, last_us: int) -> list[float]:
         """Each of those values once."""
         times_us, values = self._times_us, self._values
+        if self._is_steady:
+            return [values[0]] if times_us[0] <= last_us else []
         index = bisect_right(times_us, last_us) - 1
         held: list[float] = [values[index]] if index >= 0 else []
         while index > 0 and times_us[index] > first_us:
@@ -85,12 +93,11 @@ class Series:
         """While it had come before, and its age was ``limit_us`` or more."""
         if limit_us is None or not len(self):
             return Spans()
-        starts = self.times_us + limit_us
-        ends = np.append(self.times_us[1:], FOREVER)
-        late = starts <= ends
+        late = np.flatnonzero(np.diff(self.times_us) >= limit_us)
+        starts = np.append(self.times_us[late], self.times_us[-1]) + limit_us
         # A deadline passes before a word that comes at the same instant.
-        ends = np.maximum(ends[late], starts[late] + 1)
-        return Spans(zip(starts[late].tolist(), ends.tolist(), strict=True))
+        ends = np.maximum(np.append(self.times_us[late + 1], FOREVER), starts + 1)
+        return Spans(zip(starts.tolist(), ends.tolist(), strict=True))
 
     def lacking(self, limit_us: int | None) -> Spans:
         """While it was timed out, or had never come."""
@@ -100,7 +107,8 @@ class Series:
 
     def arriving(self) -> Spans:
         """From the first to the last word of each stretch in which it kept its usual rate."""
-        period_us = np.median(np.diff(self.times_us)) if len(self) > 1 else SECOND
+        gaps_us = np.diff(self.times_us)
+        period_us = np.median(gaps_us, overwrite_input=True) if len(gaps_us) else SECOND
         limit_us = max(int(_MISSED_PERIODS * period_us), LATENCY_US)
         return (~self.lacking(limit_us)).moved(0, 1 - limit_us)
 
@@ -116,6 +124,40 @@ class Series:
             changed &= np.diff(self.times_us) < within_us
         times_us: list[int] = self.times_us[1:][changed].tolist()
         return times_us
+
+
+class GrowingSeries:
+    """Takes no room while words keep their period and their value, as most do."""
+
+    def __init__(self) -> None:
+        self._gaps_us, self._values = _Runs("q"), _Runs("d")
+        self._last_us = 0
+
+    def extend(self, times_us: Times, values: Values) -> None:
+        if len(times_us):
+            self._gaps_us.extend(np.diff(times_us, prepend=self._last_us))
+            self._values.extend(values)
+            self._last_us = times_us[-1]
+
+    def finished(self) -> Series:
+        gaps_us = self._gaps_us.expanded()
+        return Series(np.cumsum(gaps_us, out=gaps_us), self._values.expanded())
+
+
+class _Runs:
+    """Numbers, each with how often it comes in a row."""
+
+    def __init__(self, type_code: str) -> None:
+        self._numbers, self._counts = array(type_code), array("H")
+
+    def extend(self, numbers: NDArray[Any]) -> None:
+        """With fewer than 65,536."""
+        starts = np.flatnonzero(np.append(True, numbers[1:] != numbers[:-1]))
+        self._numbers.frombytes(numbers[starts].tobytes())
+        self._counts.frombytes(np.diff(starts, append=len(numbers)).astype(np.uint16).tobytes())
+
+    def expanded(self) -> NDArray[Any]:
+        return np.repeat(np.asarray(self._numbers), np.asarray(self._counts))
 
 
 class Reading:

@@ -1,8 +1,9 @@
 """Even and odd positions take turns."""
 
-from itertools import pairwise
+import numpy as np
 
 from squitterbench.check.leeway import Leeway
+from squitterbench.check.observed.columns import Columns
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tally
 from squitterbench.model.limits import HALF_SECOND
@@ -20,22 +21,22 @@ def judge_alternation(frames: list[Sent], leeway: Leeway, tally: Tally) -> list[
     """Returns notes. Even where they need not take turns, a receiver needs both formats."""
     # With loss, a long interval may hide a short one, whose frame was lost.
     longest_us = 2 * HALF_SECOND.shortest_us if leeway.profile.loss else FOREVER
-    live = [
-        (b, a.bits(22) != b.bits(22))
-        for a, b in pairwise(frames)
-        if b.follows and not (a.cleared or b.cleared) and b.time_us - a.time_us < longest_us
-    ]
-    in_turn = sum(changed for _, changed in live)
+    sent = Columns(frames)
+    follows = np.array([frame.follows for frame in frames[1:]], bool)
+    is_live = follows & ~(sent.cleared[:-1] | sent.cleared[1:])
+    live = np.flatnonzero(is_live & (np.diff(sent.times_us) < longest_us)) + 1
+    formats = sent.bits(22)
+    repeats = formats[live] == formats[live - 1]
+    in_turn = len(live) - int(repeats.sum())
+
+    def second_in_a_row(at: int) -> tuple[Sent, str]:
+        return frames[live[at]], f"a second {'odd' if formats[live[at]] else 'even'} frame in a row"
+
     if leeway.profile.strict_alternation and not leeway.recording:
-        for frame, changed in live:
-            tally.judge(
-                frame,
-                None
-                if changed
-                else f"a second {'odd' if frame.bits(22) else 'even'} frame in a row",
-            )
+        tally.judge_all(repeats, second_in_a_row)
     elif len(live) >= _ENOUGH and in_turn < _HARDLY_EVER * len(live):
-        tally.judge(live[0][0], f"the CPR format changes {in_turn} times in {len(live)} frames")
+        fault = f"the CPR format changes {in_turn} times in {len(live)} frames"
+        tally.judge(frames[live[0]], fault)
     elif in_turn > _MOSTLY * len(live) or not leeway.profile.strict_alternation:
         tally.ok(
             exercises=in_turn > 0 and (len(live) >= _ENOUGH or not leeway.recording), count=in_turn

@@ -1,29 +1,34 @@
 """Does stale content go, at its deadline and no sooner?"""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from functools import cache
 from itertools import groupby
 
+import numpy as np
+
 from squitterbench.check.expected.expectation import Expectation
-from squitterbench.check.expected.series import Reading
+from squitterbench.check.expected.series import Mask, Reading
 from squitterbench.check.judges.content.held_fields import held_code, shows
 from squitterbench.check.observed.attribution import Messages
+from squitterbench.check.observed.columns import Columns
 from squitterbench.check.requirements import ClearTimer, clear_timers
 from squitterbench.check.timeline import Deadline, Sent
 from squitterbench.check.verdict import Tallies, seconds
 from squitterbench.model.limits import SECOND
 
-Shown = Iterable[tuple[Sent, bool]]  # each frame that can tell, and whether it carries the input
+Shown = tuple[Mask, Mask]  # the frames that can tell, and those that carry the input
 
 _LONG_HELD_US = 3 * SECOND  # beyond every built-in clear time
 _USUAL_GAP_US = 1_400_000  # longer than between the words of any healthy input
 
 
 def judge_clearing(messages: Messages, expected: Expectation, tallies: Tallies) -> None:
+    columns = cache(lambda message: Columns(messages[message]))
     for timer in clear_timers(expected.rules):
-        may = expected.lives[timer.message].bounds.may
-        frames = [frame for frame in messages[timer.message] if frame.time_us in may]
-        shown = _SHOWN.get(timer.message, _held)(timer.input, frames, expected)
-        _Watch(timer, expected, tallies).judge(shown)
+        sent = columns(timer.message)
+        tells, carried = _SHOWN.get(timer.message, _held)(timer.input, sent, expected)
+        tells = tells & sent.within(expected.lives[timer.message].bounds.may)
+        _Watch(timer, expected, tallies).judge(sent, (tells, carried))
 
 
 def clear_deadlines(expected: Expectation) -> Iterator[Deadline]:
@@ -34,16 +39,16 @@ def clear_deadlines(expected: Expectation) -> Iterator[Deadline]:
                 yield Deadline(time_us, timer.requirement, timer.input, timer.limit_us)
 
 
-def _airborne(name: str, frames: list[Sent], expected: Expectation) -> Shown:
+def _airborne(name: str, sent: Columns, expected: Expectation) -> Shown:
     if name == "position":
-        return ((frame, not frame.cleared) for frame in frames)
+        return sent.every, ~sent.cleared
     altitude = expected.until_cleared("altitude", "altitude")
-    shown = ((frame, frame.bits(9, 12) != 0 and frame.bits(1, 5) < 20) for frame in frames)
-    return (
-        (frame, carried)
-        for frame, carried in shown
-        if carried or not _has_no_code(altitude, expected, frame.time_us)
-    )
+    carried = (sent.bits(9, 12) != 0) & (sent.bits(1, 5) < 20)
+    tells = carried.copy()
+    tells[~carried] = [
+        not _has_no_code(altitude, expected, time_us) for time_us in sent.times_us[~carried].data
+    ]
+    return tells, carried
 
 
 def _has_no_code(altitude: Reading, expected: Expectation, time_us: int) -> bool:
@@ -51,42 +56,38 @@ def _has_no_code(altitude: Reading, expected: Expectation, time_us: int) -> bool
     return beyond or time_us in expected.alerts.altitude_off.may
 
 
-def _surface(name: str, frames: list[Sent], expected: Expectation) -> Shown:
+def _surface(name: str, sent: Columns, expected: Expectation) -> Shown:
     if name == "position":
         # Where a transponder would stop, a device that may not can send the cleared message.
         instead = expected.lives["surface_position"].stop_rule_holds
         lacking = expected.until_cleared("position", "surface_position").may_lack
-        excused = instead - lacking
-        return ((f, not f.cleared) for f in frames if not (f.cleared and f.time_us in excused))
-    field = (6, 7) if name == "movement" else (13, 1)
-    return ((frame, frame.bits(*field) != 0) for frame in frames if not frame.cleared)
+        return ~(sent.cleared & sent.within(instead - lacking)), ~sent.cleared
+    return ~sent.cleared, (sent.bits(6, 7) if name == "movement" else sent.bits(13)) != 0
 
 
-def _velocity(name: str, frames: list[Sent], _: Expectation) -> Shown:
-    for frame in frames:
-        by_air = frame.bits(6, 3) in (3, 4)
-        over_ground = not by_air and frame.bits(15, 10) != 0 and frame.bits(26, 10) != 0
-        if name == "velocity":
-            yield frame, not frame.cleared
-        elif frame.cleared:
-            continue
-        elif name == "ground_velocity":
-            yield frame, over_ground
-        elif name == "vertical_rate":
-            yield frame, frame.bits(38, 9) != 0
-        elif name == "airspeed" and not over_ground:
-            yield frame, by_air and frame.bits(26, 10) != 0
-        elif name == "heading" and by_air:
-            yield frame, frame.bits(14) != 0
+def _velocity(name: str, sent: Columns, _: Expectation) -> Shown:
+    live, by_air = ~sent.cleared, np.isin(sent.bits(6, 3), (3, 4))
+    has_speed = sent.bits(26, 10) != 0
+    over_ground = ~by_air & (sent.bits(15, 10) != 0) & has_speed
+    return {
+        "velocity": (sent.every, live),
+        "ground_velocity": (live, over_ground),
+        "vertical_rate": (live, sent.bits(38, 9) != 0),
+        "airspeed": (live & ~over_ground, by_air & has_speed),
+        "heading": (live & by_air, sent.bits(14) != 0),
+    }[name]
 
 
-def _held(name: str, frames: list[Sent], expected: Expectation) -> Shown:
+def _held(name: str, sent: Columns, expected: Expectation) -> Shown:
     """A field of a slow message. Where the value's own code is zero, no frame can tell."""
     reading = expected.reading(name, None)
-    for frame in frames:
-        code = held_code(name, frame)
-        if code or (code == 0 and shows(name, frame, reading.held(frame.time_us), expected)):
-            yield frame, code != 0
+    tells, carried = np.zeros((2, len(sent.frames)), bool)
+    for at, frame in enumerate(sent.frames):
+        carried[at] = code = held_code(name, frame)
+        tells[at] = code or (
+            code == 0 and shows(name, frame, reading.held(frame.time_us), expected)
+        )
+    return tells, carried
 
 
 _SHOWN = {"airborne_position": _airborne, "surface_position": _surface, "velocity": _velocity}
@@ -107,9 +108,9 @@ class _Watch:
         )
         self._near_an_outage = self._series.lacking(quiet_us).moved(-quiet_us, 0) | self._may_lack
 
-    def judge(self, shown: Shown) -> None:
+    def judge(self, sent: Columns, shown: Shown) -> None:
         for last_us, group in groupby(
-            self._worth_a_look(shown), lambda pair: self._series.last_us(pair[0].time_us)
+            self._worth_a_look(sent, *shown), lambda pair: self._series.last_us(pair[0].time_us)
         ):
             kept_us, gone_us, late = last_us, None, False
             for frame, carried in group:
@@ -131,18 +132,18 @@ class _Watch:
                 self._tally.bracket(deadline, kept_us or last_us, gone_us, None, self._leeway)
                 self._tally.ok(count=0)
 
-    def _worth_a_look(self, shown: Shown) -> Shown:
+    def _worth_a_look(
+        self, sent: Columns, tells: Mask, carried: Mask
+    ) -> Iterator[tuple[Sent, bool]]:
         """Nearly all frames carry an input that is nowhere near an outage, and are only counted."""
-        near, plain = self._near_an_outage, 0
-        for frame, carried in shown:
-            if carried and frame.time_us not in near:
-                plain += 1
-                continue
-            if plain:
+        is_plain = tells & carried & ~sent.within(self._near_an_outage)
+        before = 0
+        for at in np.flatnonzero(tells & ~is_plain).data:
+            if plain := int(np.count_nonzero(is_plain[before:at])):
                 self._tally.ok(exercises=False, count=plain)
-                plain = 0
-            yield frame, carried
-        self._tally.ok(exercises=False, count=plain)
+            yield sent.frames[at], bool(carried[at])
+            before = at
+        self._tally.ok(exercises=False, count=int(np.count_nonzero(is_plain[before:])))
 
     def _just_back(self, last_us: int | None, time_us: int) -> bool:
         """Whether an empty field is left over from the outage before this word."""

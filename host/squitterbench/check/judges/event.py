@@ -41,7 +41,7 @@ def match_events(frames: list[Sent], loads: list[Load], leeway: Leeway) -> list[
 
     for frame in frames if loads else ():
         take_loads(frame.time_us + tolerance_us)
-        queue = waiting.get(frame.data[4:11]) if len(frame.data) == 14 else None
+        queue = waiting.get(frame.data[4:11]) if frame.is_long else None
         if queue:
             event = next((event for event in queue if not event.may_be_refused), queue[0])
             queue.remove(event)

@@ -1,5 +1,6 @@
 """What every frame must get right: parity, spacing, address and header."""
 
+from bisect import bisect_right
 from collections.abc import Callable
 
 import numpy as np
@@ -11,6 +12,7 @@ from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
 from squitterbench.decode import Decoded, crc24
 from squitterbench.model.limits import AIRBORNE_ONLY
+from squitterbench.model.spans import FOREVER
 
 _A_HABIT, _MOSTLY = 20, 3
 _PREAMBLE_US = 8
@@ -82,17 +84,21 @@ def judge_headers(
     )
     formats = (11, 17) if device == "transponder" else (18,)
     if recording and not expected:  # any capability is right, so only the format can be wrong
-        wrong = [frame for frame in frames if frame.data[0] >> 3 not in formats]
-        header.ok(any(f.data[0] & 7 != _ATTENTION for f in frames), len(frames) - len(wrong))
+        wrong = [frame for frame in frames if frame.first_byte >> 3 not in formats]
+        header.ok(any(f.first_byte & 7 != _ATTENTION for f in frames), len(frames) - len(wrong))
         frames = wrong
     last_capability, settled_us = None, 0
+    changes_us, allowed_until_us = _changes_us(expected), -FOREVER
+    allowed: list[int] = []
     for frame in frames:
-        df, capability = frame.data[0] >> 3, frame.data[0] & 7
-        allowed = _capabilities(frame.time_us, device, expected)
-        if _AIRBORNE in allowed and leeway.profile.wiring.on_ground == "pin":
-            allowed.append(_EITHER)  # an open pin may be no pin at all
+        (df, capability), time_us = divmod(frame.first_byte, 8), frame.time_us
+        if time_us >= allowed_until_us:
+            allowed_until_us = changes_us[bisect_right(changes_us, time_us)]
+            allowed = _capabilities(time_us, device, expected)
+            if _AIRBORNE in allowed and leeway.profile.wiring.on_ground == "pin":
+                allowed.append(_EITHER)  # an open pin may be no pin at all
         if capability != last_capability:
-            last_capability, settled_us = capability, frame.time_us + leeway.start_us
+            last_capability, settled_us = capability, time_us + leeway.start_us
         if df not in formats:
             header.judge(frame, f"DF{df} from a {device} device; is --device right?")
         elif df != 18 and capability == _ATTENTION:
@@ -107,10 +113,10 @@ def judge_headers(
         if on_ground is None or recording:
             continue
         if expected:
-            right = expected.on_ground.allows(frame.time_us, on_ground)
+            right = expected.on_ground.allows(time_us, on_ground)
         else:
             right = df == 18 or capability != (_AIRBORNE if on_ground else _ON_GROUND)
-            right |= frame.time_us < settled_us
+            right |= time_us < settled_us
         if right:
             switch.ok(exercises=False)
         elif not expected or frame.message == "operational_status":  # presence has the others
@@ -118,9 +124,18 @@ def judge_headers(
                 frame, f"{'a surface' if on_ground else 'an airborne'} message in the other state"
             )
     if expected and frames:
-        for edge_us in (us for span in expected.inputs.on_ground for us in span):
+        for edge_us in expected.inputs.on_ground.edges_us():
             if frames[0].time_us < edge_us < frames[-1].time_us:
                 switch.ok()
+
+
+def _changes_us(expected: Expectation | None) -> list[int]:
+    """When the capabilities that are allowed may change."""
+    if not expected:
+        return [FOREVER]
+    known = expected.reading("discretes", None)
+    conditions = known.may_lack, known.must_lack, *expected.on_ground
+    return sorted({FOREVER, *(us for spans in conditions for us in spans.edges_us())})
 
 
 def _capabilities(time_us: int, device: str, expected: Expectation | None) -> list[int]:

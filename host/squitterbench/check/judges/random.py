@@ -9,7 +9,7 @@ import numpy as np
 
 from squitterbench.check.expected.series import Times
 from squitterbench.check.observed.attribution import Messages
-from squitterbench.check.observed.gaps import times_of
+from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally, seconds
 from squitterbench.model.limits import COARSEST_STEP_US, MS, SECOND, WINDOWS, Window

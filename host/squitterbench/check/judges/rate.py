@@ -3,39 +3,51 @@
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from squitterbench.check.expected.series import Times
-from squitterbench.check.observed.gaps import times_of
+from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
 from squitterbench.model import limits
 from squitterbench.model.limits import AVERAGING_US, SECOND
-from squitterbench.model.spans import FOREVER, Spans
+from squitterbench.model.spans import Spans
 
 _NEAR_THE_CAP = 5.8  # a second; all the airborne messages at their usual rates come to 5.6
-_TCAS_ADVISORY = bytes([28 << 3 | 2])
+_TCAS_ADVISORY = 28 << 3 | 2
 _LEANING = 5.0
 _RUSH_US = 20 * SECOND
+_PIECE = 50_000
+
+Counts = NDArray[np.int32]
 
 
-def _counts_within(times_us: Times, span_us: int) -> Times:
+def _counts_within(times_us: Times, span_us: int) -> Counts:
     """For each frame, how many came in the ``span_us`` that it ends."""
-    return np.arange(1, len(times_us) + 1) - np.searchsorted(times_us, times_us - span_us, "right")
+    counts = np.empty(len(times_us), np.int32)
+    for start in range(0, len(times_us), _PIECE):
+        firsts = np.searchsorted(times_us, times_us[start : start + _PIECE] - span_us, "right")
+        counts[start : start + _PIECE] = np.arange(len(firsts)) + start + 1 - firsts
+    return counts
 
 
 def judge_caps(extended: list[Sent], emergency: Spans, tolerance_us: int, tallies: Tallies) -> None:
-    times_us = times_of(extended)
-    counts = _counts_within(times_us, AVERAGING_US - tolerance_us)
-    most = np.full(len(counts), limits.MOST_PER_MINUTE)
-    for span in emergency.moved(0, AVERAGING_US):
-        most[slice(*np.searchsorted(times_us, span))] = limits.MOST_PER_MINUTE_IN_EMERGENCY
-    judged = np.flatnonzero((counts > most) | (times_us - times_us[:1] >= AVERAGING_US))
-    _judge_counts(extended, judged, counts[judged], most[judged], 60, tallies["rate.average"])
+    _judge_average(extended, emergency, tolerance_us, tallies["rate.average"])
     judge_per_second(extended, limits.MOST_PER_SECOND, tolerance_us, tallies["rate.peak"])
 
 
+def _judge_average(extended: list[Sent], emergency: Spans, tolerance_us: int, tally: Tally) -> None:
+    times_us = times_of(extended)
+    counts = _counts_within(times_us, AVERAGING_US - tolerance_us)
+    most = np.full(len(counts), limits.MOST_PER_MINUTE, np.int32)
+    for span in emergency.moved(0, AVERAGING_US):
+        most[slice(*np.searchsorted(times_us, span))] = limits.MOST_PER_MINUTE_IN_EMERGENCY
+    judged = np.flatnonzero((counts > most) | (times_us >= times_us[:1] + AVERAGING_US))
+    _judge_counts(extended, judged, counts[judged], most[judged], 60, tally)
+
+
 def _judge_counts(
-    frames: list[Sent], places: Times, counts: Times, most: Times | int, span_s: int, tally: Tally
+    frames: list[Sent], places: Times, counts: Counts, most: Counts | int, span_s: int, tally: Tally
 ) -> None:
     if len(counts):
         tally.measure(int(counts.min()) / span_s)
@@ -50,7 +62,7 @@ def _judge_counts(
 
 def judge_rough_average(frames: list[Sent], step_us: int, tally: Tally) -> None:
     """Even a coarse clock shows a minute. Equal frames of one step count once."""
-    extended = list({(f.time_us, f.data): f for f in frames if len(f.data) == 14}.values())
+    extended = list({(f.time_us, f.data): f for f in frames if f.is_long}.values())
     counts = _counts_within(times_of(extended), AVERAGING_US - step_us)
     over = np.flatnonzero(counts > (most := limits.MOST_PER_MINUTE_IN_EMERGENCY))
     _judge_counts(extended, over, counts[over], most, 60, tally)
@@ -66,8 +78,13 @@ def crowded(extended: list[Sent], loss: float) -> Spans:
     if not extended:
         return Spans()
     times_us, per_second = times_of(extended), _NEAR_THE_CAP * (1 - loss)
-    so_far_s = np.minimum(times_us - times_us[0] + SECOND, AVERAGING_US) / SECOND
-    near = _around(times_us[_counts_within(times_us, AVERAGING_US) > per_second * so_far_s], SECOND)
+    counts = _counts_within(times_us, AVERAGING_US)
+    is_near = counts > per_second * (AVERAGING_US / SECOND)
+    early = slice(np.searchsorted(times_us, times_us[0] + AVERAGING_US - SECOND))
+    is_near[early] = counts[early] > per_second * (
+        (times_us[early] - times_us[0] + SECOND) / SECOND
+    )
+    near = _around(times_us[is_near], SECOND)
     # Leaning to long intervals, a unit with a hurried message stays well below the cap.
     hurried = Spans(
         (before.time_us, frame.time_us + 1)
@@ -86,15 +103,10 @@ def crowded(extended: list[Sent], loss: float) -> Spans:
 
 def _around(times_us: Times, before_us: int) -> Spans:
     """From so long before each, until a second after."""
-    firsts = np.diff(times_us, prepend=-FOREVER) > before_us + SECOND
-    lasts = np.diff(times_us, append=FOREVER) > before_us + SECOND
-    return Spans(
-        zip(
-            (times_us[firsts] - before_us).tolist(),
-            (times_us[lasts] + SECOND).tolist(),
-            strict=True,
-        )
-    )
+    breaks = np.flatnonzero(np.diff(times_us) > before_us + SECOND)
+    starts_us = np.append(times_us[:1], times_us[breaks + 1]) - before_us
+    ends_us = np.append(times_us[breaks], times_us[-1:]) + SECOND
+    return Spans(zip(starts_us.tolist(), ends_us.tolist(), strict=True))
 
 
 def emergency_shown(frames: list[Sent]) -> Spans:
@@ -103,7 +115,7 @@ def emergency_shown(frames: list[Sent]) -> Spans:
         frame.time_us
         for frame in frames
         if (frame.message == "aircraft_status" and frame.bits(9, 3))
-        or frame.data[4:5] == _TCAS_ADVISORY
+        or frame.bits(1, 8) == _TCAS_ADVISORY
         or (frame.message == "airborne_position" and frame.bits(6, 2) == 1)
     )
     return Spans((time_us - SECOND, time_us + SECOND) for time_us in declared)

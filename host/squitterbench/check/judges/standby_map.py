@@ -4,6 +4,7 @@ from bisect import bisect_left
 
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.losses import Miss
+from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally, seconds
 from squitterbench.model import limits
@@ -17,7 +18,7 @@ _FEWEST_IN_A_BURST = 4  # three can come together by chance
 class Silences:
     def __init__(self, frames: list[Sent], expected: Expectation, end_us: int) -> None:
         self._frames, self._expected, self._end_us = frames, expected, end_us
-        self._times_us = [frame.time_us for frame in frames]
+        self._times_us = times_of(frames).data
         self._leeway = expected.leeway
 
     def judge(self, tallies: Tallies) -> None:

@@ -6,15 +6,19 @@ from functools import cached_property, reduce
 from itertools import pairwise
 from operator import attrgetter, or_
 
+import numpy as np
+
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.expected.lifecycle import POWERED, Life, powered
+from squitterbench.check.expected.series import Times
 from squitterbench.check.judges.stop_bracket import bracket_stops
 from squitterbench.check.losses import ROUTINE, Miss
 from squitterbench.check.observed.attribution import Messages
+from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, seconds
 from squitterbench.model import limits
-from squitterbench.model.limits import SECOND, WINDOWS, as_us
+from squitterbench.model.limits import LATENCY_US, SECOND, WINDOWS, as_us
 from squitterbench.model.rules import SUSTAINED_BY
 from squitterbench.model.spans import FOREVER, NEVER, Bounds, Spans
 
@@ -65,7 +69,7 @@ class _Presence:
         self._message, self._messages, self._life = message, messages, life
         self._frames = frames = messages[message]
         self._expected, self._end_us, self._tallies = expected, end_us, tallies
-        self._times_us = [frame.time_us for frame in frames]
+        self._times_us = times_of(frames).data
         self._pace = expected.paces[message]
         self._tolerance_us = expected.leeway.tolerance_us
         self._withheld = expected.alerts.code_1000 if message == "aircraft_status" else Bounds()
@@ -120,8 +124,7 @@ class _Presence:
             first, last = bisect_left(self._times_us, start_us), bisect_left(self._times_us, end_us)
             frames = self._frames[first:last]
             self._judge_first(start_us, end_us, first)
-            for before, frame in pairwise(frames):
-                self._judge_interval(before, frame)
+            self._judge_intervals(frames, np.asarray(self._times_us[first:last]))
             if frames and end_us - 1 > self._overdue_us(frames[-1].time_us):
                 self._tallies.miss((self._message, "end"), self._silence(frames[-1], end_us, False))
             elif frames:
@@ -141,6 +144,9 @@ class _Presence:
             reason = f"{name} was due within {seconds(due_us - since_us)}; {what}"
             frame, lost = self._frames[index] if came else before, self._owed(start_us, first_us)
             miss = Miss(cause, due_us, reason, frame, first_us - due_us, lost)
+            if cause.endswith(".resume") and not came and self._stopped_unseen(start_us, due_us):
+                reason = f"stopped too soon: others resumed, but {reason}"
+                miss = miss._replace(requirement=f"{self._message}.stop", reason=reason)
             self._tallies.miss((self._message, cause), miss)
             if lost <= self._tallies.most_in_a_row:
                 return
@@ -150,6 +156,11 @@ class _Presence:
         if came and cause != "map.resume":  # which is measured from the edge of the area
             first_us = before.time_us if before and before.time_us >= since_us else first_us
             tally.measure((first_us - since_us) / SECOND, (due_us - first_us) / SECOND)
+
+    def _stopped_unseen(self, start_us: int, due_us: int) -> bool:
+        """Whether the unit came back from a silence, in which this message may have timed out."""
+        until_us = start_us + limits.FIVE_SECONDS.longest_us
+        return self._outages.touches(start_us, due_us) and not self._all_silent(start_us, until_us)
 
     def _owed(self, after_us: int, until_us: int) -> int:
         """The fewest frames that were due in between, counted no further than loss can explain."""
@@ -167,6 +178,34 @@ class _Presence:
         if self._message == "acquisition":
             ran_before = start_us > min(powered(self._expected.leeway).must)[0]
         return f"{self._message}.{'restart' if ran_before else 'start'}"
+
+    def _judge_intervals(self, frames: list[Sent], times_us: Times) -> None:
+        """Nearly all lie in the usual window while no other can apply, and are only counted."""
+        (shortest_us, longest_us), intervals_us = self._pace.usual, np.diff(times_us)
+        is_plain = (shortest_us <= intervals_us) & (intervals_us <= longest_us)
+        for span in self._pace.unusual.moved(-longest_us - self._tolerance_us, LATENCY_US):
+            first, last = np.searchsorted(times_us, span)
+            is_plain[max(first - 1, 0) : last + 1] = False
+        done = 0
+        for place in [*np.flatnonzero(~is_plain).tolist(), len(intervals_us)]:
+            if place > done:
+                self._credit_intervals(frames[done : place + 1], intervals_us[done:place])
+            if place < len(intervals_us):
+                self._judge_interval(frames[place], frames[place + 1])
+            done = place + 1
+
+    def _credit_intervals(self, frames: list[Sent], intervals_us: Times) -> None:
+        tally = self._tallies[f"{self._message}.interval"]
+        shortest_us, longest_us = self._pace.usual
+        for frame in frames[1:]:
+            frame.follows = True
+        are_squitters = self._message != "acquisition" or any(
+            not (before.guessed or frame.guessed) for before, frame in pairwise(frames)
+        )
+        tally.ok(are_squitters, len(intervals_us))
+        self._tallies.pools[self._message, ROUTINE].came += len(intervals_us)
+        for us in (int(intervals_us.min()), int(intervals_us.max())):
+            tally.measure(us / SECOND, min(us - shortest_us, longest_us - us) / SECOND)
 
     def _judge_interval(self, before: Sent, frame: Sent) -> None:
         interval_us = frame.time_us - before.time_us
@@ -213,7 +252,7 @@ class _Presence:
         # A slower rate explains a gap that ends in time, but not the last gap of an outage.
         other_rate &= gap_us < 2 * slowest_us if resumes else gap_us < slowest_us
         outage = self._outages.touches(last.time_us, due_us)
-        if self._expected.settings.area and self._all_silent(due_us):
+        if self._expected.settings.area and self._all_silent(due_us - LATENCY_US, due_us):
             requirement = "map.inside"
         elif other_rate and (resumes or not outage):
             requirement = f"{self._message}.rate"
@@ -223,9 +262,8 @@ class _Presence:
             requirement = f"{self._message}.interval"
         return Miss(requirement, due_us, reason, last, until_us - due_us, owed)
 
-    def _all_silent(self, until_us: int) -> bool:
-        """Whether no message at all came in the last moments in which this one could."""
-        edges_us = until_us - limits.LATENCY_US, until_us
+    def _all_silent(self, *edges_us: int) -> bool:
+        """Whether no message at all came between the two times."""
         return not any(
             len({bisect_left(frames, us, key=attrgetter("time_us")) for us in edges_us}) > 1
             for frames in self._messages.values()

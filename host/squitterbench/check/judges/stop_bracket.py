@@ -4,6 +4,7 @@ from bisect import bisect_right
 
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.expected.lifecycle import Life
+from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Deadline, Sent
 from squitterbench.check.verdict import Tallies
 from squitterbench.model.limits import SECOND, STARTS_ON
@@ -39,7 +40,7 @@ class _Stops:
         end_us: int,
         tallies: Tallies,
     ) -> None:
-        self._times_us = [frame.time_us for frame in frames]
+        self._times_us = times_of(frames).data
         self._life, self._end_us, self._leeway = life, end_us, expected.leeway
         self._tally, self._pace = tallies[f"{message}.stop"], expected.paces[message]
         self._most_lost = tallies.most_in_a_row

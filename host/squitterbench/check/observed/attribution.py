@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from squitterbench.check.observed.columns import Columns
 from squitterbench.check.observed.log import CODE, Log, Rows
 from squitterbench.check.timeline import Sent
 from squitterbench.model.limits import MESSAGES, RECEIVER_JITTER_US
@@ -45,13 +46,13 @@ def sort_frames(log: Log, recording: bool) -> None:
         addresses, counts = np.unique(log.addresses[bad], return_counts=True)
         log.attribute(sound | (bad & np.isin(log.addresses, addresses[counts >= _A_HABIT])))
     log.kinds[others], log.kinds[replies] = CODE["other"], CODE["reply"]
-    log.mark_bad_parity(bad)
+    log.bad_parity[:] = bad
 
 
 def rows_by_sender(log: Log, usable: NDArray[np.bool_] | bool = True) -> dict[int, Rows]:
     """The sound squitters of each address in time order, the busiest first."""
     is_squitter = (log.kinds == CODE["other"]) & np.isin(log.formats, (17, 18))
-    rows = np.flatnonzero(((log.kinds <= CODE["reply"]) | is_squitter) & usable)
+    rows = np.flatnonzero(((log.kinds <= CODE["reply"]) | is_squitter) & usable).astype(np.int32)
     rows = rows[np.argsort(log.addresses[rows], kind="stable")]
     groups = np.split(rows, np.flatnonzero(np.diff(log.addresses[rows])) + 1) if len(rows) else []
     for group in groups:
@@ -63,15 +64,19 @@ def rows_by_sender(log: Log, usable: NDArray[np.bool_] | bool = True) -> dict[in
 def has_repeats(log: Log) -> bool:
     """Whether a frame comes twice in an instant, as it does from two receivers."""
     rows = log.in_time_order()
-    gaps_us, data = np.diff(log.times_us[rows]), log.data[rows]
-    is_same = (data[1:] == data[:-1]).all(axis=1) & data[1:, 4:11].any(axis=1)
-    return bool((is_same & (gaps_us > 0) & (gaps_us <= RECEIVER_JITTER_US)).any())
+    gaps_us = np.diff(log.times_us[rows])
+    close = np.flatnonzero((gaps_us > 0) & (gaps_us <= RECEIVER_JITTER_US))
+    before, data = log.data[rows[close]], log.data[rows[close + 1]]
+    return bool(((data == before).all(axis=1) & data[:, 4:11].any(axis=1)).any())
 
 
 def mark_repeats(sent: list[Sent]) -> None:
     """Two cleared messages can rightly be the same, though not at the very same time."""
-    heard_us: dict[bytes, int] = {}
-    for frame in sent:
+    columns, heard_us = Columns(sent), dict[bytes, int]()
+    order = np.argsort(messages := columns.bits(1, 56), kind="stable")
+    is_alike = np.diff(messages[order]) == 0
+    pairs = np.flatnonzero(is_alike & (np.diff(columns.times_us[order]) <= RECEIVER_JITTER_US))
+    for frame in map(sent.__getitem__, np.union1d(order[pairs], order[pairs + 1]).tolist()):
         apart_us = frame.time_us - heard_us.get(frame.data, -FOREVER)
         heard_us[frame.data] = frame.time_us
         if apart_us <= (RECEIVER_JITTER_US if frame.me and frame.message in MESSAGES else 0):
@@ -96,7 +101,7 @@ def by_message(frames: Iterable[Sent]) -> Messages:
 
 def device_of(frames: Sequence[Sent]) -> str:
     """What a sender says that it is."""
-    if 2 * sum(frame.data[0] >> 3 == 18 for frame in frames) <= len(frames):
+    if 2 * sum(frame.first_byte >> 3 == 18 for frame in frames) <= len(frames):
         return "transponder"
     categories = {frame.data[4] for frame in frames if frame.message == "identification"}
     return "vehicle" if categories & {0x11, 0x12} else "non-transponder"  # C1 and C2

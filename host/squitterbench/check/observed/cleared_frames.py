@@ -59,12 +59,13 @@ def _find_surface_zeros(frames: Sequence[Sent], expected: Expectation | None) ->
             if frame.me:
                 on_ground = frame.message == "surface_position"
                 continue
+            df, capability = divmod(frame.first_byte, 8)
             if expected:
                 # No message begins with zeros, so at a switch they are the old state's.
                 then_us = frame.time_us - expected.leeway.timer_us - 1
                 on_ground = then_us in expected.hearings.by_time[-1].on_ground
-            elif frame.data[0] >> 3 == 17 and frame.data[0] & 7 in (_SURFACE_CA, _AIRBORNE_CA):
-                on_ground = frame.data[0] & 7 == _SURFACE_CA
+            elif df == 17 and capability in (_SURFACE_CA, _AIRBORNE_CA):
+                on_ground = capability == _SURFACE_CA
             frame.message = "surface_position" if on_ground else "airborne_position"
 
 

@@ -1,13 +1,12 @@
 """The time from each frame of a message to its next, and the window that holds it."""
 
-from collections.abc import Sequence
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from squitterbench.check.expected.series import Mask, Times
 from squitterbench.check.observed.attribution import Messages
+from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
 from squitterbench.model.limits import AIRBORNE_ONLY, SECOND, WINDOWS, Window
 from squitterbench.model.spans import FOREVER
@@ -22,10 +21,6 @@ class Gaps(NamedTuple):
     lengths_us: Times
     aloft: Mask  # so that no slower window is possible
     windows: Times  # the index of the one that holds it, or -1
-
-
-def times_of(frames: Sequence[Sent]) -> Times:
-    return np.fromiter(map(attrgetter("time_us"), frames), np.int64, len(frames))
 
 
 def is_possible(message: str, window: Window, aloft: Mask) -> Mask:

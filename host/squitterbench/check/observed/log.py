@@ -10,19 +10,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from squitterbench.check.timeline import Sent
+from squitterbench.check.timeline import CLEARED, LONG_BYTES, Block, Sent
 from squitterbench.decode import Decoded, crc24
 from squitterbench.model.capture import UNTIMED, Frame
 from squitterbench.model.limits import MESSAGES
 
-Rows = NDArray[np.intp]
+Rows = NDArray[np.signedinteger[Any]]
 
 KINDS = (*MESSAGES, "event", "reply", "other", "damaged", "repeat")
 CODE = {kind: code for code, kind in enumerate(KINDS)}
 
-_BYTES = 14
-_PIECE = 50_000
-_CLEARED, _GUESSED, _FOLLOWS, _BAD_PARITY = 1, 2, 4, 8
+_PIECE = 10_000
+_PLACES = list(range(_PIECE))  # so that all blocks share these integers
 _REMAINDERS = np.array([crc24(bytes([byte])) for byte in range(256)], np.uint32)
 _BY_FIRST_BYTE_OF_ME = [Decoded(bytes([0x8D, 0, 0, 0, n]) + bytes(9)).message for n in range(256)]
 _MESSAGE_CODES = np.array(
@@ -47,16 +46,21 @@ class Log(Sequence[Frame]):
             for source in dict.fromkeys(its_sources):
                 self._sources.setdefault(source, len(self._sources) & 0xFFFF)
             times_us.extend(its_times_us)
-            data += np.array(its_data, f"S{_BYTES}").tobytes()
-            lengths.extend(map(min, map(len, its_data), repeat(_BYTES)))
+            data += np.array(its_data, f"S{LONG_BYTES}").tobytes()
+            lengths.extend(map(min, map(len, its_data), repeat(LONG_BYTES)))
             sources.extend(map(self._sources.__getitem__, its_sources))
         self.times_us = np.frombuffer(times_us, np.int64)
-        self.data = np.frombuffer(data, np.uint8).reshape(-1, _BYTES)
+        self.data = np.frombuffer(data, np.uint8).reshape(-1, LONG_BYTES)
         self.lengths = np.frombuffer(lengths, np.uint8)
         self._source_codes = np.frombuffer(sources, np.uint16)
+        self._messages = np.zeros(len(self), np.int64)
+        for column in range(4, 11):
+            np.left_shift(self._messages, 8, self._messages, where=self.lengths > column)
+            self._messages |= self.data[:, column]
         self.formats = self.data[:, 0] >> 3
         self.addresses = self._three_bytes(1)
         self.kinds = np.zeros(len(self), np.uint8)
+        self.bad_parity = np.zeros(len(self), bool)
         self._flags = np.zeros(len(self), np.uint8)
 
     def __len__(self) -> int:
@@ -79,24 +83,24 @@ class Log(Sequence[Frame]):
     def untimed(self) -> NDArray[np.bool_]:
         return np.asarray(self._source_codes == self._sources.get(UNTIMED, -1))
 
-    @cached_property
+    @property
     def parities(self) -> NDArray[np.uint32]:
-        return np.where(self.lengths == _BYTES, self._three_bytes(11), self._three_bytes(4))
+        return np.where(self.lengths == LONG_BYTES, self._three_bytes(11), self._three_bytes(4))
 
     @cached_property
     def overlays(self) -> NDArray[np.uint32]:
         """What is mixed into each parity: nothing, in a sound squitter."""
         crc = short = np.zeros(len(self), np.uint32)
-        for column in range(_BYTES - 3):
+        for column in range(LONG_BYTES - 3):
             crc = (crc & 0xFFFF) << 8 ^ _REMAINDERS[
                 (crc >> 16).astype(np.uint8) ^ self.data[:, column]
             ]
             short = crc if column == 3 else short
-        return np.asarray(np.where(self.lengths == _BYTES, crc, short) ^ self.parities)
+        return np.asarray(np.where(self.lengths == LONG_BYTES, crc, short) ^ self.parities)
 
     def attribute(self, trusted: NDArray[np.bool_]) -> None:
         """By the bits alone. The others are damaged."""
-        is_long = (self.lengths == _BYTES) & ((self.formats == 17) | (self.formats == 18))
+        is_long = (self.lengths == LONG_BYTES) & ((self.formats == 17) | (self.formats == 18))
         is_short = (self.lengths == 7) & (self.formats == 11)
         # DF18's other control fields are a ground station's.
         is_own = (self.formats != 18) | np.isin(self.data[:, 0] & 7, (0, 1, 6))
@@ -105,14 +109,7 @@ class Log(Sequence[Frame]):
         self.kinds[trusted & is_long] = CODE["other"]
         own = trusted & is_long & is_own
         self.kinds[own] = _MESSAGE_CODES[self.data[:, 4][own]]
-        self._flags = (own & (self.data[:, 4] < 8)).astype(np.uint8)
-
-    def mark_bad_parity(self, bad: NDArray[np.bool_]) -> None:
-        self._flags |= bad.astype(np.uint8) * np.uint8(_BAD_PARITY)
-
-    @property
-    def bad_parity(self) -> NDArray[np.bool_]:
-        return np.asarray(self._flags & _BAD_PARITY != 0)
+        self._flags = (own & (self.data[:, 4] < 8)) * np.uint8(CLEARED)
 
     def unjudged(self) -> "Log":
         """A copy for judging to write its findings in."""
@@ -135,30 +132,24 @@ class Log(Sequence[Frame]):
         return frames
 
     def _sent(self, rows: Rows) -> Iterator[Sent]:
-        # Most frames but positions come again and again, and then share their bytes.
-        keyed = (
-            np.column_stack((self.data[rows], self.lengths[rows])).view(f"V{_BYTES + 1}").ravel()
-        )
-        distinct, index = np.unique(keyed, return_inverse=True)
-        data = [each[: each[_BYTES]] for each in distinct.tolist()]
-        messages = [int.from_bytes(each[4:11]) for each in data]
-        flags = self._flags[rows]
+        blocks, places = np.divmod(rows, _PIECE)
+        made = {number: self._block(number * _PIECE) for number in np.unique(blocks).tolist()}
         return map(
             Sent,
-            (rows + 1).tolist(),
-            self.times_us[rows].tolist(),
-            map(data.__getitem__, index.tolist()),
+            map(made.__getitem__, blocks.tolist()),
+            map(_PLACES.__getitem__, places.tolist()),
             map(KINDS.__getitem__, self.kinds[rows].tolist()),
-            *((flags & flag != 0).tolist() for flag in (_CLEARED, _GUESSED, _FOLLOWS, _BAD_PARITY)),
-            map(messages.__getitem__, index.tolist()),
+            self._flags[rows].tolist(),
         )
+
+    def _block(self, first: int) -> Block:
+        columns = self.times_us, self.data, self.lengths, self._messages, self.bad_parity
+        return Block(first + 1, *(each[first : first + _PIECE].ravel().data for each in columns))
 
     def remember(self, rows: Rows, frames: list[Sent]) -> None:
         """What judging has found out about the frames of these rows."""
-        self.kinds[rows] = [CODE[frame.message] for frame in frames]
-        self._flags[rows] = [
-            f.cleared | f.guessed << 1 | f.follows << 2 | f.bad_parity << 3 for f in frames
-        ]
+        self.kinds[rows] = bytearray(CODE[frame.message] for frame in frames)
+        self._flags[rows] = bytearray(frame.flags for frame in frames)
 
     def _three_bytes(self, first: int) -> NDArray[np.uint32]:
         value = self.data[:, first].astype(np.uint32)

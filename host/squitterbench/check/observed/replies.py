@@ -10,6 +10,7 @@ from itertools import pairwise
 
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.losses import chance_of
+from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
 from squitterbench.model.limits import MS, WINDOWS
 from squitterbench.model.spans import Spans
@@ -28,7 +29,7 @@ class AllCalls:
 
     def __init__(self, frames: Sequence[Sent], leeway: Leeway) -> None:
         self._frames = [frame for frame in frames if frame.message == "acquisition"]
-        self._times_us = [frame.time_us for frame in self._frames]
+        self._times_us = times_of(self._frames).data
         self._recording = leeway.recording
         self._shortest_us = _WINDOW.shortest_us - leeway.tolerance_us
         self._longest_us = _WINDOW.longest_us + leeway.tolerance_us

@@ -97,7 +97,7 @@ class Course:
 
     def phases(self) -> list[Phase]:
         everything = (*self._stale.values(), *(spans for spans, _ in self._silences))
-        edges_us = {edge_us for spans in everything for span in spans for edge_us in span}
+        edges_us = {edge_us for spans in everything for edge_us in spans.edges_us()}
         inside_us = sorted(edge_us for edge_us in edges_us if 0 < edge_us < self._end_us)
         spans = pairwise([0, *inside_us, self._end_us])
         return _merged(Phase(start_us, end_us, *self.at(start_us)) for start_us, end_us in spans)

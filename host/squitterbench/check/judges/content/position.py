@@ -1,6 +1,7 @@
 """The content of airborne and surface positions, against the input."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from math import cos, hypot, inf, radians, sin
 
 from squitterbench.check.expected import quality
@@ -17,6 +18,7 @@ _ARITHMETIC_SHARE = 0.005  # of the distance carried forward; the earth is not a
 _LAG_RESOLUTION_S = 0.15  # more slowly, a step of the code hides the lag
 _LONGEST_CARRY_US = 3 * SECOND
 _LOWEST_FT, _HIGHEST_FINE_FT, _HIGHEST_FT = -1000, 50_175, 126_700
+_WRONG_INTEGRITY = "TYPE {} with NIC-B {}, not TYPE {} with {}"
 
 Velocity = tuple[float, float]  # metres a second, north and east
 
@@ -46,13 +48,11 @@ class Positions:
         if frame.cleared:
             return
         self._judge_place(frame, surface=False)
-        table = codes.HEIGHT_INTEGRITY if frame.bits(1, 5) >= 20 else codes.BARO_INTEGRITY
-        rows = self._integrity(frame, table)
-        shown, wanted = (frame.bits(1, 5), frame.bits(8)), [(row[0], row[2]) for row in rows]
-        fault = "TYPE {} with NIC-B {}, not TYPE {} with {}".format(*shown, *wanted[0])
-        self._tallies["airborne_position.integrity"].judge(
-            frame, None if shown in wanted else fault
-        )
+        shown = frame.bits(1, 5), frame.bits(8)
+        table = codes.HEIGHT_INTEGRITY if shown[0] >= 20 else codes.BARO_INTEGRITY
+        wanted = [(row[0], row[2]) for row in self._integrity(frame, table)]
+        fault = None if shown in wanted else _WRONG_INTEGRITY.format(*shown, *wanted[0])
+        self._tallies["airborne_position.integrity"].judge(frame, fault)
 
     def judge_surface(self, frame: Sent) -> None:
         if frame.cleared:
@@ -124,8 +124,10 @@ class Positions:
 
     def _velocities(self, time_us: int, fix_us: int, surface: bool) -> Iterator[Velocity]:
         """The newest, or that of the fix, or a blend of the two in a turn."""
-        newest = list(self._ground_velocities(time_us))
-        yield from newest
+        newest = []
+        for velocity in self._ground_velocities(time_us):  # lazily: the first nearly always fits
+            newest.append(velocity)
+            yield velocity
         if time_us in self._ground_velocity.may_lack or (
             surface and time_us in self._movement.may_lack
         ):
@@ -177,6 +179,7 @@ class Positions:
             self._tallies["surface_position.motion"].judge(frame, fault)
 
 
+@lru_cache(maxsize=8)
 def _codes_altitude(code: int, feet: float) -> bool:
     """Half a foot is spare, for a unit that first rounds GNSS height to whole feet."""
     sent_ft, fine = codes.altitude_ft(code), code & 0x10

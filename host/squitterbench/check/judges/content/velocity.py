@@ -1,7 +1,7 @@
 """The content of velocity frames, against the input. What is absent is a matter of clearing."""
 
 from collections.abc import Iterable, Iterator
-from functools import reduce
+from functools import lru_cache, reduce
 from math import cos, radians, sin
 from operator import and_
 
@@ -17,14 +17,13 @@ from squitterbench.model.limits import as_us
 _SUBSONIC_KT = 1021
 _TRIGONOMETRY_SHARE = 0.001
 
+Coded = tuple[int, int]  # a magnitude and its sign
+
 
 class Velocities:
     def __init__(self, expected: Expectation, tallies: Tallies) -> None:
         self._expected, self._tallies = expected, tallies
-        self._altitudes = [
-            expected.until_cleared(name, "velocity")
-            for name in ("altitude", "gnss_height", "altitude_msl")
-        ]
+        self._altitudes = [*map(self._input, ("altitude", "gnss_height", "altitude_msl"))]
         self._heights_arriving = reduce(and_, (r.series.arriving() for r in self._altitudes[:2]))
         held_us = as_us(expected.rules.stop["operational_status"].ages_ms.get("accuracy"))
         self._error = expected.reading("velocity_fom", held_us)
@@ -41,11 +40,11 @@ class Velocities:
             ) or self._rate_fault(frame)
             difference = self._difference_fault(frame)
             # Absent just after a height has ended, or there long after, it is cleared wrongly.
-            if frame.bits(50, 7):
-                is_a_timeout = not self._differences_ft(frame.time_us)
-            else:
-                is_a_timeout = frame.time_us not in self._heights_arriving
-            if difference and is_a_timeout:
+            if difference and (
+                not self._differences_ft(frame.time_us)
+                if frame.bits(50, 7)
+                else frame.time_us not in self._heights_arriving
+            ):
                 self._tallies["velocity.field_clear"].judge(frame, difference)
             else:
                 fault = fault or difference
@@ -61,12 +60,8 @@ class Velocities:
         inputs = list(self._over_ground_kt(frame.time_us))
         if not inputs or not (east[0] and north[0]):
             return None
-        for north_kt, east_kt, spare_kt in inputs:
-            fastest_kt = max(abs(north_kt), abs(east_kt))
-            if _suits(step_kt, fastest_kt, spare_kt) and all(
-                any(within_a_step(*sent, step_kt, 1023, kt + by) for by in (0, -spare_kt, spare_kt))
-                for sent, kt in ((north, north_kt), (east, east_kt))
-            ):
+        for each in inputs:
+            if _codes_ground_velocity(north, east, step_kt, *each):
                 return None
         sent = "north {} and east {} kt".format(
             *(codes.counted(n, step_kt, s) for n, s in (north, east))
@@ -140,22 +135,32 @@ class Velocities:
 
     def _differences_ft(self, time_us: int) -> list[float]:
         pressure, height, above_sea = self._altitudes
-        return [
-            gnss_ft - pressure_ft
-            for gnss_ft in height.fresh(time_us)
-            + above_sea.fresh(time_us) * (time_us in height.may_lack)
-            for pressure_ft in pressure.fresh(time_us)
-        ]
+        heights_ft = height.fresh(time_us)
+        if time_us in height.may_lack:
+            heights_ft += above_sea.fresh(time_us)
+        return [gnss_ft - feet for gnss_ft in heights_ft for feet in pressure.fresh(time_us)]
 
     def _accuracy_fault(self, frame: Sent) -> str | None:
         time_us, sent = frame.time_us, frame.bits(11, 3)
         wanted = [quality.nacv(kt) for kt in self._error.held(time_us)]
+        if sent in wanted:
+            return None
         by_air = frame.bits(6, 3) >= 3  # the figure is the GNSS receiver's, not that of airspeed
         if by_air or any(
             time_us in each.may_lack for each in (self._input("velocity_fom"), self._error)
         ):
             wanted.append(0)
         return None if sent in wanted else f"NACv {sent}, not {wanted[0]}"
+
+
+@lru_cache(maxsize=8)
+def _codes_ground_velocity(
+    north: Coded, east: Coded, step_kt: int, north_kt: float, east_kt: float, spare_kt: float
+) -> bool:
+    return _suits(step_kt, max(abs(north_kt), abs(east_kt)), spare_kt) and all(
+        any(within_a_step(*sent, step_kt, 1023, kt + by) for by in (0, -spare_kt, spare_kt))
+        for sent, kt in ((north, north_kt), (east, east_kt))
+    )
 
 
 def _suits(step_kt: int, speed_kt: float, spare_kt: float) -> bool:

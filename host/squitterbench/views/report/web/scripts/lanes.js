@@ -46,11 +46,17 @@ function drawInput(parent, axis, lane) {
     "ageing",
     [...new Set(gaps.map(([left, right]) => `M${left},${middle}H${right}`))].join(""),
   );
+  let free = axis.left;
   for (const [left, right, [lost]] of gaps) {
     const text = `lost at ${axis.text(lost)}`;
-    // Beside the moment that it names, and so only while that is in view.
-    if (axis.holds(lost) && right - left > 1.5 * textWidth(text))
-      drawText(parent, "faint halo", left + 5, middle + 4, text);
+    const width = textWidth(text);
+    // Beside the moment that it names. Where deadlines follow, it keeps out of their way.
+    if (axis.holds(lost) && right - left > 1.5 * width) {
+      if (lane.timers.length && left - free > width + 8)
+        drawText(parent, "faint halo end", left - 4, middle - 6, text);
+      else drawText(parent, "faint halo", left + 5, middle + 4, text);
+    }
+    free = right;
   }
   const bars = inView(axis, lane.valid).map(([left, right]) => box(left, right, middle - 3, 6));
   drawPath(parent, "valid", [...new Set(bars)].join(""));
