@@ -1,13 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests start the command hundreds of times, so it should be compiled only once.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test test-all ready lint bench clean
 
 demo: .venv/.installed
 	$(BIN)/squitter run demo
 
-test: lint
+test: ready
 	$(BIN)/pytest -n auto --dist worksteal
+
+test-all: ready
+	$(BIN)/pytest -n auto --dist worksteal -m ''
+
+ready:
+	@$(MAKE) --no-print-directory --jobs 2 tools lint
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -31,7 +39,7 @@ $(BIN)/python:
 	@touch $@
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]'
 	$(BIN)/python -m pip install --quiet --upgrade --target .venv/micropython-stubs 'micropython-rp2-stubs==1.28.*'
 	@touch $@ .venv/.installed
 

@@ -1,12 +1,10 @@
 .PHONY: tools test-hdl bitstream
 
-test: tools
-
 tools:
 	@.ci/install-tools
 
 test-hdl: tools .venv/.installed-dev
-	$(BIN)/pytest -n auto --dist worksteal tests/hdl
+	$(BIN)/pytest -n auto --dist worksteal -m '' tests/hdl
 
 # For every FPGA board, or one: make bitstream BOARD=pico-ice
 bitstream: .venv/.installed-fpga

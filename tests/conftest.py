@@ -1,4 +1,6 @@
+import gc
 import os
+import signal
 from contextlib import closing
 from pathlib import Path
 
@@ -22,7 +24,17 @@ settings.load_profile("seeded")
 
 os.environ.pop("COLUMNS", None)  # readline sets it, and the workers would inherit it
 
+# A background job starts with these ignored, and so would every command that a test interrupts.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+def pytest_collection_finish():
+    """Spares the garbage collector the tests themselves, which live to the end."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")

@@ -7,6 +7,7 @@ import pytest
 from squitterbench.model.capture import write_capture
 from tests.check.captures import scenario
 from tests.check.test_other_units import OUTAGES, unit
+from tests.sampling import sampled
 
 TURNING = scenario(200, flight="turn_rate_deg_s=1.1, vertical_rate_fpm=-900")
 
@@ -48,7 +49,7 @@ def test_a_late_deadline_is_not_absorbed_and_its_bracket_is_true(judge, late_s, 
     assert all(each["after_s"] <= 2 + late_s <= each["by_s"] for each in brackets)
 
 
-@pytest.mark.parametrize("offset_s", [-3, 2, 5000])
+@pytest.mark.parametrize("offset_s", sampled([-3, 2, 5000], 2))
 def test_without_it_the_failure_names_it(judge, offset_s):
     assert "--offset auto" in " ".join(judge(TURNING, offset_s, 0).stdout.split())
 

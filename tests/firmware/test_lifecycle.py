@@ -8,6 +8,7 @@ from squitterbench.model.rules import load_rules
 from squitterbench.targets.sim import SimTarget
 from tests.firmware import words
 from tests.firmware.rig import RULE_SETS, assert_phases, fly, from_words, hear, only
+from tests.sampling import short_or_long
 
 S = 1_000_000
 WRAP_US = 2**30
@@ -56,9 +57,13 @@ def arrivals(draw):
     return [*times, now]
 
 
-@settings(max_examples=120)
-@given(arrivals(), arrivals(), st.sampled_from(RULE_SETS), st.integers(0, 200 * S))
-def test_random_outages_across_the_wrap(position_times, altitude_times, rules, until_wrap_us):
+@pytest.mark.parametrize("examples", short_or_long(30, 120))
+def test_random_outages_across_the_wrap(examples):
+    drawn = given(arrivals(), arrivals(), st.sampled_from(RULE_SETS), st.integers(0, 200 * S))
+    settings(max_examples=examples)(drawn(assert_follows_the_rules))()
+
+
+def assert_follows_the_rules(position_times, altitude_times, rules, until_wrap_us):
     fed = [word for t in position_times for word in words.position(t)]
     fed += [word for t in altitude_times for word in words.altitude(t)]
     end_s = max(position_times[-1], altitude_times[-1]) / S + 65

@@ -16,6 +16,7 @@ from squitterbench.model.stimulus import Word
 from squitterbench.targets.sim import SimTarget
 from tests.firmware import words
 from tests.firmware.rig import from_words
+from tests.sampling import sampled
 
 CREW = {"selected_altitude_ft": 9000, "selected_heading_deg": 300, "baro_setting_inhg": 29.92}
 
@@ -70,7 +71,7 @@ def test_the_same_frames_as_on_cpython_with_the_heap_locked(name):
     assert len(same_on_both(stimulus, load_rules(rules))) > 250
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", sampled([1, 2], 2))
 def test_no_word_makes_a_number_too_large_for_the_board(seed):
     rules = load_rules()
     if seed % 2:  # stale inputs then stay in use, however old they get

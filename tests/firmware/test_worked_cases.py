@@ -4,6 +4,7 @@ import pytest
 
 from squitterbench.feed import load_input
 from tests.firmware.rig import RULE_SETS, assert_phases, built_in, only
+from tests.sampling import sampled
 
 LIVE, ALTITUDE, ZEROS, SILENT = "live", "TYPE 0 with altitude", "zeros", None
 NO_MOVEMENT = "no movement"
@@ -56,13 +57,13 @@ def end_s(case):
 
 @pytest.mark.parametrize("rules", RULE_SETS)
 @pytest.mark.parametrize("case", CASES)
-def test_worked_case(case, rules):
+@pytest.mark.parametrize("seed", sampled(range(3), 3))
+def test_worked_case(case, rules, seed):
     message, *by_rule_set = CASES[case]
     phases = by_rule_set[RULE_SETS.index(rules)]
     assert end_s(case) >= max(phases) + 5, "the scenario ends too soon to show its point"
-    for seed in range(3):
-        frames = only(built_in(f"case{case}", rules, seed=seed), message, "type_0", "zeros")
-        assert_phases(frames, phases, end_s(case), describe)
+    frames = only(built_in(f"case{case}", rules, seed=seed), message, "type_0", "zeros")
+    assert_phases(frames, phases, end_s(case), describe)
 
 
 @pytest.mark.parametrize("rules", RULE_SETS)

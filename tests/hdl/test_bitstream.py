@@ -5,6 +5,7 @@ import pytest
 from hdl import bitstream
 from squitterbench.board.boardfile import load_board
 from squitterbench.files import bundled
+from tests.sampling import sampled
 
 ICE40_SYNC_WORD = bytes.fromhex("7EAA997E")
 
@@ -27,7 +28,7 @@ def test_each_signal_has_both_ends_on_one_wire(name, wires):
         assert int(fpga_pins[PORTS.get(key, key)]) == wires[gpios[key]], key
 
 
-@pytest.mark.parametrize("name", ["pico-ice", "pico-icebreaker"])
+@pytest.mark.parametrize("name", sampled(["pico-ice", "pico-icebreaker"], 2))
 def test_the_design_fits_and_closes_timing(tmp_path, name):
     built = bitstream.build(name, tmp_path)
     assert ICE40_SYNC_WORD in built.path.read_bytes()[:64]

@@ -6,6 +6,7 @@ import pytest
 
 from hdl import yosys
 from tests.hdl import proof
+from tests.sampling import sampled
 from tests.tools import require
 
 
@@ -50,7 +51,7 @@ def test_other_clocks_are_refused_at_elaboration(tmp_path, tool, clock_hz):
     assert "CLOCK_HZ_must_be_a_multiple_of_2_MHz" in process.stdout
 
 
-@pytest.mark.parametrize("clock_mhz", [2, 12, 48])
+@pytest.mark.parametrize("clock_mhz", sampled([2, 12, 48], 2))
 def test_yosys_proves_the_output_never_stays_high_over_1_us(tmp_path, clock_mhz):
     assert proof.PROVEN in proof.prove(tmp_path, clock_mhz)
 

@@ -19,6 +19,7 @@ from squitterbench.targets.tester import TesterTarget
 from tests.board.link.pty_board import PtyBoard
 from tests.board.link.runs import flight
 from tests.firmware.station.fake_wires import DISCRETES, ON_GROUND, POWER, STANDBY
+from tests.sampling import sampled
 from tests.tools import require
 
 AT_REST = 1 << ON_GROUND | 1 << STANDBY | 1 << POWER
@@ -178,7 +179,9 @@ def dump1090():
             process.kill()
 
 
-@pytest.mark.parametrize(("into", "out_of", "tolerance"), [("bi", "bo", "10"), ("ri", "ro", "150")])
+@pytest.mark.parametrize(
+    ("into", "out_of", "tolerance"), sampled([("bi", "bo", "10"), ("ri", "ro", "150")], 2)
+)
 def test_frames_through_dump1090(squitter, board, tester, saved, tmp_path, into, out_of, tolerance):
     profile = saved('[unit]\naddress = "DB1090"\n[behaviour]\nboot = 0.2', "unit.toml")
     with dump1090() as (_, ports):

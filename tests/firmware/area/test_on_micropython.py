@@ -13,11 +13,14 @@ from squitterfw.unit import Unit
 from tests.firmware.area.rig import RULES, run, silences
 from tests.firmware.area.tour import tour
 from tests.firmware.test_micropython import same_on_both
+from tests.sampling import sampled
 
 
 @pytest.mark.parametrize(
     ("place", "size_m", "accuracy_m"),
-    [((-16.7, 179.999), 1_500, 0), ((0, -70), 49_000, 29_000), ((84.5, 10), 9_000, 300)],
+    sampled(
+        [((0, -70), 49_000, 29_000), ((-16.7, 179.999), 1_500, 0), ((84.5, 10), 9_000, 300)], 3
+    ),
 )
 def test_the_same_frames_with_the_heap_locked(tmp_path, place, size_m, accuracy_m):
     stimulus = tour(tmp_path, place, size_m, accuracy_m, stops=10)
