@@ -129,6 +129,8 @@ class Series:
 class GrowingSeries:
     """Takes no room while words keep their period and their value, as most do."""
 
+    MOST_AT_ONCE = 50_000  # for ``extend``: the length of a run has to fit 16 bits
+
     def __init__(self) -> None:
         self._gaps_us, self._values = _Runs("q"), _Runs("d")
         self._last_us = 0
@@ -151,7 +153,6 @@ class _Runs:
         self._numbers, self._counts = array(type_code), array("H")
 
     def extend(self, numbers: NDArray[Any]) -> None:
-        """With fewer than 65,536."""
         starts = np.flatnonzero(np.append(True, numbers[1:] != numbers[:-1]))
         self._numbers.frombytes(numbers[starts].tobytes())
         self._counts.frombytes(np.diff(starts, append=len(numbers)).astype(np.uint16).tobytes())

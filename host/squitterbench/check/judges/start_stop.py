@@ -262,8 +262,9 @@ class _Presence:
             requirement = f"{self._message}.interval"
         return Miss(requirement, due_us, reason, last, until_us - due_us, owed)
 
-    def _all_silent(self, *edges_us: int) -> bool:
+    def _all_silent(self, from_us: int, until_us: int) -> bool:
         """Whether no message at all came between the two times."""
+        edges_us = from_us, until_us
         return not any(
             len({bisect_left(frames, us, key=attrgetter("time_us")) for us in edges_us}) > 1
             for frames in self._messages.values()

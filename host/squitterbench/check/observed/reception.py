@@ -6,6 +6,7 @@ import numpy as np
 
 from squitterbench.check.observed.attribution import rows_by_sender, sort_frames
 from squitterbench.check.observed.log import CODE, Log, Rows
+from squitterbench.check.timeline import LONG_BYTES
 from squitterbench.decode.frame import RELAYS
 from squitterbench.model.limits import HALF_SECOND, MESSAGES, MS, RECEIVER_JITTER_US, SECOND
 
@@ -40,7 +41,7 @@ class Reception:
 
     def _has_parity(self) -> bool:
         log = self._log
-        extended = (log.lengths == 14) & np.isin(log.formats, (17, 18))
+        extended = (log.lengths == LONG_BYTES) & np.isin(log.formats, (17, 18))
         zeroed = (extended | (log.formats == 11)) & (log.parities == 0)
         if (zeroed & extended).sum() <= _MOSTLY * extended.sum():
             return True
