@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from squitterbench.model.limits import WINDOWS, as_us
-from squitterbench.model.rules import HELD_FIELDS, SUSTAINED_BY, RuleSet, StopRule
+from squitterbench.model.prose import age
+from squitterbench.model.rules import HELD_FIELDS, SUSTAINED_BY, RuleSet
 
 
 class Requirement(NamedTuple):
@@ -148,18 +149,6 @@ def _field_ages_ms(message: str, rules: RuleSet) -> dict[str, int | None]:
     return {name: rules.clear_ms[key] for name, key in keys.items() if key in rules.clear_ms}
 
 
-def _age(age_ms: int | None) -> str:
-    return "never" if age_ms is None else f"{age_ms / 1000:g} s"
-
-
-def _stop_limit(rule: StopRule) -> str:
-    ages = set(rule.ages_ms.values())
-    if len(ages) == 1 and len(rule.ages_ms) > 1:
-        return f"{rule.when} inputs {_age(ages.pop())}"
-    parts = [f"{name.replace('_', ' ')} {_age(age)}" for name, age in rule.ages_ms.items()]
-    return (" and " if rule.when == "all" else " or ").join(parts) or "never"
-
-
 def _of_message(message: str, rules: RuleSet) -> Iterator[tuple[str, ...]]:
     title, window = TITLES[message], WINDOWS[message][0]
     promptly = "one interval"
@@ -169,7 +158,7 @@ def _of_message(message: str, rules: RuleSet) -> Iterator[tuple[str, ...]]:
         yield "restart", f"{title} returns when surface position ends †", promptly, "s"
     else:
         yield "start", f"{title} starts on {_STARTS_ON[message]}", promptly, "s"
-        stop_limit = _stop_limit(rules.stop[message])
+        stop_limit = str(rules.stop[message])
         yield "stop", f"{title} stops when its inputs time out, and no sooner", stop_limit, "s"
         yield "restart", f"{title} restarts only on its start-up condition", promptly, "s"
     yield "interval", f"{title} repeats within its window", str(window), "s"
@@ -179,14 +168,14 @@ def _of_message(message: str, rules: RuleSet) -> Iterator[tuple[str, ...]]:
     if message in _CONTENT:
         yield "content", f"{title} {_CONTENT[message][0]}", *_CONTENT[message][1:]
     if ages_ms := _field_ages_ms(message, rules):
-        limit = ", ".join(f"{name.replace('_', ' ')} {_age(ms)}" for name, ms in ages_ms.items())
+        limit = ", ".join(f"{name.replace('_', ' ')} {age(ms)}" for name, ms in ages_ms.items())
         yield "field_clear", f'{title} reads "no data" in each stale field', limit, "s"
 
 
 def requirements(rules: RuleSet) -> list[Requirement]:
     """All of them, in the order shown. A rule set gives the limits, and may add to them."""
     clearing = [
-        (name, text, _age(rules.clear_ms[key]), "s") for name, (key, text) in CLEARING.items()
+        (name, text, age(rules.clear_ms[key]), "s") for name, (key, text) in CLEARING.items()
     ]
     rows: list[tuple[str, ...]] = list(_FIRST)
     for message in WINDOWS:

@@ -1,13 +1,18 @@
-"""Rule sets: the times at which each message is cleared and stopped. Data only, no logic."""
+"""Rule sets: the times at which each message is cleared and stopped."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import reduce
+from operator import and_, or_
 from pathlib import Path
 from typing import Any
 
 from squitterbench.files import bundled
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import Table, load_toml
+from squitterbench.model.limits import MS, as_us
+from squitterbench.model.prose import age, listed, seconds
+from squitterbench.model.spans import NEVER, Spans
 
 FORMAT = 1
 BUILT_IN = ("proposed", "option1", "baseline")
@@ -56,6 +61,54 @@ class StopRule:
 
     when: str
     ages_ms: Mapping[str, int | None]
+
+    @property
+    def needs_all(self) -> bool:
+        return self.when == "all"
+
+    @property
+    def one_is_enough(self) -> bool:
+        """Whether a single stale input stops the message."""
+        return not self.needs_all or len(self.ages_ms) == 1
+
+    @property
+    def never_stops(self) -> bool:
+        ages_ms = self.ages_ms.values()
+        return not any(ages_ms) or (self.needs_all and None in ages_ms)
+
+    def age_us(self, name: str) -> int | None:
+        """``None`` for an input that never times out, or that the rule ignores."""
+        return as_us(self.ages_ms.get(name))
+
+    def holds(self, stale: Collection[Spans]) -> Spans:
+        """While the message is stopped, given while each of the rule's inputs is stale."""
+        if not stale:
+            return NEVER
+        if not self.needs_all:
+            return reduce(or_, stale)
+        # A deadline passes before a word of the same instant. So the rule holds for that instant
+        # if one input times out just as another comes back.
+        lingering = reduce(and_, (spans.moved(0, 1) for spans in stale))
+        return reduce(and_, stale) | Spans(span for span in lingering if span[1] - span[0] == 1)
+
+    def __str__(self) -> str:
+        """For a table, as in "position 60 s and altitude 0.4 s"."""
+        ages_ms = set(self.ages_ms.values())
+        if len(ages_ms) == 1 and len(self.ages_ms) > 1:
+            return f"{self.when} inputs {age(ages_ms.pop())}"
+        parts = [f"{name.replace('_', ' ')} {age(ms)}" for name, ms in self.ages_ms.items()]
+        return (" and " if self.needs_all else " or ").join(parts) or "never"
+
+    def sentence(self, spelled: Callable[[str], str]) -> str:
+        """As in "it stops only when position is 60 s old and altitude is 0.4 s old"."""
+        if self.never_stops:
+            return "it never stops"
+        joint, clauses = "and" if self.needs_all else "or", []
+        for age_ms in filter(None, dict.fromkeys(self.ages_ms.values())):
+            names = [spelled(name) for name, ms in self.ages_ms.items() if ms == age_ms]
+            verb = "are" if self.needs_all and len(names) > 1 else "is"
+            clauses.append(f"{listed(names, joint)} {verb} {seconds(age_ms * MS)} old")
+        return f"it stops {'when' if self.one_is_enough else 'only when'} {listed(clauses, joint)}"
 
 
 @dataclass(frozen=True)

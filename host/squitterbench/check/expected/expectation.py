@@ -36,8 +36,7 @@ class Expectation:
         self.lives = {m: life_of(m, hearings, rules, settings, leeway) for m in STARTS_ON}
         for message in self.lives.keys() & absent:
             self.lives[message] = Life(NEVER, Bounds(self.lives[message].bounds.may))
-        mode_a_us = as_us(rules.stop["aircraft_status"].ages_ms.get("mode_a"))
-        self.alerts = Alerts(hearings, mode_a_us, leeway)
+        self.alerts = Alerts(hearings, rules.stop["aircraft_status"].age_us("mode_a"), leeway)
         self.on_ground = Bounds.either(leeway.following(i.on_ground) for i in hearings.by_time)
         asked = [inputs.standby["host"] | inputs.standby["word"] for inputs in hearings.by_time]
         self.requested = reduce(and_, asked)

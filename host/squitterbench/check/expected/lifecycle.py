@@ -10,7 +10,7 @@ from squitterbench.check.expected.inputs import Hearings, Inputs
 from squitterbench.check.expected.series import shifted
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.timeline import Deadline
-from squitterbench.model.limits import AIRBORNE_ONLY, SECOND, STARTS_ON, as_us
+from squitterbench.model.limits import AIRBORNE_ONLY, SECOND, STARTS_ON
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
 from squitterbench.model.spans import ALWAYS, FOREVER, NEVER, Bounds, Spans
@@ -85,24 +85,18 @@ class _Rule:
         self._message, self._inputs, self._endless = message, inputs, endless
         self._generous, self._strict = slack_us > 0, slack_us < 0
         rule = rules.stop[message]
-        self._needs_all = rule.when == "all"
-        self._limits_us = {name: shifted(as_us(ms), slack_us) for name, ms in rule.ages_ms.items()}
-        self._stale = {
-            name: self._stale_for(name, rule.when, limit_us)
-            for name, limit_us in self._limits_us.items()
-        }
-        combine = and_ if rule.when == "all" else or_
-        self.holds = reduce(combine, self._stale.values()) if self._stale else NEVER
-        if rule.when == "all" and self._stale:  # a deadline passes before a simultaneous word
-            lingering = reduce(and_, (stale.moved(0, 1) for stale in self._stale.values()))
-            self.holds |= Spans(span for span in lingering if span[1] - span[0] == 1)
+        self._needs_all = rule.needs_all
+        self._limits_us = {name: shifted(rule.age_us(name), slack_us) for name in rule.ages_ms}
+        self._stale = {name: self._stale_for(name, us) for name, us in self._limits_us.items()}
+        self.holds = rule.holds(self._stale.values())
         self.state = _state(message, on_ground).moved(-slack_us, slack_us)
 
-    def _stale_for(self, name: str, when: str, limit_us: int | None) -> Spans:
+    def _stale_for(self, name: str, limit_us: int | None) -> Spans:
+        """An input that has never come keeps no message going, but stops none by itself."""
         if limit_us is None:
             return NEVER
         series = self._inputs.sustaining(name) if self._generous else self._inputs[name]
-        return series.lacking(limit_us) if when == "all" else series.timed_out(limit_us)
+        return series.lacking(limit_us) if self._needs_all else series.timed_out(limit_us)
 
     def runs(self) -> Spans:
         free = self.state if self._endless and self._generous else self.state - self.holds

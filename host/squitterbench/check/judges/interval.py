@@ -103,7 +103,7 @@ def _longest_spell_us(message: str, rules: RuleSet, device: str) -> int | None:
     rule, clear_us = rules.stop[message], as_us(rules.clear_ms[message])
     if message == "velocity":
         ages_ms = list(rule.ages_ms.values())
-    elif rule.when == "any" or len(rule.ages_ms) == 1:
+    elif rule.one_is_enough:
         ages_ms = [rule.ages_ms.get("position")]
     else:
         return None

@@ -18,7 +18,7 @@ from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, seconds
 from squitterbench.model import limits
-from squitterbench.model.limits import LATENCY_US, SECOND, WINDOWS, as_us
+from squitterbench.model.limits import LATENCY_US, SECOND, WINDOWS
 from squitterbench.model.rules import SUSTAINED_BY
 from squitterbench.model.spans import FOREVER, NEVER, Bounds, Spans
 
@@ -296,8 +296,8 @@ class _Presence:
                 continue
             if min(inputs[name].next_us(start_us) for name in sustaining) + longest_us < end_us:
                 (self._restart if may.touches(0, start_us) else self._start).ok()
-        ages_ms = self._expected.rules.stop[self._message].ages_ms
+        rule = self._expected.rules.stop[self._message]
         for name in SUSTAINED_BY[self._message]:
-            outlived = inputs[name].timed_out(as_us(ages_ms.get(name)) or _AS_GOOD_AS_NEVER_US)
+            outlived = inputs[name].timed_out(rule.age_us(name) or _AS_GOOD_AS_NEVER_US)
             for _ in (heard & must & outlived).moved(longest_us, 0):
                 self._stop.ok()
