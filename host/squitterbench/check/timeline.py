@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from squitterbench.decode.layouts import code_in
 from squitterbench.model.spans import NEVER, Span, Spans
 
 if TYPE_CHECKING:
@@ -86,9 +87,9 @@ class Sent:
     def address(self) -> int:
         return int.from_bytes(self.data[1:4])
 
-    def bits(self, first: int, width: int = 1) -> int:
-        """A field of the message, counted from 1 at the first bit sent."""
-        return self._block.messages[self._at] >> 57 - first - width & (1 << width) - 1
+    def code(self, name: str) -> int:
+        """What it has in a field of its message, by the names in ``decode/layouts.py``."""
+        return code_in(self._block.messages[self._at], self.message, name)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy takes its own row with it, and leaves the capture behind."""

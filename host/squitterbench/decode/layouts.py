@@ -1,12 +1,16 @@
 """Where each field lies in the 56-bit message, and what it means."""
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from squitterbench.decode import codes
 
 Value = int | float | str | bool | None
 Raw = Mapping[str, int]
+Bits = TypeVar("Bits", bound=Any)  # an integer, or an array of them
+
+_MESSAGE_BITS = 56
+TCAS_ADVISORY = 28, 2  # its TYPE and subtype
 
 
 class Field(NamedTuple):
@@ -18,6 +22,11 @@ class Field(NamedTuple):
     width: int
     unit: str = ""
     read: Callable[[int, Raw], Value] | None = None
+
+    @property
+    def place(self) -> tuple[int, int]:
+        """The shift and the mask that take it out of a message."""
+        return _MESSAGE_BITS + 1 - self.first - self.width, (1 << self.width) - 1
 
 
 def _named(*names: str) -> Callable[[int, Raw], Value]:
@@ -291,7 +300,7 @@ _MODE_A_TEST = (_TYPE, _SUBTYPE, AIRCRAFT_STATUS[3]._replace(first=9), _reserved
 # Those that are read, and are no message of a version 2 unit's schedule. By (TYPE, subtype).
 OTHERS = {
     (23, 7): ("test message", _MODE_A_TEST),
-    (28, 2): ("TCAS advisory", _ADVISORY),
+    TCAS_ADVISORY: ("TCAS advisory", _ADVISORY),
     **dict.fromkeys(((29, 0), (29, 1)), ("target state of version 1", _TARGET_STATE_0)),
 }
 
@@ -327,3 +336,26 @@ LAYOUTS: dict[tuple[int, int | None], tuple[str, tuple[Field, ...]]] = {
     (31, 0): ("operational_status", AIRBORNE_STATUS),
     (31, 1): ("operational_status", SURFACE_STATUS),
 }
+
+
+def _places() -> dict[str, dict[str, tuple[int, int]]]:
+    """A message has the fields of all its subtypes, and a cleared position those of TYPE 0."""
+    places: dict[str, dict[str, tuple[int, int]]] = {}
+    for message, layout in (*LAYOUTS.values(), ("airborne_position", NO_POSITION)):
+        places.setdefault(message, {}).update({field.name: field.place for field in layout})
+    return places
+
+
+_PLACES = _places()
+
+
+def code_in(me: Bits, message: str, name: str) -> Bits:
+    """The code in a field of a version 2 message, whatever subtype ``me`` says that it is."""
+    shift, mask = _PLACES[message][name]
+    code: Bits = (me >> shift) & mask
+    return code
+
+
+def layout_key(me: int) -> tuple[int, int]:
+    """TYPE and subtype."""
+    return divmod(me >> _SUBTYPE.place[0], 1 << _SUBTYPE.width)

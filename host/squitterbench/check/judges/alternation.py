@@ -25,7 +25,7 @@ def judge_alternation(frames: list[Sent], leeway: Leeway, tally: Tally) -> list[
     follows = np.array([frame.follows for frame in frames[1:]], bool)
     is_live = follows & ~(sent.cleared[:-1] | sent.cleared[1:])
     live = np.flatnonzero(is_live & (np.diff(sent.times_us) < longest_us)) + 1
-    formats = sent.bits(22)
+    formats = sent.code("cpr_format")
     repeats = formats[live] == formats[live - 1]
     in_turn = len(live) - int(repeats.sum())
 

@@ -43,7 +43,7 @@ def _airborne(name: str, sent: Columns, expected: Expectation) -> Shown:
     if name == "position":
         return sent.every, ~sent.cleared
     altitude = expected.until_cleared("altitude", "altitude")
-    carried = (sent.bits(9, 12) != 0) & (sent.bits(1, 5) < 20)
+    carried = (sent.code("altitude_ft") != 0) & (sent.code("type_code") < 20)
     tells = carried.copy()
     tells[~carried] = [
         not _has_no_code(altitude, expected, time_us) for time_us in sent.times_us[~carried].data
@@ -62,19 +62,21 @@ def _surface(name: str, sent: Columns, expected: Expectation) -> Shown:
         instead = expected.lives["surface_position"].stop_rule_holds
         lacking = expected.until_cleared("position", "surface_position").may_lack
         return ~(sent.cleared & sent.within(instead - lacking)), ~sent.cleared
-    return ~sent.cleared, (sent.bits(6, 7) if name == "movement" else sent.bits(13)) != 0
+    return ~sent.cleared, (
+        sent.code("movement_kt") if name == "movement" else sent.code("track_valid")
+    ) != 0
 
 
 def _velocity(name: str, sent: Columns, _: Expectation) -> Shown:
-    live, by_air = ~sent.cleared, np.isin(sent.bits(6, 3), (3, 4))
-    has_speed = sent.bits(26, 10) != 0
-    over_ground = ~by_air & (sent.bits(15, 10) != 0) & has_speed
+    live, by_air = ~sent.cleared, np.isin(sent.code("subtype"), (3, 4))
+    has_speed = sent.code("north_kt") != 0
+    over_ground = ~by_air & (sent.code("east_kt") != 0) & has_speed
     return {
         "velocity": (sent.every, live),
         "ground_velocity": (live, over_ground),
-        "vertical_rate": (live, sent.bits(38, 9) != 0),
+        "vertical_rate": (live, sent.code("vertical_rate_fpm") != 0),
         "airspeed": (live & ~over_ground, by_air & has_speed),
-        "heading": (live & by_air, sent.bits(14) != 0),
+        "heading": (live & by_air, sent.code("heading_valid") != 0),
     }[name]
 
 

@@ -124,7 +124,7 @@ def judge_aircraft(frames: list[Sent], *, is_stamped: bool, step_us: int) -> Air
     if is_stamped:
         _judge_rates(messages, max(step_us, RECEIVER_JITTER_US), tallies)
         _judge_jumps(messages, airborne, step_us, tallies)
-    names = [codes.callsign(frame.bits(9, 48)) for frame in messages["identification"]]
+    names = [codes.callsign(frame.code("callsign")) for frame in messages["identification"]]
     why = {
         **_NEEDS_INPUT,
         "faa.*": "its layouts are not known" if (version or 0) > 2 else "not heard",
@@ -151,19 +151,21 @@ def _figures(
     """Those that this version has, with the meaning that the rule gives them."""
     if version not in (1, 2):
         return {}
-    statuses = [frame for frame in messages["operational_status"] if frame.bits(41, 3) == version]
-    on_surface = [frame for frame in statuses if frame.bits(6, 3) and version == 2]
+    statuses = [
+        frame for frame in messages["operational_status"] if frame.code("version") == version
+    ]
+    on_surface = [frame for frame in statuses if frame.code("subtype") and version == 2]
     targets = messages["target_state"]
-    speeds = [(frame, frame.bits(11, 3)) for frame in messages["velocity"] if not frame.cleared]
+    speeds = [(frame, frame.code("nacv")) for frame in messages["velocity"] if not frame.cleared]
     return {
         "NACp": _in_order(
-            ((f, f.bits(45, 4)) for f in statuses), ((f, f.bits(40, 4)) for f in targets)
+            ((f, f.code("nacp")) for f in statuses), ((f, f.code("nacp")) for f in targets)
         ),
-        "NACv": _in_order(speeds, ((f, f.bits(17, 3)) for f in on_surface)),
+        "NACv": _in_order(speeds, ((f, f.code("nacv")) for f in on_surface)),
         "NIC": list(_nics(positions, statuses, version)),
-        "SDA": [(frame, frame.bits(31, 2)) for frame in statuses if version == 2],
+        "SDA": [(frame, frame.code("sda")) for frame in statuses if version == 2],
         "SIL": _in_order(
-            ((f, f.bits(51, 2)) for f in statuses), ((f, f.bits(45, 2)) for f in targets)
+            ((f, f.code("sil")) for f in statuses), ((f, f.code("sil")) for f in targets)
         ),
     }
 
@@ -179,15 +181,15 @@ def _nics(positions: list[Sent], statuses: list[Sent], version: int) -> Iterator
         while at + 1 < len(statuses) and statuses[at + 1].time_us <= frame.time_us:
             at += 1
         if not statuses:  # the least that its TYPE can mean, where that settles it
-            if (type_code := frame.bits(1, 5)) != 8:
+            if (type_code := frame.code("type_code")) != 8:
                 yield frame, _NIC.get((type_code, 0, 0), 0)
             continue
-        type_code, status = frame.bits(1, 5), statuses[at]
-        a = status.bits(44)
+        type_code, status = frame.code("type_code"), statuses[at]
+        a = status.code("nic_a")
         other = (
-            status.bits(20) * status.bits(6, 3)
+            status.code("nic_c") * status.code("subtype")
             if frame.message == "surface_position"
-            else frame.bits(8)
+            else frame.code("nic_b")
         )
         key = type_code, a, other if version == 2 else a
         yield frame, _NIC.get(key, _NIC.get((type_code, 0, 0), 0))
@@ -199,24 +201,27 @@ def _elements(
     airborne, names = messages["airborne_position"], messages["identification"]
     statuses = messages["operational_status"] if version == 2 else []
     codes_sent = messages["aircraft_status"] if version == 2 else []
-    aloft = [(frame, 1) for frame in statuses if not frame.bits(6, 3)]
-    by_height = [(frame, frame.bits(9, 12)) for frame in airborne if frame.bits(1, 5) >= 20]
+    aloft = [(frame, 1) for frame in statuses if not frame.code("subtype")]
+    by_height = [
+        (frame, frame.code("altitude_ft")) for frame in airborne if frame.code("type_code") >= 20
+    ]
     return {
-        "size": [(frame, frame.bits(21, 4)) for frame in statuses if frame.bits(6, 3)],
+        "size": [(frame, frame.code("size_code")) for frame in statuses if frame.code("subtype")],
         "position": [(frame, not frame.cleared) for frame in positions],
-        "altitude": [(f, f.bits(1, 5) < 20 and f.bits(9, 12)) for f in airborne],
+        "altitude": [(f, f.code("type_code") < 20 and f.code("altitude_ft")) for f in airborne],
         "velocity": [
-            (f, f.bits(26, 10) and (f.bits(6, 3) > 2 or f.bits(15, 10)))
+            (f, f.code("north_kt") and (f.code("subtype") > 2 or f.code("east_kt")))
             for f in messages["velocity"]
         ],
         "tcas": aloft,
         **{key: [(frame, 1) for frame in statuses] for key in ("advisory", "ident", "ads_b_in")},
-        "mode_a": [(frame, frame.bits(12, 13)) for frame in codes_sent],
+        "mode_a": [(frame, frame.code("squawk")) for frame in codes_sent],
         "emergency": [(frame, 1) for frame in codes_sent],
-        "callsign": [(f, bool(codes.callsign(f.bits(9, 48)))) for f in names],
-        "category": [(frame, frame.bits(6, 3)) for frame in names],
+        "callsign": [(f, bool(codes.callsign(f.code("callsign")))) for f in names],
+        "category": [(frame, frame.code("category")) for frame in names],
         "address": [(f, f.data[0] != 0x91 and 0 < f.address < 0xFFFFFF) for f in frames[:1]],
-        "height": by_height or [(frame, frame.bits(50, 7)) for frame in messages["velocity"]],
+        "height": by_height
+        or [(frame, frame.code("height_difference_ft")) for frame in messages["velocity"]],
     }
 
 
@@ -227,7 +232,7 @@ def _judge_rates(messages: Messages, slack_us: int, tallies: Tallies) -> None:
         ("faa.position_rate", list(pairwise(messages["airborne_position"])), SECOND),
         (
             "faa.position_rate",
-            [(a, b) for a, b in pairwise(surface) if 13 <= a.bits(6, 7) <= 124],
+            [(a, b) for a, b in pairwise(surface) if 13 <= a.code("movement_kt") <= 124],
             SECOND,
         ),
         ("faa.position_rate", list(pairwise(surface)), 5_200_000),
@@ -248,12 +253,14 @@ def _judge_jumps(messages: Messages, airborne: list[Sent], step_us: int, tallies
     feet = [
         (f, (ft, 0))
         for f in airborne
-        if f.bits(1, 5) < 20 and (ft := codes.altitude_ft(f.bits(9, 12))) is not None
+        if f.code("type_code") < 20 and (ft := codes.altitude_ft(f.code("altitude_ft"))) is not None
     ]
     over_ground = (
-        f for f in messages["velocity"] if f.bits(6, 3) == 1 and f.bits(15, 10) and f.bits(26, 10)
+        f
+        for f in messages["velocity"]
+        if f.code("subtype") == 1 and f.code("east_kt") and f.code("north_kt")
     )
-    knots = [(f, (hypot(f.bits(15, 10) - 1, f.bits(26, 10) - 1), 0)) for f in over_ground]
+    knots = [(f, (hypot(f.code("east_kt") - 1, f.code("north_kt") - 1), 0)) for f in over_ground]
     for name, series, per_s, unit, distance in (
         ("position", places, 2_000 * _M_S_PER_KT, "m", _metres_apart),
         ("altitude", feet, 500, "ft", _apart),

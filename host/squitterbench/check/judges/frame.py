@@ -154,7 +154,7 @@ def _capabilities(time_us: int, device: str, expected: Expectation | None) -> li
 def _state_shown(frame: Sent) -> bool | None:
     """Whether the frame is one for the ground."""
     if frame.message == "operational_status":
-        return frame.bits(6, 3) == 1
+        return frame.code("subtype") == 1
     if frame.cleared:
         return None
     if frame.message in AIRBORNE_ONLY:

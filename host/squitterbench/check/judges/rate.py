@@ -9,12 +9,12 @@ from squitterbench.check.expected.series import Times
 from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
+from squitterbench.decode.layouts import TCAS_ADVISORY, layout_key
 from squitterbench.model import limits
 from squitterbench.model.limits import AVERAGING_US, SECOND
 from squitterbench.model.spans import Spans
 
 _NEAR_THE_CAP = 5.8  # a second; all the airborne messages at their usual rates come to 5.6
-_TCAS_ADVISORY = 28 << 3 | 2
 _LEANING = 5.0
 _RUSH_US = 20 * SECOND
 _PIECE = 50_000
@@ -114,8 +114,8 @@ def emergency_shown(frames: list[Sent]) -> Spans:
     declared = (
         frame.time_us
         for frame in frames
-        if (frame.message == "aircraft_status" and frame.bits(9, 3))
-        or frame.bits(1, 8) == _TCAS_ADVISORY
-        or (frame.message == "airborne_position" and frame.bits(6, 2) == 1)
+        if (frame.message == "aircraft_status" and frame.code("emergency"))
+        or layout_key(frame.me) == TCAS_ADVISORY
+        or (frame.message == "airborne_position" and frame.code("surveillance_status") == 1)
     )
     return Spans((time_us - SECOND, time_us + SECOND) for time_us in declared)

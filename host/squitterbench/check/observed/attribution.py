@@ -73,8 +73,8 @@ def has_repeats(log: Log) -> bool:
 def mark_repeats(sent: list[Sent]) -> None:
     """Two cleared messages can rightly be the same, though not at the very same time."""
     columns, heard_us = Columns(sent), dict[bytes, int]()
-    order = np.argsort(messages := columns.bits(1, 56), kind="stable")
-    is_alike = np.diff(messages[order]) == 0
+    order = np.argsort(columns.messages, kind="stable")
+    is_alike = np.diff(columns.messages[order]) == 0
     pairs = np.flatnonzero(is_alike & (np.diff(columns.times_us[order]) <= RECEIVER_JITTER_US))
     for frame in map(sent.__getitem__, np.union1d(order[pairs], order[pairs + 1]).tolist()):
         apart_us = frame.time_us - heard_us.get(frame.data, -FOREVER)
@@ -85,7 +85,7 @@ def mark_repeats(sent: list[Sent]) -> None:
 
 def version_of(frames: Sequence[Sent]) -> int | None:
     """As most of its operational status says. Failing that, this target state is version 2's."""
-    versions = Counter(f.bits(41, 3) for f in frames if f.message == "operational_status")
+    versions = Counter(f.code("version") for f in frames if f.message == "operational_status")
     if versions:
         return versions.most_common(1)[0][0]
     return 2 if sum(frame.message == "target_state" for frame in frames) >= _A_HABIT else None

@@ -103,13 +103,13 @@ def position_clues(frames: list[Sent], inputs: Inputs, leeway: Leeway) -> Iterat
     zones = np.array([cpr.longitude_zones(degrees) for degrees in latitudes.tolist()])
     positions = [f for f in frames if f.message.endswith("position") and not f.cleared]
     for frame in _some(positions) if usable.any() else ():
-        surface, odd = frame.message == "surface_position", frame.bits(22)
+        surface, odd = frame.message == "surface_position", frame.code("cpr_format")
         span_deg = 90 if surface else 360
         north_m = cpr.METRES_PER_DEGREE * _to_code_deg(
-            latitudes, span_deg / (60 - odd), frame.bits(23, 17)
+            latitudes, span_deg / (60 - odd), frame.code("cpr_latitude")
         )
         east_m = shrink * _to_code_deg(
-            longitudes, span_deg / np.maximum(zones - odd, 1), frame.bits(40, 17)
+            longitudes, span_deg / np.maximum(zones - odd, 1), frame.code("cpr_longitude")
         )
         blur_m = (1.5 if surface else 5) + COARSE_FIX_M * (not leeway.profile.fine_position)
         spans = []

@@ -7,6 +7,7 @@ import numpy as np
 
 from squitterbench.check.expected.series import Mask, Times
 from squitterbench.check.timeline import Sent
+from squitterbench.decode.layouts import code_in
 from squitterbench.model.spans import Spans
 
 
@@ -19,11 +20,13 @@ class Columns:
         self.frames, self.times_us = frames, times_of(frames)
         self.every = np.ones(len(frames), bool)
         self.cleared: Mask = np.fromiter(map(attrgetter("cleared"), frames), bool, len(frames))
-        self._messages = np.fromiter(map(attrgetter("me"), frames), np.int64, len(frames))
+        self.messages = np.fromiter(map(attrgetter("me"), frames), np.int64, len(frames))
 
-    def bits(self, first: int, width: int = 1) -> Times:
-        """As those of ``Sent``."""
-        return self._messages >> 57 - first - width & (1 << width) - 1
+    def code(self, name: str) -> Times:
+        """What each frame has in the field of this name."""
+        if not self.frames:
+            return self.messages
+        return np.asarray(code_in(self.messages, self.frames[0].message, name))
 
     def within(self, spans: Spans) -> Mask:
         edges_us = np.array(spans.edges_us(), np.int64)

@@ -110,7 +110,7 @@ def _idle(label: str) -> Condition:
 def shown_by(frame: Sent) -> Condition:
     if not frame.cleared:
         return LIVE
-    return ALTITUDE_ONLY if frame.bits(9, 12) else ZEROS
+    return ALTITUDE_ONLY if frame.me and frame.code("altitude_ft") else ZEROS
 
 
 def observed_phases(result: Result, message: str, frames: list[Sent]) -> list[Phase]:

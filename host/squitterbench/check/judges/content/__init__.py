@@ -41,12 +41,12 @@ def judge_plausibility(messages: Messages, tallies: Tallies) -> None:
 
 def _impossible(messages: Messages) -> Iterator[tuple[Sent, str]]:
     for frame in messages["identification"]:
-        if "#" in (callsign := codes.callsign(frame.bits(9, 48)) or ""):
+        if "#" in (callsign := codes.callsign(frame.code("callsign")) or ""):
             yield frame, f"callsign {callsign!r} has a code that is no character"
     for frame in messages["surface_position"]:
-        if frame.bits(6, 7) > 124:
-            yield frame, f"movement code {frame.bits(6, 7)} is reserved"
+        if frame.code("movement_kt") > 124:
+            yield frame, f"movement code {frame.code('movement_kt')} is reserved"
     for frame in messages["aircraft_status"]:
-        code, state = codes.squawk(frame.bits(12, 13)), frame.bits(9, 3)
+        code, state = codes.squawk(frame.code("squawk")), frame.code("emergency")
         if (wanted := limits.EMERGENCY_STATES.get(int(code, 8), state)) != state:
             yield frame, f"emergency state {state} for code {code}, not {wanted}"

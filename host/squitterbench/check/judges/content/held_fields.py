@@ -14,28 +14,30 @@ CATEGORIES: dict[str, tuple[str, Callable[[float], int]]] = {
     "velocity_fom": ("NACv", quality.nacv),
     "vfom": ("GVA", quality.gva),
 }
-# The bits of the field that each input feeds: in target state, aircraft status, and operational
+# The field that each input feeds: in target state, aircraft status, and operational
 # status in the air and on the surface.
 _FIELDS = {
     "target_state": {
-        "selected_altitude": (10, 11),
-        "selected_heading": (30, 1),
-        "baro_setting": (21, 9),
-        "hfom": (40, 4),
+        "selected_altitude": "selected_altitude_ft",
+        "selected_heading": "heading_valid",
+        "baro_setting": "baro_setting_hpa",
+        "hfom": "nacp",
     },
-    "aircraft_status": {"mode_a": (9, 16)},
-    "airborne": {"hfom": (45, 4), "vfom": (49, 2)},
-    "surface": {"hfom": (45, 4), "velocity_fom": (17, 3)},
+    "aircraft_status": {"mode_a": "squawk"},
+    "airborne": {"hfom": "nacp", "vfom": "gva"},
+    "surface": {"hfom": "nacp", "velocity_fom": "nacv"},
 }
 
 
 def held_code(name: str, frame: Sent) -> int | None:
     """Of the field that an input feeds; ``None`` if this frame has no such field."""
-    surface = frame.bits(6, 3) == 1
+    surface = frame.message == "operational_status" and frame.code("subtype") == 1
     if name == "integrity":
-        return frame.bits(44) or frame.bits(20) * surface
+        return frame.code("nic_a") or frame.code("nic_c") * surface
     place = _FIELDS.get(frame.message, _FIELDS["surface" if surface else "airborne"]).get(name)
-    return frame.bits(*place) if place else None
+    if name == "mode_a":
+        return frame.code("squawk") or frame.code("emergency")
+    return frame.code(place) if place else None
 
 
 def shows(name: str, frame: Sent, held: list[float], expected: Expectation) -> bool:
@@ -51,7 +53,7 @@ def shows(name: str, frame: Sent, held: list[float], expected: Expectation) -> b
 
 
 def supplements_for(radius_nm: float, frame: Sent) -> tuple[int, int]:
-    surface = frame.bits(6, 3) == 1
+    surface = frame.code("subtype") == 1
     table = codes.SURFACE_INTEGRITY if surface else codes.BARO_INTEGRITY
     _, nic_a, other = quality.integrity(radius_nm, table)
     return nic_a, other * surface
@@ -59,7 +61,7 @@ def supplements_for(radius_nm: float, frame: Sent) -> tuple[int, int]:
 
 def may_be_by_height(frame: Sent, expected: Expectation) -> bool:
     no_altitude = expected.until_cleared("altitude", "altitude").may_lack
-    return frame.bits(6, 3) != 1 and frame.time_us in no_altitude
+    return frame.code("subtype") != 1 and frame.time_us in no_altitude
 
 
 def baro_hpa(expected: Expectation, time_us: int) -> list[float]:

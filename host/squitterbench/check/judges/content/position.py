@@ -26,7 +26,7 @@ Velocity = tuple[float, float]  # metres a second, north and east
 def judge_cleared_form(frames: list[Sent], tally: Tally) -> None:
     for frame in frames:
         if frame.cleared:
-            dirty = frame.bits(8) or frame.bits(21, 36)
+            dirty = frame.code("nic_b") or frame.code("zeros")
             tally.judge(frame, "TYPE 0 has bits set beside altitude and status" if dirty else None)
 
 
@@ -48,7 +48,7 @@ class Positions:
         if frame.cleared:
             return
         self._judge_place(frame, surface=False)
-        shown = frame.bits(1, 5), frame.bits(8)
+        shown = frame.code("type_code"), frame.code("nic_b")
         table = codes.HEIGHT_INTEGRITY if shown[0] >= 20 else codes.BARO_INTEGRITY
         wanted = [(row[0], row[2]) for row in self._integrity(frame, table)]
         fault = None if shown in wanted else _WRONG_INTEGRITY.format(*shown, *wanted[0])
@@ -60,7 +60,7 @@ class Positions:
         self._judge_place(frame, surface=True)
         self._judge_motion(frame)
         shown, wanted = (
-            frame.bits(1, 5),
+            frame.code("type_code"),
             [r[0] for r in self._integrity(frame, codes.SURFACE_INTEGRITY)],
         )
         fault = None if shown in wanted else f"TYPE {shown}, not {wanted[0]}"
@@ -73,7 +73,7 @@ class Positions:
 
     def _judge_place(self, frame: Sent, surface: bool) -> None:
         tally = self._tallies[f"{frame.message}.content"]
-        if frame.bits(21):
+        if frame.code("utc_synchronised"):
             tally.judge(frame, "the T bit is set")
             return
         best = (-inf, inf, inf)
@@ -93,7 +93,11 @@ class Positions:
     def _comparisons(self, frame: Sent, surface: bool) -> Iterator[tuple[float, float, float]]:
         """The margin, error and lag against each fix and velocity that the unit may have used."""
         inputs, leeway = self._expected.inputs, self._expected.leeway
-        time_us, odd, code = frame.time_us, frame.bits(22), (frame.bits(23, 17), frame.bits(40, 17))
+        time_us, odd, code = (
+            frame.time_us,
+            frame.code("cpr_format"),
+            (frame.code("cpr_latitude"), frame.code("cpr_longitude")),
+        )
         late_s = (TRAVEL_ERROR_US + leeway.skew_us) / SECOND
         load_s = leeway.profile.register_load_us / SECOND
         for index in self._fixes.current(time_us - leeway.latency_us, time_us + leeway.skew_us):
@@ -147,7 +151,11 @@ class Positions:
 
     def _judge_altitude(self, frame: Sent) -> None:
         """Whether pressure altitude should be there at all is a matter of clearing."""
-        time_us, code, is_height = frame.time_us, frame.bits(9, 12), frame.bits(1, 5) >= 20
+        time_us, code, is_height = (
+            frame.time_us,
+            frame.code("altitude_ft"),
+            frame.code("type_code") >= 20,
+        )
         off = self._expected.alerts.altitude_off
         held = (self._height.fresh if is_height else self._altitude.held)(time_us)
         fault = None
@@ -167,15 +175,17 @@ class Positions:
             self._tallies["airborne_position.altitude"].judge(frame, fault)
 
     def _judge_motion(self, frame: Sent) -> None:
-        time_us, movement = frame.time_us, frame.bits(6, 7)
+        time_us, movement = frame.time_us, frame.code("movement_kt")
         speeds_kt, tracks_deg = self._speed.held(time_us), self._track.held(time_us)
-        track_deg = frame.bits(14, 7) * 360 / 128
+        track_deg = frame.code("track_deg") * 360 / 128
         fault = None
         if movement and speeds_kt and movement not in map(codes.movement_code, speeds_kt):
             fault = f"movement code {movement} for {speeds_kt[0]:g} kt"
-        elif frame.bits(13) and tracks_deg and turn_deg(track_deg, tracks_deg) > 180 / 128:
+        elif (
+            frame.code("track_valid") and tracks_deg and turn_deg(track_deg, tracks_deg) > 180 / 128
+        ):
             fault = f"track {track_deg:.1f}° for {tracks_deg[0] % 360:.1f}°"
-        if movement or frame.bits(13):
+        if movement or frame.code("track_valid"):
             self._tallies["surface_position.motion"].judge(frame, fault)
 
 

@@ -49,7 +49,7 @@ class Statuses:
         )
         recent = inputs["whole_flight_id"].current(first_us, last_us)
         wanted = [fixed] if fixed else [inputs.flight_ids[index] for index in recent]
-        sent = codes.callsign(frame.bits(9, 48))
+        sent = codes.callsign(frame.code("callsign"))
         if wanted:
             right = any(sent == text.rstrip() for text in wanted)
             fault = None if right else f"callsign {sent!r}, not {wanted[0].rstrip()!r}"
@@ -66,7 +66,7 @@ class Statuses:
 
     def _selected_altitude_fault(self, frame: Sent) -> str | None:
         held, may_lack = self._held("selected_altitude", "selected_altitude", frame)
-        if not (code := frame.bits(10, 11)):
+        if not (code := frame.code("selected_altitude_ft")):
             return None if may_lack else "selected altitude is not held"
         if any(within_a_step(code, 0, 32, 2047, feet) for feet in held):
             return None
@@ -74,15 +74,15 @@ class Statuses:
 
     def _selected_heading_fault(self, frame: Sent) -> str | None:
         held, may_lack = self._held("selected_heading", "selected_heading", frame)
-        sent_deg = frame.bits(31, 9) * 360 / 512
-        if not frame.bits(30):
+        sent_deg = frame.code("selected_heading_deg") * 360 / 512
+        if not frame.code("heading_valid"):
             return None if may_lack else "selected heading is not held"
         if turn_deg(sent_deg, held) < 360 / 512:
             return None
         return f"selected heading {sent_deg:.1f}° for {newest([deg % 360 for deg in held], '°')}"
 
     def _baro_fault(self, frame: Sent) -> str | None:
-        code, held = frame.bits(21, 9), baro_hpa(self._expected, frame.time_us)
+        code, held = frame.code("baro_setting_hpa"), baro_hpa(self._expected, frame.time_us)
         if not code:
             may_lack = self._held("baro_setting", "baro_setting", frame)[1]
             return (
@@ -100,15 +100,18 @@ class Statuses:
         return None if sent is None or sent in wanted else f"{title} {sent}, not {wanted[0]}"
 
     def judge_operational_status(self, frame: Sent) -> None:
-        surface = frame.bits(6, 3) == 1
+        surface = frame.code("subtype") == 1
         fault = next(filter(None, (self._category_fault(frame, name) for name in CATEGORIES)), None)
-        sent, wanted = (frame.bits(44), frame.bits(20) * surface), list(self._supplements(frame))
-        if frame.bits(41, 3) != 2:
-            fault = f"version {frame.bits(41, 3)}, not 2"
+        sent, wanted = (
+            (frame.code("nic_a"), frame.code("nic_c") * surface),
+            list(self._supplements(frame)),
+        )
+        if frame.code("version") != 2:
+            fault = f"version {frame.code('version')}, not 2"
         elif sent not in wanted:
             fault = "NIC supplements A and C are {} and {}, not {} and {}".format(*sent, *wanted[0])
         self._tallies["operational_status.content"].judge(frame, fault)
-        pressed = bool(frame.bits(28))
+        pressed = bool(frame.code("ident"))
         if not self._alerts.ident.allows(frame.time_us, pressed):
             self._tallies["status.ident"].judge(frame, f"the IDENT bit is {int(pressed)}")
         elif pressed:
@@ -118,7 +121,7 @@ class Statuses:
         """They are held. But they refine the position's TYPE, so may fall back to 0 with it."""
         held, may_lack = self._held("integrity", "nic_supplement", frame)
         yield from (supplements_for(radius_nm, frame) for radius_nm in held)
-        message = "surface_position" if frame.bits(6, 3) == 1 else "airborne_position"
+        message = "surface_position" if frame.code("subtype") == 1 else "airborne_position"
         unknown = frame.time_us in self._expected.until_cleared("integrity", message).may_lack
         if may_lack or unknown or may_be_by_height(frame, self._expected):
             yield 0, 0
@@ -126,8 +129,8 @@ class Statuses:
     def judge_aircraft_status(self, frame: Sent) -> None:
         held = [int(code) for code in self._alerts.code.held(frame.time_us)]
         held += [0] * ("aircraft_status.mode_a" in self._expected.rules.clear_ms and bool(held))
-        sent = int(codes.squawk(frame.bits(12, 13)), 8)
-        state, wanted = frame.bits(9, 3), limits.EMERGENCY_STATES.get(sent, 0)
+        sent = int(codes.squawk(frame.code("squawk")), 8)
+        state, wanted = frame.code("emergency"), limits.EMERGENCY_STATES.get(sent, 0)
         fault = None
         if held and sent not in held:
             fault = f"code {sent:04o}, not {held[0]:04o}"
@@ -136,7 +139,7 @@ class Statuses:
         self._tallies["aircraft_status.content"].judge(frame, fault)
 
     def judge_surveillance_status(self, frame: Sent) -> None:
-        sent, allowed = frame.bits(6, 2), self._alerts.statuses(frame.time_us)
+        sent, allowed = frame.code("surveillance_status"), self._alerts.statuses(frame.time_us)
         if sent in allowed:
             if sent:
                 self._tallies[_STATUS_REQUIREMENTS[sent]].ok()

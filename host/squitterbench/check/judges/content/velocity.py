@@ -34,7 +34,7 @@ class Velocities:
 
     def judge(self, frame: Sent) -> None:
         if not frame.cleared:
-            by_air = frame.bits(6, 3) >= 3
+            by_air = frame.code("subtype") >= 3
             fault = (
                 self._air_fault(frame) if by_air else self._ground_fault(frame)
             ) or self._rate_fault(frame)
@@ -42,21 +42,22 @@ class Velocities:
             # Absent just after a height has ended, or there long after, it is cleared wrongly.
             if difference and (
                 not self._differences_ft(frame.time_us)
-                if frame.bits(50, 7)
+                if frame.code("height_difference_ft")
                 else frame.time_us not in self._heights_arriving
             ):
                 self._tallies["velocity.field_clear"].judge(frame, difference)
             else:
                 fault = fault or difference
             accuracy = self._accuracy_fault(frame)
-            if accuracy and not frame.bits(11, 3) and frame.time_us not in self._error_arriving:
+            if accuracy and not frame.code("nacv") and frame.time_us not in self._error_arriving:
                 self._tallies["velocity.field_clear"].judge(frame, f"cleared too soon: {accuracy}")
                 accuracy = None
             self._tallies["velocity.content"].judge(frame, fault or accuracy)
 
     def _ground_fault(self, frame: Sent) -> str | None:
-        step_kt = 4 if frame.bits(6, 3) == 2 else 1
-        east, north = (frame.bits(15, 10), frame.bits(14)), (frame.bits(26, 10), frame.bits(25))
+        step_kt = 4 if frame.code("subtype") == 2 else 1
+        east = frame.code("east_kt"), frame.code("westward")
+        north = frame.code("north_kt"), frame.code("southward")
         inputs = list(self._over_ground_kt(frame.time_us))
         if not inputs or not (east[0] and north[0]):
             return None
@@ -66,9 +67,8 @@ class Velocities:
         sent = "north {} and east {} kt".format(
             *(codes.counted(n, step_kt, s) for n, s in (north, east))
         )
-        return (
-            f"subtype {frame.bits(6, 3)}, {sent} for {inputs[0][0]:.1f} and {inputs[0][1]:.1f} kt"
-        )
+        north_kt, east_kt, _ = inputs[0]
+        return f"subtype {frame.code('subtype')}, {sent} for {north_kt:.1f} and {east_kt:.1f} kt"
 
     def _over_ground_kt(self, time_us: int) -> Iterator[tuple[float, float, float]]:
         """North, east and how far a unit's arithmetic may stray, from each source it may use."""
@@ -86,12 +86,9 @@ class Velocities:
                     )
 
     def _air_fault(self, frame: Sent) -> str | None:
-        time_us, step_kt, code = (
-            frame.time_us,
-            4 if frame.bits(6, 3) == 4 else 1,
-            frame.bits(26, 10),
-        )
-        name = "true_airspeed" if frame.bits(25) else "computed_airspeed"
+        time_us, code = frame.time_us, frame.code("airspeed_kt")
+        step_kt = 4 if frame.code("subtype") == 4 else 1
+        name = "true_airspeed" if frame.code("airspeed_type") else "computed_airspeed"
         speeds_kt = self._input(name).fresh(time_us)
         if code and self._any_fresh(("airspeed",), time_us):
             right = (
@@ -100,10 +97,14 @@ class Velocities:
             )
             if not any(right):
                 sent = f"{name.replace('_', ' ')} {(code - 1) * step_kt} kt"
-                return f"subtype {frame.bits(6, 3)}, {sent} for {newest(speeds_kt, 'kt')}"
-        sent_deg = frame.bits(15, 10) * 360 / 1024
+                return f"subtype {frame.code('subtype')}, {sent} for {newest(speeds_kt, 'kt')}"
+        sent_deg = frame.code("heading_deg") * 360 / 1024
         headings_deg = self._any_fresh(("magnetic_heading", "true_heading"), time_us)
-        if frame.bits(14) and headings_deg and turn_deg(sent_deg, headings_deg) >= 360 / 1024:
+        if (
+            frame.code("heading_valid")
+            and headings_deg
+            and turn_deg(sent_deg, headings_deg) >= 360 / 1024
+        ):
             return f"heading {sent_deg:.1f}° for {headings_deg[0] % 360:.1f}°"
         return None
 
@@ -111,7 +112,11 @@ class Velocities:
         return [value for name in names for value in self._input(name).fresh(time_us)]
 
     def _rate_fault(self, frame: Sent) -> str | None:
-        code, negative, by_baro = frame.bits(38, 9), frame.bits(37), frame.bits(36)
+        code, negative, by_baro = (
+            frame.code("vertical_rate_fpm"),
+            frame.code("descending"),
+            frame.code("vertical_rate_source"),
+        )
         rates_fpm = self._input("baro_rate" if by_baro else "gnss_rate").fresh(frame.time_us)
         if not code or any(within_a_step(code, negative, 64, 511, fpm) for fpm in rates_fpm):
             return None
@@ -121,7 +126,11 @@ class Velocities:
         return f"{sent} ft/min for {newest(rates_fpm, 'ft/min')}"
 
     def _difference_fault(self, frame: Sent) -> str | None:
-        time_us, code, negative = frame.time_us, frame.bits(50, 7), frame.bits(49)
+        time_us, code, negative = (
+            frame.time_us,
+            frame.code("height_difference_ft"),
+            frame.code("gnss_below"),
+        )
         pressure, height, _ = self._altitudes
         if not code:
             may_lack = (pressure.may_lack, height.may_lack, self._expected.alerts.altitude_off.may)
@@ -141,11 +150,13 @@ class Velocities:
         return [gnss_ft - feet for gnss_ft in heights_ft for feet in pressure.fresh(time_us)]
 
     def _accuracy_fault(self, frame: Sent) -> str | None:
-        time_us, sent = frame.time_us, frame.bits(11, 3)
+        time_us, sent = frame.time_us, frame.code("nacv")
         wanted = [quality.nacv(kt) for kt in self._error.held(time_us)]
         if sent in wanted:
             return None
-        by_air = frame.bits(6, 3) >= 3  # the figure is the GNSS receiver's, not that of airspeed
+        by_air = (
+            frame.code("subtype") >= 3
+        )  # the figure is the GNSS receiver's, not that of airspeed
         if by_air or any(
             time_us in each.may_lack for each in (self._input("velocity_fom"), self._error)
         ):
