@@ -9,7 +9,7 @@ from bench._random_runs import FEWEST_FRAMES, REDRAW, alarms, as_on_a_bench, ran
 from squitterbench.check import Result, check
 from squitterbench.feed import scenario_from_dict
 from squitterbench.model.capture import Frame
-from squitterbench.model.limits import MESSAGES
+from squitterbench.model.messages import MESSAGES
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import BUILT_IN
 from squitterbench.model.stimulus import Stimulus, Word

@@ -16,7 +16,7 @@ from squitterbench.files.errors import InputError
 from squitterbench.files.output import replacing
 from squitterbench.files.tomlfile import suggest
 from squitterbench.model.capture import Frame, write_capture
-from squitterbench.model.limits import MESSAGES
+from squitterbench.model.messages import MESSAGES
 from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.rules import RuleSet, load_rules
 from squitterbench.model.stimulus import Load, Stimulus

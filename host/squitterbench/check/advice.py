@@ -8,7 +8,8 @@ from squitterbench.check.losses import Pool
 from squitterbench.check.observed.clock import align
 from squitterbench.check.result import Result
 from squitterbench.files.errors import InputError
-from squitterbench.model.limits import MESSAGES, MS, SECOND
+from squitterbench.model.limits import MS, SECOND
+from squitterbench.model.messages import MESSAGES
 from squitterbench.model.profile import Profile, as_lines
 
 _TIMES_US = [ms * MS for ms in (20, 50, 100, 150, 200, 250, 300, 400, 500)]

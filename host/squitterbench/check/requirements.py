@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from squitterbench.model.limits import WINDOWS, as_us
+from squitterbench.model.limits import as_us
+from squitterbench.model.messages import HELD_FIELDS, SUSTAINED_BY, WINDOWS
 from squitterbench.model.prose import age
-from squitterbench.model.rules import HELD_FIELDS, SUSTAINED_BY, RuleSet
+from squitterbench.model.rules import RuleSet
 
 
 class Requirement(NamedTuple):

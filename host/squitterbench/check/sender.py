@@ -29,7 +29,8 @@ from squitterbench.check.observed.replies import AllCalls
 from squitterbench.check.requirements import TITLES
 from squitterbench.check.timeline import Sent, Timeline
 from squitterbench.check.verdict import Tallies, Tally, seconds
-from squitterbench.model.limits import FIVE_SECONDS, MESSAGES, SECOND
+from squitterbench.model.limits import FIVE_SECONDS, SECOND
+from squitterbench.model.messages import MESSAGES
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
 from squitterbench.model.spans import ALWAYS, NEVER, Spans

@@ -4,33 +4,18 @@ from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from math import lcm
-from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any
 
-from squitterbench.feed.faults import spoiled
 from squitterbench.feed.flight import Flight
-from squitterbench.feed.labels import SIGNALS, Signal, Values
-from squitterbench.model.stimulus import Event, Load, Standby, Word
+from squitterbench.feed.labels import SIGNALS, Signal
+from squitterbench.feed.script import Change, Fault, Step
+from squitterbench.feed.sender import Sender
+from squitterbench.model.stimulus import Event, Word
 
 PERIODS_US = {"gnss": 200_000, "adc": 100_000, "fms": 1_000_000, "control": 200_000}
-
-
-class Change(NamedTuple):
-    time_us: int
-    values: Values
-
-
-class Fault(NamedTuple):
-    """``way`` is how the signals fail, or ``None`` when they are restored."""
-
-    time_us: int
-    signals: tuple[Signal, ...]
-    way: str | None
-
+_MEASURING_BUSES = ("gnss", "adc")
 
 _new = tuple.__new__  # three times as fast as calling a named tuple
-
-Step = Change | Fault | Standby | Load
 
 
 def play(
@@ -41,83 +26,77 @@ def play(
     Whatever a step touches is also sent at the very moment of the step. So "position fails at
     10 s" means that its last good word comes at exactly 10 s, whatever the rate of its bus.
     """
-    steps = deque(script)
-    by_bus = PERIODS_US | dict(periods_us)
-    senders = [_Sender(s, periods_us.get((s.bus, s.label), by_bus[s.bus])) for s in SIGNALS]
-    periods = {sender.period_us for sender in senders}
-    slowest_us, cycle_us = max(periods), lcm(*periods)
-
-    @lru_cache(maxsize=1024)
-    def usual(phase_us: int) -> tuple[list[_Sender], int]:
-        """Who is due so far into the cycle, and how long it is until the next one is."""
-        due = [sender for sender in senders if not phase_us % sender.period_us]
-        return due, min(each - phase_us % each for each in periods)
-
-    by_signal = {sender.signal: sender for sender in senders}
+    steps, senders = deque(script), _Senders(periods_us)
     time_us = active_us = 0
-    at_break = False
-    while steps or flight.has_more() or time_us - active_us <= slowest_us:
+    while steps or flight.has_more() or time_us - active_us <= senders.slowest_us:
         flight.move_to(time_us)
-        buses = {"gnss", "adc"} if at_break else set()
-        touched: set[Signal] = set()
-        failing: dict[Signal, str] = {}
         while steps and steps[0].time_us == time_us:
             step, active_us = steps.popleft(), time_us
             if isinstance(step, Change):
                 flight.set(step.values)
-                buses |= {s.bus for s in SIGNALS if not step.values.keys().isdisjoint(s.keys)}
+                senders.hurry(*_buses_that_carry(step))
             elif isinstance(step, Fault):
-                touched.update(step.signals)
-                for signal in step.signals:
-                    failing.pop(signal, None)
-                    if step.way and time_us:
-                        failing[signal] = step.way
-                    else:  # restored, or failed from power-up and so never sent
-                        by_signal[signal].way = step.way
+                senders.fail_or_restore(step)
             else:
                 yield step
 
-        speaking, wait_us = usual(time_us % cycle_us)
-        if touched or buses or flight.silent_buses:
-            speaking = [
-                sender
-                for sender in senders
-                if not time_us % sender.period_us or sender.bus in buses or sender.signal in touched
-                if sender.bus not in flight.silent_buses
-            ]
+        speaking, wait_us = senders.due(time_us, flight.silent_buses)
         values = flight.values
         for sender in speaking:
             if (word := sender.word(values)) is not None:
                 active_us = time_us
                 yield _new(Word, (time_us, sender.bus, word))
-        for signal, way in failing.items():
-            by_signal[signal].way = way
+        senders.end_moment()
 
         time_us = min(time_us + wait_us, steps[0].time_us) if steps else time_us + wait_us
-        break_us = flight.next_break_us(time_us + 1)
-        if at_break := break_us <= time_us:
+        if (break_us := flight.next_break_us(time_us + 1)) <= time_us:
             time_us = break_us
+            senders.hurry(*_MEASURING_BUSES)
 
 
-class _Sender:
-    """One signal's state of health, and its last word, since most values seldom change."""
+def _buses_that_carry(change: Change) -> set[str]:
+    return {signal.bus for signal in SIGNALS if not change.values.keys().isdisjoint(signal.keys)}
 
-    def __init__(self, signal: Signal, period_us: int) -> None:
-        self.signal, self.period_us = signal, period_us
-        self.way: str | None = None
-        self.bus = signal.bus
-        self._first_key, self._read = signal.keys[0], itemgetter(*signal.keys)
-        self._values: Any = self  # like none that a flight has
-        self._word, self._has_one_key = 0, len(signal.keys) == 1
 
-    def word(self, flight: dict[str, Any]) -> int | None:
-        if self._first_key not in flight or self.way == "silence":
-            return None
-        try:
-            values = self._read(flight)
-        except KeyError:
-            return None
-        if values != self._values:
-            self._values = values
-            self._word = self.signal.word((values,) if self._has_one_key else values)
-        return spoiled(self._word, self.way) if self.way else self._word
+class _Senders:
+    """Who speaks at each moment: those whose period has come round, and those that are hurried."""
+
+    def __init__(self, periods_us: Mapping[Any, int]) -> None:
+        by_bus = PERIODS_US | dict(periods_us)
+        self._all = {s: Sender(s, periods_us.get((s.bus, s.label), by_bus[s.bus])) for s in SIGNALS}
+        self._periods_us = {sender.period_us for sender in self._all.values()}
+        self.slowest_us, self._cycle_us = max(self._periods_us), lcm(*self._periods_us)
+        self._in_cycle = lru_cache(maxsize=1024)(self._at_phase)
+        self._hurried: set[Signal] = set()
+        self._failing: dict[Signal, str] = {}  # after one last good word
+
+    def hurry(self, *buses: str) -> None:
+        self._hurried.update(signal for signal in SIGNALS if signal.bus in buses)
+
+    def fail_or_restore(self, fault: Fault) -> None:
+        self._hurried.update(fault.signals)
+        for signal in fault.signals:
+            self._failing.pop(signal, None)
+            if fault.way and fault.time_us:
+                self._failing[signal] = fault.way
+            else:  # restored, or failed from power-up and so never good
+                self._all[signal].way = fault.way
+
+    def due(self, time_us: int, silent_buses: tuple[str, ...]) -> tuple[list[Sender], int]:
+        """Those that speak now, and how long it is until the next one's period comes round."""
+        speaking, wait_us = self._in_cycle(time_us % self._cycle_us)
+        if self._hurried:
+            speaking = [s for s in self._all.values() if s in speaking or s.signal in self._hurried]
+        if silent_buses:
+            speaking = [sender for sender in speaking if sender.bus not in silent_buses]
+        return speaking, wait_us
+
+    def end_moment(self) -> None:
+        if self._hurried:
+            for signal, way in self._failing.items():
+                self._all[signal].way = way
+            self._hurried, self._failing = set(), {}
+
+    def _at_phase(self, phase_us: int) -> tuple[list[Sender], int]:
+        due = [sender for sender in self._all.values() if phase_us % sender.period_us == 0]
+        return due, min(each - phase_us % each for each in self._periods_us)

@@ -1,7 +1,8 @@
 """The inputs that a scenario can fail and restore, and the ways in which they fail."""
 
-from squitterbench.feed.labels import PARITY_BIT, SIGNALS, Signal, without_computed_data
-from squitterbench.model.labels import LABELS_OF
+from squitterbench.feed.labels import NO_COMPUTED_DATA, SIGNALS, Signal
+from squitterbench.model.arinc import PARITY_BIT, with_ssm
+from squitterbench.model.inputs import LABELS_OF
 from squitterbench.model.stimulus import BUSES
 
 WAYS = ("silence", "ssm", "parity")
@@ -29,4 +30,4 @@ def spoiled(word: int, way: str) -> int | None:
     """What is on the bus in place of a good word, if anything."""
     if way == "silence":
         return None
-    return word ^ PARITY_BIT if way == "parity" else without_computed_data(word)
+    return word ^ PARITY_BIT if way == "parity" else with_ssm(word, NO_COMPUTED_DATA)

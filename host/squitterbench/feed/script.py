@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from squitterbench.feed import faults
-from squitterbench.feed.buses import Change, Fault, Step
+from squitterbench.feed.labels import Signal, Values
 from squitterbench.feed.values import read_squawk, read_values
 from squitterbench.files.tomlfile import Table, suggest
 from squitterbench.model.stimulus import LONGEST_RUN_S, Load, Standby
@@ -12,6 +13,22 @@ from squitterbench.model.stimulus import LONGEST_RUN_S, Load, Standby
 _ACTIONS = ("fail", "restore", "set", "squawk", "emergency", "ident", "standby", "load")
 _EMERGENCY_CODES = {"general": "7700", "radio failure": "7600", "unlawful interference": "7500"}
 _IDENT_PRESS_US = 1_000_000
+
+
+class Change(NamedTuple):
+    time_us: int
+    values: Values
+
+
+class Fault(NamedTuple):
+    """``way`` is how the signals fail, or ``None`` when they are restored."""
+
+    time_us: int
+    signals: tuple[Signal, ...]
+    way: str | None
+
+
+Step = Change | Fault | Standby | Load
 
 
 def time_of(event: Table) -> int:

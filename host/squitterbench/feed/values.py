@@ -2,21 +2,26 @@
 
 import re
 from collections.abc import Callable
+from math import ceil
 from typing import Any
 
 from squitterbench.feed.labels import NO_DATA
 from squitterbench.files.tomlfile import Table
+from squitterbench.model.inputs import INPUTS, PARTS, Input
 from squitterbench.model.settings import read_identity
 
 ABSENT = "absent"  # the word is not sent at all
+_LARGEST_BCD = 79_999
+
+# The first part of a discrete word decides whether it is sent. The others always have a value.
+_FLAGS_AT_REST = {part.key: part.inverted for row in INPUTS.values() for part in row.parts[1:]}
+_NEVER_MISSING = (*_FLAGS_AT_REST, "turn_rate_deg_s")
 
 # What every input gets, tracks too: a healthy receiver (NIC 8, NACp 9, GVA 2, NACv 2) and a crew.
-USUAL = {
+USUAL: dict[str, Any] = {
     "flight_id": "BENCH01",
     "squawk": "2000",
-    "ident": False,
-    "altitude_reporting": True,
-    "standby_discrete": False,
+    **_FLAGS_AT_REST,
     "integrity_m": 150.0,
     "accuracy_m": 20.0,
     "vertical_accuracy_m": 30.0,
@@ -60,38 +65,24 @@ def _between(lowest: float, highest: float) -> _Reader:
     return lambda table, key: table.number(key, lowest, highest)
 
 
-_ANGLE = _between(-360, 360)
-_HEIGHT = _between(-131_071, 131_071)
-_CLIMB = _between(-32_752, 32_752)
-_NEVER_MISSING = ("ident", "altitude_reporting", "standby_discrete", "turn_rate_deg_s")
+def _reader(row: Input) -> _Reader:
+    """It takes whatever the word can carry."""
+    if row.coding == "text":
+        return read_identity
+    if row.unit == "°":
+        return _between(-360, 360)
+    most: float = ceil(row.range * row.key_units) - 1
+    if row.coding == "bcd":
+        most = round(_LARGEST_BCD * row.range, 6)
+    return _between(-most if row.signed else 0, most)
+
+
 _READERS: dict[str, _Reader] = {
+    **{row.key: _reader(row) for row in INPUTS.values() if row.key},
+    **{part.key: Table.flag for part in PARTS.values()},
     "latitude": _between(-90, 90),
     "longitude": _between(-180, 180),
-    "altitude_ft": _HEIGHT,
-    "gnss_height_ft": _HEIGHT,
-    "gnss_altitude_ft": _HEIGHT,
-    "groundspeed_kt": _between(0, 4095),
-    "track_deg": _ANGLE,
     "turn_rate_deg_s": _between(-360, 360),
-    "vertical_rate_fpm": _CLIMB,
-    "baro_rate_fpm": _CLIMB,
-    "airspeed_kt": _between(0, 1023),
-    "true_airspeed_kt": _between(0, 2047),
-    "true_heading_deg": _ANGLE,
-    "magnetic_heading_deg": _ANGLE,
-    "integrity_m": _between(0, 29_631),
-    "accuracy_m": _between(0, 29_631),
-    "vertical_accuracy_m": _between(0, 9_987),
-    "velocity_accuracy_m_s": _between(0, 2_107),
-    "selected_altitude_ft": _between(0, 65_535),
-    "selected_heading_deg": _ANGLE,
-    "baro_setting_hpa": _between(0, 7_999.9),
-    "baro_setting_inhg": _between(0, 79.999),
-    "flight_id": read_identity,
     "squawk": read_squawk,
-    "ident": Table.flag,
-    "altitude_reporting": Table.flag,
-    "on_ground": Table.flag,
-    "standby_discrete": Table.flag,
 }
 FLIGHT_KEYS = tuple(_READERS)

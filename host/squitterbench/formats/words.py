@@ -6,14 +6,15 @@ from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
-from squitterbench.decode.arinc import LABEL_OF_BYTE, LABELS
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import notice
 from squitterbench.formats.cells import BadCell, hex_digits, plain, shown
 from squitterbench.formats.options import ReadOptions
 from squitterbench.formats.table import Table
 from squitterbench.formats.times import Timeline
+from squitterbench.model.arinc import MIRRORED, in_other_order
 from squitterbench.model.capture import CALENDAR_FROM_US, seconds_text
+from squitterbench.model.inputs import BY_LABEL
 from squitterbench.model.stimulus import BUSES, Word
 
 _COLUMNS = ["time", "bus", "word"]
@@ -35,7 +36,7 @@ def read_word_log(table: Table, options: ReadOptions) -> Iterator[Word]:
     _check_label_order(table, options)
     words = _words_as_written(table)
     if options.label_order == "natural":
-        return (Word(time_us, bus, _other_order(word)) for time_us, bus, word in words)
+        return (Word(time_us, bus, in_other_order(word)) for time_us, bus, word in words)
     return words
 
 
@@ -44,8 +45,8 @@ def naming_unused_labels(words: Iterable[Word], path: Path) -> Iterator[Word]:
     for word in words:
         counts[word.bus, word.word & 0xFF] += 1
         yield word
-    unused = {(bus, LABEL_OF_BYTE[byte]): count for (bus, byte), count in counts.most_common()}
-    unused = {label: count for label, count in unused.items() if label not in LABELS}
+    unused = {(bus, MIRRORED[byte]): count for (bus, byte), count in counts.most_common()}
+    unused = {label: count for label, count in unused.items() if label not in BY_LABEL}
     named = [f"{label:03o} on {bus} ({count:,} words)" for (bus, label), count in unused.items()]
     if named:
         more = f" and {len(named) - _MOST_NAMED} more" if named[_MOST_NAMED:] else ""
@@ -54,7 +55,7 @@ def naming_unused_labels(words: Iterable[Word], path: Path) -> Iterator[Word]:
         cause = "310 and 311 are a navigator's present position"
         notice(f"{cause}; the unit takes position from 110 and 111 on gnss", path)
     for bus, label in islice(unused, _MOST_NAMED):
-        if homes := [home for home in BUSES if (home, label) in LABELS]:
+        if homes := [home for home in BUSES if (home, label) in BY_LABEL]:
             notice(f"the unit takes {label:03o} from {' or '.join(homes)}, not from {bus}", path)
 
 
@@ -63,7 +64,9 @@ def write_word_log(file: TextIO, words: Iterable[Word], *, natural: bool = False
     file.write(",".join(_COLUMNS) + "\n")
     count = 0
     for time_us, bus, word in words:
-        file.write(f"{seconds_text(time_us)},{bus},{_other_order(word) if natural else word:08X}\n")
+        file.write(
+            f"{seconds_text(time_us)},{bus},{in_other_order(word) if natural else word:08X}\n"
+        )
         count += 1
     return count
 
@@ -73,8 +76,8 @@ def _check_label_order(table: Table, options: ReadOptions) -> None:
     votes: Counter[str] = Counter()
     lines: dict[str, int] = {}
     for _, bus, word in islice(_words_as_written(table), _LABEL_SAMPLE):
-        as_wire = (bus, LABEL_OF_BYTE[word & 0xFF]) in LABELS
-        if as_wire != ((bus, word & 0xFF) in LABELS):
+        as_wire = (bus, MIRRORED[word & 0xFF]) in BY_LABEL
+        if as_wire != ((bus, word & 0xFF) in BY_LABEL):
             order = "wire" if as_wire else "natural"
             votes[order] += 1
             lines.setdefault(order, table.line)
@@ -84,10 +87,6 @@ def _check_label_order(table: Table, options: ReadOptions) -> None:
         if options.label_order != "wire":
             raise InputError(cause, table.path, lines[other])
         notice(cause, table.path, lines[other])
-
-
-def _other_order(word: int) -> int:
-    return word & ~0xFF | LABEL_OF_BYTE[word & 0xFF]
 
 
 def _words_as_written(table: Table) -> Iterator[Word]:

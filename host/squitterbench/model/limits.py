@@ -24,18 +24,6 @@ URGENT = Window(700 * MS, 900 * MS)
 FIVE_SECONDS = Window(4_800 * MS, 5_200 * MS)
 TEN_SECONDS = Window(9_800 * MS, 10_200 * MS)
 
-# Each message's usual window comes first.
-WINDOWS = {
-    "airborne_position": (HALF_SECOND,),
-    "surface_position": (HALF_SECOND, FIVE_SECONDS),
-    "velocity": (HALF_SECOND,),
-    "identification": (FIVE_SECONDS, TEN_SECONDS),
-    "target_state": (Window(1_200 * MS, 1_300 * MS),),
-    "operational_status": (Window(2_400 * MS, 2_600 * MS), URGENT, FIVE_SECONDS),
-    "aircraft_status": (FIVE_SECONDS, URGENT),
-    "acquisition": (Window(800 * MS, 1_200 * MS),),
-}
-MESSAGES = tuple(WINDOWS)
 COARSEST_STEP_US = 15 * MS
 
 DEFAULT_TOLERANCE_US = 5 * MS
@@ -66,18 +54,6 @@ MAP_SILENT_US = 4 * SECOND
 MAP_RESUME_US = 1 * SECOND
 
 PULSE_ERROR_NS = 50
-
-
-STARTS_ON = {
-    "airborne_position": ("position",),
-    "surface_position": ("position",),
-    "velocity": ("ground_velocity", "airspeed"),
-    "identification": ("whole_flight_id",),
-    "target_state": ("selected_altitude", "selected_heading", "baro_setting"),
-    "operational_status": ("integrity", "accuracy", "mode_a"),
-    "aircraft_status": ("mode_a",),
-}
-AIRBORNE_ONLY = ("airborne_position", "velocity", "target_state")
 
 
 def as_us(age_ms: int | None) -> int | None:

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import printable
 from squitterbench.files.tomlfile import Table, load_toml
-from squitterbench.model.limits import MESSAGES, SECOND
+from squitterbench.model.limits import SECOND
+from squitterbench.model.messages import MESSAGES
 from squitterbench.model.settings import UNIT_KEYS, Settings
 from squitterbench.model.wiring import Wiring, read_wiring
 

@@ -11,6 +11,7 @@ from squitterbench.files import bundled
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import Table, load_toml
 from squitterbench.model.limits import MS, as_us
+from squitterbench.model.messages import HELD_FIELDS, SUSTAINED_BY
 from squitterbench.model.prose import age, listed, seconds
 from squitterbench.model.spans import NEVER, Spans
 
@@ -27,29 +28,6 @@ CLEARED = (
     "velocity",
     "register_07",
 )
-# The fields of the messages that are never cleared whole, and the input that each is held by.
-HELD_FIELDS = {
-    "target_state": {
-        "selected_altitude": "selected_altitude",
-        "selected_heading": "selected_heading",
-        "baro_setting": "baro_setting",
-        "nacp": "accuracy",
-    },
-    "operational_status": {
-        "nic_supplement": "integrity",
-        **dict.fromkeys(("nacp", "nacv", "gva"), "accuracy"),
-    },
-    "aircraft_status": {"mode_a": "mode_a"},
-}
-SUSTAINED_BY = {
-    "airborne_position": ("position", "altitude"),
-    "surface_position": ("position", "movement", "track"),
-    "velocity": ("ground_velocity", "airspeed", "vertical_rate"),
-    "identification": ("flight_id",),
-    "target_state": ("selected_altitude", "selected_heading", "baro_setting"),
-    "operational_status": ("integrity", "accuracy", "mode_a"),
-    "aircraft_status": ("mode_a",),
-}
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from squitterbench.files.tomlfile import Table
-from squitterbench.model.labels import LABELS_OF, Label
+from squitterbench.model.inputs import LABELS_OF, Label
 from squitterbench.model.stimulus import BUSES
 
 BIT_HZ = {"high": 100_000, "low": 12_500}

@@ -7,7 +7,8 @@ from squitterbench.api import Scenario
 from squitterbench.check import Bracket
 from squitterbench.check.requirements import clear_timers
 from squitterbench.feed.faults import INPUTS
-from squitterbench.model.limits import MS, SECOND, STARTS_ON, WINDOWS, Window
+from squitterbench.model.limits import MS, SECOND, Window
+from squitterbench.model.messages import STARTS_ON, WINDOWS
 from squitterbench.model.rules import RuleSet
 from squitterbench.suite.procedure import FULLY_EQUIPPED, TAXIING, Basis
 

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from squitterbench.api import Run, Scenario
 from squitterbench.api.scenario import Setting
 from squitterbench.check.verdict import Tallies
-from squitterbench.model.limits import SECOND, WINDOWS
+from squitterbench.model.limits import SECOND
+from squitterbench.model.messages import WINDOWS
 from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.rules import RuleSet
 

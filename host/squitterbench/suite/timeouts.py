@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from squitterbench.api import Scenario
-from squitterbench.model.limits import STARTS_ON
-from squitterbench.model.rules import SUSTAINED_BY
+from squitterbench.model.messages import STARTS_ON, SUSTAINED_BY
 from squitterbench.suite.deadlines import NO_START
 from squitterbench.suite.procedure import (
     FULLY_EQUIPPED,

@@ -13,8 +13,9 @@ from squitterbench.board.link.session import PATIENCE_S
 from squitterbench.files.errors import BoardError, InputError
 from squitterbench.files.notices import notice
 from squitterbench.formats.captures.stream import ReceiverStream
+from squitterbench.model.arinc import MIRRORED, SSM_BITS, label_of, with_odd_parity
 from squitterbench.model.capture import Frame
-from squitterbench.model.labels import mirrored, with_odd_parity
+from squitterbench.model.inputs import INPUTS
 from squitterbench.model.limits import MS, SECOND, STILL_US
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
@@ -29,10 +30,10 @@ _OFF_US = 1_300 * MS  # in which a transponder that still has power is heard
 _BOOT_US = 3 * SECOND  # for a unit whose profile gives none
 _RECEIVER_LAG_US = 500 * MS
 _LATEST_WORD_US = 1 * MS
-_AIRBORNE = Word(0, "control", with_odd_parity(mirrored(DISCRETES)))
-_POSITION = (0o110, 0o111)
+_AIRBORNE = Word(0, "control", with_odd_parity(MIRRORED[DISCRETES]))
+_POSITION = (INPUTS["latitude"].label, INPUTS["longitude"].label)
 _WARM_UP_US = 1_300 * MS
-_MODE_A = mirrored(0o031)
+_MODE_A = INPUTS["mode_a"].word_label
 
 
 class TesterTarget(BoardTarget):
@@ -115,7 +116,9 @@ class TesterTarget(BoardTarget):
         if self._stream and not self._receiving:
             # dump1090 holds back the first frame from a new address, until a second comes.
             boot_us = self._profile.boot_us or _BOOT_US
-            fix = (Word(boot_us, "gnss", with_odd_parity(3 << 29 | mirrored(n))) for n in _POSITION)
+            fix = (
+                Word(boot_us, "gnss", with_odd_parity(SSM_BITS | MIRRORED[n])) for n in _POSITION
+            )
             self._rest(boot_us + _WARM_UP_US, words=fix)
         self._refresh(stimulus, rules)
         with self._stopping():
@@ -168,7 +171,7 @@ class TesterTarget(BoardTarget):
         """Two inputs never age, so a unit that keeps its power is told them ahead of the wait."""
         events = stimulus.at_periods({}) if stimulus.at_periods else stimulus.events()
         words = (each for each in islice(events, 10_000) if isinstance(each, Word))
-        code = next((w for w in words if (w.bus, w.word & 0xFF) == ("control", _MODE_A)), None)
+        code = next((w for w in words if (w.bus, label_of(w.word)) == _MODE_A), None)
         return [_AIRBORNE, code._replace(time_us=0)] if code else [_AIRBORNE]
 
     def _rest(

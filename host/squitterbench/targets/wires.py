@@ -9,20 +9,26 @@ from typing import Any, NamedTuple, TypeVar
 
 from squitterbench.board.link.packets import Levels
 from squitterbench.files.errors import InputError
-from squitterbench.model.labels import mirrored, with_odd_parity
+from squitterbench.model.arinc import (
+    MIRRORED,
+    PARITY_BIT,
+    SSM_BITS,
+    has_good_parity,
+    label_of,
+    with_odd_parity,
+)
+from squitterbench.model.inputs import INPUTS
 from squitterbench.model.limits import SECOND
 from squitterbench.model.stimulus import BUSES, Event, Standby, Word
 from squitterbench.model.wiring import Wiring
 
 _MOST_ON_THE_LINK_PER_S = 4_000
 _BITS, _BITS_WITH_GAP = 32, 36
-_COARSE_AS_310 = {0o110: 0o310, 0o111: 0o311}
-_FINE = (0o120, 0o121)
-DISCRETES = 0o271
-_DISCRETE_BITS = {"on_ground": 1 << 10, "standby": 1 << 11}
-_SSM_BITS = 0b11 << 29
-_FILLER = with_odd_parity(0x7555_5500 | mirrored(0o377))
-_LABELS = [mirrored(byte) for byte in range(256)]
+_COARSE_AS_310 = {INPUTS["latitude"].label: 0o310, INPUTS["longitude"].label: 0o311}
+_FINE = [row.label for row in INPUTS.values() if row.is_fine_part]
+DISCRETES = INPUTS["discretes"].label
+_DISCRETE_BITS = {part.name: part.mask for part in INPUTS["discretes"].parts}
+_FILLER = with_odd_parity(0x7555_5500 | MIRRORED[0o377])
 
 _Timed = TypeVar("_Timed", Event, Word | Levels)
 
@@ -109,8 +115,8 @@ class Wires:
                 yield _Outcome(at_us, None, event)
             elif isinstance(event, Word):
                 word = self._as_installed(event)
-                if (event.bus, _LABELS[event.word & 0xFF]) == ("control", DISCRETES) and by_pin:
-                    if event.word.bit_count() & 1 and not event.word & _SSM_BITS:
+                if (event.bus, label_of(event.word)) == ("control", DISCRETES) and by_pin:
+                    if has_good_parity(event.word) and not event.word & SSM_BITS:
                         told = {name for name in by_pin if event.word & _DISCRETE_BITS[name]}
                     if word and len(by_pin) == 1:
                         word = _changed(word, event.word & _DISCRETE_BITS[min(by_pin)])
@@ -129,12 +135,12 @@ class Wires:
                 yield _Outcome(at_us, Levels(at_us, self._mask(active)), None)
 
     def _as_installed(self, word: Word) -> Word | None:
-        label = _LABELS[word.word & 0xFF]
+        label = label_of(word.word)
         bus = self._wiring.bus.get((word.bus, label), word.bus)
         if self._wiring.position == "310" and word.bus == "gnss":
             if label in _FINE:
                 return None
-            word = _changed(word, mirrored(label ^ _COARSE_AS_310.get(label, label)))
+            word = _changed(word, MIRRORED[label ^ _COARSE_AS_310.get(label, label)])
         if bus not in self._buses:
             raise InputError(
                 f"label {label:03o} goes on the {bus} bus, which the tester's board file lacks: "
@@ -152,7 +158,9 @@ class Wires:
 
 def _changed(word: Word, flips: int) -> Word:
     """Its parity stays as good, or as bad, as it was."""
-    return word._replace(word=word.word ^ flips ^ (flips.bit_count() & 1) << 31)
+    if flips.bit_count() % 2:
+        flips |= PARITY_BIT
+    return word._replace(word=word.word ^ flips)
 
 
 def _in_order(caused: Iterable[tuple[int, _Timed | None]]) -> Iterator[_Timed]:

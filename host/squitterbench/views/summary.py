@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from squitterbench.decode import decode_frame
 from squitterbench.model.capture import Frame
-from squitterbench.model.limits import HALF_SECOND, WINDOWS
+from squitterbench.model.limits import HALF_SECOND
+from squitterbench.model.messages import WINDOWS
 
 _SLACK_US = 20_000
 _KEPT_MOMENTS = 3

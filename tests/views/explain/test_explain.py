@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 
 from squitterbench.board.unit_settings import for_firmware
 from squitterbench.cli import main
-from squitterbench.decode import LABELS, crc24, decode_frame
-from squitterbench.decode.arinc import LABEL_OF_BYTE
+from squitterbench.decode import crc24, decode_frame
 from squitterbench.decode.demodulate import frame_from_edges
+from squitterbench.model.arinc import MIRRORED
+from squitterbench.model.inputs import BY_LABEL
 from squitterbench.model.rules import load_rules
 from squitterbench.model.settings import Settings
 from squitterbench.model.stimulus import BUSES
@@ -113,7 +114,7 @@ def test_no_data_is_not_zero(explain):
 
 
 def test_a_label_on_two_buses_is_read_both_ways(explain):
-    text = explain(f"{with_parity(0x10132 << 10 | LABEL_OF_BYTE[0o234]):08X}")
+    text = explain(f"{with_parity(0x10132 << 10 | MIRRORED[0o234]):08X}")
     assert "on adc, baro setting: 1,013.2 hPa" in text
     assert "on fms, flight ID" in text
 
@@ -141,11 +142,11 @@ def test_table_and_drawing_hold_every_bit_of_any_frame(seed, kind):
     assert frame_from_edges(edges_ns, "", 1).data == data
 
 
-@pytest.mark.parametrize(("bus", "label"), LABELS)
+@pytest.mark.parametrize(("bus", "label"), BY_LABEL)
 @settings(max_examples=15)
 @given(st.sampled_from([0, 3, 3, 1]), st.randoms(use_true_random=False))
 def test_a_word_is_shown_whole_and_its_fate_is_the_firmwares(bus, label, ssm, random):
-    word = with_parity(ssm << 29 | random.getrandbits(21) << 8 | LABEL_OF_BYTE[label])
+    word = with_parity(ssm << 29 | random.getrandbits(21) << 8 | MIRRORED[label])
     lines = list(explain_word(GivenWord(word, bus), natural=False))
     assert binary_column(lines) == f"{word:032b}"
     assert all(line.isprintable() and len(line) <= 80 for line in lines)

@@ -6,7 +6,7 @@ import pytest
 
 from squitterbench.check import check
 from squitterbench.feed import load_input
-from squitterbench.model.limits import MESSAGES
+from squitterbench.model.messages import MESSAGES
 from squitterbench.model.rules import load_rules
 from squitterbench.targets.sim import SimTarget
 from squitterbench.views.report import findings

@@ -9,6 +9,7 @@ from squitterbench.check.expected.series import Reading, Series, Times, shifted
 from squitterbench.check.leeway import Leeway
 from squitterbench.decode import arinc
 from squitterbench.model import limits
+from squitterbench.model.inputs import PARTS
 from squitterbench.model.spans import Bounds, Spans
 
 
@@ -26,7 +27,7 @@ def _longest_us(length_us: int, leeway: Leeway) -> int:
 
 
 def _codes(words: Series) -> Times:
-    return words.values.astype(np.int64) >> 17 & 0o7777
+    return np.asarray(arinc.part(words.values.astype(np.int64), PARTS["squawk"]))
 
 
 class Alerts:
@@ -42,7 +43,7 @@ class Alerts:
 
         self.emergency = following(words.holding(np.isin(codes, list(limits.EMERGENCY_STATES))))
         self.code_1000 = following(words.holding(codes == limits.CONSPICUITY_CODE))
-        self.altitude_off = following(inputs.flag("mode_a", arinc.ALTITUDE_OFF))
+        self.altitude_off = following(inputs.flag("altitude_off"))
 
         surely_held_us = shifted(held_us, -leeway.timer_us)
         may_us = words.changes_us(codes) + [end_us for _, end_us in words.timed_out(surely_held_us)]
@@ -50,7 +51,7 @@ class Alerts:
         self.alert = timer(may_us, must_us, limits.ALERT_US, leeway) - doubtful
         self.urgent = timer(may_us, must_us, limits.URGENT_US, leeway) - doubtful | self.emergency
 
-        pressed = inputs.flag("mode_a", arinc.IDENT)
+        pressed = inputs.flag("ident")
         presses_us = [at_us for at_us, _ in pressed if sure.last_us(at_us - 1) is not None]
         # Some units count from the release of the button.
         may = pressed.moved(-leeway.skew_us, _longest_us(limits.ALERT_US, leeway))

@@ -14,7 +14,8 @@ from squitterbench.check.expected.series import Reading
 from squitterbench.check.expected.surface_rate import low_rate
 from squitterbench.check.leeway import Leeway
 from squitterbench.model import limits
-from squitterbench.model.limits import STARTS_ON, as_us
+from squitterbench.model.limits import as_us
+from squitterbench.model.messages import STARTS_ON, WINDOWS
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
 from squitterbench.model.spans import NEVER, Bounds
@@ -81,4 +82,4 @@ class Expectation:
             "operational_status": {limits.FIVE_SECONDS: low, limits.URGENT: changed},
             "aircraft_status": {limits.URGENT: self.alerts.urgent},
         }
-        return {m: Pace(windows[0], others.get(m)) for m, windows in limits.WINDOWS.items()}
+        return {m: Pace(windows[0], others.get(m)) for m, windows in WINDOWS.items()}

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from copy import copy
 from functools import cache
 from itertools import chain, islice
-from string import ascii_uppercase, digits
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +13,10 @@ from squitterbench.check.expected.series import GrowingSeries, Mask, Series, Tim
 from squitterbench.check.leeway import Leeway
 from squitterbench.decode import arinc
 from squitterbench.files.progress import reached
+from squitterbench.model.arinc import MIRRORED, SSM_MEANINGS
+from squitterbench.model.inputs import BY_LABEL, INPUTS, PARTS, WORD_OF, Input
 from squitterbench.model.limits import MS, SECOND
-from squitterbench.model.rules import SUSTAINED_BY
+from squitterbench.model.messages import SUSTAINED_BY
 from squitterbench.model.spans import ALWAYS, FOREVER, Spans
 from squitterbench.model.stimulus import BUSES, Load, Standby, Stimulus, Word
 
@@ -29,8 +30,7 @@ _FLIGHT_ID = ("flight_id_1", "flight_id_2", "flight_id_3", "flight_id_4")
 _IN_ORDER = 0b00_01_10_11
 _PIECE = GrowingSeries.MOST_AT_ONCE
 _BUS_NUMBERS = {bus: number for number, bus in enumerate(BUSES)}
-_LABELS = np.array(arinc.LABEL_OF_BYTE)
-_LEGAL_CHARACTERS = list(f"{ascii_uppercase}{digits} \0".encode())
+_LABELS = np.array(MIRRORED)
 _VELOCITY_PAIRS = (("north", "east"), ("movement", "track"))
 _ANY_OF = {
     "airspeed": ("computed_airspeed", "true_airspeed"),
@@ -82,10 +82,10 @@ class Inputs:
         halves = Series.merged(self[name] for pair in _VELOCITY_PAIRS for name in pair)
         self._sustaining = {"ground_velocity": halves}
         self._loosely["velocity"] = Series.merged((halves, self["velocity"]))
-        self.on_ground = ALWAYS if self._is_vehicle else self.flag("discretes", arinc.ON_GROUND)
+        self.on_ground = ALWAYS if self._is_vehicle else self.flag("on_ground")
         self.standby = {
             "host": self._host_standby(),
-            "word": self.flag("discretes", arinc.STANDBY),
+            "word": self.flag("standby"),
         }
 
     def __getitem__(self, name: str) -> Series:
@@ -99,14 +99,16 @@ class Inputs:
         """Every moment at which some correct unit would renew a stop timer."""
         return self._sustaining.get(name) or self.loosely(name)
 
-    def flag(self, name: str, bit: int) -> Spans:
-        return self[name].holding(self[name].values.astype(np.int64) & bit != 0)
+    def flag(self, name: str) -> Spans:
+        """While a bit of a discrete word is set."""
+        words = self[WORD_OF[name].name]
+        return words.holding(arinc.part(words.values.astype(np.int64), PARTS[name]) != 0)
 
     def _read(self, stimulus: Stimulus) -> dict[str, Series]:
         """A piece at a time, since a day has ten million words."""
-        growing = {each.name: GrowingSeries() for each in arinc.LABELS.values()}
+        growing = {each.name: GrowingSeries() for each in INPUTS.values()}
         for times_us, keys, words in self._pieces(stimulus):
-            for (bus, number), label in arinc.LABELS.items():
+            for (bus, number), label in BY_LABEL.items():
                 if len(picked := np.flatnonzero(keys == _BUS_NUMBERS[bus] << 8 | number)):
                     growing[label.name].extend(*_new_data(label, times_us[picked], words[picked]))
         return {name: growing.pop(name).finished() for name in list(growing)}
@@ -187,27 +189,27 @@ class Inputs:
         return Series(times_us[starts + 3]), list(map(text, *columns))
 
 
-def _new_data(label: arinc.Label, times_us: Times, words: Times) -> tuple[Times, Values]:
+def _new_data(label: Input, times_us: Times, words: Times) -> tuple[Times, Values]:
     parity = words
     for shift in (16, 8, 4, 2, 1):
         parity = parity ^ parity >> shift
-    valid = np.array([meaning == "valid" for meaning in arinc.SSM_MEANINGS[label.coding]])
-    new = (parity & 1 == 1) & valid[words >> 29 & 3]
+    valid = np.array([meaning == "valid" for meaning in SSM_MEANINGS[label.coding]])
+    new = (parity & 1 == 1) & valid[arinc.ssm(words)]
     if label.coding == "bnr":
         values = arinc.bnr(words[new], label)
     else:
         distinct, index = np.unique(words[new], return_inverse=True)
         values = np.array([_value(label, word) for word in distinct.tolist()], np.float64)[index]
-    possible = ~np.isnan(values) & (label.signed | (values >= 0))
-    possible &= (label.name != "latitude") | (np.abs(values) <= 90)
+    possible = ~np.isnan(values)
+    if label.coding != "text":
+        possible &= arinc.is_possible(values, label)
     return times_us[new][possible], values[possible]
 
 
-def _value(label: arinc.Label, word: int) -> float | None:
+def _value(label: Input, word: int) -> float | None:
     """``None`` for an impossible value. Text and discretes stay whole words."""
     if label.coding == "text":
-        legal = word >> 10 & 0x7F in _LEGAL_CHARACTERS and word >> 18 & 0x7F in _LEGAL_CHARACTERS
-        return word if legal else None
+        return word if arinc.is_possible(arinc.characters(word), label) else None
     return arinc.bcd(word, label) if label.coding == "bcd" else word
 
 

@@ -10,7 +10,8 @@ from squitterbench.check.expected.inputs import Hearings, Inputs
 from squitterbench.check.expected.series import shifted
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.timeline import Deadline
-from squitterbench.model.limits import AIRBORNE_ONLY, SECOND, STARTS_ON
+from squitterbench.model.limits import SECOND
+from squitterbench.model.messages import AIRBORNE_ONLY, STARTS_ON
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
 from squitterbench.model.spans import ALWAYS, FOREVER, NEVER, Bounds, Spans

@@ -10,7 +10,8 @@ from squitterbench.check.expected.series import Series, shifted
 from squitterbench.check.leeway import Leeway
 from squitterbench.decode import codes
 from squitterbench.model.limits import SECOND, URGENT_US, as_us
-from squitterbench.model.rules import HELD_FIELDS, SUSTAINED_BY, RuleSet
+from squitterbench.model.messages import HELD_FIELDS, SUSTAINED_BY
+from squitterbench.model.rules import RuleSet
 from squitterbench.model.spans import Bounds, Spans
 
 NM_M = 1852

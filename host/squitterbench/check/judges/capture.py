@@ -9,7 +9,8 @@ from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.observed.log import Log
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
-from squitterbench.model.limits import LONGEST_LOSS_US, MESSAGES
+from squitterbench.model.limits import LONGEST_LOSS_US
+from squitterbench.model.messages import MESSAGES
 
 _FEWEST_OF_ONE_MESSAGE = 5
 

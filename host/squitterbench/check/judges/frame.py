@@ -11,7 +11,7 @@ from squitterbench.check.observed.log import Log, Rows
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
 from squitterbench.decode import Decoded, crc24
-from squitterbench.model.limits import AIRBORNE_ONLY
+from squitterbench.model.messages import AIRBORNE_ONLY
 from squitterbench.model.spans import FOREVER
 
 _A_HABIT, _MOSTLY = 20, 3

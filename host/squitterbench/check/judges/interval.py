@@ -10,7 +10,8 @@ from squitterbench.check.observed.gaps import Gaps
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally, seconds
 from squitterbench.model import limits
-from squitterbench.model.limits import SECOND, WINDOWS, Window, as_us
+from squitterbench.model.limits import SECOND, Window, as_us
+from squitterbench.model.messages import WINDOWS
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.spans import Spans
 

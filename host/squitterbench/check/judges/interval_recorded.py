@@ -8,7 +8,7 @@ from squitterbench.check.expected.series import Times
 from squitterbench.check.judges.interval import record
 from squitterbench.check.observed.gaps import Gaps, is_possible
 from squitterbench.check.verdict import Tallies, seconds
-from squitterbench.model.limits import WINDOWS
+from squitterbench.model.messages import WINDOWS
 
 _FEW, _SOME, _MANY = 4, 20, 300
 _MOSTLY = 0.8

@@ -12,7 +12,8 @@ from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally, seconds
-from squitterbench.model.limits import COARSEST_STEP_US, MS, SECOND, WINDOWS, Window
+from squitterbench.model.limits import COARSEST_STEP_US, MS, SECOND, Window
+from squitterbench.model.messages import WINDOWS
 from squitterbench.model.spans import Spans
 
 _CHANCE = 1e-7

@@ -8,7 +8,8 @@ from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally, seconds
 from squitterbench.model import limits
-from squitterbench.model.limits import MESSAGES, MS, SECOND
+from squitterbench.model.limits import MS, SECOND
+from squitterbench.model.messages import MESSAGES
 from squitterbench.model.spans import Spans
 
 _BURST_US = 25 * MS

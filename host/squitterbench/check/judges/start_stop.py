@@ -18,8 +18,8 @@ from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, seconds
 from squitterbench.model import limits
-from squitterbench.model.limits import LATENCY_US, SECOND, WINDOWS
-from squitterbench.model.rules import SUSTAINED_BY
+from squitterbench.model.limits import LATENCY_US, SECOND
+from squitterbench.model.messages import SUSTAINED_BY, WINDOWS
 from squitterbench.model.spans import FOREVER, NEVER, Bounds, Spans
 
 _AS_GOOD_AS_NEVER_US = 60 * SECOND  # the longest built-in stop age

@@ -7,7 +7,8 @@ from squitterbench.check.expected.lifecycle import Life
 from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Deadline, Sent
 from squitterbench.check.verdict import Tallies
-from squitterbench.model.limits import SECOND, STARTS_ON
+from squitterbench.model.limits import SECOND
+from squitterbench.model.messages import STARTS_ON
 from squitterbench.model.spans import FOREVER
 
 

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from squitterbench.check.observed.columns import Columns
 from squitterbench.check.observed.log import CODE, Log, Rows
 from squitterbench.check.timeline import Sent
-from squitterbench.model.limits import MESSAGES, RECEIVER_JITTER_US
+from squitterbench.model.limits import RECEIVER_JITTER_US
+from squitterbench.model.messages import MESSAGES
 from squitterbench.model.spans import FOREVER
 
 Messages = dict[str, list[Sent]]  # one sender's frames, by the names in MESSAGES

@@ -8,7 +8,8 @@ from squitterbench.check.expected.series import Mask, Times
 from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
-from squitterbench.model.limits import AIRBORNE_ONLY, SECOND, WINDOWS, Window
+from squitterbench.model.limits import SECOND, Window
+from squitterbench.model.messages import AIRBORNE_ONLY, WINDOWS
 from squitterbench.model.spans import FOREVER
 
 _ALOFT_US = 3 * SECOND  # so near an airborne message, the low surface rate cannot apply

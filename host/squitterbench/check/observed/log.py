@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from squitterbench.check.timeline import CLEARED, LONG_BYTES, Block, Sent
 from squitterbench.decode import Decoded, crc24
 from squitterbench.model.capture import UNTIMED, Frame
-from squitterbench.model.limits import MESSAGES
+from squitterbench.model.messages import MESSAGES
 
 Rows = NDArray[np.signedinteger[Any]]
 

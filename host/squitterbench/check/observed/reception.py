@@ -8,7 +8,8 @@ from squitterbench.check.observed.attribution import rows_by_sender, sort_frames
 from squitterbench.check.observed.log import CODE, Log, Rows
 from squitterbench.check.timeline import LONG_BYTES
 from squitterbench.decode.frame import RELAYS
-from squitterbench.model.limits import HALF_SECOND, MESSAGES, MS, RECEIVER_JITTER_US, SECOND
+from squitterbench.model.limits import HALF_SECOND, MS, RECEIVER_JITTER_US, SECOND
+from squitterbench.model.messages import MESSAGES
 
 _FEWEST_FRAMES = 3  # one frame in 17 million of noise has good parity
 _MOSTLY = 0.9

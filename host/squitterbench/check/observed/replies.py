@@ -12,7 +12,8 @@ from squitterbench.check.leeway import Leeway
 from squitterbench.check.losses import chance_of
 from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
-from squitterbench.model.limits import MS, WINDOWS
+from squitterbench.model.limits import MS
+from squitterbench.model.messages import WINDOWS
 from squitterbench.model.spans import Spans
 
 _WINDOW = WINDOWS["acquisition"][0]

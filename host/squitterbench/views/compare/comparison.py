@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from squitterbench.check import Result, check
 from squitterbench.files.errors import InputError
-from squitterbench.model.limits import MESSAGES
+from squitterbench.model.messages import MESSAGES
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.stimulus import Stimulus
 from squitterbench.targets import open_target

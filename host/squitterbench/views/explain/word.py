@@ -1,28 +1,24 @@
 """An ARINC 429 word, field by field."""
 
-import re
 from collections.abc import Iterator
 
-from squitterbench.decode import LABELS, DecodedWord, decode_word
-from squitterbench.decode.arinc import LABEL_OF_BYTE, Label
+from squitterbench.decode import DecodedWord, decode_word
+from squitterbench.decode.arinc import is_possible
+from squitterbench.model.arinc import in_other_order, label_of
+from squitterbench.model.inputs import BY_LABEL, Input
 from squitterbench.model.stimulus import BUSES
 from squitterbench.views.explain.drawing import word_pulses
 from squitterbench.views.explain.given import GivenWord
 from squitterbench.views.explain.text import Row, paragraph, quantity, span, table
 
 _DIGITS = 10  # enough for a latitude to the last bit
-_MODE_A_DIGITS = ((29, "A"), (26, "B"), (23, "C"), (20, "D"))
-_FLAGS = {
-    "mode_a": {13: "IDENT", 11: "altitude reporting off"},
-    "discretes": {12: "standby", 11: "on the ground"},
-}
 
 Part = tuple[int, int, str]  # highest bit, lowest bit, meaning
 
 
 def explain_word(given: GivenWord, *, natural: bool, pulses: bool = True) -> Iterator[str]:
     """Without a bus, the word is read as each bus that carries its label would mean it."""
-    word = _other_order(given.written) if natural else given.written
+    word = in_other_order(given.written) if natural else given.written
     buses = _buses_with_label(word, given.bus)
     for bus in buses or [given.bus]:
         decoded = decode_word(bus or "", word)
@@ -39,18 +35,14 @@ def explain_word(given: GivenWord, *, natural: bool, pulses: bool = True) -> Ite
         yield from word_pulses(word)
 
 
-def _other_order(word: int) -> int:
-    return word & ~0xFF | LABEL_OF_BYTE[word & 0xFF]
-
-
 def _buses_with_label(word: int, only: str | None) -> list[str | None]:
-    label = LABEL_OF_BYTE[word & 0xFF]
-    return [bus for bus in BUSES if (bus, label) in LABELS and only in (None, bus)]
+    label = label_of(word)
+    return [bus for bus in BUSES if (bus, label) in BY_LABEL and only in (None, bus)]
 
 
 def _about_order(word: int, bus: str | None, natural: bool) -> str:
-    text = f"In wire order the word is {word:08X}, and in natural order {_other_order(word):08X}."
-    if _buses_with_label(_other_order(word), bus) and not _buses_with_label(word, bus):
+    text = f"In wire order the word is {word:08X}, and in natural order {in_other_order(word):08X}."
+    if _buses_with_label(in_other_order(word), bus) and not _buses_with_label(word, bus):
         other = "wire" if natural else "natural"
         return (
             f"Read the other way round, the label is {word & 0xFF:03o}: try --label-order {other}."
@@ -68,10 +60,11 @@ def _headline(decoded: DecodedWord) -> str:
     return f"{decoded.meaning.title}: {_value(decoded, decoded.meaning)}"
 
 
-def _value(decoded: DecodedWord, label: Label) -> str:
+def _value(decoded: DecodedWord, label: Input) -> str:
     value = decoded.value
     if label.coding == "discrete":
-        return ", ".join(filter(None, (str(value or ""), *decoded.flags))) or "airborne"
+        at_rest = "airborne" if label.name == "discretes" else "no bit set"
+        return ", ".join(filter(None, (str(value or ""), *decoded.flags))) or at_rest
     if value is None:
         return "not decimal digits"
     return ascii(value) if isinstance(value, str) else quantity(value, label.unit, _DIGITS)
@@ -85,22 +78,11 @@ def _fate(decoded: DecodedWord) -> str:
         cause = "it has no use for the label"
     elif decoded.status != "valid":
         cause = f"its SSM says {decoded.status}, which is not a value of zero"
-    elif _is_impossible(decoded, label):
+    elif not is_possible(decoded.value, label):
         cause = "the value is impossible"
     else:
         return "The unit takes this word as new data, whether or not the value has changed."
     return f"The unit ignores this word, because {cause}. It refreshes nothing."
-
-
-def _is_impossible(decoded: DecodedWord, label: Label) -> bool:
-    value = decoded.value
-    if label.coding == "discrete":
-        return False
-    if isinstance(value, str):
-        return not re.fullmatch("[A-Z0-9 ]+", value)
-    if value is None:
-        return True
-    return (value < 0 and not label.signed) or (label.name == "latitude" and abs(value) > 90)
 
 
 def _row(word: int, high: int, low: int, meaning: str) -> Row:
@@ -108,7 +90,7 @@ def _row(word: int, high: int, low: int, meaning: str) -> Row:
 
 
 def _bits(word: int, high: int, low: int) -> int:
-    return word >> low - 1 & (1 << high - low + 1) - 1
+    return (word >> (low - 1)) & ((1 << (high - low + 1)) - 1)
 
 
 def _parts(word: int, decoded: DecodedWord) -> list[Part]:
@@ -144,16 +126,20 @@ def _data_parts(word: int, decoded: DecodedWord) -> Iterator[Part]:
         yield 25, 19, f"second character: {chr(_bits(word, 25, 19))!a}"
         yield 17, 11, f"first character: {chr(_bits(word, 17, 11))!a}"
     else:
-        for high, letter in _MODE_A_DIGITS if label.name == "mode_a" else ():
-            yield high, high - 2, f"digit {letter}: {_bits(word, high, high - 2)}"
-        for bit, title in _FLAGS[label.name].items():
-            yield bit, bit, f"{title}: {'yes' if _bits(word, bit, bit) else 'no'}"
+        for part in sorted(label.parts, key=lambda part: -part.lowest):
+            if part.width == 1:
+                is_set = "yes" if word & part.mask else "no"
+                yield part.lowest, part.lowest, f"{part.title}: {is_set}"
+            else:  # a code in octal digits
+                highest = part.lowest + part.width - 1
+                for high, letter in zip(range(highest, part.lowest, -3), "ABCD", strict=True):
+                    yield high, high - 2, f"digit {letter}: {_bits(word, high, high - 2)}"
 
 
-def _binary_parts(word: int, decoded: DecodedWord, label: Label) -> Iterator[Part]:
+def _binary_parts(word: int, decoded: DecodedWord, label: Input) -> Iterator[Part]:
     assert isinstance(decoded.value, float)
     step = label.range / 2**label.bits
-    if not label.name.endswith("_fine"):
+    if not label.is_fine_part:
         yield 29, 29, "sign: minus, in two's complement" if _bits(word, 29, 29) else "sign: plus"
     steps = f"{round(decoded.value / step):,} steps of {quantity(step, label.unit)}"
     yield 28, 29 - label.bits, f"{label.title}: {steps if decoded.status == 'valid' else 'no data'}"

@@ -4,8 +4,8 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from squitterbench.decode.arinc import LABEL_OF_BYTE
 from squitterbench.feed.faults import NAMED_INPUTS, spoiled
+from squitterbench.model.arinc import has_good_parity, label_of
 from squitterbench.model.stimulus import Event, Standby, Stimulus, Word
 
 _BEAT_US = 100_000
@@ -65,9 +65,9 @@ class Switches:
             if not isinstance(event, Word):
                 yield event
                 continue
-            way = ways.get((event.bus, LABEL_OF_BYTE[event.word & 0xFF]))
+            way = ways.get((event.bus, label_of(event.word)))
             # Spoiling a word with bad parity would mend its parity.
-            is_bad = way != "silence" and event.word.bit_count() % 2 == 0
+            is_bad = way != "silence" and not has_good_parity(event.word)
             word = spoiled(event.word, way) if way and not is_bad else event.word
             if word is not None:
                 yield event._replace(word=word)

@@ -6,8 +6,8 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from squitterbench.check import Result
-from squitterbench.model.limits import SECOND, STARTS_ON
-from squitterbench.model.rules import SUSTAINED_BY
+from squitterbench.model.limits import SECOND
+from squitterbench.model.messages import STARTS_ON, SUSTAINED_BY
 from squitterbench.views import wording
 from squitterbench.views.report.outages import Outage
 from squitterbench.views.report.phases import ALTITUDE_ONLY, STOPPED

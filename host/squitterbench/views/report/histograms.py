@@ -6,7 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from squitterbench.check import Result
-from squitterbench.model.limits import SECOND, WINDOWS, Window
+from squitterbench.model.limits import SECOND, Window
+from squitterbench.model.messages import WINDOWS
 from squitterbench.model.spans import NEVER, Spans
 from squitterbench.views import wording
 from squitterbench.views.report.story import Story

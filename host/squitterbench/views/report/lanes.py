@@ -6,8 +6,8 @@ from math import floor
 from typing import Any
 
 from squitterbench.check import Result, Sent
-from squitterbench.model.limits import MESSAGES, SECOND
-from squitterbench.model.rules import SUSTAINED_BY
+from squitterbench.model.limits import SECOND
+from squitterbench.model.messages import MESSAGES, SUSTAINED_BY
 from squitterbench.model.spans import Spans
 from squitterbench.views import wording
 from squitterbench.views.report.phases import Phase, observed_phases

@@ -6,7 +6,8 @@ import numpy as np
 
 from squitterbench.check import Inputs
 from squitterbench.model.limits import MS, SECOND
-from squitterbench.model.rules import SUSTAINED_BY, RuleSet
+from squitterbench.model.messages import SUSTAINED_BY
+from squitterbench.model.rules import RuleSet
 
 _ONE_BURST_US = 50 * MS
 _MISSED_PERIODS = 2.5

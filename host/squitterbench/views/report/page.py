@@ -4,7 +4,7 @@ from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
 
 from squitterbench.check import DISCLAIMER, Result, amount
-from squitterbench.model.limits import MESSAGES
+from squitterbench.model.messages import MESSAGES
 from squitterbench.views import faa_table, wording
 from squitterbench.views.report import findings, histograms
 from squitterbench.views.report.chart import Chart

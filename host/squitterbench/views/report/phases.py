@@ -5,7 +5,8 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from squitterbench.check import Result, Sent
-from squitterbench.model.limits import AIRBORNE_ONLY, SECOND, WINDOWS, as_us
+from squitterbench.model.limits import SECOND, as_us
+from squitterbench.model.messages import AIRBORNE_ONLY, WINDOWS
 from squitterbench.model.spans import NEVER, Spans
 
 State = Literal["live", "cleared", "stopped", "idle"]

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from squitterbench.check import Result
-from squitterbench.model.limits import MAP_SILENT_US, MESSAGES, SECOND, STARTS_ON
-from squitterbench.model.rules import SUSTAINED_BY
+from squitterbench.model.limits import MAP_SILENT_US, SECOND
+from squitterbench.model.messages import MESSAGES, STARTS_ON, SUSTAINED_BY
 from squitterbench.views import wording
 from squitterbench.views.report.outages import Outage, outages
 from squitterbench.views.report.phases import NOT_STARTED, STOPPED, Course

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from operator import attrgetter
 
 from squitterbench.check import Result, Sent
-from squitterbench.model.limits import MS, SECOND, STARTS_ON
-from squitterbench.model.rules import SUSTAINED_BY
+from squitterbench.model.limits import MS, SECOND
+from squitterbench.model.messages import STARTS_ON, SUSTAINED_BY
 from squitterbench.views import wording
 from squitterbench.views.report.phases import ALTITUDE_ONLY, ZEROS, Course, shown_by
 from squitterbench.views.report.steps import Step, Timer
