@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pyModeS
-from pyproj import Geod
+from geographiclib.geodesic import Geodesic
 
 from bench._figure import Figure, shared_data, time_squitter
 
@@ -23,8 +23,9 @@ def measure() -> Iterator[Figure]:
     yield Figure("speed", track[-1, 0] / wall_s, "times real time", at_least=200)
     yield Figure("peak memory", peak_mb, "MB", at_most=150)
 
-    due = [np.interp(times_s, track[:, 0], track[:, column]) for column in (2, 1)]
-    errors_m = Geod(ellps="WGS84").inv(due[0], due[1], longitudes, latitudes)[2]
+    due = [np.interp(times_s, track[:, 0], track[:, column]) for column in (1, 2)]
+    legs = map(Geodesic.WGS84.Inverse, *due, latitudes, longitudes)
+    errors_m = np.array([leg["s12"] for leg in legs])
     yield Figure("airborne positions", len(errors_m), "frames")
     yield Figure("within 50 m of the track", 100 * np.mean(errors_m <= 50), "%", at_least=95)
     yield Figure("95th percentile", np.percentile(errors_m, 95), "m")

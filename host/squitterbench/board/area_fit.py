@@ -13,8 +13,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from squitterbench.files.errors import InputError
+from squitterbench.model.area.earth import Points
 from squitterbench.model.area.plane import Plane
-from squitterbench.model.area.shape import Area, Points
+from squitterbench.model.area.shape import Area
 from squitterfw.area.movement_map import MOST_VERTICES
 
 _SPARE_M = 0.03  # what the fit leaves of the rest of the tolerance is the hysteresis

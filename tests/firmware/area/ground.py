@@ -1,11 +1,11 @@
-"""Areas drawn in metres, and the truth about them from shapely and pyproj alone."""
+"""Areas drawn in metres, and the truth about them from shapely and geographiclib alone."""
 
 import json
 import math
 
 import numpy as np
 import shapely
-from pyproj import Proj
+from geographiclib.geodesic import Geodesic
 
 FOOT_M = 0.3048
 
@@ -14,12 +14,32 @@ class Site:
     """A place on Earth, with metres east and north of it."""
 
     def __init__(self, latitude, longitude):
-        self._projection = Proj(proj="aeqd", lat_0=latitude, lon_0=longitude, ellps="WGS84")
-        self._longitude = longitude
+        self._latitude, self._longitude = latitude, longitude
 
     def degrees(self, points):
         """Longitude within ±180, and latitude."""
-        return np.column_stack(self._projection(*np.asarray(points, float).T, inverse=True))
+        east_m, north_m = np.asarray(points, float).T
+        bearings_deg, distances_m = (
+            np.degrees(np.arctan2(east_m, north_m)),
+            np.hypot(east_m, north_m),
+        )
+        legs = (
+            Geodesic.WGS84.Direct(self._latitude, self._longitude, bearing_deg, distance_m)
+            for bearing_deg, distance_m in zip(
+                bearings_deg.tolist(), distances_m.tolist(), strict=True
+            )
+        )
+        return np.array([(leg["lon2"], leg["lat2"]) for leg in legs])
+
+    def metres(self, degrees):
+        legs = [
+            Geodesic.WGS84.Inverse(self._latitude, self._longitude, latitude, longitude)
+            for longitude, latitude in degrees.tolist()
+        ]
+        bearings = np.radians([leg["azi1"] for leg in legs])
+        return np.column_stack((np.sin(bearings), np.cos(bearings))) * [
+            [leg["s12"]] for leg in legs
+        ]
 
     def position(self, east_m, north_m):
         longitude, latitude = self.degrees([(east_m, north_m)])[0].tolist()
@@ -55,7 +75,7 @@ class Site:
             return degrees
 
         stepped = shapely.transform(shape, unbroken).segmentize(0.002)
-        return shapely.transform(stepped, lambda p: np.column_stack(self._projection(*p.T)))
+        return shapely.transform(stepped, self.metres)
 
 
 def _with_width(shape):

@@ -3,15 +3,15 @@
 import math
 
 import pytest
+from geographiclib.geodesic import Geodesic
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyModeS.util import crc
-from pyproj import Geod
 
 from squitterbench.decode import decode_frame
 from tests.firmware.rig import fly, only
 
-WGS_84 = Geod(ellps="WGS84")
+WGS_84 = Geodesic.WGS84
 CREW = {"selected_altitude_ft": 12_000, "selected_heading_deg": 270, "baro_setting_hpa": 1013.6}
 _SECONDS_TO_HEAR = {"identification": 5.2, "aircraft_status": 5.2, "operational_status": 2.6}
 
@@ -231,8 +231,9 @@ def test_position_is_carried_forward_anywhere_on_earth(latitude, longitude, trac
         theirs = frame.by_pymodes(
             reference=(latitude, longitude), surface_ref=(latitude, longitude)
         )
-        due = WGS_84.fwd(longitude, latitude, track_deg, knots * 1852 / 3600 * frame.time_s)
-        assert WGS_84.inv(*due[:2], theirs["longitude"], theirs["latitude"])[2] < metres_off
+        due = WGS_84.Direct(latitude, longitude, track_deg, knots * 1852 / 3600 * frame.time_s)
+        error = WGS_84.Inverse(due["lat2"], due["lon2"], theirs["latitude"], theirs["longitude"])
+        assert error["s12"] < metres_off
 
 
 def test_position_is_carried_forward_a_kilometre_from_the_pole():

@@ -6,6 +6,8 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
+from geographiclib.geodesic import Geodesic
+
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import notice
 from squitterbench.formats.cells import BadCell
@@ -133,9 +135,6 @@ def _void_at_zero(fix: Fix) -> Fix:
 
 
 def _with_velocity(fixes: Iterable[Fix], shortest_us: int) -> Iterator[Fix]:
-    from pyproj import Geod
-
-    earth = Geod(ellps="WGS84")
     recent: deque[TrackPoint] = deque()
     speed_kt = course_deg = None
     for line, point in fixes:
@@ -150,12 +149,12 @@ def _with_velocity(fixes: Iterable[Fix], shortest_us: int) -> Iterator[Fix]:
                 recent.popleft()
             start, speed_kt, course_deg = recent[0], None, None
             if (leg_us := point.time_us - start.time_us) > shortest_us // 2:
-                _, back_deg, metres = earth.inv(
-                    start.longitude, start.latitude, point.longitude, point.latitude
+                leg = Geodesic.WGS84.Inverse(
+                    start.latitude, start.longitude, point.latitude, point.longitude
                 )
-                leg_kt = metres / leg_us * 1e6 * KNOTS_PER_M_S
+                leg_kt = leg["s12"] / leg_us * 1e6 * KNOTS_PER_M_S
                 if leg_kt <= _RANGES["groundspeed_kt"][1]:  # faster is a jump, not a movement
-                    speed_kt, course_deg = leg_kt, (back_deg + 180) % 360 if metres else None
+                    speed_kt, course_deg = leg_kt, leg["azi2"] % 360 if leg["s12"] else None
         yield Fix(
             line,
             point._replace(

@@ -11,9 +11,9 @@ import shapely
 
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import notice
+from squitterbench.model.area.earth import WGS84, Points, unwrapped
 from squitterbench.model.area.jsontext import read_objects
-from squitterbench.model.area.plane import WGS84
-from squitterbench.model.area.shape import Area, Part, Points, unwrapped
+from squitterbench.model.area.shape import Area, Part
 
 WIDEST_KM = 100
 HIGHEST_LATITUDE = 85
@@ -197,7 +197,7 @@ class _Reader:
     def _check_extent(self, west: float, south: float, east: float, north: float) -> None:
         widest_at = min(max(south, 0), north)
         across_m = WGS84.a * math.cos(math.radians(widest_at)) * math.radians(east - west)
-        span_km = max(across_m, WGS84.inv(west, south, west, north)[2]) / 1000
+        span_km = max(across_m, WGS84.Inverse(south, west, north, west)["s12"]) / 1000
         if span_km > WIDEST_KM:
             raise self._error(
                 f"spans {span_km:,.0f} km, and the limit is {WIDEST_KM} km; are its coordinates "

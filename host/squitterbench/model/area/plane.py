@@ -1,17 +1,17 @@
 """The plane that the board works in: a conic projection cut down to five multiplications."""
 
 import math
+from itertools import product
 
 import numpy as np
-from pyproj import Geod
 
-from squitterbench.model.area.shape import Area, Points, unwrapped
-
-WGS84 = Geod(ellps="WGS84")
+from squitterbench.model.area.earth import ECCENTRICITY_SQUARED, WGS84, Points
+from squitterbench.model.area.shape import Area
 
 _COARSE_STEPS = 1 << 21  # in a turn, as on the bus
 _FINE_STEPS = 1 << 32
 _ONE = 1 << 28  # as a scale
+_RUN_ON = WGS84.STANDARD | WGS84.LONG_UNROLL  # longitudes run on across 180°
 
 
 class Plane:
@@ -21,9 +21,9 @@ class Plane:
         self._area = area
         self._origin = [round(degrees / 360 * _COARSE_STEPS) for degrees in area.centre]
         latitude = self._origin[0] * math.tau / _COARSE_STEPS
-        flattening = 1 - WGS84.es * math.sin(latitude) ** 2
+        flattening = 1 - ECCENTRICITY_SQUARED * math.sin(latitude) ** 2
         across_cm = 100 * WGS84.a / math.sqrt(flattening)
-        meridian_cm = across_cm * (1 - WGS84.es) / flattening
+        meridian_cm = across_cm * (1 - ECCENTRICITY_SQUARED) / flattening
         self.scales = [
             round(per_radian * math.tau / _FINE_STEPS * _ONE)
             for per_radian in (
@@ -50,11 +50,8 @@ class Plane:
     def distortion_m(self, distance_m: float) -> float:
         """The most by which such a distance from the area is wrong on the plane."""
         west, south, east, north = self._area.bounds
-        grid = np.meshgrid(
-            np.linspace(west, east, 3), np.linspace(south, north, 3), range(0, 360, 10)
-        )
-        longitudes, latitudes, azimuths = (axis.ravel().astype(float) for axis in grid)
-        far = WGS84.fwd(longitudes, latitudes, azimuths, np.full(len(azimuths), distance_m))
-        starts = self.project(np.column_stack((longitudes, latitudes)))
-        ends = self.project(np.column_stack((unwrapped(far[0], west), far[1])))
+        grid = product(np.linspace(south, north, 3), np.linspace(west, east, 3), range(0, 360, 10))
+        legs = [WGS84.Direct(*start_and_azimuth, distance_m, _RUN_ON) for start_and_azimuth in grid]
+        starts = self.project(np.array([(leg["lon1"], leg["lat1"]) for leg in legs]))
+        ends = self.project(np.array([(leg["lon2"], leg["lat2"]) for leg in legs]))
         return float(np.abs(np.hypot(*(ends - starts).T) - distance_m).max())

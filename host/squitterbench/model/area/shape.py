@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike, NDArray
-from pyproj import Proj
+from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-Points = NDArray[np.float64]  # one row each
+from squitterbench.model.area.earth import LocalMap
 
 _STRAIGHT_DEG = 0.002  # an edge is straight in degrees, and one this short is straight in metres
 _MOST_STEPS = 200_000
@@ -44,37 +43,26 @@ class Area:
 
     def distance_m(self, latitude: ArrayLike, longitude: ArrayLike) -> Any:
         """From each position to the area; 0 inside it."""
-        points = shapely.points(*self._projection(longitude, latitude))
+        metres = self._map.to_metres(np.column_stack((longitude, latitude)))
+        points = shapely.points(metres).reshape(np.shape(latitude))
         distances = [shapely.distance(part, points) - half for part, half in self._in_metres]
         return np.maximum(np.min(distances, axis=0), 0)
 
     def outline(self, buffer_m: float = 0.0) -> BaseGeometry:
         """Polygons in degrees, for drawing."""
         grown = [part.buffer(half_m + buffer_m, quad_segs=32) for part, half_m in self._in_metres]
-        return shapely.transform(shapely.union_all(grown), self._to_degrees)
+        return shapely.transform(shapely.union_all(grown), self._map.to_degrees)
 
     @cached_property
-    def _projection(self) -> Proj:
-        latitude, longitude = self.centre
-        return Proj(proj="aeqd", lat_0=latitude, lon_0=longitude, ellps="WGS84")
+    def _map(self) -> LocalMap:
+        return LocalMap(*self.centre)
 
     @cached_property
     def _in_metres(self) -> list[Part]:
         parts = []
         for geometry, half_width_m in self.parts:
             stepped = geometry.segmentize(max(_STRAIGHT_DEG, geometry.length / _MOST_STEPS))
-            projected = shapely.transform(stepped, self._to_metres)
+            projected = shapely.transform(stepped, self._map.to_metres)
             shapely.prepare(projected)
             parts.append(Part(projected, half_width_m))
         return parts
-
-    def _to_metres(self, points: Points) -> Points:
-        return np.column_stack(self._projection(*points.T))
-
-    def _to_degrees(self, points: Points) -> Points:
-        longitudes, latitudes = self._projection(points[:, 0], points[:, 1], inverse=True)
-        return np.column_stack((unwrapped(longitudes, self.centre[1]), latitudes))
-
-
-def unwrapped(longitudes: Points, near: float) -> Points:
-    return longitudes + 360 * np.round((near - longitudes) / 360)
