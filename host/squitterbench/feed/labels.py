@@ -77,6 +77,9 @@ def _discrete(row: Input, *values: bool | str) -> int:
     return word
 
 
+_BY_CODING: dict[str, Callable[..., int]] = {"bnr": _saturating, "bcd": _bcd, "text": _characters}
+
+
 def _signal(row: Input) -> Signal:
     keys: tuple[str, ...] = (row.key,)
     encode: Callable[..., int]
@@ -89,7 +92,7 @@ def _signal(row: Input) -> Signal:
     elif row.unit == "°":
         encode = _wrapping
     else:
-        encode = {"bnr": _saturating, "bcd": _bcd, "text": _characters}[row.coding]
+        encode = _BY_CODING[row.coding]
     return Signal(row.bus, row.label, keys, partial(encode, row))
 
 
