@@ -23,8 +23,8 @@ def measure() -> Iterator[Figure]:
     yield Figure("speed", track[-1, 0] / wall_s, "times real time", at_least=200)
     yield Figure("peak memory", peak_mb, "MB", at_most=150)
 
-    due = [np.interp(times_s, track[:, 0], track[:, column]) for column in (1, 2)]
-    legs = map(Geodesic.WGS84.Inverse, *due, latitudes, longitudes)
+    due_latitudes, due_longitudes = (np.interp(times_s, track[:, 0], track[:, n]) for n in (1, 2))
+    legs = map(Geodesic.WGS84.Inverse, due_latitudes, due_longitudes, latitudes, longitudes)
     errors_m = np.array([leg["s12"] for leg in legs])
     yield Figure("airborne positions", len(errors_m), "frames")
     yield Figure("within 50 m of the track", 100 * np.mean(errors_m <= 50), "%", at_least=95)

@@ -44,7 +44,7 @@ class Area:
     def distance_m(self, latitude: ArrayLike, longitude: ArrayLike) -> Any:
         """From each position to the area; 0 inside it."""
         metres = self._map.to_metres(np.column_stack((longitude, latitude)))
-        points = shapely.points(metres).reshape(np.shape(latitude))
+        points = shapely.points(metres.reshape(*np.shape(latitude), 2))
         distances = [shapely.distance(part, points) - half for part, half in self._in_metres]
         return np.maximum(np.min(distances, axis=0), 0)
 
