@@ -23,12 +23,14 @@ from bench._lockstep import LockstepBoard
 from squitterbench.board.boardfile import Receiver
 from squitterbench.board.emulator.console import Console
 from squitterbench.board.unit_settings import for_firmware
-from squitterbench.check import check
+from squitterbench.check import BenchCapture, check
 from squitterbench.decode.demodulate import demodulate
 from squitterbench.feed import load_input
 from squitterbench.feed.flood import flooded
 from squitterbench.model.capture import Frame
+from squitterbench.model.profile import Profile
 from squitterbench.model.rules import load_rules
+from squitterbench.model.settings import Settings
 from squitterbench.model.stimulus import BUSES, Stimulus, Word
 from squitterbench.suite import selftest
 from squitterbench.targets.board import BoardTarget
@@ -207,7 +209,8 @@ def _kept_up(
     yield Figure(f"{name}: lost", lost, "words", at_least=0, at_most=0)
     is_soak = stimulus.duration_us == _SOAK_S * 10**6
     yield Figure(f"{name}: processor busy", watch.busy_percent(), "%", 60 if is_soak else None)
-    verdicts = check(frames, device=stimulus.settings.device, tolerance_us=0).verdicts
+    unit = Profile(settings=Settings(stimulus.settings.device, written=frozenset({"device"})))
+    verdicts = check(BenchCapture(frames, tolerance_us=0), profile=unit).verdicts
     intervals = [verdict for verdict in verdicts if verdict.id.endswith(".interval")]
     checked, failed = sum(v.checked for v in intervals), sum(v.failed for v in intervals)
     yield Figure(f"{name}: intervals checked", checked, "intervals", at_least=1)

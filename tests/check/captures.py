@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from random import Random
 
-from squitterbench.check import check
+from squitterbench.check import BenchCapture, Recording, check, check_with_advice
 from squitterbench.decode import Decoded, crc24
 from squitterbench.feed import load_input, scenario_from_dict
 from squitterbench.model.capture import Frame
@@ -64,8 +64,9 @@ class Capture:
     frames: tuple[Frame, ...]
     stimulus: Stimulus | None = None
 
-    def check(self, rules="proposed", **options):
-        return check(self.frames, self.stimulus, rules, **options)
+    def check(self, rules="proposed", *, recording=False, advise=False, **options):
+        capture = (Recording if recording else BenchCapture)(self.frames)
+        return (check_with_advice if advise else check)(capture, self.stimulus, rules, **options)
 
     def blind(self):
         return Capture(self.frames)

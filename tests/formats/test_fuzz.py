@@ -13,7 +13,7 @@ from click.testing import CliRunner
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from squitterbench.check import check
+from squitterbench.check import BenchCapture, Recording, check
 from squitterbench.cli import main
 from squitterbench.feed import load_input
 from squitterbench.files.errors import InputError
@@ -81,7 +81,9 @@ def spoilt(saved, text, edits):
 def test_captures(saved, sample, edits, recording):
     try:
         frames = list(read_capture(spoilt(saved, sample, edits), ReadOptions(recording=recording)))
-        assert check(frames, recording=recording, faa=recording).to_json()["frames"] == len(frames)
+        capture = Recording(frames) if recording else BenchCapture(frames)
+        result = capture.with_aircraft(check(capture)) if recording else check(capture)
+        assert result.to_json()["frames"] == len(frames)
     except InputError as error:
         assert error.cause.isprintable()  # noqa: PT017
 

@@ -1,5 +1,7 @@
 """The checker: a second reading of the rules, which shares no logic with the firmware."""
 
+from squitterbench.check.advice import check_with_advice
+from squitterbench.check.captures import BenchCapture, Recording
 from squitterbench.check.checking import check
 from squitterbench.check.expected.inputs import Inputs
 from squitterbench.check.judges.faa import DISCLAIMER, LEAST, Aircraft
@@ -12,14 +14,17 @@ __all__ = [
     "DISCLAIMER",
     "LEAST",
     "Aircraft",
+    "BenchCapture",
     "Bracket",
     "Deadline",
     "Inputs",
+    "Recording",
     "Requirement",
     "Result",
     "Sent",
     "Verdict",
     "amount",
     "check",
+    "check_with_advice",
     "requirements",
 ]

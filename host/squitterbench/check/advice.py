@@ -1,25 +1,56 @@
 """What would explain a failure: a habit that a profile can declare, or another clock."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from math import ceil
+from pathlib import Path
 from typing import Any
 
+from squitterbench.check.captures import Capture
+from squitterbench.check.checking import Case
 from squitterbench.check.losses import Pool
 from squitterbench.check.observed.clock import align
 from squitterbench.check.result import Result
 from squitterbench.files.errors import InputError
+from squitterbench.model.capture import Frame
 from squitterbench.model.limits import MS, SECOND
 from squitterbench.model.messages import MESSAGES
-from squitterbench.model.profile import Profile, as_lines
+from squitterbench.model.profile import NO_PROFILE, Profile, as_lines
+from squitterbench.model.rules import RuleSet
+from squitterbench.model.stimulus import Stimulus
 
 _TIMES_US = [ms * MS for ms in (20, 50, 100, 150, 200, 250, 300, 400, 500)]
 _LOSSES = [0.005, 0.01, 0.02, 0.05, 0.1, 0.2]
-_LONGEST_BOOT_US = 60 * SECOND
+_BOOT_STEP_US, _LONGEST_BOOT_US = 500 * MS, 60 * SECOND
 _MOST_FRAMES = 10_000  # beyond this, judging a dozen times more takes too long
 
 
-def habits(result: Result, judge: Callable[[Profile], Result]) -> dict[str, str]:
-    """By requirement id, the least that a profile must declare for it to pass."""
+def check_with_advice(
+    capture: Capture | Iterable[Frame],
+    stimulus: Stimulus | None = None,
+    rules: RuleSet | str | Path = "proposed",
+    *,
+    profile: Profile = NO_PROFILE,
+) -> Result:
+    """As ``check``, and looks for what would explain a failure, by judging several times more."""
+    case = Case(capture, stimulus, rules, profile)
+    result = case.check()
+    if not result.failures:
+        return result
+    notes = list(result.notes)
+    if not result.alignment and (note := _other_clock(result)):
+        notes.insert(1 if case.capture.remark else 0, note)  # beside what is said of the timing
+    hints = _habits(result, case.judge) if len(result.addresses) < 2 else {}
+    verdicts = (replace(verdict, hint=hints.get(verdict.id, "")) for verdict in result.verdicts)
+    return replace(result, verdicts=tuple(verdicts), notes=tuple(notes))
+
+
+def _habits(result: Result, judge: Callable[[Profile], Result]) -> dict[str, str]:
+    """By requirement id, the least that a profile must declare for it to pass.
+
+    First every allowance is at its widest, which shows the failures that a profile can cover.
+    Then each is taken back in turn, and those that are missed are narrowed down by halving.
+    """
     if len(result.captured) > _MOST_FRAMES:
         return {}
     ladders = {name: values for name, values in _ladders(result) if values}
@@ -41,16 +72,11 @@ def habits(result: Result, judge: Callable[[Profile], Result]) -> dict[str, str]
         values = ladders[name]
         if name == "loss":  # a lower one might do, by chance
             whole = sum(widest.pools.values(), Pool())
-            values = [
-                v for v in values if v * (whole.came + whole.missed) >= whole.missed
-            ] or values
+            due = whole.came + whole.missed
+            values = [loss for loss in values if loss * due >= whole.missed] or values
         while len(values) > 1:
-            middle = (len(values) - 1) // 2
-            values = (
-                values[middle + 1 :]
-                if broken_by(**{name: values[middle]})
-                else values[: middle + 1]
-            )
+            half = (len(values) + 1) // 2
+            values = values[half:] if broken_by(**{name: values[half - 1]}) else values[:half]
         trial = replace(trial, **{name: values[0]})
 
     def hint(requirement: str) -> str:
@@ -66,19 +92,16 @@ def _ladders(result: Result) -> Iterator[tuple[str, list[Any]]]:
     gappy = {name.partition(".")[0] for name in failed if name.endswith((".interval", ".stop"))}
     if len(gappy) > 1 and any(name.endswith(".interval") for name in failed):  # loss spares none
         yield "loss", [loss for loss in _LOSSES if loss > profile.loss]
-    if any(name.endswith(("position.content", ".rate")) or "map." in name for name in failed):
-        yield "fine_position", [False] * profile.fine_position
+    coarse = any(name.endswith(("position.content", ".rate")) or "map." in name for name in failed)
+    if coarse and profile.fine_position:
+        yield "fine_position", [False]
     yield "register_load_us", [us for us in (*_TIMES_US, SECOND) if us > profile.register_load_us]
     yield "timer_tick_us", [us for us in _TIMES_US if us > profile.timer_tick_us]
-    if any(name.endswith(".alternation") for name in failed):
-        yield "strict_alternation", [False] * profile.strict_alternation
-    frames = result.timeline.frames
-    if result.stimulus and frames and profile.boot_us < frames[0].time_us <= _LONGEST_BOOT_US:
-        half_us = SECOND // 2
-        yield (
-            "boot_us",
-            [-(-frames[0].time_us // half_us) * half_us] * (frames[0].time_us > half_us),
-        )
+    if profile.strict_alternation and any(name.endswith(".alternation") for name in failed):
+        yield "strict_alternation", [False]
+    first_us = result.timeline.frames[0].time_us if result.timeline.frames else 0
+    if result.stimulus and max(profile.boot_us, _BOOT_STEP_US) < first_us <= _LONGEST_BOOT_US:
+        yield "boot_us", [ceil(first_us / _BOOT_STEP_US) * _BOOT_STEP_US]
     lacking = [m for m in MESSAGES if f"{m}.start" in failed and not _is_sent(result, m)]
     if result.addresses and not set(lacking) <= set(profile.never_sends):
         yield "never_sends", [tuple(dict.fromkeys((*profile.never_sends, *lacking)))]
@@ -89,23 +112,23 @@ def _is_sent(result: Result, message: str) -> bool:
     return message != "acquisition" and any(frame.me for frame in result.sent(message))
 
 
-def clock_advice(result: Result) -> list[str]:
+def _other_clock(result: Result) -> str | None:
     """A note, if the frames' content fits the input better at another time."""
     failed = {verdict.id for verdict in result.failures}
     if len(result.captured) > 10 * _MOST_FRAMES:
-        return []
+        return None
     if not result.stimulus or not any(name.endswith((".content", ".complete")) for name in failed):
-        return []
+        return None
     try:
         found = align(result.captured, result.stimulus, result.leeway)
     except InputError:
-        return []
+        return None
     ends_us = (result.timeline.frames[0].time_us, result.timeline.frames[-1].time_us)
     shift_us = max((found.moved_us(us) - us for us in ends_us), key=abs)
     if abs(shift_us) <= found.error_us:
-        return []
-    return [
+        return None
+    return (
         f"The frames' content fits the input {abs(shift_us) / SECOND:.2f} s"
         f" {'later' if shift_us > 0 else 'earlier'}. If the capture is on another clock,"
         " judge it with --offset auto."
-    ]
+    )

@@ -26,8 +26,7 @@ class Result:
     verdicts: tuple[Verdict, ...]  # one for every requirement
     rule_set: RuleSet
     consistent_with: tuple[str, ...]  # the rule sets whose timeouts the capture does not break
-    device: str | None  # None for a recording of several kinds, or of nothing
-    addresses: tuple[int, ...]
+    devices: dict[int | None, str]  # by address, which is None for a unit that sent nothing
     leeway: Leeway
     notes: tuple[str, ...]  # what was assumed or left out
     timeline: Timeline
@@ -37,6 +36,16 @@ class Result:
     alignment: Alignment | None = None
     timed: bool = True
     aircraft: tuple[Aircraft, ...] | None = None  # against 14 CFR 91.227, if that was asked for
+
+    @property
+    def addresses(self) -> tuple[int, ...]:
+        return tuple(address for address in self.devices if address is not None)
+
+    @property
+    def device(self) -> str | None:
+        """``None`` for a recording of several kinds, or of nothing."""
+        kinds = set(self.devices.values())
+        return kinds.pop() if len(kinds) == 1 else None
 
     @property
     def profile(self) -> Profile:

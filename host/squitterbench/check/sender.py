@@ -171,6 +171,7 @@ class FedTrial(Trial):
         self._events = match_events(self._frames, inputs.loads, leeway)
 
     def _prepare(self, rules: RuleSet) -> None:
+        """Works out what these rules expect, and by that whose each ambiguous frame is."""
         self.expected = expected = Expectation(
             self._hearings, self._settings, rules, self._fence, self._leeway, self.absent
         )
@@ -183,13 +184,18 @@ class FedTrial(Trial):
         )
         for frame in self._frames:
             frame.follows = False
-        self.cut_off = is_cut_off(self._frames, self._messages, expected, self._end_us)
+        self._cut_off = is_cut_off(self._frames, self._messages, expected, self._end_us)
         last_us = self._frames[-1].time_us if self._frames else 0
         # A unit that never comes back from standby is not a capture that was cut.
-        if self.cut_off and not expected.silent.may.touches(
+        if self._cut_off and not expected.silent.may.touches(
             last_us, last_us + FIVE_SECONDS.longest_us
         ):
             self._end_us = last_us
+
+    def is_cut_off(self, rules: RuleSet) -> bool:
+        """Whether frames fell due after the last one that was captured."""
+        self._prepare(rules)
+        return self._cut_off
 
     def judge_timeouts(self, rules: RuleSet, tallies: Tallies) -> None:
         self._prepare(rules)
@@ -213,7 +219,7 @@ class FedTrial(Trial):
         if not self._frames and self._outside:
             reason = f"no frame lies in the input's {length}; on another clock, use --offset auto"
             tally.judge(self._outside[0], reason)
-        elif self._frames and self.cut_off:
+        elif self._frames and self._cut_off:
             last = self._frames[-1]
             reason = (
                 f"ends at {seconds(last.time_us)} of the input's {length}:"

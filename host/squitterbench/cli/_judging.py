@@ -11,8 +11,7 @@ from typing import Any
 
 import click
 
-from squitterbench.check import Result, check
-from squitterbench.check.checking import usual_tolerance_us
+from squitterbench.check import BenchCapture, Recording, Result, check_with_advice
 from squitterbench.check.judges.unit import SHOWN_SETTINGS
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.observed.clock import align
@@ -60,10 +59,13 @@ class Judging:
 
     def _judged(self, frames: Log) -> Result:
         stimulus, alignment = self._stimulus(), None
+        kind = Recording if self.recording else BenchCapture
         if self.offset_us is None:
             if stimulus is None:
                 raise InputError("--offset auto holds the frames against an input: add --input")
-            tolerance_us = usual_tolerance_us(self.tolerance_us, self.recording)
+            tolerance_us = (
+                kind.usual_tolerance_us if self.tolerance_us is None else self.tolerance_us
+            )
             alignment = align(
                 frames, stimulus, Leeway(self.profile, tolerance_us, 0, self.recording)
             )
@@ -72,18 +74,14 @@ class Judging:
             frames = Log(f._replace(time_us=f.time_us + self.offset_us) for f in frames)
         given = {} if stimulus else self.inputs.overrides
         settings = self.profile.settings.updated(Table(given, None))
-        return check(
-            frames,
-            stimulus and self._to_the_end(stimulus, frames),
-            self.rules,
-            address=settings.address if "address" in given else None,
-            recording=self.recording,
-            tolerance_us=self.tolerance_us,
-            profile=replace(self.profile, settings=settings),
-            alignment=alignment,
-            advise=True,
-            faa=self.faa,
-        )
+        stimulus = stimulus and self._to_the_end(stimulus, frames)
+        address = settings.address if "address" in given else None
+        capture = kind(frames, address=address, tolerance_us=self.tolerance_us, alignment=alignment)
+        profile = replace(self.profile, settings=settings)
+        result = check_with_advice(capture, stimulus, self.rules, profile=profile)
+        if self.faa and isinstance(capture, Recording):
+            return capture.with_aircraft(result)
+        return result
 
     def _stimulus(self) -> Stimulus | None:
         if self.input_name is not None:

@@ -5,7 +5,7 @@ import re
 import pytest
 from pyModeS import decode
 
-from squitterbench.check import check
+from squitterbench.check import Recording, check
 from squitterbench.formats import read_capture
 from squitterbench.model.capture import Frame
 from squitterbench.views.report.chart import HEIGHT, WIDTH, Projection
@@ -18,7 +18,7 @@ VELOCITY = bytes.fromhex("8D485020994409940838175B284F")
 
 
 def run_of(frames, recording=False):
-    return check(frames, recording=recording)
+    return check(Recording(frames) if recording else frames)
 
 
 def test_the_page_refers_to_nothing_outside_itself(demo_page):

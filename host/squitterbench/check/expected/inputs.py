@@ -1,11 +1,10 @@
 """A stimulus, sorted into the history of each input. Only new data is kept."""
 
-from array import array
 from collections.abc import Iterator
 from copy import copy
 from functools import cache
-from itertools import chain, islice
-from typing import Any, NamedTuple
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -115,19 +114,22 @@ class Inputs:
 
     def _pieces(self, stimulus: Stimulus) -> Iterator[tuple[Times, Times, Times]]:
         """The time, the bus and label, and the bits of each word."""
-        events: Iterator[Any] = stimulus.events()
+        events = stimulus.events()
         while piece := list(islice(events, _PIECE)):
             if len(piece) == _PIECE:
                 reached("reading the input", piece[-1].time_us / (stimulus.duration_us or 1))
-            fields = list(chain.from_iterable(piece))
-            if len(fields) < len(Word._fields) * len(piece):  # the other events are shorter
-                self.loads += (event for event in piece if isinstance(event, Load))
-                self._requests += (event for event in piece if isinstance(event, Standby))
-                fields = [field for event in piece if isinstance(event, Word) for field in event]
-            if fields:
-                times_us, words = (np.asarray(array("q", fields[at::3])) for at in (0, 2))
-                buses = np.frombuffer(bytes(map(_BUS_NUMBERS.__getitem__, fields[1::3])), np.uint8)
-                yield times_us, buses.astype(np.int64) << 8 | _LABELS[words & 0xFF], words
+            words = []
+            for event in piece:
+                if isinstance(event, Word):
+                    words.append(event)
+                elif isinstance(event, Load):
+                    self.loads.append(event)
+                else:
+                    self._requests.append(event)
+            times_us = np.array([word.time_us for word in words], np.int64)
+            buses = np.array([_BUS_NUMBERS[word.bus] for word in words], np.int64)
+            bits = np.array([word.word for word in words], np.int64)
+            yield times_us, (buses << 8) | _LABELS[bits & 0xFF], bits
 
     def _host_standby(self) -> Spans:
         ends_us = [*(request.time_us for request in self._requests[1:]), FOREVER]

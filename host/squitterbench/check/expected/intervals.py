@@ -13,7 +13,6 @@ class Pace:
         self.usual = usual
         others = others or {}
         self._may = {window: bounds.may for window, bounds in others.items() if bounds.may}
-        self.unusual = reduce(or_, self._may.values(), NEVER)  # while another may apply
         self._may[usual] = ~reduce(or_, (bounds.must for bounds in others.values()), NEVER)
         self._steady = len(self._may) == 1
         self._slowest_us = max(window.longest_us for window in self._may)

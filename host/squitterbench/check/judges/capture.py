@@ -47,7 +47,19 @@ def judge_loss(end_us: int, tallies: Tallies) -> list[str]:
     return []
 
 
-def lack_of_substance(log: Log, timed: bool, extent: Tally) -> str | None:
+def judge_substance(log: Log, timed: bool, tallies: Tallies) -> bool:
+    """Returns whether the capture holds enough to judge."""
+    extent = tallies["capture.complete"]
+    lack = _lack_of_substance(log, timed, extent)
+    if lack and not tallies["frame.crc"].failed:  # which is then the cause
+        last = next(iter(log.sent(log.in_time_order()[-1:])), None)
+        extent.fail(int(log.times_us.max(initial=0)), lack, last)
+    elif not lack and not extent.checked:
+        extent.ok()
+    return not lack
+
+
+def _lack_of_substance(log: Log, timed: bool, extent: Tally) -> str | None:
     if not len(log):
         return "the capture holds no frames"
     if extent.checked:  # against the length of the input
@@ -55,7 +67,7 @@ def lack_of_substance(log: Log, timed: bool, extent: Tally) -> str | None:
     judged = log.kinds < len(MESSAGES)
     if not judged.any():
         return "the capture holds no sound squitter"
-    streams = log.addresses[judged] << 4 | log.kinds[judged]
+    streams = (log.addresses[judged] << 4) | log.kinds[judged]  # one number for sender and message
     if timed and np.unique(streams, return_counts=True)[1].max() < _FEWEST_OF_ONE_MESSAGE:
         return f"too short: no message is seen {_FEWEST_OF_ONE_MESSAGE} times"
     return None

@@ -6,11 +6,8 @@ from functools import cached_property, reduce
 from itertools import pairwise
 from operator import attrgetter, or_
 
-import numpy as np
-
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.expected.lifecycle import POWERED, Life, powered
-from squitterbench.check.expected.series import Times
 from squitterbench.check.judges.stop_bracket import bracket_stops
 from squitterbench.check.losses import ROUTINE, Miss
 from squitterbench.check.observed.attribution import Messages
@@ -124,7 +121,8 @@ class _Presence:
             first, last = bisect_left(self._times_us, start_us), bisect_left(self._times_us, end_us)
             frames = self._frames[first:last]
             self._judge_first(start_us, end_us, first)
-            self._judge_intervals(frames, np.asarray(self._times_us[first:last]))
+            for before, frame in pairwise(frames):
+                self._judge_interval(before, frame)
             if frames and end_us - 1 > self._overdue_us(frames[-1].time_us):
                 self._tallies.miss((self._message, "end"), self._silence(frames[-1], end_us, False))
             elif frames:
@@ -178,34 +176,6 @@ class _Presence:
         if self._message == "acquisition":
             ran_before = start_us > min(powered(self._expected.leeway).must)[0]
         return f"{self._message}.{'restart' if ran_before else 'start'}"
-
-    def _judge_intervals(self, frames: list[Sent], times_us: Times) -> None:
-        """Nearly all lie in the usual window while no other can apply, and are only counted."""
-        (shortest_us, longest_us), intervals_us = self._pace.usual, np.diff(times_us)
-        is_plain = (shortest_us <= intervals_us) & (intervals_us <= longest_us)
-        for span in self._pace.unusual.moved(-longest_us - self._tolerance_us, LATENCY_US):
-            first, last = np.searchsorted(times_us, span)
-            is_plain[max(first - 1, 0) : last + 1] = False
-        done = 0
-        for place in [*np.flatnonzero(~is_plain).tolist(), len(intervals_us)]:
-            if place > done:
-                self._credit_intervals(frames[done : place + 1], intervals_us[done:place])
-            if place < len(intervals_us):
-                self._judge_interval(frames[place], frames[place + 1])
-            done = place + 1
-
-    def _credit_intervals(self, frames: list[Sent], intervals_us: Times) -> None:
-        tally = self._tallies[f"{self._message}.interval"]
-        shortest_us, longest_us = self._pace.usual
-        for frame in frames[1:]:
-            frame.follows = True
-        are_squitters = self._message != "acquisition" or any(
-            not (before.guessed or frame.guessed) for before, frame in pairwise(frames)
-        )
-        tally.ok(are_squitters, len(intervals_us))
-        self._tallies.pools[self._message, ROUTINE].came += len(intervals_us)
-        for us in (int(intervals_us.min()), int(intervals_us.max())):
-            tally.measure(us / SECOND, min(us - shortest_us, longest_us - us) / SECOND)
 
     def _judge_interval(self, before: Sent, frame: Sent) -> None:
         interval_us = frame.time_us - before.time_us
