@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from squitterbench.api import Scenario
 from squitterbench.check import Bracket
+from squitterbench.check.losses import most_in_a_row
 from squitterbench.check.requirements import clear_timers
 from squitterbench.feed.faults import INPUTS
 from squitterbench.model.limits import MS, SECOND, Window
 from squitterbench.model.messages import STARTS_ON, WINDOWS
+from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.suite.procedure import FULLY_EQUIPPED, TAXIING, Basis
 
@@ -73,6 +75,11 @@ class Outage(NamedTuple):
     def sent_as(self) -> str:
         return _SENT_AS.get(self.input, self.input)
 
+    def lag_us(self, profile: Profile) -> int:
+        """How much later than the deadline its effect may be seen, on a unit with this profile."""
+        lost = most_in_a_row(profile.loss) if self.stops else 0
+        return profile.timer_tick_us + profile.register_load_us + lost * self.window.longest_us
+
     def owns(self, bracket: Bracket) -> bool:
         return (bracket.deadline.requirement, bracket.deadline.input) == self[:2]
 
@@ -94,9 +101,8 @@ class Outage(NamedTuple):
         keys = FULLY_EQUIPPED.copy()
         if self.message == "surface_position":
             keys["on_ground"] = True
-            if (
-                not fixed_device
-            ):  # a transponder may stop before it clears, and a vehicle never does
+            # A transponder may stop before it clears, and a vehicle never does.
+            if not fixed_device:
                 keys["device"] = "transponder" if self.stops else "vehicle"
         elif not self.is_airborne:  # a supplement that is not 0, and NACv only on the surface
             keys |= {"integrity_m": 50, "on_ground": self.input == "velocity_fom"}
@@ -122,7 +128,7 @@ def outages(rules: RuleSet) -> Iterator[Outage]:
 
 def _stops(message: str, rules: RuleSet) -> Iterator[Outage]:
     rule = rules.stop[message]
-    if rule.when == "all" and None in rule.ages_ms.values():
+    if rule.never_stops:
         return
     starts_on = ("flight_id",) if message == "identification" else STARTS_ON[message]
     beside = _BESIDE.get(message, ())
@@ -131,12 +137,11 @@ def _stops(message: str, rules: RuleSet) -> Iterator[Outage]:
             continue
         outage, starter = Outage(f"{message}.stop", name, age_ms * MS, beside), starts_on[0]
         sustainer, sent_as = NO_START.get(message, ("", ""))
-        if rule.when == "all" and (rescuer_ms := rule.ages_ms.get(sustainer)):
-            outage = outage._replace(rescuer=sent_as, rescuer_age_us=rescuer_ms * MS)
+        if rule.needs_all and (rescuer_age_us := rule.age_us(sustainer)):
+            outage = outage._replace(rescuer=sent_as, rescuer_age_us=rescuer_age_us)
         if name in starts_on:
             yield outage
-        elif rule.when == "any":
+        elif not rule.needs_all:
             yield outage._replace(going_on=(*beside, starter))
         else:
-            age_us = (rule.ages_ms.get(starter) or 0) * MS
-            yield outage._replace(starter=starter, starter_age_us=age_us)
+            yield outage._replace(starter=starter, starter_age_us=rule.age_us(starter) or 0)

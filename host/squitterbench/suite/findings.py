@@ -43,8 +43,10 @@ class Findings:
         for verdict in (*result.verdicts, *readings):
             if verdict.status != "not exercised":
                 self._seen[verdict.id][run] = verdict
-            self.excuse([verdict.id] if verdict.reason else [], verdict.reason)
-            self._by_profile |= {verdict.id} if verdict.by_profile else set()
+            if verdict.reason:
+                self.excuse([verdict.id], verdict.reason)
+            if verdict.by_profile:
+                self._by_profile.add(verdict.id)
         if is_independent and self.profile.loss:
             for key, pool in result.pools.items():
                 self._pools[key] = self._pools.get(key, Pool()) + pool

@@ -15,7 +15,6 @@ from itertools import count
 from typing import NamedTuple
 
 from squitterbench.check import Bracket, Result
-from squitterbench.check.losses import most_in_a_row
 from squitterbench.check.verdict import tightest
 from squitterbench.decode import Decoded
 from squitterbench.model.capture import Frame
@@ -23,7 +22,7 @@ from squitterbench.model.limits import MS, SECOND
 from squitterbench.suite import repeating
 from squitterbench.suite.deadlines import Outage
 from squitterbench.suite.procedure import Basis, Step
-from squitterbench.suite.repeating import HAIR_US
+from squitterbench.suite.repeating import HAIR_US, is_narrowed
 from squitterbench.suite.rig import Rig
 
 GOAL_US = 50 * MS
@@ -39,29 +38,28 @@ class Aim(NamedTuple):
 
 def narrow(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> None:
     """Goes on from ``brackets``, if they are too wide."""
-
-    def is_wider(goal_us: int) -> bool:
-        after_us, by_us = tightest(brackets)
-        return by_us is None or by_us - after_us > goal_us
-
     if rig.repeats and not (basis.profile.loss and outage.rescuer):
-        if is_wider(GOAL_US):
+        if not is_narrowed(brackets, GOAL_US):
             _aim(outage, basis, rig, brackets)
         if not brackets or tightest(brackets)[1] is None:
             return
     is_too_slow = rig.target.has_wires and outage.limit_us > 10 * SECOND and not outage.rescuer
-    if is_wider(repeating.GOAL_US) and not is_too_slow:
+    if not is_narrowed(brackets, repeating.GOAL_US) and not is_too_slow:
         repeating.narrow(outage, basis, rig, brackets)
 
 
 def _aim(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> None:
+    """Gives the input an age on either side of its limit at one frame, and bisects if it must."""
     aim = _scout(outage, basis, rig)
     if aim is None:
         rig.brackets(_shifted(outage, outage.earliest_us, outage.limit_us, basis, rig), outage)
         return
     profile, limit_us = basis.profile, outage.limit_us
     ages_us = [limit_us + HAIR_US, max(limit_us - HAIR_US, 0)]
-    if late_us := profile.timer_tick_us + profile.register_load_us * (not outage.stops):
+    late_us = profile.timer_tick_us
+    if not outage.stops:
+        late_us += profile.register_load_us
+    if late_us:
         ages_us.append(limit_us + late_us + HAIR_US)  # just beyond what the profile allows
     if profile.timer_tick_us or profile.loss:
         seeds = count(basis.seed)
@@ -90,12 +88,9 @@ def _early(outage: Outage, basis: Basis, rig: Rig) -> Result | None:
 
 def _scout(outage: Outage, basis: Basis, rig: Rig) -> Aim | None:
     """Runs without the outage, until a frame comes that is good to aim at."""
-    steady = outage.scenario(
-        basis, scouted_us(outage, outage.earliest_us), None, rig.has_one_device
-    )
-    return find_aim(
-        outage, rig.watch(Step(steady)), outage.earliest_us, needs_no_slack=outage.stops
-    )
+    earliest_us = outage.earliest_us
+    steady = outage.scenario(basis, scouted_us(outage, earliest_us), None, rig.has_one_device)
+    return find_aim(outage, rig.watch(Step(steady)), earliest_us, needs_no_slack=outage.stops)
 
 
 def scouted_us(outage: Outage, earliest_us: int) -> int:
@@ -105,6 +100,7 @@ def scouted_us(outage: Outage, earliest_us: int) -> int:
 def find_aim(
     outage: Outage, frames: Generator[Frame, None, None], earliest_us: int, *, needs_no_slack: bool
 ) -> Aim | None:
+    """The first frame with little enough slack, or else the one with the least."""
     best: Aim | None = None
     before_us = 0
     with closing(frames):
@@ -129,10 +125,9 @@ def _is_of(outage: Outage, frame: Frame) -> bool:
 
 def _shifted(outage: Outage, aim_us: int, age_us: int, basis: Basis, rig: Rig) -> Step:
     """One run, in which the input has this age at the moment aimed at."""
-    ends_us, profile = aim_us - age_us, basis.profile
-    unseen = most_in_a_row(profile.loss) if outage.stops else 0
-    lag_us = profile.timer_tick_us + profile.register_load_us + unseen * outage.window.longest_us
-    duration_us = end_us(outage, max(aim_us, ends_us + outage.limit_us)) + lag_us
+    ends_us = aim_us - age_us
+    last_us = max(aim_us, ends_us + outage.limit_us)
+    duration_us = end_us(outage, last_us) + outage.lag_us(basis.profile)
     return Step(outage.scenario(basis, duration_us, ends_us, rig.has_one_device), is_aimed=True)
 
 

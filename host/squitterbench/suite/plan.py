@@ -8,7 +8,6 @@ from itertools import groupby
 
 from squitterbench.api import Scenario
 from squitterbench.check import Bracket, Verdict
-from squitterbench.check.verdict import tightest
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import suggest
 from squitterbench.model.limits import SECOND
@@ -38,7 +37,7 @@ _PROCEDURES = (
     readings.register_07,
 )
 STAGGERED = "staggered"  # the name of a run with several deadlines
-SAVED_BY_A_LEAP = 0.98
+SAVED_BY_A_LEAP = 0.98  # of an idle time, which a board in standby runs through without waiting
 _QUICK_RUN_S = 40
 _NOT_QUICK = ("area", "parked", "quality", "selections", "taxi", "wrap")
 
@@ -77,19 +76,19 @@ class Plan:
 
     def durations_s(self, target: Target | None = None) -> dict[str, list[float]]:
         """Of each run on a board or on ``target``, by procedure, if the unit is healthy."""
-        can_leap = SAVED_BY_A_LEAP * (not target or target.has_status)
+        saved = SAVED_BY_A_LEAP if not target or target.has_status else 0
 
         def can_make(step: Step) -> bool:
             installed = self.basis.profile.settings
             return not (target and target.cannot_be(step.scenario.stimulus(installed).settings))
 
         durations_s = {
-            job.name: [_length_s(s) - max(s.idle_s, 0) * can_leap for s in filter(can_make, steps)]
+            job.name: [_length_s(s) - max(s.idle_s, 0) * saved for s in filter(can_make, steps)]
             for job, steps in self._steps(target)
         }
         for run in self._rounds(target):
             length_s = max(probe.duration_s(self.basis) for probe in run)
-            leap_s = staggering.idle_s_of(run) * can_leap
+            leap_s = staggering.idle_s_of(run) * saved
             durations_s.setdefault(self._name_of(run), []).append(length_s - leap_s)
         return durations_s
 
@@ -111,7 +110,8 @@ class Plan:
         brackets: list[Bracket] = []
         # With allowances, a program is quicker to go through one deadline at a time.
         is_alone = self.basis.profile.allowances and not self._is_quick and not rig.target.has_wires
-        for run in () if is_alone else self._rounds(rig.target):
+        shared_runs = [] if is_alone else self._rounds(rig.target)
+        for run in shared_runs:
             covers = [probe.outage.requirement for probe in run]
             begin(self._name_of(run), covers, max(probe.duration_s(self.basis) for probe in run))
             brackets += staggering.carry_out(run, self.basis, rig)
@@ -155,14 +155,12 @@ class Plan:
     def left_wide(self, findings: Findings) -> list[Outage]:
         """The deadlines that were to be narrowed, and passed with a wider bracket."""
         verdicts = {verdict.id: verdict for verdict in findings.verdicts}
+        narrowed = [o for job in self.jobs if job.narrowed for o in self._of_sent_messages(job)]
         wide = []
-        for outage in (
-            each for job in self.jobs for each in self._of_sent_messages(job) if job.narrowed
-        ):
+        for outage in narrowed:
             verdict = verdicts[outage.requirement]
             brackets = (b for b in verdict.brackets if b.deadline.input == outage.input)
-            after_us, by_us = tightest(brackets)
-            is_wide = by_us is None or by_us - after_us > goal_us(findings)
+            is_wide = not repeating.is_narrowed(brackets, goal_us(findings))
             if is_wide and not verdict.failed and not verdict.reason:
                 wide.append(outage)
         return wide

@@ -72,8 +72,8 @@ class Step(NamedTuple):
     inspect: Callable[[Run, Tallies], None] | None = None
     needs_edges: bool = False
     is_aimed: bool = False  # at a frame, so it needs the seed that it was planned with
-    idle_s: float = 0  # nothing is to be seen before, so a board leaps there in standby
-    wiring: Mapping[str, Any] = MappingProxyType({})  # it is then for a tester alone
+    idle_s: float = 0  # nothing is to be seen before this, so a board skips to it in standby
+    wiring: Mapping[str, Any] = MappingProxyType({})  # a step with wiring needs a tester
 
 
 class Procedure(NamedTuple):

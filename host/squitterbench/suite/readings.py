@@ -6,6 +6,7 @@ from squitterbench.api import Run
 from squitterbench.check import Deadline, Requirement
 from squitterbench.check.verdict import Tallies, Tally
 from squitterbench.model.limits import MS, SECOND
+from squitterbench.model.prose import age
 from squitterbench.model.rules import RuleSet
 from squitterbench.suite.procedure import Basis, Step, procedure
 
@@ -17,8 +18,6 @@ _HAIR_US = 20 * MS
 
 
 def requirements(rules: RuleSet) -> list[Requirement]:
-    age_ms = rules.clear_ms["register_07"]
-    age = "never" if age_ms is None else f"{age_ms / 1000:g} s"
     return [
         Requirement(
             "unit.register_07", "Register 07 holds the surface rate and altitude type", "exact"
@@ -26,7 +25,7 @@ def requirements(rules: RuleSet) -> list[Requirement]:
         Requirement(
             "unit.register_07_clear",
             'Without position, register 07 reads "cannot determine"',
-            age,
+            age(rules.clear_ms["register_07"]),
             "s",
         ),
         Requirement("standby.source", "Status names every source of standby", "exact"),
@@ -42,7 +41,7 @@ def _compare(run: Run, tally: Tally, what: str, found: object, wanted: object) -
 
 
 def _register_07(run: Run) -> int:
-    """surface rate 1-2 | altitude type 3"""
+    """Its first byte, from the highest bit: two of surface rate, then one of altitude type."""
     return int(run.status["registers"]["07"][:2], 16)
 
 
@@ -56,7 +55,7 @@ def reads_surface_rate(wanted: str) -> Inspection:
 
 def _reads_altitude_type(wanted: str) -> Inspection:
     def inspect(run: Run, tallies: Tallies) -> None:
-        found = "gnss_height" if _register_07(run) >> 5 & 1 else "altitude"
+        found = "gnss_height" if (_register_07(run) >> 5) & 1 else "altitude"
         _compare(run, tallies["unit.register_07"], "the altitude type", found, wanted)
 
     return inspect

@@ -8,13 +8,12 @@ But where an input sustains the message and cannot start it, a single one answer
 that input back at a chosen age, and the message goes on only if it had not stopped by then.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import count
 from random import Random
 
 from squitterbench.api import Scenario
 from squitterbench.check import Bracket
-from squitterbench.check.losses import most_in_a_row
 from squitterbench.check.verdict import tightest
 from squitterbench.model.limits import HALF_SECOND, MS, SECOND
 from squitterbench.suite.deadlines import ONE_ID_WORD, Outage
@@ -29,6 +28,11 @@ _MOST_RUNS = 16
 _MOST_RUNS_WITH_LOSS = 3  # no number of outages then gives a stop's upper bound closely
 
 
+def is_narrowed(brackets: Iterable[Bracket], goal_us: int) -> bool:
+    after_us, by_us = tightest(brackets)
+    return by_us is not None and by_us - after_us <= goal_us
+
+
 def narrow(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> None:
     """Adds to ``brackets``."""
     if outage.rescuer:
@@ -40,12 +44,12 @@ def narrow(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> N
         ages_us = [None] * (OUTAGES_A_RUN if is_fast else _SLOW_OUTAGES)
         found = _run(outage, basis, rig, ages_us, number)
         brackets += found
-        after_us, by_us = tightest(brackets)
-        if not found or by_us is None or by_us - after_us <= GOAL_US:
+        if not found or tightest(brackets)[1] is None or is_narrowed(brackets, GOAL_US):
             break
 
 
 def _bisect(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> None:
+    """Halves the range of ages at which the rescuer may come back too late."""
     reach_us = basis.profile.timer_tick_us + HAIR_US
     ages_us = [max(outage.limit_us - reach_us, MS), outage.limit_us + reach_us]
     for number in count():
@@ -69,29 +73,33 @@ def _run(
 def repeated(
     outage: Outage, basis: Basis, fixed_device: bool, ages_us: Iterable[int | None], number: int = 0
 ) -> Scenario:
-    """One outage for each age at which the rescuer comes back, or for each ``None``."""
+    """One outage for each age at which the rescuer comes back, or for each ``None``.
+
+    Each time, the message starts and runs for a random while. The input then ends, and the unit
+    is watched until its deadline is well past. Then the inputs return for the next outage.
+    """
     random, profile = Random(f"{basis.seed} {number}"), basis.profile
     longest_us = outage.window.longest_us
     lag_us = profile.timer_tick_us + profile.register_load_us
-    unseen = most_in_a_row(profile.loss) if outage.stops else 0
-    watch_us = (2 + unseen) * longest_us + lag_us + SECOND // 2
+    watch_us = 2 * longest_us + outage.lag_us(profile) + SECOND // 2
     sent_as, starter, starter_age_us = outage.sent_as, outage.starter, outage.starter_age_us
     if outage.rescuer == ONE_ID_WORD:  # the other three must be too old to make a flight ID with it
         sent_as, starter, starter_age_us = ONE_ID_WORD, outage.sent_as, outage.limit_us + 2 * SECOND
     # By the deadline, every other input must have timed out.
     others_us = max(starter_age_us, outage.rescuer_age_us) - outage.limit_us
     running_us = max(others_us, 0) + SECOND + longest_us + 2 * lag_us
-    events, time_us = [], 0
+    events: list[tuple[int, Callable[..., Scenario], str | None]] = []
+    fail, restore, time_us = Scenario.fail, Scenario.restore, 0
     for age_us in ages_us:
         ends_us = time_us + running_us + random.randrange(longest_us // MS) * MS
-        events += [(time_us + SECOND, False, starter), (time_us + SECOND, True, sent_as)]
-        events += [(ends_us, False, sent_as)]
+        events += [(time_us + SECOND, fail, starter), (time_us + SECOND, restore, sent_as)]
+        events += [(ends_us, fail, sent_as)]
         time_us = ends_us + max(outage.limit_us, age_us or 0) + watch_us
         if age_us is not None:
-            events += [(ends_us + age_us, True, outage.rescuer), (time_us, False, outage.rescuer)]
-        events += [(time_us, True, sent_as), (time_us, True, starter)]
+            events += [(ends_us + age_us, restore, outage.rescuer), (time_us, fail, outage.rescuer)]
+        events += [(time_us, restore, sent_as), (time_us, restore, starter)]
     scenario = outage.steady(basis, time_us, fixed_device)
-    for at_us, returns, name in events:
+    for at_us, change, name in events:
         if name and at_us < time_us:
-            (scenario.restore if returns else scenario.fail)(name, at=at_us / SECOND)
+            change(scenario, name, at=at_us / SECOND)
     return scenario

@@ -87,13 +87,12 @@ class Rig:
     def brackets(self, step: Step, *outages: Outage, unless: Replaced = None) -> list[Bracket]:
         """Those of the outages that the step is for."""
         result = self.judge(step, unless)
+        if result is None:
+            return []
         found: list[Bracket] = []
-        for outage in outages if result else ():
-            assert result
+        for outage in outages:
             if self.has_one_device and outage.message == "surface_position":
-                self._findings.excuse(
-                    [outage.requirement], f"it cannot be seen on a {result.device}"
-                )
+                self.excuse([outage.requirement], f"it cannot be seen on a {result.device}")
             found += filter(outage.owns, result[outage.requirement].brackets)
         return found
 
@@ -101,11 +100,15 @@ class Rig:
         self._findings.excuse(requirement_ids, reason)
 
     def until_explained(self, attempt: Callable[[], Result | None]) -> None:
-        """A frame that is missing at a telling moment was lost, unless that happens again."""
+        """A frame that is missing at a telling moment was lost, unless that happens again.
+
+        While such frames are missing too often for the declared loss, the attempt is repeated
+        and its counts are added up, until they either look like chance or fail.
+        """
         loss, result = self._profile.loss, attempt()
-        pools = (
-            {key: pool for key, pool in result.pools.items() if key[1] != ROUTINE} if result else {}
-        )
+        if result is None:
+            return
+        pools = {key: pool for key, pool in result.pools.items() if key[1] != ROUTINE}
         for _ in range(_MOST_REPEATS):
             pools = {key: pool for key, pool in pools.items() if pool.chance(loss) < _SUSPICIOUS}
             pools = self._findings.settle(f"{self._procedure} and its repeats", pools)
@@ -128,10 +131,8 @@ class Rig:
         if not (stimulus := self._stimulus(scenario, step)):
             return None
         stimulus = replace(stimulus, source=list(stimulus.events()).__iter__)  # it is read often
-        if step.needs_edges and isinstance(target, SimTarget):
-            target = self._simulator(
-                target.firmware, pulses=True
-            )  # every other target measures its pin
+        if step.needs_edges and isinstance(target, SimTarget):  # any other measures its pin
+            target = self._simulator(target.firmware, pulses=True)
         frames: list[Frame] = []
         try:
             with warnings.catch_warnings():

@@ -17,7 +17,7 @@ from squitterbench.suite.procedure import Basis, Step
 from squitterbench.suite.repeating import HAIR_US, OUTAGES_A_RUN, repeated
 from squitterbench.suite.rig import Rig
 
-_SLOW_OUTAGES = 3  # of a minute each, where nothing can be aimed at
+_SLOW_OUTAGES = 3  # of a minute each, on a unit whose frames' times cannot be foreseen
 _MOST_SEEDS = 4
 _ZERO_FRAMES = ("airborne_position", "velocity")
 
@@ -39,9 +39,9 @@ class Probe(NamedTuple):
         if not self.is_aimed:
             return repeated(self.outage, basis, False, self.ages_us).stimulus().duration_us / SECOND
         shortest_us, longest_us = self.outage.window
-        frames = (
-            (longest_us - shortest_us) / narrowing.MOST_SLACK_US if self.needs_no_slack else 0.5
-        )
+        frames = 0.5  # that pass until one can be aimed at
+        if self.needs_no_slack:
+            frames = (longest_us - shortest_us) / narrowing.MOST_SLACK_US
         aim_us = _earliest_us(self.outage) + round(frames * longest_us)
         return narrowing.end_us(self.outage, aim_us) / SECOND
 
@@ -71,9 +71,8 @@ def _probes(outage: Outage, basis: Basis, repeats: bool, quick: bool) -> Iterato
     elif repeats:
         yield from (Probe(outage, (age_us,), is_aimed=True) for age_us in ages_us)
     else:
-        yield Probe(
-            outage, (None,) * (OUTAGES_A_RUN if outage.window == HALF_SECOND else _SLOW_OUTAGES)
-        )
+        count = OUTAGES_A_RUN if outage.window == HALF_SECOND else _SLOW_OUTAGES
+        yield Probe(outage, (None,) * count)
 
 
 def _can_share(one: Probe, other: Probe) -> bool:
@@ -88,6 +87,10 @@ def _can_share(one: Probe, other: Probe) -> bool:
 
 
 def carry_out(run: Round, basis: Basis, rig: Rig) -> list[Bracket]:
+    """Makes the run, with the first of a few seeds that gives it no more than its usual length.
+
+    If two messages that clear to the same zeros fail together, each is run again without the other.
+    """
     usual_us = max(probe.duration_s(basis) for probe in run) * SECOND
     has_long_wait = rig.target.has_status and any(probe.needs_no_slack for probe in run)
     for more in range(_MOST_SEEDS if has_long_wait else 1):
@@ -111,29 +114,32 @@ def carry_out(run: Round, basis: Basis, rig: Rig) -> list[Bracket]:
 
 
 def _aimed(run: Round, basis: Basis, rig: Rig) -> Step:
+    """Lays the probes' outages over one another.
+
+    A stop moves the frames that follow it. So the probes are aimed one by one, each in a trial run
+    that holds the outages placed so far, and steady inputs for the rest.
+    """
     fixed = rig.has_one_device
     parts = [repeated(p.outage, basis, fixed, p.ages_us) for p in run if not p.is_aimed]
-    # A stop moves the frames that follow it, so each aim is taken after the one before is settled.
-    waiting = sorted((p for p in run if p.is_aimed), key=lambda p: _turn(p.outage))
+    aimed = sorted((p for p in run if p.is_aimed), key=lambda p: _turn(p.outage))
     aim_us = ends_us = 0
     idle_s = idle_s_of(run)
-    while waiting:
-        (outage, (age_us,), _), needs_no_slack = waiting[0], waiting[0].needs_no_slack
+    for index, probe in enumerate(aimed):
+        outage, age_us = probe.outage, probe.ages_us[0]
         assert age_us is not None
         earliest_us = max(_earliest_us(outage), aim_us + 2 * HAIR_US, ends_us + age_us)
         longest_us = narrowing.scouted_us(outage, earliest_us)
-        steady = [p.outage.scenario(basis, longest_us, None, fixed) for p in waiting]
+        steady = [p.outage.scenario(basis, longest_us, None, fixed) for p in aimed[index:]]
         frames = rig.watch(Step(overlaid([*parts, *steady]), idle_s=idle_s))
-        aim = narrowing.find_aim(outage, frames, earliest_us, needs_no_slack=needs_no_slack)
+        aim = narrowing.find_aim(outage, frames, earliest_us, needs_no_slack=probe.needs_no_slack)
         aim_us = aim.time_us if aim else earliest_us
         ends_us = aim_us - age_us
         parts.append(_outage_at(outage, ends_us, basis, fixed))
-        waiting.pop(0)
-    return Step(overlaid(parts), is_aimed=any(p.is_aimed for p in run), idle_s=idle_s)
+    return Step(overlaid(parts), is_aimed=bool(aimed), idle_s=idle_s)
 
 
 def idle_s_of(run: Round) -> int:
-    """A run that must wait for a frame to aim at makes up for it with a leap."""
+    """How much of the run a board may skip in standby, to make up for a long wait for a frame."""
     if not any(probe.needs_no_slack for probe in run):
         return 0
     waits_us = (max(o.limit_us, o.starter_age_us) - 2 * o.window.longest_us for o, _, _ in run)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from squitterbench.api import Scenario
+from squitterbench.model.limits import SECOND
 from squitterbench.model.messages import STARTS_ON, SUSTAINED_BY
 from squitterbench.suite.deadlines import NO_START
 from squitterbench.suite.procedure import (
@@ -68,7 +69,7 @@ def surface_outages(basis: Basis) -> Iterator[Scenario]:
 def restart(basis: Basis) -> Iterator[Step]:
     back_s = 2 + basis.stop_s(*_AIRBORNE) + _WATCH_S
     scenario = basis.scenario(back_s + 2 * _WATCH_S, **FULLY_EQUIPPED).fail("everything", at=2)
-    altitude_s = (basis.rules.stop["airborne_position"].ages_ms.get("altitude") or 0) / 1000
+    altitude_s = (basis.rules.stop["airborne_position"].age_us("altitude") or 0) / SECOND
     if (spare_s := round(basis.stop_s("airborne_position") - altitude_s)) > 0:
         scenario.restore("altitude", at=2).fail("altitude", at=2 + spare_s / 2)
     scenario.restore(*_NO_START_INPUTS, at=back_s).restore("everything", at=back_s + _WATCH_S)
@@ -81,8 +82,8 @@ def restart(basis: Basis) -> Iterator[Step]:
 )
 def gaps(basis: Basis) -> Iterator[Scenario]:
     for message, (name, sent) in NO_START.items():
-        age_ms = basis.rules.stop[message].ages_ms.get(name)
-        age_s = basis.stop_s(message) if age_ms is None else age_ms / 1000
+        age_us = basis.rules.stop[message].age_us(name)
+        age_s = basis.stop_s(message) if age_us is None else age_us / SECOND
         starter = "flight_id" if message == "identification" else STARTS_ON[message][0]
         watch_s = 2 * interval_s(message) + 0.33
         short_s, long_s = max(age_s - _HAIR_S - basis.tick_s, 0), age_s + _HAIR_S + basis.tick_s

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from itertools import groupby, zip_longest
 from textwrap import wrap
 
+from rich import box
 from rich.console import Console, ConsoleOptions, Group, RenderableType
+from rich.table import Table
 from rich.text import Text
 
 from squitterbench.check.requirements import TITLES
@@ -16,6 +18,7 @@ from squitterbench.check.verdict import Verdict, amount, seconds
 from squitterbench.model.limits import MS
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import BUILT_IN
+from squitterbench.views.wording import capital
 
 _MARKS = {"pass": ("pass", "green"), "fail": ("FAIL", "bold red"), "not exercised": ("-", "dim")}
 _GROUPS = {
@@ -47,7 +50,7 @@ def render(result: Result, *, everything: bool = False) -> RenderableType:
     return Group(
         _summary(result),
         *map(failure, result.failures),
-        *([verdict_table(shown)] if shown else []),
+        *([VerdictTable(shown)] if shown else []),
         prose(notes),
     )
 
@@ -75,12 +78,14 @@ def prose(paragraphs: Iterable[str], style: str = "dim") -> Text:
     )
 
 
-def verdict_table(verdicts: Sequence[Verdict]) -> RenderableType:
-    return _Table(verdicts)
+def plain_table(*headings: str) -> Table:
+    return Table(
+        *headings, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True
+    )
 
 
 @dataclass(frozen=True)
-class _Table:
+class VerdictTable:
     """Laid out here, because a heading of rich's tables cannot span the columns."""
 
     verdicts: Sequence[Verdict]
@@ -112,13 +117,9 @@ def _verdict_row(verdict: Verdict, widths: Sequence[int]) -> Iterator[Text]:
     requirement, (mark, style) = verdict.requirement, _MARKS[verdict.status]
     words = requirement.text.removeprefix(f"{TITLES.get(verdict.id.partition('.')[0])} ")
     margin = "" if verdict.margin is None else amount(verdict.margin, requirement.unit, "+")
-    mark += _BY_PROFILE * verdict.by_profile
-    cells = (
-        mark,
-        words[0].upper() + words[1:],
-        requirement.limit,
-        verdict.measured or verdict.reason,
-    )
+    if verdict.by_profile:
+        mark += _BY_PROFILE
+    cells = (mark, capital(words), requirement.limit, verdict.measured or verdict.reason)
     body = {"pass": "", "fail": "red", "not exercised": "dim"}[verdict.status]
     return _row((*cells, margin), widths, (style, body, body, body, body))
 
@@ -156,7 +157,6 @@ def failure(verdict: Verdict) -> Text:
 
 
 def _summary(result: Result) -> Text:
-    counts = Counter(verdict.status for verdict in result.verdicts)
     if len(result.addresses) == 1:
         senders = f"{result.addresses[0]:06X} ({result.device})"
     else:
@@ -172,12 +172,16 @@ def _summary(result: Result) -> Text:
         *declared(result.profile),
         fits,
     ]
+    return Text.assemble(outcome(result.verdicts, result.rules), "\n", prose(facts, ""), "\n")
+
+
+def outcome(verdicts: Iterable[Verdict], rules: str, *, finished: bool = True) -> Text:
+    counts = Counter(verdict.status for verdict in verdicts)
+    mark = ("PASS", "bold green") if finished else ("UNFINISHED", "bold yellow")
     return Text.assemble(
-        ("PASS", "bold green") if not result.failures else _MARKS["fail"],
-        f" under {result.rules}: {counts['pass']} passed, {counts['fail']} failed,",
-        f" {counts['not exercised']} not exercised.\n",
-        prose(facts, ""),
-        "\n",
+        _MARKS["fail"] if counts["fail"] else mark,
+        f" under {rules}: {counts['pass']} passed, {counts['fail']} failed,",
+        f" {counts['not exercised']} not exercised.",
     )
 
 

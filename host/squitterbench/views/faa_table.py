@@ -2,13 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from rich import box
 from rich.console import Group, RenderableType
-from rich.table import Table
 from rich.text import Text
 
 from squitterbench.check import DISCLAIMER, LEAST, Aircraft
-from squitterbench.views.check_table import failure, prose, verdict_table
+from squitterbench.views.check_table import VerdictTable, failure, plain_table, prose
 
 OUTCOMES = {"pass": "PASS", "fail": "FAIL", "unknown": "not known"}
 HEADINGS = ("Aircraft", "Call sign", "Version", "Frames", *LEAST)
@@ -25,14 +23,7 @@ def cells(aircraft: Aircraft) -> Iterator[str]:
 
 
 def render(every: Sequence[Aircraft], *, everything: bool) -> RenderableType:
-    table = Table(
-        *HEADINGS,
-        "Pre-check",
-        box=box.SIMPLE_HEAD,
-        show_edge=False,
-        pad_edge=False,
-        collapse_padding=True,
-    )
+    table = plain_table(*HEADINGS, "Pre-check")
     for aircraft in every:
         table.add_row(
             *map(Text, cells(aircraft)), Text(OUTCOMES[aircraft.outcome], _STYLES[aircraft.outcome])
@@ -43,7 +34,8 @@ def render(every: Sequence[Aircraft], *, everything: bool) -> RenderableType:
     for aircraft in detailed if everything else detailed[:_MOST_IN_DETAIL]:
         parts.append(Text(f"{aircraft.address:06X} {aircraft.callsign or ''}".strip(), "bold"))
         parts += map(failure, aircraft.failures)
-        parts += [verdict_table(aircraft.verdicts)] if in_full else []
+        if in_full:
+            parts.append(VerdictTable(aircraft.verdicts))
     if any(aircraft.outcome == "unknown" for aircraft in every):
         parts.append(
             prose(['"Not known": nothing failed, but its call sign or a figure was not heard.'])

@@ -22,7 +22,7 @@ def grade_text(grade: Grade, *, in_full: bool) -> Text:
         rest = f"{printable(grade.folder)}  {_gist(grade)}".rstrip()
         return Text.assemble(mark, f"  {grade.exercise:<10} {rest}")
     title = f"  {grade.exercise:<10} Firmware: {grade.firmware or printable(grade.folder)}"
-    return Text.assemble(mark, title, *[f"\n{indent(grade.detail, '  ')}"] * (not grade.passed))
+    return Text.assemble(mark, title, "" if grade.passed else f"\n{indent(grade.detail, '  ')}")
 
 
 def grades_csv(grades: Iterable[Grade]) -> str:
@@ -32,7 +32,7 @@ def grades_csv(grades: Iterable[Grade]) -> str:
     for each in grades:
         result = "pass" if each.passed else "fail"
         cells = (printable(each.folder), each.exercise, result, each.firmware, each.detail)
-        writer.writerow("'" * bool(_NOT_TEXT_TO_A_SPREADSHEET.match(c)) + c for c in cells)
+        writer.writerow(f"'{c}" if _NOT_TEXT_TO_A_SPREADSHEET.match(c) else c for c in cells)
     text = file.getvalue()
     return text if text.isascii() else f"\ufeff{text}"  # or Excel garbles every accent
 

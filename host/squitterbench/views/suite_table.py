@@ -1,9 +1,7 @@
 """A plan and its findings, for the terminal."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from rich import box
 from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
@@ -13,7 +11,15 @@ from squitterbench.model.limits import MS
 from squitterbench.suite.findings import Findings
 from squitterbench.suite.plan import STAGGERED, Plan, goal_us
 from squitterbench.targets import Target
-from squitterbench.views.check_table import declared, failure, footnotes, prose, verdict_table
+from squitterbench.views.check_table import (
+    VerdictTable,
+    declared,
+    failure,
+    footnotes,
+    outcome,
+    plain_table,
+    prose,
+)
 from squitterbench.views.wording import counted
 
 _RUNS_NAMED = 4
@@ -32,7 +38,7 @@ def roughly(duration_s: float) -> str:
 
 
 def listing(plan: Plan) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table = plain_table()
     table.add_column("Procedure", style="bold", no_wrap=True)
     table.add_column("On a board", justify="right", no_wrap=True)
     table.add_column("What happens, and the requirements that it is for", overflow="fold")
@@ -47,7 +53,7 @@ def listing(plan: Plan) -> Table:
 
 def report(plan: Plan, findings: Findings, *, finished: bool) -> Iterator[RenderableType]:
     verdicts = plan.verdicts(findings)
-    yield verdict_table(verdicts)
+    yield VerdictTable(verdicts)
     for verdict in findings.failures:
         yield failure(verdict).append(f"  in {_some(findings.failing_runs(verdict.id))}\n")
     if finished and (wide := plan.left_wide(findings)):
@@ -63,13 +69,9 @@ def _some(runs: list[str]) -> str:
 
 
 def _summary(verdicts: list[Verdict], findings: Findings, finished: bool) -> Text:
-    counts = Counter(verdict.status for verdict in verdicts)
-    outcome = ("PASS", "bold green") if finished else ("UNFINISHED", "bold yellow")
     return Text.assemble(
         f"{counted(findings.runs, 'run')} judged; {roughly(findings.fed_s)} of input fed.\n",
         *(f"{line}\n" for line in declared(findings.profile)),
         f"Consistent with: {', '.join(findings.consistent_with) or 'no rule set'}.\n",
-        ("FAIL", "bold red") if counts["fail"] else outcome,
-        f" under {findings.rules.name}: {counts['pass']} passed, {counts['fail']} failed,",
-        f" {counts['not exercised']} not exercised.",
+        outcome(verdicts, findings.rules.name, finished=finished),
     )

@@ -12,7 +12,7 @@ _SLACK_US = 20_000
 _KEPT_MOMENTS = 3
 _CAN_BE_ZEROS = ("airborne_position", "surface_position", "velocity")
 _ZEROS = "zeros"
-_OTHER = "other"
+_OTHER = "event"  # whatever has no schedule
 
 
 @dataclass

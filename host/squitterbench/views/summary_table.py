@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from textwrap import wrap
 from typing import Any
 
+from squitterbench.views import wording
 from squitterbench.views.summary import Moments, Seen
 
 _HEADINGS = ("message", "frames", "interval, s", "started", "cleared", "stopped")
-_NAMES = {"acquisition": "acquisition (DF11)", "other": "event-driven"}
 _IGNORED = {
     "bad_parity": "had a bad parity bit",
     "bad_ssm": "were marked by their source as failed or without data (SSM)",
@@ -46,7 +46,7 @@ def _row(name: str, seen: Seen) -> tuple[str, ...]:
     interval = "-"
     if seen.shortest_us is not None and seen.longest_us is not None:
         interval = f"{seen.shortest_us / 1e6:.3f}-{seen.longest_us / 1e6:.3f}"
-    title = _NAMES.get(name, name.replace("_", " ")) + " *" * seen.guessed
+    title = wording.name(name) + (" *" if seen.guessed else "")
     moments = map(_moments, (seen.started, seen.cleared, seen.stopped))
     return (title, f"{seen.frames:,}", interval, *moments)
 

@@ -36,6 +36,5 @@ def spell_out_missing_signs() -> None:
 def _spelled_out(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
-    return "".join(
-        _PLAIN.get(sign, "?") for sign in error.object[error.start : error.end]
-    ), error.end
+    signs = error.object[error.start : error.end]
+    return "".join(_PLAIN.get(sign, "?") for sign in signs), error.end

@@ -86,7 +86,9 @@ class Comparison:
         """Of each rule set, the rules in which it differs from another."""
         rules = [_rules_for(message, story.result.rule_set) for story in self.stories.values()]
         differing = [index for index, its in enumerate(zip(*rules, strict=True)) if len({*its}) > 1]
-        for name, its in zip(self.stories, rules, strict=True) if differing else ():
+        if not differing:
+            return
+        for name, its in zip(self.stories, rules, strict=True):
             yield name, wording.capital("; ".join(its[index] for index in differing)) + "."
 
 
@@ -102,7 +104,7 @@ def _rules_for(message: str, rules: RuleSet) -> list[str]:
     if message not in rules.stop:
         return []
     fields = {"airborne_position": ["altitude"], "surface_position": ["movement", "track"]}
-    texts = [wording.stop_rule(rules.stop[message])]
+    texts = [rules.stop[message].sentence(wording.name)]
     for key in filter(rules.clear_ms.__contains__, [message, *fields.get(message, [])]):
         subject, age_ms = "it" if key == message else key, rules.clear_ms[key]
         when = f"cleared at {wording.seconds(1000 * age_ms)}" if age_ms else "never cleared"

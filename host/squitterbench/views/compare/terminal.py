@@ -56,7 +56,7 @@ def _strips(parting: Parting, names: list[str], duration_us: int) -> Iterator[Te
     for index, name in enumerate(names):
         states = (stretch.conditions[index].state for stretch in columns)
         yield Text.assemble(f" {name:{width}}", *((_MARKS[s], _STYLES[s]) for s in states))
-    yield Text(" " * (width + 1) + "".join(" ^"[s.differs] for s in columns).rstrip())
+    yield Text(" " * (width + 1) + "".join("^" if s.differs else " " for s in columns).rstrip())
     yield Text(" " * (width + 1) + _KEY, "dim")
 
 
@@ -73,7 +73,8 @@ def _table(parting: Parting, names: list[str]) -> Table:
         labels = (
             Text(c.label.replace("TYPE 0, ", ""), _STYLES[c.state]) for c in stretch.conditions
         )
-        table.add_row(f"{round(stretch.start_us / 1e6, 3):.10g}", "^" * stretch.differs, *labels)
+        mark = "^" if stretch.differs else ""
+        table.add_row(f"{round(stretch.start_us / 1e6, 3):.10g}", mark, *labels)
     if len(stretches) < len(parting.stretches):
         table.caption = f"{len(parting.stretches) - len(stretches):,} more rows are left out."
     table.add_row("frames", "", *(f"{count:,}" for count in parting.frames))

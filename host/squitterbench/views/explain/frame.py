@@ -19,7 +19,6 @@ _FORMATS = {
     21: "Comm-B identity reply",
 }
 _MESSAGES = {
-    "no_position": "no position",
     "acquisition": "acquisition squitter",
     "other": "not decoded here",
     "not_squitter": "not a squitter",
@@ -40,6 +39,7 @@ _BOUNDS: dict[str, tuple[Mapping[int, float], str]] = {
     "nacv": (codes.NACV_M_S, "m/s"),
     "gva": (codes.GVA_M, "m"),
 }
+_Q_BIT = 0x10
 _MOST_INTERROGATOR_CODE = 0x7F
 
 
@@ -98,7 +98,8 @@ def _gloss(frame: Decoded, field: FieldValue) -> str | None:
         case "type_code":
             return _message(frame)
         case "altitude_ft" | "gnss_height_ft":
-            return f"25 x {code >> 5 << 4 | code & 0xF} - 1000" if code & 0x10 else "Gillham code"
+            steps = ((code >> 5) << 4) | (code & 0xF)  # the bits on either side of the Q bit
+            return f"25 x {steps} - 1000" if code & _Q_BIT else "Gillham code"
         case "cpr_latitude" | "cpr_longitude":
             return f"{code / 2**field.width:.5f} of a zone"
         case name if name in _BOUNDS:
@@ -142,6 +143,7 @@ def _about_parity(frame: Decoded) -> str:
         )
     wrong = f"Parity is BAD: the {sum_is}. A receiver would trust none of the fields."
     for bit in range(1, bits + 1):
-        if not crc24((int.from_bytes(data) ^ 1 << bits - bit).to_bytes(len(data))):
+        flipped = int.from_bytes(data) ^ (1 << (bits - bit))
+        if not crc24(flipped.to_bytes(len(data))):
             return f"{wrong} One error would explain it: in bit {bit}."
     return wrong

@@ -45,5 +45,5 @@ def span(first: int, last: int) -> str:
 
 
 def quantity(value: float, unit: str, digits: int = 6) -> str:
-    number = f"{value + 0:,.{digits}g}"
+    number = f"{value + 0:,.{digits}g}"  # adding 0 turns -0.0 into 0.0
     return f"{number}{unit}" if unit in ("", "°") else f"{number} {unit}"

@@ -9,7 +9,7 @@ from rich.text import Text
 
 from squitterbench.decode import decode_frame
 from squitterbench.files.notices import printable
-from squitterbench.model.rules import RuleSet, StopRule
+from squitterbench.model.rules import RuleSet
 from squitterbench.views.live.controls import BUS_KEYS, INPUT_KEYS, QUIT_KEY, RESTORE_KEY, WAY_KEY
 from squitterbench.views.live.switches import way_of
 from squitterbench.views.live.watch import Moment, spelled
@@ -57,7 +57,7 @@ class Screen:
         yield line
 
     def _messages(self, moment: Moment) -> Iterator[Text]:
-        heading = f"{'message':<19}{'state':<8}{'clears in':>9}{'stops in':>10}  stops at ages, s"
+        heading = f"{'message':<19}{'state':<8}{'clears in':>9}{'stops in':>10}  stops at ages"
         yield Text(heading.ljust(_WIDTH), "underline")
         for name, message in moment.status["messages"].items():
             state = message["state"]
@@ -68,7 +68,7 @@ class Screen:
                 f"{spelled(name):<19}",
                 (f"{state:<8}", _STATE_STYLES[state]),
                 deadlines,
-                (f"  {'never' if never_stops else _in_words(self.rules.stop[name])}", "dim"),
+                (f"  {'never' if never_stops else self.rules.stop[name]}", "dim"),
             )
 
     def _help(self, moment: Moment, way: str) -> Text:
@@ -115,11 +115,3 @@ def _input(moment: Moment, key: str, name: str) -> Text:
 
 def _seconds(time_ms: int | None) -> str:
     return "-" if time_ms is None else f"{time_ms / 1000:.1f} s"
-
-
-def _in_words(rule: StopRule) -> str:
-    ages = {name: "never" if ms is None else f"{ms / 1000:g}" for name, ms in rule.ages_ms.items()}
-    if len(ages) > 2 and len(distinct := set(ages.values())) == 1:
-        return f"{rule.when} of {len(ages)} inputs {distinct.pop()}"
-    joint = " and " if rule.when == "all" else " or "
-    return joint.join(f"{spelled(name)} {age}" for name, age in ages.items()) or "never"

@@ -87,7 +87,8 @@ class Chart:
     @property
     def centre(self) -> str:
         latitude, longitude = self.project.latitude, self.project.longitude
-        north, east = "NS"[latitude < 0], "EW"[longitude < 0]
+        north = "S" if latitude < 0 else "N"
+        east = "W" if longitude < 0 else "E"
         return f"{abs(latitude):.4f}° {north}, {abs(longitude):.4f}° {east}"
 
     @property
@@ -111,6 +112,7 @@ class Chart:
         return "".join(map(_path, pieces))
 
     def _pins(self, fixes: list[Fix], steps: Sequence[Step]) -> list[Pin]:
+        """A pin leans to whichever side is free, and is left out if neither is."""
         pins: list[Pin] = []
         for number, step in enumerate(steps, start=1):
             tells_of_place = step.kind in ("state", "fault") or "position" in step.inputs

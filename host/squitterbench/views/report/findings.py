@@ -109,6 +109,10 @@ class _Account:
             yield self._went_on(outage)
 
     def _longest_outage(self) -> tuple[Outage | None, list[Step]]:
+        """With the steps in it. It must run a timer out.
+
+        One that clears or stops the message comes first, and then one of its first input.
+        """
         found = [o for key in SUSTAINED_BY[self._message] for o in self._story.outages[key]]
         found.sort(key=lambda outage: outage.last_us - min(outage.back_us, self._story.end_us))
         lead = SUSTAINED_BY[self._message][0]
@@ -152,8 +156,9 @@ class _Account:
         when = seconds(stop.time_us)
         sentences = [self._timers.rule_text()]
         if outage.input in keys and then:
-            how = f", when {names_are(keys)} {seconds(limit_us)} old"
-            sentences.append(f"That is at {when}{how * (len(keys) < len(self._rule.ages_ms))}.")
+            if len(keys) < len(self._rule.ages_ms):
+                when += f", when {names_are(keys)} {seconds(limit_us)} old"
+            sentences.append(f"That is at {when}.")
         elif outage.input in keys:
             sentences.insert(0, f"{capital(names_are(keys))} lost at {seconds(lost_us)}.")
             sentences.append(f"So it stops at {when}.")
@@ -230,6 +235,6 @@ class _Account:
 
     def _needs(self) -> str:
         starters = names(STARTS_ON[self._message], "or")
-        if self._rule.when == "all" and set(self._sustaining_only()) & set(self._rule.ages_ms):
+        if self._rule.needs_all and set(self._sustaining_only()) & set(self._rule.ages_ms):
             return f"That can keep a running message going, but only new {starters} starts one."
         return f"But only new {starters} starts the message."

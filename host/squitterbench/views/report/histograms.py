@@ -27,7 +27,10 @@ class Histogram(NamedTuple):
 
 
 def histograms(result: Result, story: Story | None) -> Iterator[Histogram]:
-    for message, windows in WINDOWS.items() if result.timed else ():
+    """Each interval goes to the nearest of the windows that the message was seen to use."""
+    if not result.timed:
+        return
+    for message, windows in WINDOWS.items():
         intervals_us = list(_intervals_us(result, story, message))
         # In a recording a slow window would fill with the sums of usual intervals.
         used = windows[:1] if result.recording and message != "surface_position" else windows
@@ -55,7 +58,7 @@ def _intervals_us(result: Result, story: Story | None, message: str) -> Iterator
 def _histogram(title: str, window: Window, intervals_us: list[int]) -> Histogram:
     shortest_us, longest_us = window
     # The window's upper edge belongs to its last bin.
-    offsets_us = (us - shortest_us - (us == longest_us) for us in intervals_us)
+    offsets_us = ((us - 1 if us == longest_us else us) - shortest_us for us in intervals_us)
     bins = Counter(us * BINS_INSIDE // (longest_us - shortest_us) for us in offsets_us)
     return Histogram(
         title,

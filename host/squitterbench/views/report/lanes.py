@@ -85,9 +85,8 @@ class Lanes:
         for message in _UNSCHEDULED:
             sender = self._result.sender if message == "event" else None
             if frames := self._result.streams.get((sender, message)):
-                self._group(
-                    [self._frames(message, wording.title(message), self._result, frames, [])]
-                )
+                lane = self._frames(message, wording.title(message), self._result, frames, [])
+                self._group([lane])
 
     def as_data(self, steps: Sequence[Step]) -> dict[str, Any]:
         timeline, timed = self._result.timeline, self._result.timed
@@ -136,7 +135,7 @@ class Lanes:
             "phases": [[self.time(a), self.time(b), state, label] for a, b, state, label in phases],
             "first": first,
             "steps_us": [b - a for a, b in pairwise([0, *times_us])],
-            "cleared": "".join("01"[frame.cleared] for frame in frames),
+            "cleared": "".join("1" if frame.cleared else "0" for frame in frames),
         }
 
 

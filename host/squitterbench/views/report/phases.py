@@ -121,8 +121,8 @@ def observed_phases(result: Result, message: str, frames: list[Sent]) -> list[Ph
     silent = Condition("stopped", "not heard" if result.recording else "silent")
 
     def each() -> Iterator[Phase]:
-        ends_us = [*(frame.time_us for frame in frames[1:]), result.timeline.end_us]
-        for frame, end_us in zip(frames, ends_us, strict=True):
+        times_us = [*(frame.time_us for frame in frames), result.timeline.end_us]
+        for frame, end_us in zip(frames, times_us[1:], strict=True):
             if end_us - frame.time_us <= patience_us:
                 yield Phase(frame.time_us, end_us, *shown_by(frame))
             else:

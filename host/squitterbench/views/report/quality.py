@@ -22,7 +22,9 @@ class Plot(NamedTuple):
 def plots(aircraft: Aircraft, result: Result) -> Iterator[Plot]:
     times_us = [us for spells in aircraft.quality.values() for spell in spells for us in spell[:2]]
     start_us, end_us = min(times_us, default=0), max(times_us, default=0)
-    for name, spells in aircraft.quality.items() if end_us > start_us else ():
+    if end_us <= start_us:
+        return
+    for name, spells in aircraft.quality.items():
         least, best = LEAST[name][0], max(_BEST[name], *(code for *_, code in spells))
         ys = [round(_BOTTOM - _HEIGHT * code / best, 1) for code in range(best + 1)]
         points = (

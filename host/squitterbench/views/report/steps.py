@@ -56,7 +56,7 @@ def observed_steps(result: Result, message: str) -> Iterator[Step]:
     frames = result.sent(message)
     at = {frame.time_us: frame for frame in frames}
     title, before = wording.title(message), "live"
-    for phase in observed_phases(result, message, frames) if frames else ():
+    for phase in observed_phases(result, message, frames):
         if phase.state == "stopped" and result.recording:
             continue
         kind: Kind

@@ -76,11 +76,11 @@ class Story:
             return f"{title} stays silent: only {names(STARTS_ON[message], 'or')} can start it."
         if before != after and before.state in ("live", "cleared") and after.state == "live":
             return f"{title} is {'live' if before.state == 'cleared' else 'fuller'} again."
-        for outage in own if after.state == "cleared" else ():
-            limit_ms = self.result.rule_set.stop[message].ages_ms.get(outage.input)
-            if limit_ms and outage.back_us - outage.last_us < 1000 * limit_ms:
-                limit = seconds(1000 * limit_ms)
-                return f"That is under {limit}, so {wording.name(message)} goes on."
+        if after.state == "cleared":
+            for outage in own:
+                limit_us = self.result.rule_set.stop[message].age_us(outage.input)
+                if limit_us and outage.back_us - outage.last_us < limit_us:
+                    return f"That is under {seconds(limit_us)}, so {wording.name(message)} goes on."
         return None
 
     def _states(self) -> Iterator[Step]:

@@ -11,7 +11,7 @@ from squitterbench.model.messages import STARTS_ON, SUSTAINED_BY
 from squitterbench.views import wording
 from squitterbench.views.report.phases import ALTITUDE_ONLY, ZEROS, Course, shown_by
 from squitterbench.views.report.steps import Step, Timer
-from squitterbench.views.wording import capital, names, names_are, seconds
+from squitterbench.views.wording import capital, name, names, names_are, seconds
 
 _TOGETHER_US = SECOND  # sources that fail together send their last words this far apart
 
@@ -77,13 +77,14 @@ class Timers:
         return "these rules set no limit to it"
 
     def rule_text(self) -> str:
-        return f"Under the {self._result.rule_set.name} rules {wording.stop_rule(self._rule)}."
+        return f"Under the {self._result.rule_set.name} rules {self._rule.sentence(name)}."
 
     def _age_us(self, key: str, time_us: int) -> int | None:
         last_us = self._inputs[key].last_us(time_us - 1)
         return None if last_us is None else time_us - last_us
 
     def _clears(self) -> Iterator[Step]:
+        """A step for each deadline that changes what the frames hold."""
         due = defaultdict(list)
         for deadline in self._deadlines:
             if deadline.requirement.endswith("clear") and deadline.input != "heading":
@@ -94,10 +95,8 @@ class Timers:
                 continue
             timers = [t for key in SUSTAINED_BY[self._message] for t in timers if t.input == key]
             if after == ALTITUDE_ONLY:
-                what, effect = (
-                    "is cleared",
-                    "is still sent, as TYPE\N{NO-BREAK SPACE}0: altitude, but no position",
-                )
+                what = "is cleared"
+                effect = "is still sent, as TYPE\N{NO-BREAK SPACE}0: altitude, but no position"
             elif after == ZEROS:
                 what = "is cleared" if before.state == "live" else "becomes zeros"
                 effect = "is still sent, but as zeros"
@@ -137,13 +136,14 @@ class Timers:
     def _stop(self, time_us: int, timers: list[Timer]) -> Step:
         ages = [_reached(timers)]
         others = [key for key in SUSTAINED_BY[self._message] if key not in dict(timers)]
-        for key in others if self._rule.when == "all" else ():
-            if key in self._rule.ages_ms and (age_us := self._age_us(key, time_us)):
-                ages.append(f"{wording.name(key)} {seconds(age_us)}")
+        for key in others:
+            is_needed = self._rule.needs_all and key in self._rule.ages_ms
+            if is_needed and (age_us := self._age_us(key, time_us)):
+                ages.append(f"{name(key)} {seconds(age_us)}")
         text = capital(wording.listed(ages))
         if len(ages) > 1:
             text += ": each has reached its limit"
-        elif others and (self._rule.when == "any" or len(self._rule.ages_ms) == 1):
+        elif others and self._rule.one_is_enough:
             text += ", and that alone stops it"
         text += "."
         step = Step(time_us, "stop", f"{self._title} stops", text, self._message)
