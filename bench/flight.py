@@ -19,7 +19,7 @@ def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         capture = Path(folder, "flight.csv")
         wall_s, peak_mb = time_squitter("run", track_path, "--out", capture)
-        times_s, latitudes, longitudes = np.array(list(_airborne_positions(capture))).T
+        times_s, latitudes, longitudes = zip(*_airborne_positions(capture), strict=True)
     yield Figure("speed", track[-1, 0] / wall_s, "times real time", at_least=200)
     yield Figure("peak memory", peak_mb, "MB", at_most=150)
 
