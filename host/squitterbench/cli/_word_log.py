@@ -1,13 +1,13 @@
 """Saving an input as a word log, and saying what the log cannot hold."""
 
 from collections.abc import Iterator
-from itertools import count
 from pathlib import Path
 
 from squitterbench.files.notices import notice, quoted
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import BUILT_IN, RuleSet, load_rules
 from squitterbench.model.stimulus import Load, Standby, Stimulus, Word
+from squitterbench.targets.base import Target
 
 _NOT_WORDS = {Standby: "standby requests", Load: "event-driven loads"}
 
@@ -23,10 +23,13 @@ def only_words(stimulus: Stimulus) -> Iterator[Word]:
         notice(f"a word log cannot hold {' or '.join(sorted(left_out))}, so they are left out")
 
 
-def name_what_is_left_out(given: Stimulus, playable: Stimulus, where: str) -> None:
-    kinds = set(map(type, given.events())) - set(map(type, playable.events())) - {Word}
-    if names := " or ".join(sorted(_NOT_WORDS[kind] for kind in kinds)):
-        notice(f"the {where} cannot be given {names}, so they are left out")
+def playable_on(target: Target, given: Stimulus) -> Stimulus:
+    playable = target.playable(given)
+    if playable is not given:
+        kinds = set(map(type, given.events())) - set(map(type, playable.events())) - {Word}
+        if names := " or ".join(sorted(_NOT_WORDS[kind] for kind in kinds)):
+            notice(f"the {target.description} cannot be given {names}, so they are left out")
+    return playable
 
 
 def check_command(
@@ -43,8 +46,3 @@ def check_command(
     for key in stimulus.settings.stated:
         arguments += "--set", stimulus.settings.assignment(key)
     return quoted(*arguments)
-
-
-def free_name_beside(capture: Path) -> Path:
-    names = (f"{capture.stem}-words{f'-{n}' if n > 1 else ''}.csv" for n in count(1))
-    return next(path for path in map(capture.with_name, names) if not path.exists())

@@ -1,13 +1,10 @@
 """``squitter run``"""
 
-from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TextIO
 
 import click
 
-from squitterbench.board.firmware.blame import FirmwareError
 from squitterbench.cli._options import (
     FILE,
     Connect,
@@ -17,23 +14,14 @@ from squitterbench.cli._options import (
     rules_option,
     target_options,
 )
-from squitterbench.cli._run_warnings import run_warnings
+from squitterbench.cli._playing import play
+from squitterbench.cli._run_files import RunFiles
+from squitterbench.cli._run_summary import heading, run_warnings
 from squitterbench.cli._serving import serving_options
-from squitterbench.cli._watching import Watching
-from squitterbench.cli._word_log import (
-    check_command,
-    free_name_beside,
-    name_what_is_left_out,
-    only_words,
-)
-from squitterbench.files.errors import BoardError, InputError
-from squitterbench.files.output import replacing
-from squitterbench.formats.words import write_word_log
-from squitterbench.model.capture import CaptureWriter, Frame
+from squitterbench.cli._word_log import playable_on
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.targets.serving import Serving
-from squitterbench.views.live.controls import Quit
 from squitterbench.views.summary import Summary
 from squitterbench.views.summary_table import summary_lines, word_lines
 
@@ -79,73 +67,29 @@ def run(
       squitter run drive.gpx --device vehicle --flight-id TUG7
       squitter run demo --target /dev/ttyACM0 --out pin.csv
     """
-    stimulus = inputs.load(name, profile)
+    given = inputs.load(name, profile)
     summary = Summary()
-    if out and save_words and out.resolve() == save_words.resolve():
-        raise InputError("cannot hold both the capture and the words", out)
     with ExitStack() as stack:
-
-        def create(path: Path) -> TextIO:
-            file: TextIO = stack.enter_context(
-                replacing(path, inputs=(*stimulus.files, *profile.files))
-            )
-            return file
-
-        writer = CaptureWriter(create(out)) if out else None
-        words_file = create(save_words) if save_words else None
+        files = RunFiles(stack, out, save_words, inputs=(*given.files, *profile.files))
         target = stack.enter_context(connect(pulses=pulses, profile=profile))
-        given, stimulus = stimulus, target.playable(stimulus)
-        if stimulus is not given:
-            name_what_is_left_out(given, stimulus, target.description)
+        stimulus = playable_on(target, given)
         relay = stack.enter_context(serving.open(lambda line: click.echo(line, err=True)))
         can_follow = target.has_status or target.has_wires
         is_live = not no_view and can_follow and (serving.is_real_time or target.wall_s_per_s >= 1)
-        watching = Watching(stimulus, rules, target.description, live=is_live)
-        sinks = [summary.add, watching.count, *([writer.write] if writer else [])]
-        with watching.shown(relay.remarks) as on_tick:
-            ending = _capture(relay.run(target, watching.stimulus, rules, on_tick), sinks)
-        played = target.as_fed(watching.as_played(to_the_end=not ending))
-        end_us = played.duration_us
-        cut_short = None if isinstance(ending, Quit) else ending
-        if cut_short and not any(seen.frames for seen in summary.finished(end_us).values()):
+        fed, keys_were_used, cut_short = play(
+            stimulus, rules, target, relay, [summary.add, *files.sinks], live=is_live
+        )
+        messages = summary.finished(fed.duration_us)
+        if cut_short and not any(seen.frames for seen in messages.values()):
             raise cut_short  # with nothing to keep, an earlier capture stays as it was
         status = {} if cut_short or not target.has_status else target.status()
-        is_a_file = out and (out.is_file() or not out.exists())
-        if out and is_a_file and (watching.keys_were_used or target.has_wires) and not save_words:
-            save_words = free_name_beside(out)  # or the capture could never be checked
-            words_file = create(save_words)
-        if words_file:
-            write_word_log(words_file, only_words(played))
+        files.save_words(fed, needed_to_check=keys_were_used or target.has_wires)
 
-    click.echo(": ".join(filter(None, (stimulus.name, stimulus.title))))
-    has_address = target.has_status or "address" in stimulus.settings.stated
-    unit = stimulus.settings.device + (f" {stimulus.settings.address:06X}" if has_address else "")
-    unit += f", {rules.name} rules" if target.has_status else ""  # a program has its own
-    click.echo(f"{end_us / 1e6:g} s of {unit}, on the {target.description}")
-    if target.firmware_name:
-        click.echo(f"Firmware: {target.firmware_name}")
-    click.echo(f"Profile: {profile}\n" if profile.name else "")
-    click.echo("\n".join(summary_lines(summary.finished(end_us)) + word_lines(status)))
-    if out:
-        click.echo(f"{'Partial capture' if cut_short else 'Capture'} saved as {out}")
-    if save_words:
-        click.echo(f"Words saved as {save_words}")
-    if out and save_words:
-        click.echo(f"To check it: {check_command(out, save_words, played, rules, profile)}")
+    click.echo("\n".join(heading(stimulus, fed.duration_us, target, rules, profile)))
+    click.echo("\n".join(summary_lines(messages) + word_lines(status)))
+    for line in files.lines(fed, rules, profile, partial=bool(cut_short)):
+        click.echo(line)
     for warning in run_warnings(stimulus.settings, status):
         click.echo(f"Warning: {warning}", err=True)
     if cut_short:
         raise cut_short
-
-
-def _capture(
-    frames: Iterator[Frame], sinks: Sequence[Callable[[Frame], None]]
-) -> BaseException | None:
-    """Returns what ended the run early, if anything did."""
-    try:
-        for frame in frames:
-            for sink in sinks:
-                sink(frame)
-    except (KeyboardInterrupt, BoardError, FirmwareError, Quit) as cause:
-        return cause
-    return None

@@ -1,10 +1,27 @@
-"""What the unit's status at the end of a run gives cause to warn of."""
+"""What is printed around a run's table: what ran where, and what gives cause for a warning."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from squitterbench.model.profile import Profile
+from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
+from squitterbench.model.stimulus import Stimulus
+from squitterbench.targets.base import Target
+
+
+def heading(
+    stimulus: Stimulus, end_us: int, target: Target, rules: RuleSet, profile: Profile
+) -> Iterator[str]:
+    yield ": ".join(filter(None, (stimulus.name, stimulus.title)))
+    has_address = target.has_status or "address" in stimulus.settings.stated
+    unit = stimulus.settings.device + (f" {stimulus.settings.address:06X}" if has_address else "")
+    unit += f", {rules.name} rules" if target.has_status else ""  # a program has its own
+    yield f"{end_us / 1e6:g} s of {unit}, on the {target.description}"
+    if target.firmware_name:
+        yield f"Firmware: {target.firmware_name}"
+    yield f"Profile: {profile}\n" if profile.name else ""
 
 
 def run_warnings(settings: Settings, status: Mapping[str, Any]) -> Iterator[str]:
