@@ -11,12 +11,13 @@ from squitterbench.check.expected.area import fence_of
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.expected.inputs import Hearings, Inputs
 from squitterbench.check.judges import content, interval, interval_recorded, rate
+from squitterbench.check.judges.air_ground import judge_switch
 from squitterbench.check.judges.alternation import judge_alternation
 from squitterbench.check.judges.capture import is_cut_off
 from squitterbench.check.judges.clear import clear_deadlines, judge_clearing
 from squitterbench.check.judges.content.position import judge_cleared_form
 from squitterbench.check.judges.event import judge_events, match_events
-from squitterbench.check.judges.frame import judge_headers
+from squitterbench.check.judges.header import judge_headers
 from squitterbench.check.judges.random import judge_randomness
 from squitterbench.check.judges.standby_map import Silences
 from squitterbench.check.judges.start_stop import acquisition, judge_presence
@@ -77,7 +78,8 @@ class Trial(ABC):
     def _judge_bits(
         self, messages: Messages, expected: Expectation | None, tallies: Tallies
     ) -> None:
-        judge_headers(self._frames, self.device, expected, self._leeway, tallies)
+        judge_headers(self._frames, self.device, expected, self._leeway, tallies["frame.header"])
+        judge_switch(self._frames, expected, self._leeway, tallies["air_ground.switch"])
         if self._is_version_2:
             judge_cleared_form(messages["airborne_position"], tallies["airborne_position.type_0"])
         # With an input, a fixed callsign is judged as the content of identification.

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from squitterbench.decode.frame import ADDRESS, HEADERS, LONG_BYTES, Header
 from squitterbench.decode.layouts import code_in
 from squitterbench.model.spans import NEVER, Span, Spans
 
 if TYPE_CHECKING:
     from squitterbench.check.expected.inputs import Inputs
 
-LONG_BYTES = 14
-CLEARED = 1
+CLEARED, _GUESSED, _FOLLOWS = 1, 2, 4  # the flags of a frame
 
 
 @dataclass(slots=True)
@@ -28,9 +28,9 @@ class Block:
 
 def _flag(bit: int) -> Any:
     def put(frame: "Sent", is_set: bool) -> None:
-        frame.flags = frame.flags | bit if is_set else frame.flags & ~bit
+        frame.flags = (frame.flags | bit) if is_set else (frame.flags & ~bit)
 
-    return property(lambda frame: frame.flags & bit != 0, put)
+    return property(lambda frame: (frame.flags & bit) != 0, put)
 
 
 class Sent:
@@ -45,8 +45,8 @@ class Sent:
     __slots__ = ("_at", "_block", "flags", "message")
 
     cleared = _flag(CLEARED)  # TYPE 0
-    guessed = _flag(2)  # another message has the same bits: told apart by timing alone
-    follows = _flag(4)  # the message ran without a break since its last frame
+    guessed = _flag(_GUESSED)  # another message has the same bits: told apart by timing alone
+    follows = _flag(_FOLLOWS)  # the message ran without a break since its last frame
 
     def __init__(self, block: Block, at: int, message: str, flags: int) -> None:
         self._block, self._at, self.message, self.flags = block, at, message, flags
@@ -71,9 +71,8 @@ class Sent:
         return self._block.messages[self._at]
 
     @property
-    def first_byte(self) -> int:
-        """The downlink format, and then three bits of capability."""
-        return self._block.data[LONG_BYTES * self._at]
+    def header(self) -> Header:
+        return HEADERS[self._block.data[LONG_BYTES * self._at]]
 
     @property
     def is_long(self) -> bool:
@@ -85,7 +84,7 @@ class Sent:
 
     @property
     def address(self) -> int:
-        return int.from_bytes(self.data[1:4])
+        return int.from_bytes(self.data[ADDRESS])
 
     def code(self, name: str) -> int:
         """What it has in a field of its message, by the names in ``decode/layouts.py``."""

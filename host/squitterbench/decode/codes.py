@@ -4,6 +4,10 @@ from bisect import bisect_left
 
 CHARACTERS = "#ABCDEFGHIJKLMNOPQRSTUVWXYZ##### ###############0123456789######"  # '#' is invalid
 
+LOWEST_FT, HIGHEST_FINE_FT, HIGHEST_FT = -1000, 50_175, 126_700
+_Q_BIT = 0x10
+FASTEST_MOVEMENT = 124  # higher codes are reserved
+
 # (first code, last code, knots below the first, step); a bin includes its upper edge only.
 _MOVEMENT_BANDS = (
     (2, 2, 0.0, 0.125),
@@ -44,7 +48,7 @@ def _picked(code: int, *positions: int) -> int:
     """The bits at these positions (0 is the last sent), as one number."""
     value = 0
     for position in positions:
-        value = value << 1 | code >> position & 1
+        value = (value << 1) | ((code >> position) & 1)
     return value
 
 
@@ -56,10 +60,18 @@ def _from_gray(gray: int) -> int:
     return value
 
 
+def altitude_step_ft(code: int) -> int:
+    return 25 if code & _Q_BIT else 100
+
+
 def altitude_ft(code: int) -> int | None:
-    """The 12-bit field: C1 A1 C2 A2 C4 A4 B1 Q B2 D2 B4 D4."""
-    if code & 0x10:
-        return 25 * (code >> 5 << 4 | code & 0xF) - 1000
+    """The 12-bit field: C1 A1 C2 A2 C4 A4 B1 Q B2 D2 B4 D4.
+
+    With Q set, the other bits count steps of 25 ft. Otherwise they are the Gillham code: D, A and B
+    count 500 ft in Gray code, and C counts the hundreds, up and down in turn.
+    """
+    if altitude_step_ft(code) == 25:
+        return 25 * (((code >> 5) << 4) | (code & 0xF)) + LOWEST_FT
     hundreds = {0b001: 1, 0b011: 2, 0b010: 3, 0b110: 4, 0b100: 5}.get(_picked(code, 11, 9, 7))
     if hundreds is None:
         return None
@@ -76,16 +88,21 @@ def squawk(code: int) -> str:
 def callsign(code: int) -> str | None:
     if not code:
         return None
-    return "".join(CHARACTERS[code >> shift & 0x3F] for shift in range(42, -1, -6)).rstrip()
+    return "".join(CHARACTERS[(code >> shift) & 0x3F] for shift in range(42, -1, -6)).rstrip()
 
 
 def movement_kt(code: int) -> float | None:
     """The upper edge of the bin. Code 124 stands for anything above 175 kt."""
-    return _MOVEMENT_TOPS_KT[min(code, 123) - 1] if 1 <= code <= 124 else None
+    return _MOVEMENT_TOPS_KT[min(code, 123) - 1] if 1 <= code <= FASTEST_MOVEMENT else None
 
 
 def movement_code(speed_kt: float) -> int:
     return bisect_left(_MOVEMENT_TOPS_KT, speed_kt) + 1
+
+
+def antenna_offsets(code: int) -> tuple[int, int]:
+    """The code for the side, and that for the distance aft."""
+    return code >> 5, code & 0x1F
 
 
 def counted(code: int, step: int, negative: int = 0) -> int | None:

@@ -11,6 +11,9 @@ Bits = TypeVar("Bits", bound=Any)  # an integer, or an array of them
 
 _MESSAGE_BITS = 56
 TCAS_ADVISORY = 28, 2  # its TYPE and subtype
+FIRST_HEIGHT_TYPE = 20  # from here on, an airborne position has GNSS height for its altitude
+AIRSPEED_SUBTYPES, SUPERSONIC_SUBTYPES = (3, 4), (2, 4)  # of velocity
+SURFACE_SUBTYPE = 1  # of operational status
 
 
 class Field(NamedTuple):
@@ -28,6 +31,10 @@ class Field(NamedTuple):
         """The shift and the mask that take it out of a message."""
         return _MESSAGE_BITS + 1 - self.first - self.width, (1 << self.width) - 1
 
+    def code_in(self, me: int) -> int:
+        shift, mask = self.place
+        return (me >> shift) & mask
+
 
 def _named(*names: str) -> Callable[[int, Raw], Value]:
     return lambda code, _: names[code] if code < len(names) else f"reserved ({code})"
@@ -43,7 +50,7 @@ def _reserved(first: int, last: int) -> Field:
 
 def _speed_kt(sign: str = "") -> Callable[[int, Raw], Value]:
     return lambda code, raw: codes.counted(
-        code, 4 if raw["subtype"] in (2, 4) else 1, raw[sign] if sign else 0
+        code, 4 if raw["subtype"] in SUPERSONIC_SUBTYPES else 1, raw[sign] if sign else 0
     )
 
 
@@ -257,7 +264,7 @@ _VERSION_1_STATUS = (
 )
 
 
-def status_layout(version: int, subtype: int) -> tuple[Field, ...]:
+def _status_layout(version: int, subtype: int) -> tuple[Field, ...]:
     if version == 2:
         return SURFACE_STATUS if subtype else AIRBORNE_STATUS
     return _VERSION_1_STATUS[subtype] if version == 1 else _VERSION_ALONE
@@ -298,7 +305,7 @@ _ADVISORY = (
 )
 _MODE_A_TEST = (_TYPE, _SUBTYPE, AIRCRAFT_STATUS[3]._replace(first=9), _reserved(22, 56))
 # Those that are read, and are no message of a version 2 unit's schedule. By (TYPE, subtype).
-OTHERS = {
+_OTHERS = {
     (23, 7): ("test message", _MODE_A_TEST),
     TCAS_ADVISORY: ("TCAS advisory", _ADVISORY),
     **dict.fromkeys(((29, 0), (29, 1)), ("target state of version 1", _TARGET_STATE_0)),
@@ -328,8 +335,8 @@ LAYOUTS: dict[tuple[int, int | None], tuple[str, tuple[Field, ...]]] = {
     **{(n, None): ("surface_position", SURFACE_POSITION) for n in range(5, 9)},
     **{(n, None): ("airborne_position", AIRBORNE_POSITION) for n in range(9, 19)},
     **{(19, n): ("velocity", GROUND_VELOCITY) for n in (1, 2)},
-    **{(19, n): ("velocity", AIRSPEED) for n in (3, 4)},
-    **{(n, None): ("airborne_position", HEIGHT_POSITION) for n in range(20, 23)},
+    **{(19, n): ("velocity", AIRSPEED) for n in AIRSPEED_SUBTYPES},
+    **{(n, None): ("airborne_position", HEIGHT_POSITION) for n in range(FIRST_HEIGHT_TYPE, 23)},
     (28, 1): ("aircraft_status", AIRCRAFT_STATUS),
     # Target state has a two-bit subtype, so subtype 1 reads as 2 or 3 in three bits.
     **{(29, n): ("target_state", TARGET_STATE) for n in (2, 3)},
@@ -358,4 +365,16 @@ def code_in(me: Bits, message: str, name: str) -> Bits:
 
 def layout_key(me: int) -> tuple[int, int]:
     """TYPE and subtype."""
-    return divmod(me >> _SUBTYPE.place[0], 1 << _SUBTYPE.width)
+    return _TYPE.code_in(me), _SUBTYPE.code_in(me)
+
+
+def identify(me: int) -> tuple[str, str, tuple[Field, ...]]:
+    """The message's name, its title if it is an "other" that is known, and its layout."""
+    type_code, subtype = layout_key(me)
+    known = LAYOUTS.get((type_code, None)) or LAYOUTS.get((type_code, subtype))
+    if not known:
+        return "other", *_OTHERS.get((type_code, subtype), ("", UNKNOWN))
+    message, layout = known
+    if message == "operational_status":
+        layout = _status_layout(code_in(me, message, "version"), subtype)
+    return message, "", layout

@@ -8,9 +8,10 @@ from squitterbench.check.leeway import Leeway
 from squitterbench.check.losses import Miss
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies
+from squitterbench.decode.frame import MESSAGE
 from squitterbench.model import limits
 from squitterbench.model.limits import SECOND
-from squitterbench.model.spans import Spans
+from squitterbench.model.spans import FOREVER, Spans
 from squitterbench.model.stimulus import Load
 
 _SHORTEST_QUEUE = 16  # a unit may refuse a load while this many wait
@@ -25,7 +26,11 @@ class Event:
 
 
 def match_events(frames: list[Sent], loads: list[Load], leeway: Leeway) -> list[Event]:
-    """Finds each load's frame, and marks it and any second copy as an event."""
+    """Finds each load's frame, and marks it and any second copy as an event.
+
+    Loads and frames are gone through together, in time order, to know how full the unit's queue
+    was at each load. A frame goes to the oldest waiting load of its content that had to be taken.
+    """
     events: list[Event] = []
     waiting: dict[bytes, deque[Event]] = defaultdict(deque)
     sent_us: list[int] = []
@@ -41,7 +46,7 @@ def match_events(frames: list[Sent], loads: list[Load], leeway: Leeway) -> list[
 
     for frame in frames if loads else ():
         take_loads(frame.time_us + tolerance_us)
-        queue = waiting.get(frame.data[4:11]) if frame.is_long else None
+        queue = waiting.get(frame.data[MESSAGE]) if frame.is_long else None
         if queue:
             event = next((event for event in queue if not event.may_be_refused), queue[0])
             queue.remove(event)
@@ -49,7 +54,7 @@ def match_events(frames: list[Sent], loads: list[Load], leeway: Leeway) -> list[
             sent_us.append(frame.time_us)
         elif queue is not None and frame.message == "other":
             frame.message = "event"
-    take_loads(2**62)
+    take_loads(FOREVER)
     return events
 
 
@@ -70,7 +75,7 @@ def judge_events(
         if event.frame:
             once.ok()
             tallies.pools["event", "once"].came += 1
-        elif not event.may_be_refused and idle.touches(event.load.time_us, 2**60):
+        elif not event.may_be_refused and idle.touches(event.load.time_us, FOREVER):
             reason = f"{event.load.message.hex().upper()} was loaded, and never sent"
             tallies.miss(("event", "once"), Miss("event.once", event.load.time_us, reason, None))
         if event.frame and not event.may_be_refused:

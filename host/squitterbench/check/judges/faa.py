@@ -12,6 +12,7 @@ from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Verdict, explained, seconds
 from squitterbench.decode import Decoded, codes
 from squitterbench.decode.cpr import METRES_PER_DEGREE
+from squitterbench.decode.frame import CF_NO_ICAO_ADDRESS
 from squitterbench.decode.locate import Locator
 from squitterbench.model.limits import RECEIVER_JITTER_US, SECOND
 
@@ -219,10 +220,14 @@ def _elements(
         "emergency": [(frame, 1) for frame in codes_sent],
         "callsign": [(f, bool(codes.callsign(f.code("callsign")))) for f in names],
         "category": [(frame, frame.code("category")) for frame in names],
-        "address": [(f, f.data[0] != 0x91 and 0 < f.address < 0xFFFFFF) for f in frames[:1]],
+        "address": [(f, _has_icao_address(f)) for f in frames[:1]],
         "height": by_height
         or [(frame, frame.code("height_difference_ft")) for frame in messages["velocity"]],
     }
+
+
+def _has_icao_address(frame: Sent) -> bool:
+    return frame.header != (18, CF_NO_ICAO_ADDRESS) and 0 < frame.address < 0xFFFFFF
 
 
 def _judge_rates(messages: Messages, slack_us: int, tallies: Tallies) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tally
-from squitterbench.decode import Decoded
+from squitterbench.decode import Decoded, codes
 from squitterbench.model.settings import Settings
 
 # A setting, and the decoded field that carries it.
@@ -54,10 +54,11 @@ def _codes(key: str, settings: Settings) -> list[object]:
         if settings.length_m is None:
             return [*{replace(settings, length_m=metres).size_code: 0 for metres in range(90)}]
         code = settings.size_code
-        return [code] if settings.width_m is not None else [code, code | 1]  # narrow or wide
+        wide = code if code % 2 else code + 1  # each length has an even code, then an odd one
+        return [code] if settings.width_m is not None else [code, wide]
     if key in ("antenna_right_m", "antenna_aft_m"):
-        code = settings.antenna_offset_code
-        return [code >> 5 if key == "antenna_right_m" else code & 31]
+        right, aft = codes.antenna_offsets(settings.antenna_offset_code)
+        return [right if key == "antenna_right_m" else aft]
     value = getattr(settings, key)
     return [int(value) if isinstance(value, bool) else value]
 
@@ -68,4 +69,5 @@ def _shown(frame: Sent) -> Iterator[tuple[str, object]]:
     if frame.message in _CARRIERS:
         yield from (decoded.values if frame.message == "identification" else decoded.raw).items()
         if (antenna := decoded.raw.get("antenna_offset_code")) is not None:
-            yield from (("antenna_right_code", antenna >> 5), ("antenna_aft_code", antenna & 31))
+            right, aft = codes.antenna_offsets(antenna)
+            yield from (("antenna_right_code", right), ("antenna_aft_code", aft))

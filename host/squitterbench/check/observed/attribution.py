@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from squitterbench.check.observed.columns import Columns
 from squitterbench.check.observed.log import CODE, Log, Rows
 from squitterbench.check.timeline import Sent
+from squitterbench.decode.frame import MESSAGE, SHORT_BYTES, Decoded
 from squitterbench.model.limits import RECEIVER_JITTER_US
 from squitterbench.model.messages import MESSAGES
 from squitterbench.model.spans import FOREVER
@@ -32,13 +33,13 @@ def sort_frames(log: Log, recording: bool) -> None:
         log.lengths[odd],
         log.overlays[odd],
     )
-    to_all_call = (formats == 11) & (lengths == 7) & (overlays < _INTERROGATOR_CODES)
+    to_all_call = (formats == 11) & (lengths == SHORT_BYTES) & (overlays < _INTERROGATOR_CODES)
     to_roll_call = (
         np.array([_REPLY_BYTES.get(df, 0) for df in range(25)], np.uint8)[formats] == lengths
     )
     replies = odd[to_all_call & np.isin(log.addresses[odd], known)]
     others = odd[
-        to_all_call | to_roll_call if recording else to_roll_call & np.isin(overlays, known)
+        (to_all_call | to_roll_call) if recording else (to_roll_call & np.isin(overlays, known))
     ]
     bad = log.kinds == CODE["damaged"]
     bad[replies] = bad[others] = False
@@ -68,7 +69,7 @@ def has_repeats(log: Log) -> bool:
     gaps_us = np.diff(log.times_us[rows])
     close = np.flatnonzero((gaps_us > 0) & (gaps_us <= RECEIVER_JITTER_US))
     before, data = log.data[rows[close]], log.data[rows[close + 1]]
-    return bool(((data == before).all(axis=1) & data[:, 4:11].any(axis=1)).any())
+    return bool(((data == before).all(axis=1) & data[:, MESSAGE].any(axis=1)).any())
 
 
 def mark_repeats(sent: list[Sent]) -> None:
@@ -102,7 +103,8 @@ def by_message(frames: Iterable[Sent]) -> Messages:
 
 def device_of(frames: Sequence[Sent]) -> str:
     """What a sender says that it is."""
-    if 2 * sum(frame.first_byte >> 3 == 18 for frame in frames) <= len(frames):
+    if 2 * sum(frame.header.df == 18 for frame in frames) <= len(frames):
         return "transponder"
-    categories = {frame.data[4] for frame in frames if frame.message == "identification"}
-    return "vehicle" if categories & {0x11, 0x12} else "non-transponder"  # C1 and C2
+    names = {frame.data for frame in frames if frame.message == "identification"}
+    is_vehicle = any(Decoded(data).values["category"] in ("C1", "C2") for data in names)
+    return "vehicle" if is_vehicle else "non-transponder"

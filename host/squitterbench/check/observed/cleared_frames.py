@@ -12,13 +12,14 @@ from typing import NamedTuple
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.timeline import Sent
+from squitterbench.decode.codes import HIGHEST_FT, LOWEST_FT
+from squitterbench.decode.frame import CA_AIRBORNE, CA_ON_GROUND
 from squitterbench.model.limits import HALF_SECOND, SECOND
 from squitterbench.model.spans import FOREVER, Spans
 
 _PAIR = ("airborne_position", "velocity")
 _LONG_AGO = -FOREVER
 _CONTEXT_US = 2 * SECOND
-_SURFACE_CA, _AIRBORNE_CA = 4, 5
 # What each kind of wrong costs. One misdealt frame breaks two intervals.
 _TOO_SOON, _OUT_OF_SILENCE, _UNEXPECTED, _MISSING = 3, 2, 1, 1
 _BEYOND_LOSS = 100
@@ -59,13 +60,13 @@ def _find_surface_zeros(frames: Sequence[Sent], expected: Expectation | None) ->
             if frame.me:
                 on_ground = frame.message == "surface_position"
                 continue
-            df, capability = divmod(frame.first_byte, 8)
+            df, capability = frame.header
             if expected:
                 # No message begins with zeros, so at a switch they are the old state's.
                 then_us = frame.time_us - expected.leeway.timer_us - 1
                 on_ground = then_us in expected.hearings.by_time[-1].on_ground
-            elif df == 17 and capability in (_SURFACE_CA, _AIRBORNE_CA):
-                on_ground = capability == _SURFACE_CA
+            elif df == 17 and capability in (CA_ON_GROUND, CA_AIRBORNE):
+                on_ground = capability == CA_ON_GROUND
             frame.message = "surface_position" if on_ground else "airborne_position"
 
 
@@ -83,7 +84,11 @@ class _Dealer:
         self._may_be_zeros = list(_may_be_zeros(expected)) if expected else []
 
     def deal(self, frames: Sequence[Sent], until_us: int) -> None:
-        """The state is the time of each message's last frame."""
+        """Tries each frame of zeros as either message, and keeps the cheapest path to each state.
+
+        A state is the time of each message's last frame, which is all that later costs depend on.
+        A time too old to matter is forgotten, so that paths merge and stay few.
+        """
         paths = {(_LONG_AGO, _LONG_AGO): _Path(0)}
         before_us = frames[0].time_us
         for frame in frames:
@@ -109,41 +114,46 @@ class _Dealer:
             path = path.before or path
 
     def _missing(self, lasts_us: tuple[int, int], before_us: int, time_us: int) -> int:
-        return (
+        """The cost of each message that had to be sent between two moments, and is overdue."""
+        if not self._gaps_count or self._sending is None:
+            return 0
+        return sum(
             _MISSING
-            * self._gaps_count
-            * sum(
-                min(time_us, end_us) - max(last_us, start_us) > self._longest_us
-                for last_us, sending in zip(lasts_us, self._sending or (), strict=False)
-                for start_us, end_us in sending.must.within(before_us, time_us)
-            )
+            for last_us, sending in zip(lasts_us, self._sending, strict=True)
+            for start_us, end_us in sending.must.within(before_us, time_us)
+            if min(time_us, end_us) - max(last_us, start_us) > self._longest_us
         )
 
     def _taking(self, stream: int, last_us: int, frame: Sent) -> int:
+        """The cost of giving a frame to a message whose last frame was at ``last_us``."""
         time_us = frame.time_us
         gap_us = time_us - last_us
         too_soon = gap_us < self._shortest_us or self._longest_us < gap_us < self._memory_us
         silent = gap_us > self._longest_us and self._gaps_count
-        if self._sending is None:
-            out_of_silence = _UNEXPECTED if frame.me else _OUT_OF_SILENCE
-            return _TOO_SOON * self._wrong * too_soon + out_of_silence * silent
-        may, must = self._sending[stream]
-        cost = _UNEXPECTED * (not frame.me and time_us not in self._may_be_zeros[stream])
-        if span := must.at(time_us):
-            too_soon &= last_us >= span[0]
-            silent &= time_us - span[0] > self._longest_us
-        elif time_us in may:
-            return cost * self._wrong
-        else:
-            cost += _UNEXPECTED
-        return (cost + _TOO_SOON * too_soon) * self._wrong + _OUT_OF_SILENCE * silent
+        cost, out_of_silence = 0, _OUT_OF_SILENCE
+        if self._sending is not None:
+            may, must = self._sending[stream]
+            if not frame.me and time_us not in self._may_be_zeros[stream]:
+                cost += _UNEXPECTED
+            if span := must.at(time_us):  # intervals count from where it had to run
+                too_soon = too_soon and last_us >= span[0]
+                silent = silent and time_us - span[0] > self._longest_us
+            elif time_us in may:
+                too_soon = silent = False
+            else:
+                cost += _UNEXPECTED
+        elif frame.me:
+            out_of_silence = _UNEXPECTED
+        if too_soon:
+            cost += _TOO_SOON
+        return cost * self._wrong + (out_of_silence if silent else 0)
 
 
 def _may_be_zeros(expected: Expectation) -> Iterator[Spans]:
     alerts, altitude = expected.alerts, expected.until_cleared("altitude", "altitude")
     feet = altitude.series.values
-    beyond = altitude.series.holding((feet < -1000) | (feet > 126_700)).moved(-SECOND, SECOND)
-    no_altitude = altitude.may_lack | alerts.altitude_off.may | beyond
+    beyond = altitude.series.holding((feet < LOWEST_FT) | (feet > HIGHEST_FT))
+    no_altitude = altitude.may_lack | alerts.altitude_off.may | beyond.moved(-SECOND, SECOND)
     no_position = expected.until_cleared("position", "airborne_position").may_lack
     yield (no_position & no_altitude) - (alerts.emergency | alerts.alert | alerts.ident).must
     yield expected.until_cleared("velocity", "velocity").may_lack

@@ -27,6 +27,7 @@ _MOST_DRIFT = 1e-3  # unless the positions show more
 _ROUGHLY_US = SECOND
 _WORST_ERROR_US = SECOND
 _AGREEING = 0.6
+_TIME, _LOWEST, _HIGHEST, _IS_POSITION = range(4)  # the columns that ``_nearest`` gives
 _CANNOT = "the frames' content cannot fix the offset: {}; give it as --offset SECONDS"
 _VAGUE = "it needs a moving position, or values that change often"
 
@@ -68,9 +69,10 @@ def align(frames: Sequence[Frame], stimulus: Stimulus, leeway: Leeway) -> Alignm
     ]
     rough_us, reach_us = _rough_offset_us(clues, length_us)
     rows = np.array(list(_nearest(clues, rough_us, reach_us)), float)
-    drifts = _drifts(rows[rows[:, 3] == 1])
+    is_position = rows[:, _IS_POSITION] == 1
+    drifts = _drifts(rows[is_position])
     # Positions may lag by a fault, which must not move the clock if the values can fix it.
-    for chosen in (rows, rows[rows[:, 3] == 0], _majority(rows, drifts[len(drifts) // 2])):
+    for chosen in (rows, rows[~is_position], _majority(rows, drifts[len(drifts) // 2])):
         if (found := _fit(chosen, drifts, length_us)) and found.error_us <= _WORST_ERROR_US:
             return found._replace(first_us=first_us, offset_us=found.offset_us - first_us)
     raise InputError(_CANNOT.format(_VAGUE))
@@ -113,26 +115,28 @@ def _nearest(clues: list[Clue], offset_us: float, reach_us: float) -> Iterator[t
 
 def _drifts(positions: Values) -> Values:
     """Those worth trying. A unit's lag is taken to have no trend, so positions give the drift."""
-    widths_us = positions[:, 2] - positions[:, 1]
+    widths_us = positions[:, _HIGHEST] - positions[:, _LOWEST]
     sharp = positions[widths_us <= min(widths_us, default=0) + _ROUGHLY_US / 5]
     if len(sharp) >= 10:
-        (slope, _), covariance = np.polyfit(sharp[:, 0], sharp[:, 1:3].mean(axis=1), 1, cov=True)
+        middles_us = sharp[:, [_LOWEST, _HIGHEST]].mean(axis=1)
+        (slope, _), covariance = np.polyfit(sharp[:, _TIME], middles_us, 1, cov=True)
         if (reach := 5 * np.sqrt(covariance[0, 0]) + 1e-6) < max(_MOST_DRIFT, abs(slope)):
             return np.asarray(np.linspace(slope - reach, slope + reach, 41))
     return np.linspace(-_MOST_DRIFT, _MOST_DRIFT, 401)
 
 
 def _majority(rows: Values, drift: float) -> Values:
-    lowest, highest = rows[:, 1] - drift * rows[:, 0], rows[:, 2] - drift * rows[:, 0]
+    tilts = drift * rows[:, _TIME]
+    lowest, highest = rows[:, _LOWEST] - tilts, rows[:, _HIGHEST] - tilts
     _, first_us, _ = _most_covered(list(zip(lowest.tolist(), highest.tolist(), strict=True)))
     return np.asarray(rows[(lowest <= first_us) & (first_us <= highest)])
 
 
 def _fit(rows: Values, drifts: Values, length_us: int) -> Alignment | None:
     """The middle of all the straight lines that keep within every row's offsets."""
-    tilts = np.outer(drifts, rows[:, 0])
-    lowest = (rows[:, 1] - tilts).max(axis=1, initial=-np.inf)
-    highest = (rows[:, 2] - tilts).min(axis=1, initial=np.inf)
+    tilts = np.outer(drifts, rows[:, _TIME])
+    lowest = (rows[:, _LOWEST] - tilts).max(axis=1, initial=-np.inf)
+    highest = (rows[:, _HIGHEST] - tilts).min(axis=1, initial=np.inf)
     fits = lowest <= highest
     if not len(rows) or not fits.any():
         return None

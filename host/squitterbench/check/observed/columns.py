@@ -29,5 +29,6 @@ class Columns:
         return np.asarray(code_in(self.messages, self.frames[0].message, name))
 
     def within(self, spans: Spans) -> Mask:
+        """A moment is inside when an odd number of edges lies before it."""
         edges_us = np.array(spans.edges_us(), np.int64)
-        return np.asarray(np.searchsorted(edges_us, self.times_us, "right") & 1, bool)
+        return np.asarray(np.searchsorted(edges_us, self.times_us, "right") % 2 == 1)

@@ -47,9 +47,8 @@ def find_gaps(messages: Messages, tolerance_us: int) -> dict[str, Gaps]:
         aloft = times_us[1:] < ends_us[stretches]
         windows = np.full(len(lengths_us), -1)
         for number, window in reversed(list(enumerate(WINDOWS[message]))):
-            holds = (lengths_us >= window.shortest_us - tolerance_us) & (
-                lengths_us <= window.longest_us + tolerance_us
-            )
+            holds = lengths_us >= window.shortest_us - tolerance_us
+            holds &= lengths_us <= window.longest_us + tolerance_us
             windows[holds & is_possible(message, window, aloft)] = number
         for frame, follows in zip(sent[1:], (windows >= 0).tolist(), strict=True):
             frame.follows = follows

@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from squitterbench.check.timeline import CLEARED, LONG_BYTES, Block, Sent
-from squitterbench.decode import Decoded, crc24
+from squitterbench.check.timeline import CLEARED, Block, Sent
+from squitterbench.decode import columns
+from squitterbench.decode.frame import ADDRESS, HEADERS, LONG_BYTES, MESSAGE, SHORT_BYTES
+from squitterbench.decode.layouts import TCAS_ADVISORY, identify, layout_key
 from squitterbench.model.capture import UNTIMED, Frame
 from squitterbench.model.messages import MESSAGES
 
@@ -22,11 +24,13 @@ CODE = {kind: code for code, kind in enumerate(KINDS)}
 
 _PIECE = 10_000
 _PLACES = list(range(_PIECE))  # so that all blocks share these integers
-_REMAINDERS = np.array([crc24(bytes([byte])) for byte in range(256)], np.uint32)
-_BY_FIRST_BYTE_OF_ME = [Decoded(bytes([0x8D, 0, 0, 0, n]) + bytes(9)).message for n in range(256)]
-_MESSAGE_CODES = np.array(
-    [CODE[name.replace("no_", "airborne_")] for name in _BY_FIRST_BYTE_OF_ME], np.uint8
-)
+_FORMATS, _CAPABILITIES = np.array(HEADERS, np.uint8).T
+# The first byte of a message holds its TYPE and subtype, and so says which it is.
+_STARTS = [int.from_bytes(bytes([byte]) + bytes(6)) for byte in range(256)]
+_NAMES = [identify(me)[0] for me in _STARTS]
+_MESSAGE_CODES = np.array([CODE.get(name, CODE["airborne_position"]) for name in _NAMES], np.uint8)
+_FLAGS = np.array([CLEARED if name == "no_position" else 0 for name in _NAMES], np.uint8)
+_IS_ADVISORY = np.array([layout_key(me) == TCAS_ADVISORY for me in _STARTS])
 
 
 class Log(Sequence[Frame]):
@@ -40,9 +44,9 @@ class Log(Sequence[Frame]):
         while piece := list(islice(remaining, _PIECE)):
             its_times_us, its_data, its_sources, steps_ns, edges_ns = zip(*piece, strict=True)
             if any(steps_ns) or any(edges_ns):
-                self.with_edges |= {
-                    row: f for row, f in enumerate(piece, len(lengths)) if f[3] or f[4]
-                }
+                for row, frame in enumerate(piece, len(lengths)):
+                    if frame.resolution_ns or frame.edges_ns:
+                        self.with_edges[row] = frame
             for source in dict.fromkeys(its_sources):
                 self._sources.setdefault(source, len(self._sources) & 0xFFFF)
             times_us.extend(its_times_us)
@@ -53,12 +57,9 @@ class Log(Sequence[Frame]):
         self.data = np.frombuffer(data, np.uint8).reshape(-1, LONG_BYTES)
         self.lengths = np.frombuffer(lengths, np.uint8)
         self._source_codes = np.frombuffer(sources, np.uint16)
-        self._messages = np.zeros(len(self), np.int64)
-        for column in range(4, 11):
-            np.left_shift(self._messages, 8, self._messages, where=self.lengths > column)
-            self._messages |= self.data[:, column]
-        self.formats = self.data[:, 0] >> 3
-        self.addresses = self._three_bytes(1)
+        self._messages = columns.messages(self.data, self.lengths)
+        self.formats = _FORMATS[self.data[:, 0]]
+        self.addresses = columns.numbers(self.data, ADDRESS)
         self.kinds = np.zeros(len(self), np.uint8)
         self.bad_parity = np.zeros(len(self), bool)
         self._flags = np.zeros(len(self), np.uint8)
@@ -84,32 +85,39 @@ class Log(Sequence[Frame]):
         return np.asarray(self._source_codes == self._sources.get(UNTIMED, -1))
 
     @property
+    def capabilities(self) -> NDArray[np.uint8]:
+        return np.asarray(_CAPABILITIES[self.data[:, 0]])
+
+    @property
     def parities(self) -> NDArray[np.uint32]:
-        return np.where(self.lengths == LONG_BYTES, self._three_bytes(11), self._three_bytes(4))
+        return columns.parities(self.data, self.lengths)
 
     @cached_property
     def overlays(self) -> NDArray[np.uint32]:
-        """What is mixed into each parity: nothing, in a sound squitter."""
-        crc = short = np.zeros(len(self), np.uint32)
-        for column in range(LONG_BYTES - 3):
-            crc = (crc & 0xFFFF) << 8 ^ _REMAINDERS[
-                (crc >> 16).astype(np.uint8) ^ self.data[:, column]
-            ]
-            short = crc if column == 3 else short
-        return np.asarray(np.where(self.lengths == LONG_BYTES, crc, short) ^ self.parities)
+        return columns.overlays(self.data, self.lengths)
+
+    @property
+    def advisories(self) -> NDArray[np.bool_]:
+        """The sound frames that report a TCAS advisory."""
+        is_other = (self.kinds == CODE["other"]) & (self.formats == 17)
+        return np.asarray(is_other & _IS_ADVISORY[self.data[:, MESSAGE.start]])
+
+    def are_cleared(self, rows: Rows) -> NDArray[np.bool_]:
+        return np.asarray((self._flags[rows] & CLEARED) != 0)
 
     def attribute(self, trusted: NDArray[np.bool_]) -> None:
         """By the bits alone. The others are damaged."""
         is_long = (self.lengths == LONG_BYTES) & ((self.formats == 17) | (self.formats == 18))
-        is_short = (self.lengths == 7) & (self.formats == 11)
+        is_short = (self.lengths == SHORT_BYTES) & (self.formats == 11)
         # DF18's other control fields are a ground station's.
-        is_own = (self.formats != 18) | np.isin(self.data[:, 0] & 7, (0, 1, 6))
+        is_own = (self.formats != 18) | np.isin(self.capabilities, (0, 1, 6))
         self.kinds[:] = CODE["damaged"]
         self.kinds[trusted & is_short] = CODE["acquisition"]
         self.kinds[trusted & is_long] = CODE["other"]
         own = trusted & is_long & is_own
-        self.kinds[own] = _MESSAGE_CODES[self.data[:, 4][own]]
-        self._flags = (own & (self.data[:, 4] < 8)) * np.uint8(CLEARED)
+        starts = self.data[:, MESSAGE.start]
+        self.kinds[own] = _MESSAGE_CODES[starts[own]]
+        self._flags = np.where(own, _FLAGS[starts], np.uint8(0))
 
     def unjudged(self) -> "Log":
         """A copy for judging to write its findings in."""
@@ -143,20 +151,13 @@ class Log(Sequence[Frame]):
         )
 
     def _block(self, first: int) -> Block:
-        columns = self.times_us, self.data, self.lengths, self._messages, self.bad_parity
-        return Block(first + 1, *(each[first : first + _PIECE].ravel().data for each in columns))
+        arrays = self.times_us, self.data, self.lengths, self._messages, self.bad_parity
+        return Block(first + 1, *(each[first : first + _PIECE].ravel().data for each in arrays))
 
     def remember(self, rows: Rows, frames: list[Sent]) -> None:
         """What judging has found out about the frames of these rows."""
         self.kinds[rows] = bytearray(CODE[frame.message] for frame in frames)
         self._flags[rows] = bytearray(frame.flags for frame in frames)
-
-    def _three_bytes(self, first: int) -> NDArray[np.uint32]:
-        value = self.data[:, first].astype(np.uint32)
-        for column in (first + 1, first + 2):
-            value <<= 8
-            value |= self.data[:, column]
-        return value
 
 
 class LazySent(Sequence[Sent]):

@@ -6,15 +6,13 @@ import numpy as np
 
 from squitterbench.check.observed.attribution import rows_by_sender, sort_frames
 from squitterbench.check.observed.log import CODE, Log, Rows
-from squitterbench.check.timeline import LONG_BYTES
-from squitterbench.decode.frame import RELAYS
+from squitterbench.decode.frame import CF_NO_ICAO_ADDRESS, LONG_BYTES, RELAYS
 from squitterbench.model.limits import HALF_SECOND, MS, RECEIVER_JITTER_US, SECOND
 from squitterbench.model.messages import MESSAGES
 
 _FEWEST_FRAMES = 3  # one frame in 17 million of noise has good parity
 _MOSTLY = 0.9
 _ENOUGH_GAPS, _SOME_SENDERS, _MOST_SENDERS = 20, 3, 30
-_NOT_TIMED = "so no timing is judged"
 
 
 class Reception:
@@ -38,7 +36,8 @@ class Reception:
         self.step_us = self._step_us() if self.is_stamped else 0
         trouble = self._clock_trouble() if self.is_stamped else ""
         self.is_timed = self.is_stamped and not trouble
-        self.notes += [f"{trouble}, {_NOT_TIMED}."] if trouble else []
+        if trouble:
+            self.notes.append(f"{trouble}, so no timing is judged.")
 
     def _has_parity(self) -> bool:
         log = self._log
@@ -55,14 +54,13 @@ class Reception:
     def _relayed(self) -> np.ndarray:
         log = self._log
         sound = (log.formats == 18) & (log.kinds != CODE["damaged"])
-        fields = Counter((log.data[:, 0][sound] & 7).tolist())
+        fields = Counter(log.capabilities[sound].tolist())
         for name in dict.fromkeys(RELAYS.values()):
             if count := sum(fields[field] for field in RELAYS if RELAYS[field] == name):
                 self.notes.append(f"{name} frames are a ground station's, and left out: {count:,}.")
-        is_advisory = (log.kinds == CODE["other"]) & (log.formats == 17) & (log.data[:, 4] == 0xE2)
-        for address in np.unique(log.addresses[is_advisory])[:_MOST_SENDERS]:
+        for address in np.unique(log.addresses[log.advisories])[:_MOST_SENDERS]:
             self.notes.append(f"{address:06X} reports a TCAS advisory, which is no fault.")
-        return np.asarray(sound & (log.data[:, 0] & 7 > 1))
+        return np.asarray(sound & (log.capabilities > CF_NO_ICAO_ADDRESS))
 
     def _without_noise(self, senders: dict[int, Rows]) -> dict[int, Rows]:
         kinds = self._log.kinds
@@ -76,7 +74,9 @@ class Reception:
         noise = [address for address in senders if address not in heard]
         for address in noise:
             kinds[senders[address]] = CODE["other"]
-        named = ", ".join(f"{address:06X}" for address in noise[:5]) + ", ..." * (len(noise) > 5)
+        named = ", ".join(f"{address:06X}" for address in noise[:5])
+        if len(noise) > 5:
+            named += ", ..."
         self.notes.append(
             f"Addresses heard only once or twice, and left out as noise: {len(noise):,} ({named})."
         )
@@ -89,6 +89,11 @@ class Reception:
         return step_us if step_us > RECEIVER_JITTER_US and SECOND % step_us == 0 else 0
 
     def _clock_trouble(self) -> str:
+        """Why the log's times cannot be trusted, if they cannot.
+
+        One aircraft may well be off its intervals. But when most are, or when different frames of
+        one aircraft share a millisecond, the recorder is the likelier cause.
+        """
         if self.step_us > 100 * MS:
             step = (
                 "whole seconds"
@@ -103,9 +108,7 @@ class Reception:
             is_new = (np.diff(log.data[rows], axis=0) != 0).any(axis=1)
             bunched += int((np.diff(log.times_us[rows])[is_new] < MS).sum())
             every += int(is_new.sum())
-            rows = rows[
-                (log.kinds[rows] == CODE["airborne_position"]) & (log.data[:, 4][rows] >= 8)
-            ]
+            rows = rows[(log.kinds[rows] == CODE["airborne_position"]) & ~log.are_cleared(rows)]
             gaps_us = np.diff(log.times_us[rows])
             gaps_us = gaps_us[gaps_us > RECEIVER_JITTER_US]  # the others are repeats
             if len(gaps_us) >= _ENOUGH_GAPS:

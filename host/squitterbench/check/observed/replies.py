@@ -74,7 +74,11 @@ class AllCalls:
         return any(b.time_us - a.time_us < self._shortest_us for a, b in pairwise(frames))
 
     def _extra(self, start_us: int, end_us: int) -> list[Sent]:
-        """What is left beside the longest chain of squitters with the fewest missing."""
+        """What is left beside the longest chain of squitters with the fewest missing.
+
+        For each frame in turn, this finds the best chain that ends in it, from the chains that end
+        in earlier frames. Then it walks back along the one that best reaches ``end_us``.
+        """
         frames = self._within(Spans([(start_us, end_us)]))
         if not self._is_crowded(frames):
             return []
@@ -102,7 +106,8 @@ class AllCalls:
 
     def _cost(self, gap_us: int) -> int:
         missing = self._missing(gap_us)
-        return missing + _MISFIT * (gap_us < (missing + 1) * self._shortest_us)
+        fits = gap_us >= (missing + 1) * self._shortest_us
+        return missing if fits else missing + _MISFIT
 
     def _are_too_regular(self, extra: list[Sent], due: Spans) -> bool:
         """Some reply would come close to a squitter. If none does, the squitters are too fast."""
