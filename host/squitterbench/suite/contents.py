@@ -5,7 +5,17 @@ from itertools import cycle
 
 from squitterbench.api import Scenario
 from squitterbench.api.scenario import Setting
-from squitterbench.suite.procedure import FULLY_EQUIPPED, Basis, Step, procedure
+from squitterbench.model.inputs import INPUTS, PARTS
+from squitterbench.model.messages import CATALOGUE
+from squitterbench.suite.procedure import (
+    FULLY_EQUIPPED,
+    Basis,
+    Procedure,
+    Step,
+    ids,
+    interval_s,
+    procedure,
+)
 
 Values = Mapping[str, str | float | bool]
 
@@ -18,6 +28,12 @@ _PLACES = (
     *((10.47, 179.999), (86.9995, 20.0), (-87.0005, -100.0), (89.9, 0.0)),
 )
 _NAVIGATION = ("air_ground", "position", "altitude", "velocity", "integrity", "gnss_height")
+# By message, the inputs that it only copies. They need no procedure of their own.
+_COPIED = {
+    name: inputs
+    for name, row in CATALOGUE.items()
+    if (inputs := [fed.input for fed in row.fields if fed.copied])
+}
 
 
 def _sweep(
@@ -139,6 +155,24 @@ def selections(basis: Basis) -> Iterator[Scenario]:
     yield basis.scenario(3, inputs, baro_setting_inhg=29.92)
 
 
+@procedure("Each field that copies an input takes several values", *ids(_COPIED, "content"))
+def copies(basis: Basis) -> Iterator[Scenario]:
+    for message, inputs in _COPIED.items():
+        changes = [change for name in inputs for change in _changes_of(name)]
+        keys = FULLY_EQUIPPED | {"on_ground": CATALOGUE[message].state == "surface"}
+        yield _sweep(basis, _SETTLED_S + interval_s(message), (), changes, **keys)
+
+
+def _changes_of(name: str) -> list[Values]:
+    if part := PARTS.get(name):
+        codes = (True, False) if part.width == 1 else (2**part.width - 1, 1, 0)
+        return [{part.key: code} for code in codes]
+    row = INPUTS[name]
+    # The range of a BCD word is the worth of its last digit, and it has four or five.
+    most = row.range * 10_000 if row.coding == "bcd" else row.range
+    return [{row.key: share * most * row.key_units} for share in (0.15, 0.9)]
+
+
 @procedure("A unit with other settings, in the air and on the ground", "unit.settings", "frame.a*")
 def settings(basis: Basis) -> Iterator[Scenario]:
     unit: dict[str, Setting] = {
@@ -161,4 +195,15 @@ def pulses(basis: Basis) -> Iterator[Step]:
     yield Step(basis.scenario(4).load(*loads, at=0.5), needs_edges=True)
 
 
-PROCEDURES = (places, altitudes, velocities, taxi, quality, selections, settings, pulses)
+PROCEDURES: tuple[Procedure, ...] = (
+    places,
+    altitudes,
+    velocities,
+    taxi,
+    quality,
+    selections,
+    settings,
+    pulses,
+)
+if _COPIED:
+    PROCEDURES += (copies,)

@@ -7,39 +7,29 @@ from squitterbench.api import Scenario
 from squitterbench.check import Bracket
 from squitterbench.check.losses import most_in_a_row
 from squitterbench.check.requirements import clear_timers
-from squitterbench.feed.faults import INPUTS
+from squitterbench.feed import faults
+from squitterbench.model.inputs import GROUPS, INPUTS, LABELS_OF, WORD_OF, group_of
 from squitterbench.model.limits import MS, SECOND, Window
-from squitterbench.model.messages import STARTS_ON, WINDOWS
+from squitterbench.model.messages import STARTS_ON, SUSTAINED_BY, WINDOWS
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
-from squitterbench.suite.procedure import FULLY_EQUIPPED, TAXIING, Basis
+from squitterbench.suite.procedure import FULLY_EQUIPPED, IN_THE_AIR, ON_THE_SURFACE, TAXIING, Basis
 
 _STARTED_US = SECOND
 ONE_ID_WORD = "fms:234"
 # For each message that has one, an input that sustains it but cannot start it, and how it is sent.
 NO_START = {
-    "airborne_position": ("altitude", "altitude"),
-    "velocity": ("vertical_rate", "vertical_rate"),
-    "identification": ("flight_id", ONE_ID_WORD),
+    message: (name, ONE_ID_WORD if name == "flight_id" else name)
+    for message in IN_THE_AIR
+    for name in SUSTAINED_BY[message]
+    if name not in STARTS_ON[message]
 }
-# What keeps a message going, and a field in it, while an input is timed out.
-_GOING_ON = {
-    ("airborne_position.clear", "position"): ("altitude",),
-    ("airborne_position.altitude_clear", "altitude"): ("position",),
-    ("velocity.field_clear", "ground_velocity"): ("vertical_rate",),
-    ("velocity.field_clear", "airspeed"): ("vertical_rate",),
-    ("velocity.field_clear", "vertical_rate"): ("ground_velocity",),
-    ("velocity.field_clear", "heading"): ("airspeed",),
-    ("operational_status.field_clear", "integrity"): ("mode_a", "position", "altitude"),
-    ("operational_status.field_clear", "velocity_fom"): ("mode_a", "air_ground"),
+# Fields that show only with certain other inputs, by message and by the input that times out.
+_SHOWN_WITH = {
+    ("velocity", "heading"): ("airspeed",),
+    ("operational_status", "integrity"): ("mode_a", "position", "altitude"),
+    ("operational_status", "velocity_fom"): ("mode_a", "air_ground"),
 }
-_GOING_ON_FOR = {
-    "surface_position": TAXIING,
-    "target_state": ("selected_altitude", "selected_heading"),
-    "operational_status": ("mode_a",),
-}
-_SENT_AS = {"hfom": "gnss:247", "vfom": "gnss:136", "velocity_fom": "gnss:145"}
-_BESIDE = {"surface_position": ("air_ground",)}
 
 
 class Outage(NamedTuple):
@@ -73,7 +63,11 @@ class Outage(NamedTuple):
 
     @property
     def sent_as(self) -> str:
-        return _SENT_AS.get(self.input, self.input)
+        """A scenario knows one word of a group only by its label."""
+        if self.input in GROUPS:
+            return self.input
+        row = INPUTS.get(self.input) or WORD_OF[self.input]
+        return f"{row.bus}:{row.label:03o}"
 
     def lag_us(self, profile: Profile) -> int:
         """How much later than the deadline its effect may be seen, on a unit with this profile."""
@@ -86,20 +80,18 @@ class Outage(NamedTuple):
     @property
     def signals(self) -> set[tuple[str, int]]:
         names = (self.sent_as, self.starter, self.rescuer, *self.going_on)
-        return {label for name in names if name for label in INPUTS[name]}
+        return {label for name in names if name for label in faults.INPUTS[name]}
 
     @property
     def is_airborne(self) -> bool:
         """Whether it goes with the usual flight, and so can share a run."""
-        return self.message != "surface_position" and (
-            self.stops or self.message != "operational_status"
-        )
+        return self.message in IN_THE_AIR and (self.stops or self.message != "operational_status")
 
     def steady(self, basis: Basis, duration_us: int, fixed_device: bool = False) -> Scenario:
         """With every input that it needs, and no outage yet."""
         inputs = dict.fromkeys(filter(None, (self.sent_as, self.starter, *self.going_on)))
         keys = FULLY_EQUIPPED.copy()
-        if self.message == "surface_position":
+        if self.message in ON_THE_SURFACE:
             keys["on_ground"] = True
             # A transponder may stop before it clears, and a vehicle never does.
             if not fixed_device:
@@ -119,19 +111,40 @@ class Outage(NamedTuple):
 
 def outages(rules: RuleSet) -> Iterator[Outage]:
     for timer in clear_timers(rules):
-        going_on = _GOING_ON.get(timer[:2], _GOING_ON_FOR.get(timer.message, ()))
         if timer.limit_us:
+            going_on = _going_on(timer.message, timer.input)
             yield Outage(timer.requirement, timer.input, timer.limit_us, going_on)
     for message in rules.stop:
         yield from _stops(message, rules)
 
 
+def starters(message: str) -> list[str]:
+    """By the names that a scenario has for them. It has none for a whole flight ID."""
+    return [name for name in STARTS_ON[message] if name in GROUPS] or list(SUSTAINED_BY[message])
+
+
+def _going_on(message: str, timed_out: str) -> tuple[str, ...]:
+    """What keeps a message going while one input is timed out, so that its field can be seen."""
+    if message in ON_THE_SURFACE:
+        return TAXIING
+    if message == "target_state":
+        return "selected_altitude", "selected_heading"
+    if (message, timed_out) in _SHOWN_WITH:
+        return _SHOWN_WITH[message, timed_out]
+    lost = LABELS_OF.get(timed_out) or LABELS_OF[group_of(timed_out)]
+    others = tuple(name for name in SUSTAINED_BY[message] if lost.isdisjoint(LABELS_OF[name]))
+    if all(name in others for name in starters(message)):
+        return (starters(message)[0],)
+    return others[-1:]  # the input that times out has started it
+
+
 def _stops(message: str, rules: RuleSet) -> Iterator[Outage]:
+    """For each input that the rule times, an outage in which that one is the last to matter."""
     rule = rules.stop[message]
     if rule.never_stops:
         return
-    starts_on = ("flight_id",) if message == "identification" else STARTS_ON[message]
-    beside = _BESIDE.get(message, ())
+    starts_on = starters(message)
+    beside = ("air_ground",) if message in ON_THE_SURFACE else ()
     for name, age_ms in rule.ages_ms.items():
         if age_ms is None:
             continue

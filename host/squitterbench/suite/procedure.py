@@ -9,11 +9,15 @@ from squitterbench.api import Run, Scenario
 from squitterbench.api.scenario import Setting
 from squitterbench.check.verdict import Tallies
 from squitterbench.model.limits import SECOND
-from squitterbench.model.messages import WINDOWS
+from squitterbench.model.messages import CATALOGUE, SUSTAINED_BY, WINDOWS
 from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.rules import RuleSet
 
 _FOR_EVER_S = 60.0  # how long "never" is watched
+
+# Of the messages that inputs start and stop: those for the ground alone, and the others.
+ON_THE_SURFACE = tuple(name for name in SUSTAINED_BY if CATALOGUE[name].state == "surface")
+IN_THE_AIR = tuple(name for name in SUSTAINED_BY if name not in ON_THE_SURFACE)
 
 # The inputs that the usual flight lacks.
 FULLY_EQUIPPED: dict[str, Setting] = {
@@ -51,6 +55,10 @@ class Basis:
         """By then all of these clear times have passed."""
         return _longest_s(self.rules.clear_ms[name] for name in names)
 
+    @property
+    def navigation_clear_s(self) -> float:
+        return self.clear_s("airborne_position", "altitude", "velocity")
+
     def stop_s(self, *messages: str) -> float:
         """By then all of these messages have stopped, if their inputs ended together."""
         return max(_longest_s(self.rules.stop[name].ages_ms.values()) for name in messages)
@@ -58,6 +66,11 @@ class Basis:
 
 def _longest_s(ages_ms: Iterable[int | None]) -> float:
     return max((_FOR_EVER_S if ms is None else ms / 1000 for ms in ages_ms), default=_FOR_EVER_S)
+
+
+def ids(messages: Iterable[str], *topics: str) -> list[str]:
+    """Of the requirements on these topics, for each of these messages."""
+    return [f"{message}.{topic}" for message in messages for topic in topics]
 
 
 def interval_s(message: str) -> float:

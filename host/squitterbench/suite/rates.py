@@ -3,18 +3,25 @@
 from collections.abc import Iterator
 
 from squitterbench.api import Scenario
-from squitterbench.suite.procedure import FULLY_EQUIPPED, Basis, Step, procedure
+from squitterbench.model.messages import MESSAGES, WINDOWS
+from squitterbench.suite.procedure import (
+    FULLY_EQUIPPED,
+    ON_THE_SURFACE,
+    Basis,
+    Step,
+    ids,
+    procedure,
+)
 from squitterbench.suite.readings import HIGH_RATE, LOW_RATE, reads_surface_rate
 
-_AIRBORNE = ("airborne_position", "velocity", "target_state", "acquisition")
-_SLOW = ("identification", "operational_status", "aircraft_status")
+_AIRBORNE = [message for message in MESSAGES if message not in ON_THE_SURFACE]
+_SLOWING = [message for message, windows in WINDOWS.items() if max(windows) > windows[0]]
 _MODE_A = ("position", "altitude", "mode_a")
 
 
 @procedure(
     "Every airborne message at once, in a climbing turn",
-    *(f"{message}.interval" for message in (*_AIRBORNE, *_SLOW)),
-    *(f"{message}.random" for message in (*_AIRBORNE, *_SLOW)),
+    *ids(_AIRBORNE, "interval", "random"),
     *("capture.complete", "frame.crc", "frame.spacing", "schedule.independent", "rate.*"),
 )
 def cruise(basis: Basis) -> Iterator[Scenario]:
@@ -25,8 +32,9 @@ def cruise(basis: Basis) -> Iterator[Scenario]:
 
 @procedure(
     "A unit creeps for a minute, and one stands still and then moves off",
-    *("surface_position.interval", "surface_position.random", "surface_position.rate"),
-    *("identification.rate", "operational_status.rate", "unit.register_07"),
+    *ids(ON_THE_SURFACE, "interval", "random"),
+    *ids(_SLOWING, "rate"),
+    "unit.register_07",
 )
 def parked(basis: Basis) -> Iterator[Step]:
     creeping = basis.scenario(40, on_ground=True, groundspeed_kt=0.875)  # 13.5 m in 30 s
@@ -68,9 +76,8 @@ def _changes(basis: Basis) -> Scenario:
     *("status.emergency", "aircraft_status.rate", "aircraft_status.code_1000"),
 )
 def emergency(basis: Basis) -> Iterator[Scenario]:
-    scenario = (
-        basis.scenario(74, **FULLY_EQUIPPED).set(at=2, squawk="7500").set(at=4, squawk="7600")
-    )
+    scenario = basis.scenario(74, **FULLY_EQUIPPED)
+    scenario.set(at=2, squawk="7500").set(at=4, squawk="7600")
     scenario.ident(at=5).set(at=6, squawk="7700")  # held for longer than a cap is averaged
     yield _with_events(scenario.set(at=62, squawk="1000").set(at=72, squawk="2000"))
 

@@ -27,7 +27,7 @@ from squitterbench.model.stimulus import Stimulus, Word
 from squitterbench.suite import readings
 from squitterbench.suite.deadlines import Outage
 from squitterbench.suite.findings import Findings
-from squitterbench.suite.procedure import Step
+from squitterbench.suite.procedure import ON_THE_SURFACE, Step
 from squitterbench.targets import Target
 from squitterbench.targets.sim import SimTarget
 
@@ -91,7 +91,7 @@ class Rig:
             return []
         found: list[Bracket] = []
         for outage in outages:
-            if self.has_one_device and outage.message == "surface_position":
+            if self.has_one_device and outage.message in ON_THE_SURFACE:
                 self.excuse([outage.requirement], f"it cannot be seen on a {result.device}")
             found += filter(outage.owns, result[outage.requirement].brackets)
         return found

@@ -11,6 +11,8 @@ from squitterbench.api import Scenario
 from squitterbench.api.scenario import overlaid
 from squitterbench.check import Bracket, Result
 from squitterbench.model.limits import HALF_SECOND, SECOND
+from squitterbench.model.messages import AIRBORNE_ONLY, SUSTAINED_BY
+from squitterbench.model.rules import CLEARED
 from squitterbench.suite import narrowing
 from squitterbench.suite.deadlines import Outage
 from squitterbench.suite.procedure import Basis, Step
@@ -19,7 +21,7 @@ from squitterbench.suite.rig import Rig
 
 _SLOW_OUTAGES = 3  # of a minute each, on a unit whose frames' times cannot be foreseen
 _MOST_SEEDS = 4
-_ZERO_FRAMES = ("airborne_position", "velocity")
+_ZERO_FRAMES = tuple(message for message in AIRBORNE_ONLY if message in CLEARED)
 
 
 class Probe(NamedTuple):
@@ -78,8 +80,8 @@ def _probes(outage: Outage, basis: Basis, repeats: bool, quick: bool) -> Iterato
 def _can_share(one: Probe, other: Probe) -> bool:
     first, second = one.outage, other.outage
     messages = {first.message, second.message}
-    if messages == {"aircraft_status", "operational_status"} and not one.is_aimed:
-        return False  # Mode A sustains both, so it must be aimed to end first
+    if set(SUSTAINED_BY[first.message]) & set(SUSTAINED_BY[second.message]) and not one.is_aimed:
+        return False  # one input sustains both, so it must be aimed to end first
     if not messages.difference(_ZERO_FRAMES) and not (first.stops and second.stops):
         return False  # cleared, their frames can be the same
     is_apart = len(messages) == 2 and first.signals.isdisjoint(second.signals)

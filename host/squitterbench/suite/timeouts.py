@@ -4,18 +4,21 @@ from collections.abc import Iterator
 
 from squitterbench.api import Scenario
 from squitterbench.model.limits import SECOND
-from squitterbench.model.messages import STARTS_ON, SUSTAINED_BY
-from squitterbench.suite.deadlines import NO_START
+from squitterbench.model.messages import MESSAGES, STARTS_ON, SUSTAINED_BY
+from squitterbench.suite.deadlines import NO_START, starters
 from squitterbench.suite.procedure import (
     FULLY_EQUIPPED,
+    IN_THE_AIR,
+    ON_THE_SURFACE,
     TAXIING,
     Basis,
     Step,
+    ids,
     interval_s,
     procedure,
 )
 
-_AIRBORNE = tuple(message for message in SUSTAINED_BY if message != "surface_position")
+_FROM_POWER_UP = [message for message in MESSAGES if message not in STARTS_ON]
 _WATCH_S = 6  # in which every message that runs is heard
 _HAIR_S = 0.015  # just beyond the checker's tolerance
 _TICKS_WRAP_S = 2**30 / 1e6
@@ -33,7 +36,7 @@ def start_up(basis: Basis) -> Iterator[Scenario]:
 
 @procedure(
     "In the air, most inputs end: one is enough for a message, and the others stop alone",
-    *(f"{message}.stop" for message in _AIRBORNE),
+    *ids(IN_THE_AIR, "stop"),
     "airborne_position.type_0",
 )
 def sustain(basis: Basis) -> Iterator[Step]:
@@ -42,19 +45,18 @@ def sustain(basis: Basis) -> Iterator[Step]:
         ("altitude", "flight_id", "selected_altitude", "integrity"),
         ("position", "ground_velocity", "selected_heading", "accuracy"),
     ):
-        scenario = basis.scenario(2 + basis.stop_s(*_AIRBORNE) + 2 * _WATCH_S, **FULLY_EQUIPPED)
+        scenario = basis.scenario(2 + basis.stop_s(*IN_THE_AIR) + 2 * _WATCH_S, **FULLY_EQUIPPED)
         scenario.fail("everything", at=2).restore(*left, at=2)
-        yield Step(scenario, idle_s=basis.stop_s(*_AIRBORNE) - _WATCH_S)
+        yield Step(scenario, idle_s=basis.stop_s(*IN_THE_AIR) - _WATCH_S)
 
 
 @procedure(
     "On the ground, each input ends in turn, and returns",
-    *("surface_position.stop", "surface_position.restart", "acquisition.stop"),
-    "acquisition.restart",
+    *ids((*ON_THE_SURFACE, *_FROM_POWER_UP), "stop", "restart"),
 )
 def surface_outages(basis: Basis) -> Iterator[Scenario]:
-    inputs = SUSTAINED_BY["surface_position"]
-    back_s = 2 + basis.stop_s("surface_position") + 3
+    inputs = [name for message in ON_THE_SURFACE for name in SUSTAINED_BY[message]]
+    back_s = 2 + basis.stop_s(*ON_THE_SURFACE) + 3
     for lost in (*((name,) for name in inputs), inputs):
         scenario = basis.scenario(back_s + 5, TAXIING, on_ground=True)
         scenario.fail(*lost, at=2)
@@ -64,10 +66,10 @@ def surface_outages(basis: Basis) -> Iterator[Scenario]:
 
 @procedure(
     "Everything stops; inputs that cannot start a message return before those that can",
-    *(f"{message}.restart" for message in _AIRBORNE),
+    *ids(IN_THE_AIR, "restart"),
 )
 def restart(basis: Basis) -> Iterator[Step]:
-    back_s = 2 + basis.stop_s(*_AIRBORNE) + _WATCH_S
+    back_s = 2 + basis.stop_s(*IN_THE_AIR) + _WATCH_S
     scenario = basis.scenario(back_s + 2 * _WATCH_S, **FULLY_EQUIPPED).fail("everything", at=2)
     altitude_s = (basis.rules.stop["airborne_position"].age_us("altitude") or 0) / SECOND
     if (spare_s := round(basis.stop_s("airborne_position") - altitude_s)) > 0:
@@ -78,13 +80,13 @@ def restart(basis: Basis) -> Iterator[Step]:
 
 @procedure(
     "The last input has a gap just short of its stop age, then one just beyond it",
-    *(f"{message}.{what}" for message in NO_START for what in ("stop", "restart")),
+    *ids(NO_START, "stop", "restart"),
 )
 def gaps(basis: Basis) -> Iterator[Scenario]:
     for message, (name, sent) in NO_START.items():
         age_us = basis.rules.stop[message].age_us(name)
         age_s = basis.stop_s(message) if age_us is None else age_us / SECOND
-        starter = "flight_id" if message == "identification" else STARTS_ON[message][0]
+        starter = starters(message)[0]
         watch_s = 2 * interval_s(message) + 0.33
         short_s, long_s = max(age_s - _HAIR_S - basis.tick_s, 0), age_s + _HAIR_S + basis.tick_s
         # The gaps must end after the input that started the message has timed out.
@@ -102,7 +104,7 @@ def gaps(basis: Basis) -> Iterator[Scenario]:
 )
 def bad_words(basis: Basis) -> Iterator[Scenario]:
     inputs = ("position", "altitude", "velocity")
-    back_s = 2 + basis.clear_s("airborne_position", "altitude", "velocity") + 2
+    back_s = 2 + basis.navigation_clear_s + 2
     for way in ("parity", "ssm"):
         scenario = basis.scenario(back_s + 2, inputs).fail(*inputs, at=2, by=way)
         yield scenario.restore(*inputs, at=back_s)
@@ -112,11 +114,12 @@ def bad_words(basis: Basis) -> Iterator[Scenario]:
 
 @procedure(
     "A vehicle and a non-transponder device lose everything; a fixed callsign stays",
-    *("surface_position.stop", "surface_position.clear", "identification.stop", "frame.header"),
-    "acquisition.start",
+    *ids(ON_THE_SURFACE, "stop", "clear"),
+    *ids(_FROM_POWER_UP, "start"),
+    *("identification.stop", "frame.header"),
 )
 def devices(basis: Basis) -> Iterator[Scenario | Step]:
-    duration_s = 4 + basis.stop_s("surface_position") + _WATCH_S
+    duration_s = 4 + basis.stop_s(*ON_THE_SURFACE) + _WATCH_S
     yield basis.scenario(duration_s - 3, device="vehicle").fail("everything", at=2)
     glider = basis.scenario(duration_s, device="non-transponder").set(at=3, on_ground=True)
     yield glider.set(at=3, groundspeed_kt=15).fail("everything", at=5)

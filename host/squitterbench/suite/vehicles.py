@@ -5,7 +5,7 @@ from pathlib import Path
 
 from squitterbench.api import Scenario
 from squitterbench.api.scenario import Setting
-from squitterbench.suite.procedure import FULLY_EQUIPPED, Basis, Step, procedure
+from squitterbench.suite.procedure import FULLY_EQUIPPED, IN_THE_AIR, Basis, Step, procedure
 from squitterbench.suite.readings import accounts_for_loads, reads_standby
 
 # A rectangle astride the 180° meridian. Its north edge is the equator.
@@ -30,9 +30,9 @@ def standby(basis: Basis) -> Iterator[Step]:
     both.standby(False, at=6).standby(at=9).standby(False, at=11, by="word").standby(False, at=14)
     yield Step(both.standby(at=26).standby(at=27, by="word"), reads_standby("host", "word"))
 
-    messages = ("identification", "operational_status", "aircraft_status", "velocity")
-    cleared_s = 3 + basis.clear_s("airborne_position", "altitude", "velocity") + 1
-    stopped_s = 3 + basis.stop_s("airborne_position", *messages) + 1
+    running = [name for name in IN_THE_AIR if name != "target_state"]  # nothing is selected
+    cleared_s = 3 + basis.navigation_clear_s + 1
+    stopped_s = 3 + basis.stop_s(*running) + 1
     for back_s in (cleared_s, stopped_s):
         ageing = basis.scenario(back_s + 6).fail("everything", at=3).restore("air_ground", at=3)
         # By word, which any unit can be given.

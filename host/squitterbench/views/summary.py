@@ -7,10 +7,11 @@ from squitterbench.decode import decode_frame
 from squitterbench.model.capture import Frame
 from squitterbench.model.limits import HALF_SECOND
 from squitterbench.model.messages import WINDOWS
+from squitterbench.model.rules import CLEARED
 
 _SLACK_US = 20_000
 _KEPT_MOMENTS = 3
-_CAN_BE_ZEROS = ("airborne_position", "surface_position", "velocity")
+_CAN_BE_ZEROS = [message for message in WINDOWS if message in CLEARED]
 _ZEROS = "zeros"
 _OTHER = "event"  # whatever has no schedule
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from squitterbench.check import Result, check
 from squitterbench.files.errors import InputError
-from squitterbench.model.messages import MESSAGES
+from squitterbench.model.messages import MESSAGES, SUSTAINED_BY
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.stimulus import Stimulus
 from squitterbench.targets import open_target
@@ -103,9 +103,8 @@ def _simulated(
 def _rules_for(message: str, rules: RuleSet) -> list[str]:
     if message not in rules.stop:
         return []
-    fields = {"airborne_position": ["altitude"], "surface_position": ["movement", "track"]}
     texts = [rules.stop[message].sentence(wording.name)]
-    for key in filter(rules.clear_ms.__contains__, [message, *fields.get(message, [])]):
+    for key in filter(rules.clear_ms.__contains__, [message, *SUSTAINED_BY[message]]):
         subject, age_ms = "it" if key == message else key, rules.clear_ms[key]
         when = f"cleared at {wording.seconds(1000 * age_ms)}" if age_ms else "never cleared"
         texts.append(f"{subject} is {when}")

@@ -1,27 +1,35 @@
 """What each key does."""
 
+from string import ascii_letters
+
 from squitterbench.feed.faults import WAYS
+from squitterbench.model.messages import SUSTAINED_BY
 from squitterbench.views.live.switches import Switches
 
-# In the order shown. The names are those of a rule file.
-INPUT_KEYS = {
-    "p": "position",
-    "a": "altitude",
-    "m": "movement",
-    "t": "track",
-    "v": "ground_velocity",
-    "s": "airspeed",
-    "r": "vertical_rate",
-    "f": "flight_id",
-    "l": "selected_altitude",
-    "h": "selected_heading",
-    "b": "baro_setting",
-    "i": "integrity",
-    "c": "accuracy",
-    "k": "mode_a",
-}
 BUS_KEYS = {"g": "gnss", "x": "everything"}
 WAY_KEY, RESTORE_KEY, QUIT_KEY = "w", "0", "q"
+_NOT_BY_INITIAL = {
+    "ground_velocity": "v",
+    "airspeed": "s",
+    "vertical_rate": "r",
+    "selected_altitude": "l",
+    "selected_heading": "h",
+    "accuracy": "c",
+    "mode_a": "k",
+}
+
+
+def _input_keys() -> dict[str, str]:
+    """Each input that a rule can time gets the first free letter of its name."""
+    keys: dict[str, str] = {}
+    for name in dict.fromkeys(name for names in SUSTAINED_BY.values() for name in names):
+        taken = {*keys, *_NOT_BY_INITIAL.values(), *BUS_KEYS, WAY_KEY, QUIT_KEY}
+        free = (key for key in name + ascii_letters if key.isalpha() and key not in taken)
+        keys[_NOT_BY_INITIAL.get(name) or next(free)] = name
+    return keys
+
+
+INPUT_KEYS = _input_keys()
 
 
 class Quit(Exception):

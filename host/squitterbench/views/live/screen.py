@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from rich.console import Group
 from rich.text import Text
@@ -93,8 +94,8 @@ def _inputs(moment: Moment) -> Iterator[Text]:
     heading = f"{'key fails, or restores':<22}{'age':>6}".ljust(_COLUMN_WIDTH - 2)
     yield Text.assemble((heading, "underline"), "  ", (heading + " ", "underline"))
     cells = [_input(moment, key, name) for key, name in INPUT_KEYS.items()]
-    rows = len(cells) // 2
-    for left, right in zip(cells[:rows], cells[rows:], strict=True):
+    rows = (len(cells) + 1) // 2
+    for left, right in zip_longest(cells[:rows], cells[rows:], fillvalue=Text()):
         left.truncate(_COLUMN_WIDTH, pad=True)
         yield left + right
 

@@ -8,6 +8,7 @@ from squitterbench.check import Inputs
 from squitterbench.model.limits import MS, SECOND
 from squitterbench.model.messages import SUSTAINED_BY
 from squitterbench.model.rules import RuleSet
+from squitterbench.views.report.phases import clear_ages_ms
 
 _ONE_BURST_US = 50 * MS
 _MISSED_PERIODS = 2.5
@@ -45,8 +46,5 @@ def _period_us(times_us: np.ndarray) -> float:
 def _limits_us(key: str, rules: RuleSet) -> list[int]:
     messages = [message for message, keys in SUSTAINED_BY.items() if key in keys]
     ages_ms = [rules.stop[message].ages_ms.get(key) for message in messages]
-    if key in rules.clear_ms:
-        ages_ms.append(rules.clear_ms[key])
-    else:
-        ages_ms += [rules.clear_ms.get(message) for message in messages]
+    ages_ms += [clear_ages_ms(message, rules).get(key) for message in messages]
     return [age_ms * MS for age_ms in ages_ms if age_ms] or [86_400 * SECOND]

@@ -5,20 +5,15 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from squitterbench.check import Result, Sent
+from squitterbench.model.inputs import GROUPS
 from squitterbench.model.limits import SECOND, as_us
-from squitterbench.model.messages import AIRBORNE_ONLY, WINDOWS
+from squitterbench.model.messages import CATALOGUE, SUSTAINED_BY, WINDOWS
+from squitterbench.model.rules import RuleSet
 from squitterbench.model.spans import NEVER, Spans
+from squitterbench.views import wording
 
 State = Literal["live", "cleared", "stopped", "idle"]
 
-# The inputs whose age shows in a message's frames, and the name of each one's clear time.
-_CLEARED_BY = {
-    "airborne_position": {"position": "airborne_position", "altitude": "altitude"},
-    "surface_position": {"position": "surface_position", "movement": "movement", "track": "track"},
-    "velocity": dict.fromkeys(
-        ("velocity", "ground_velocity", "airspeed", "vertical_rate"), "velocity"
-    ),
-}
 _LOST_IN_A_ROW_US = 10 * SECOND  # a receiver often misses this much
 
 
@@ -51,12 +46,10 @@ class Course:
         self.message = message
         self.running = Spans(timeline.running[message])
         self._end_us = timeline.end_us
-        on_ground = inputs.on_ground
-        self._stale = {
-            key: inputs[key].lacking(as_us(result.rule_set.clear_ms[clear]))
-            for key, clear in _CLEARED_BY.get(message, {}).items()
-        }
-        if message == "airborne_position":
+        row, on_ground = CATALOGUE[message], inputs.on_ground
+        ages_ms = clear_ages_ms(message, result.rule_set)
+        self._stale = {key: inputs[key].lacking(as_us(ms)) for key, ms in ages_ms.items()}
+        if "altitude" in self._stale:
             self._stale["altitude"] |= timeline.altitude_off
         stops_us = [d.time_us for d in timeline.deadlines if d.requirement == f"{message}.stop"]
         stopped = Spans((time_us, self.running.next_start(time_us)) for time_us in stops_us)
@@ -64,10 +57,10 @@ class Course:
         standby = timeline.standby
         # Why it is not sent. The first reason that holds is the one given.
         self._silences = [
-            (on_ground if message in AIRBORNE_ONLY else NEVER, _idle("not sent on the ground")),
-            (~on_ground if message == "surface_position" else NEVER, _idle("not sent in the air")),
+            (on_ground if row.state == "airborne" else NEVER, _idle("not sent on the ground")),
+            (~on_ground if row.state == "surface" else NEVER, _idle("not sent in the air")),
             (stopped, STOPPED),
-            (~self.running, _WITHHELD if message == "acquisition" else NOT_STARTED),
+            (~self.running, NOT_STARTED if row.starts_on else _WITHHELD),
             (Spans(standby["host"] + standby["word"]), _idle("standby")),
             (Spans(standby["map"]), _idle("outside the area")),
             (code_1000, _idle("not sent for code 1000")),
@@ -80,16 +73,14 @@ class Course:
     def content_at(self, time_us: int) -> Condition:
         """What a frame would hold, if one were sent."""
         stale = [key for key, spans in self._stale.items() if time_us in spans]
-        if "position" in stale or "velocity" in stale:
-            with_altitude = self.message == "airborne_position" and "altitude" not in stale
+        if "position" in stale or self.message in stale:
+            with_altitude = "altitude" in self._stale and "altitude" not in stale
             return ALTITUDE_ONLY if with_altitude else ZEROS
-        parts = [f"no {key}" for key in stale if key in ("movement", "track")]
-        if "altitude" in stale:
-            parts.append("no pressure altitude")
-        if "ground_velocity" in stale:
-            parts.append("no speed" if "airspeed" in stale else "by airspeed")
-        if "vertical_rate" in stale:
-            parts.append("no vertical rate")
+        instead = {
+            "altitude": "no pressure altitude",
+            "ground_velocity": "no speed" if "airspeed" in stale else "by airspeed",
+        }
+        parts = [instead.get(key, f"no {wording.name(key)}") for key in stale if key != "airspeed"]
         return Condition("live", ", ".join(["live", *parts]))
 
     def waited_us(self) -> int:
@@ -102,6 +93,17 @@ class Course:
         inside_us = sorted(edge_us for edge_us in edges_us if 0 < edge_us < self._end_us)
         spans = pairwise([0, *inside_us, self._end_us])
         return _merged(Phase(start_us, end_us, *self.at(start_us)) for start_us, end_us in spans)
+
+
+def clear_ages_ms(message: str, rules: RuleSet) -> dict[str, int | None]:
+    """Of the inputs whose age shows in a message's frames: each one's own, or else the message's.
+
+    A group that has the message's name stands for all of its inputs together.
+    """
+    if message not in rules.clear_ms:
+        return {}
+    keys = [key for key in (message, *SUSTAINED_BY[message]) if key in GROUPS]
+    return {key: rules.clear_ms.get(key, rules.clear_ms[message]) for key in keys}
 
 
 def _idle(label: str) -> Condition:
