@@ -10,7 +10,6 @@ from squitterbench.model.messages import CATALOGUE
 from squitterbench.suite.procedure import (
     FULLY_EQUIPPED,
     Basis,
-    Procedure,
     Step,
     ids,
     interval_s,
@@ -193,17 +192,3 @@ def pulses(basis: Basis) -> Iterator[Step]:
     # Runs of equal bits and of changing ones give every shape of pulse.
     loads = ("B8000000000000", "BFFFFFFFFFFFFF", "BAAAAAAAAAAAAA")
     yield Step(basis.scenario(4).load(*loads, at=0.5), needs_edges=True)
-
-
-PROCEDURES: tuple[Procedure, ...] = (
-    places,
-    altitudes,
-    velocities,
-    taxi,
-    quality,
-    selections,
-    settings,
-    pulses,
-)
-if _COPIED:
-    PROCEDURES += (copies,)

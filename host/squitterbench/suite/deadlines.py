@@ -87,23 +87,21 @@ class Outage(NamedTuple):
         """Whether it goes with the usual flight, and so can share a run."""
         return self.message in IN_THE_AIR and (self.stops or self.message != "operational_status")
 
-    def steady(self, basis: Basis, duration_us: int, fixed_device: bool = False) -> Scenario:
+    def steady(self, basis: Basis, duration_us: int) -> Scenario:
         """With every input that it needs, and no outage yet."""
         inputs = dict.fromkeys(filter(None, (self.sent_as, self.starter, *self.going_on)))
         keys = FULLY_EQUIPPED.copy()
         if self.message in ON_THE_SURFACE:
             keys["on_ground"] = True
             # A transponder may stop before it clears, and a vehicle never does.
-            if not fixed_device:
+            if not basis.has_one_device:
                 keys["device"] = "transponder" if self.stops else "vehicle"
         elif not self.is_airborne:  # a supplement that is not 0, and NACv only on the surface
             keys |= {"integrity_m": 50, "on_ground": self.input == "velocity_fom"}
         return basis.scenario(duration_us / SECOND, inputs, **keys)
 
-    def scenario(
-        self, basis: Basis, duration_us: int, ends_us: int | None, fixed_device: bool = False
-    ) -> Scenario:
-        scenario = self.steady(basis, duration_us, fixed_device)
+    def scenario(self, basis: Basis, duration_us: int, ends_us: int | None) -> Scenario:
+        scenario = self.steady(basis, duration_us)
         if self.starter:
             scenario.fail(self.starter, at=_STARTED_US / SECOND)
         return scenario if ends_us is None else scenario.fail(self.sent_as, at=ends_us / SECOND)

@@ -1,6 +1,6 @@
 """The verdicts of many runs, brought together requirement by requirement."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 from squitterbench import check
@@ -97,9 +97,9 @@ def _merged(requirement: Requirement, verdicts: list[Verdict]) -> Verdict:
         "fail" if failed else "pass",
         checked=sum(verdict.checked for verdict in verdicts),
         failed=sum(verdict.failed for verdict in verdicts),
-        lowest=_extreme(min, (verdict.lowest for verdict in verdicts)),
-        highest=_extreme(max, (verdict.highest for verdict in verdicts)),
-        margin=_extreme(min, (verdict.margin for verdict in verdicts)),
+        lowest=min((v.lowest for v in verdicts if v.lowest is not None), default=None),
+        highest=max((v.highest for v in verdicts if v.highest is not None), default=None),
+        margin=min((v.margin for v in verdicts if v.margin is not None), default=None),
         longest_failure_us=max(verdict.longest_failure_us for verdict in verdicts),
         most_in_a_row=max(verdict.most_in_a_row for verdict in verdicts),
         first_offence=failed[0].first_offence if failed else None,
@@ -107,8 +107,3 @@ def _merged(requirement: Requirement, verdicts: list[Verdict]) -> Verdict:
         lag_s=max((v.lag_s for v in verdicts if v.lag_s is not None), key=abs, default=None),
         hint=failed[0].hint if failed else "",
     )
-
-
-def _extreme(pick: Callable[[list[float]], float], values: Iterable[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return pick(known) if known else None

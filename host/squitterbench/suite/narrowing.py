@@ -52,7 +52,7 @@ def _aim(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> Non
     """Gives the input an age on either side of its limit at one frame, and bisects if it must."""
     aim = _scout(outage, basis, rig)
     if aim is None:
-        rig.brackets(_shifted(outage, outage.earliest_us, outage.limit_us, basis, rig), outage)
+        rig.brackets(_shifted(outage, outage.earliest_us, outage.limit_us, basis), outage)
         return
     profile, limit_us = basis.profile, outage.limit_us
     ages_us = [limit_us + HAIR_US, max(limit_us - HAIR_US, 0)]
@@ -68,7 +68,7 @@ def _aim(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> Non
     while ages_us and len(tried_us) < _MOST_SHIFTS:
         age_us = ages_us.pop()
         tried_us.add(age_us)
-        brackets += rig.brackets(_shifted(outage, aim.time_us, age_us, basis, rig), outage)
+        brackets += rig.brackets(_shifted(outage, aim.time_us, age_us, basis), outage)
         after_us, by_us = tightest(brackets)
         if not ages_us and by_us is not None and by_us - after_us > GOAL_US:
             # The unit's deadline is not where it should be: bisect for it.
@@ -82,14 +82,14 @@ def _early(outage: Outage, basis: Basis, rig: Rig) -> Result | None:
     """Aims at the last age at which a frame is still owed."""
     if aim := _scout(outage, basis, rig):
         age_us = outage.limit_us - basis.profile.timer_tick_us - aim.slack_us - 2 * HAIR_US
-        return rig.judge(_shifted(outage, aim.time_us, max(age_us, 0), basis, rig))
+        return rig.judge(_shifted(outage, aim.time_us, max(age_us, 0), basis))
     return None
 
 
 def _scout(outage: Outage, basis: Basis, rig: Rig) -> Aim | None:
     """Runs without the outage, until a frame comes that is good to aim at."""
     earliest_us = outage.earliest_us
-    steady = outage.scenario(basis, scouted_us(outage, earliest_us), None, rig.has_one_device)
+    steady = outage.scenario(basis, scouted_us(outage, earliest_us), None)
     return find_aim(outage, rig.watch(Step(steady)), earliest_us, needs_no_slack=outage.stops)
 
 
@@ -123,12 +123,12 @@ def _is_of(outage: Outage, frame: Frame) -> bool:
     return message == outage.message or (message == "no_position" and "position" in outage.message)
 
 
-def _shifted(outage: Outage, aim_us: int, age_us: int, basis: Basis, rig: Rig) -> Step:
+def _shifted(outage: Outage, aim_us: int, age_us: int, basis: Basis) -> Step:
     """One run, in which the input has this age at the moment aimed at."""
     ends_us = aim_us - age_us
     last_us = max(aim_us, ends_us + outage.limit_us)
     duration_us = end_us(outage, last_us) + outage.lag_us(basis.profile)
-    return Step(outage.scenario(basis, duration_us, ends_us, rig.has_one_device), is_aimed=True)
+    return Step(outage.scenario(basis, duration_us, ends_us), is_aimed=True)
 
 
 def end_us(outage: Outage, deadline_us: int) -> int:

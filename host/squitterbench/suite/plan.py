@@ -1,7 +1,7 @@
 """Which procedures run, how long they will take, and running them."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import cached_property, partial
 from itertools import groupby
@@ -24,18 +24,17 @@ from squitterbench.suite import (
 )
 from squitterbench.suite.deadlines import Outage, outages
 from squitterbench.suite.findings import Findings, requirements
-from squitterbench.suite.procedure import Basis, Step
+from squitterbench.suite.procedure import Basis, Procedure, Step
 from squitterbench.suite.rig import Rig
 from squitterbench.targets import Target
 
-_PROCEDURES = (
-    *rates.PROCEDURES,
-    *contents.PROCEDURES,
-    *vehicles.PROCEDURES,
-    *timeouts.PROCEDURES,
-    *wires.PROCEDURES,
-    readings.register_07,
-)
+# In the order in which they are written.
+_PROCEDURES = [
+    each
+    for module in (rates, contents, vehicles, timeouts, wires, readings)
+    for each in vars(module).values()
+    if isinstance(each, Procedure) and each.covers
+]
 STAGGERED = "staggered"  # the name of a run with several deadlines
 SAVED_BY_A_LEAP = 0.98  # of an idle time, which a board in standby runs through without waiting
 _QUICK_RUN_S = 40
@@ -98,7 +97,8 @@ class Plan:
 
         def begin(name: str, covers: Sequence[str], length_s: float) -> None:
             nonlocal done_s
-            rig.begin(name, covers, _within(done_s, length_s, on_progress))
+            start_s = done_s
+            rig.begin(name, covers, lambda fed_s: on_progress(start_s + min(fed_s, length_s)))
             done_s += length_s
 
         for job, steps in self._steps(rig.target):
@@ -107,6 +107,7 @@ class Plan:
                 rig.carry_out(step)
             if self._is_quick and len(steps) < len(job.steps):
                 rig.excuse(job.covers, "--quick leaves it out")
+        basis = replace(self.basis, has_one_device=rig.has_one_device)
         brackets: list[Bracket] = []
         # With allowances, a program is quicker to go through one deadline at a time.
         is_alone = self.basis.profile.allowances and not self._is_quick and not rig.target.has_wires
@@ -114,11 +115,11 @@ class Plan:
         for run in shared_runs:
             covers = [probe.outage.requirement for probe in run]
             begin(self._name_of(run), covers, max(probe.duration_s(self.basis) for probe in run))
-            brackets += staggering.carry_out(run, self.basis, rig)
+            brackets += staggering.carry_out(run, basis, rig)
         for job in (job for job in self.jobs if job.narrowed):
             begin(job.name, job.covers, 0)
             for outage in self._of_sent_messages(job):
-                narrowing.narrow(outage, self.basis, rig, list(filter(outage.owns, brackets)))
+                narrowing.narrow(outage, basis, rig, list(filter(outage.owns, brackets)))
 
     def _steps(self, target: Target | None) -> Iterator[tuple[Job, list[Step]]]:
         """Each run once, though two procedures may share it."""
@@ -209,9 +210,3 @@ def _job_name(requirement: str) -> str:
 
 def _length_s(step: Step) -> float:
     return step.scenario.stimulus().duration_us / SECOND
-
-
-def _within(
-    start_s: float, length_s: float, on_progress: Callable[[float], None]
-) -> Callable[[float], None]:
-    return lambda fed_s: on_progress(start_s + min(fed_s, length_s))

@@ -39,6 +39,7 @@ class Basis:
     rules: RuleSet
     seed: int = 0
     profile: Profile = NO_PROFILE
+    has_one_device: bool = False  # the unit cannot be set to be another kind
 
     @property
     def tick_s(self) -> float:

@@ -16,7 +16,6 @@ from squitterbench.suite.readings import HIGH_RATE, LOW_RATE, reads_surface_rate
 
 _AIRBORNE = [message for message in MESSAGES if message not in ON_THE_SURFACE]
 _SLOWING = [message for message, windows in WINDOWS.items() if max(windows) > windows[0]]
-_MODE_A = ("position", "altitude", "mode_a")
 
 
 @procedure(
@@ -50,8 +49,8 @@ def parked(basis: Basis) -> Iterator[Step]:
 @procedure(
     "NACp and a NIC supplement change, without target state and with it", "operational_status.rate"
 )
-def quality_change(basis: Basis) -> Iterator[Scenario]:
-    yield _changes(basis)
+def quality_change(basis: Basis) -> Iterator[Scenario | Step]:
+    yield from mode_a.steps(basis)  # the two hurry different messages, so one run serves for both
 
 
 @procedure(
@@ -59,16 +58,11 @@ def quality_change(basis: Basis) -> Iterator[Scenario]:
     *("status.alert", "status.ident", "aircraft_status.rate", "aircraft_status.content"),
 )
 def mode_a(basis: Basis) -> Iterator[Scenario]:
-    yield _changes(basis)
-
-
-def _changes(basis: Basis) -> Scenario:
-    """They hurry different messages, so one run serves for both."""
-    inputs = (*_MODE_A, "integrity", "accuracy")
+    inputs = ("position", "altitude", "mode_a", "integrity", "accuracy")
     scenario = basis.scenario(64, inputs, squawk="0421", selected_altitude_ft=37_000)
     scenario.set(at=6, squawk="7356").ident(at=28).ident(at=52).set(at=56, squawk="1642")
     scenario.set(at=3, accuracy_m=200).set(at=33, integrity_m=50)
-    return scenario.restore("selected_altitude", at=55).set(at=58, accuracy_m=5)
+    yield scenario.restore("selected_altitude", at=55).set(at=58, accuracy_m=5)
 
 
 @procedure(
@@ -96,6 +90,3 @@ def _with_events(scenario: Scenario) -> Scenario:
     for at_s in range(1, 62):
         scenario.load(f"B8{at_s:06X}000001", f"B8{at_s:06X}000002", at=at_s)
     return scenario
-
-
-PROCEDURES = (cruise, parked, quality_change, mode_a, emergency, crowded)

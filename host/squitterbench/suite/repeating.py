@@ -42,7 +42,7 @@ def narrow(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> N
     most_runs = _MOST_RUNS_WITH_LOSS if basis.profile.loss and outage.stops else _MOST_RUNS
     for number in range(most_runs if is_fast else 1):
         ages_us = [None] * (OUTAGES_A_RUN if is_fast else _SLOW_OUTAGES)
-        found = _run(outage, basis, rig, ages_us, number)
+        found = rig.brackets(Step(repeated(outage, basis, ages_us, number)), outage)
         brackets += found
         if not found or tightest(brackets)[1] is None or is_narrowed(brackets, GOAL_US):
             break
@@ -53,7 +53,7 @@ def _bisect(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> 
     reach_us = basis.profile.timer_tick_us + HAIR_US
     ages_us = [max(outage.limit_us - reach_us, MS), outage.limit_us + reach_us]
     for number in count():
-        brackets += _run(outage, basis, rig, ages_us, number)
+        brackets += rig.brackets(Step(repeated(outage, basis, ages_us, number)), outage)
         after_us, by_us = tightest(brackets)
         if not brackets or number == _MOST_RUNS or (by_us and by_us - after_us <= GOAL_US):
             return
@@ -64,14 +64,8 @@ def _bisect(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> 
         ages_us = [age_us]
 
 
-def _run(
-    outage: Outage, basis: Basis, rig: Rig, ages_us: Iterable[int | None], number: int
-) -> list[Bracket]:
-    return rig.brackets(Step(repeated(outage, basis, rig.has_one_device, ages_us, number)), outage)
-
-
 def repeated(
-    outage: Outage, basis: Basis, fixed_device: bool, ages_us: Iterable[int | None], number: int = 0
+    outage: Outage, basis: Basis, ages_us: Iterable[int | None], number: int = 0
 ) -> Scenario:
     """One outage for each age at which the rescuer comes back, or for each ``None``.
 
@@ -98,7 +92,7 @@ def repeated(
         if age_us is not None:
             events += [(ends_us + age_us, restore, outage.rescuer), (time_us, fail, outage.rescuer)]
         events += [(time_us, restore, sent_as), (time_us, restore, starter)]
-    scenario = outage.steady(basis, time_us, fixed_device)
+    scenario = outage.steady(basis, time_us)
     for at_us, change, name in events:
         if name and at_us < time_us:
             change(scenario, name, at=at_us / SECOND)

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from squitterbench.api import Scenario
 from squitterbench.api.scenario import overlaid
 from squitterbench.check import Bracket, Result
 from squitterbench.model.limits import HALF_SECOND, SECOND
@@ -39,7 +38,7 @@ class Probe(NamedTuple):
     def duration_s(self, basis: Basis) -> float:
         """On average."""
         if not self.is_aimed:
-            return repeated(self.outage, basis, False, self.ages_us).stimulus().duration_us / SECOND
+            return repeated(self.outage, basis, self.ages_us).stimulus().duration_us / SECOND
         shortest_us, longest_us = self.outage.window
         frames = 0.5  # that pass until one can be aimed at
         if self.needs_no_slack:
@@ -121,8 +120,7 @@ def _aimed(run: Round, basis: Basis, rig: Rig) -> Step:
     A stop moves the frames that follow it. So the probes are aimed one by one, each in a trial run
     that holds the outages placed so far, and steady inputs for the rest.
     """
-    fixed = rig.has_one_device
-    parts = [repeated(p.outage, basis, fixed, p.ages_us) for p in run if not p.is_aimed]
+    parts = [repeated(p.outage, basis, p.ages_us) for p in run if not p.is_aimed]
     aimed = sorted((p for p in run if p.is_aimed), key=lambda p: _turn(p.outage))
     aim_us = ends_us = 0
     idle_s = idle_s_of(run)
@@ -131,12 +129,13 @@ def _aimed(run: Round, basis: Basis, rig: Rig) -> Step:
         assert age_us is not None
         earliest_us = max(_earliest_us(outage), aim_us + 2 * HAIR_US, ends_us + age_us)
         longest_us = narrowing.scouted_us(outage, earliest_us)
-        steady = [p.outage.scenario(basis, longest_us, None, fixed) for p in aimed[index:]]
+        steady = [p.outage.scenario(basis, longest_us, None) for p in aimed[index:]]
         frames = rig.watch(Step(overlaid([*parts, *steady]), idle_s=idle_s))
         aim = narrowing.find_aim(outage, frames, earliest_us, needs_no_slack=probe.needs_no_slack)
         aim_us = aim.time_us if aim else earliest_us
         ends_us = aim_us - age_us
-        parts.append(_outage_at(outage, ends_us, basis, fixed))
+        end_us = narrowing.end_us(outage, ends_us + outage.limit_us + HAIR_US)
+        parts.append(outage.scenario(basis, end_us, ends_us))
     return Step(overlaid(parts), is_aimed=bool(aimed), idle_s=idle_s)
 
 
@@ -155,8 +154,3 @@ def _turn(outage: Outage) -> tuple[int, int]:
 def _earliest_us(outage: Outage) -> int:
     """With room for a first frame, and no more."""
     return outage.earliest_us - 2 * outage.window.longest_us + SECOND
-
-
-def _outage_at(outage: Outage, ends_us: int, basis: Basis, fixed_device: bool) -> Scenario:
-    end_us = narrowing.end_us(outage, ends_us + outage.limit_us + HAIR_US)
-    return outage.scenario(basis, end_us, ends_us, fixed_device)

@@ -148,9 +148,3 @@ def wrap(basis: Basis) -> Iterator[Step]:
     # Half a wrap on, a difference of ticks changes its sign.
     scenario.restore("vertical_rate", at=round(_TICKS_WRAP_S * 0.9))
     yield Step(scenario, idle_s=int(_TICKS_WRAP_S) - 2)
-
-
-PROCEDURES = (
-    *(start_up, sustain, surface_outages, restart, gaps),
-    *(bad_words, devices, air_ground, wrap),
-)

@@ -80,6 +80,3 @@ def events(basis: Basis) -> Iterator[Step]:
     yield Step(flying.standby(False, at=13), accounts_for_loads)
     flooded = basis.scenario(30, device="vehicle").load(*messages(5, 40), at=1)
     yield Step(flooded.load(*messages(6, 3), at=15), accounts_for_loads)
-
-
-PROCEDURES = (standby, area, events)

@@ -32,6 +32,3 @@ def wires(basis: Basis) -> Iterator[Step]:
     for bit_hz in _BIT_RATE_LIMITS:
         yield Step(climb, wiring={"bit_hz": bit_hz})
     yield Step(climb, wiring={"is_filled": True})
-
-
-PROCEDURES = (pins, wires)

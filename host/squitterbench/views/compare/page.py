@@ -3,7 +3,7 @@
 from squitterbench.views import wording
 from squitterbench.views.compare import summary
 from squitterbench.views.compare.comparison import Comparison
-from squitterbench.views.report.details import BLOCK_FRAMES, packed_blocks
+from squitterbench.views.report.details import packed_blocks
 from squitterbench.views.report.lanes import Lanes
 from squitterbench.views.report.render import render
 
@@ -25,13 +25,6 @@ def comparison_page(comparison: Comparison) -> str:
     alike = f"The same under each; the frames are those of {first.result.rule_set.name}"
     for index, message in enumerate(comparison.alike):
         lanes.add_message(message, {wording.title(message): first}, "" if index else alike)
-    data = lanes.as_data([]) | {
-        "name": comparison.stimulus.name,
-        "by_rules": True,
-        "chosen": 0,
-        "block_frames": BLOCK_FRAMES,
-        "projection": None,
-    }
     return render(
         "comparison.html",
         comparison=comparison,
@@ -39,6 +32,6 @@ def comparison_page(comparison: Comparison) -> str:
         summary=summary,
         wording=wording,
         most_rows=_MOST_ROWS,
-        data=data,
+        data=lanes.as_data(comparison.stimulus.name) | {"projection": None},
         blocks=packed_blocks(lanes.frames, {}),
     )

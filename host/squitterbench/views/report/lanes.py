@@ -10,6 +10,7 @@ from squitterbench.model.limits import SECOND
 from squitterbench.model.messages import MESSAGES, SUSTAINED_BY
 from squitterbench.model.spans import Spans
 from squitterbench.views import wording
+from squitterbench.views.report.details import BLOCK_FRAMES
 from squitterbench.views.report.phases import Phase, observed_phases
 from squitterbench.views.report.steps import Step
 from squitterbench.views.report.story import Story
@@ -88,8 +89,10 @@ class Lanes:
                 lane = self._frames(message, wording.title(message), self._result, frames, [])
                 self._group([lane])
 
-    def as_data(self, steps: Sequence[Step]) -> dict[str, Any]:
+    def as_data(self, name: str, steps: Sequence[Step] = ()) -> dict[str, Any]:
         timeline, timed = self._result.timeline, self._result.timed
+        faults_first = sorted(steps, key=lambda step: step.kind != "fault")
+        first = next((step.frame for step in faults_first if step.frame), None)
         pins = [
             {
                 "time": self.time(step.time_us),
@@ -106,6 +109,10 @@ class Lanes:
             "timed": timed,
             "groups": self.groups,
             "pins": pins,
+            "name": name,
+            "by_rules": self._result.stimulus is not None,
+            "chosen": self.frame_id(first) or 0,
+            "block_frames": BLOCK_FRAMES,
         }
 
     def _group(self, lanes: list[Lane], **more: str) -> None:

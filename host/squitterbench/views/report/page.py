@@ -8,7 +8,7 @@ from squitterbench.model.messages import MESSAGES
 from squitterbench.views import faa_table, wording
 from squitterbench.views.report import findings, histograms
 from squitterbench.views.report.chart import Chart
-from squitterbench.views.report.details import BLOCK_FRAMES, packed_blocks
+from squitterbench.views.report.details import packed_blocks
 from squitterbench.views.report.lanes import Lanes, takes_part
 from squitterbench.views.report.quality import plots
 from squitterbench.views.report.render import render
@@ -30,15 +30,8 @@ def report_page(result: Result, capture_name: str) -> str:
     chart = Chart(result, fed, sent, steps) if fed or sent else None
     fixes = {key: fix for its in located.values() for key, fix in its.items()}
     told = findings.from_story(story) if story else findings.without_input(result)
-    faults_first = sorted(steps, key=lambda step: step.kind != "fault")
-    first = next((step.frame for step in faults_first if step.frame), None)
-    data = lanes.as_data(steps) | {
-        "name": capture_name,
-        "by_rules": story is not None,
-        "chosen": lanes.frame_id(first) or 0,
-        "block_frames": BLOCK_FRAMES,
-        "projection": asdict(chart.project) if chart else None,
-    }
+    data = lanes.as_data(capture_name, steps)
+    data["projection"] = asdict(chart.project) if chart else None
     return render(
         "report.html",
         result=result,
