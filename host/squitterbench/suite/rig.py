@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from math import ceil
 from pathlib import Path
 
 from squitterbench.api import Run, Scenario
 from squitterbench.api.scenario import restaged
 from squitterbench.check import Bracket, Result, check
+from squitterbench.check.advice import check_with_advice
 from squitterbench.check.checking import expects_frames
 from squitterbench.check.losses import ROUTINE, Pool
 from squitterbench.check.verdict import Tallies
@@ -154,14 +155,11 @@ class Rig:
             inspect(run, tallies)
         own = [tallies[each.id].verdict(each) for each in readings.requirements(findings.rules)]
         rivals = findings.consistent_with if findings.runs else BUILT_IN
-        judged = partial(
-            check, frames, stimulus, findings.rules, profile=self._profile, rivals=rivals
-        )
-        result = judged()
+        result = check(frames, stimulus, findings.rules, profile=self._profile, rivals=rivals)
         if unless and unless(result):
             return None
         if any(not findings.failing_runs(verdict.id) for verdict in result.failures):
-            result = judged(advise=True)
+            result = check_with_advice(frames, stimulus, findings.rules, profile=self._profile)
         findings.add(name, result, own, is_independent=not step.is_aimed)
         return result
 
