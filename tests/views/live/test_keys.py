@@ -110,7 +110,7 @@ def test_the_screen_shows_ages_states_and_deadlines():
     moment = play(load_input("case9", duration_s=11), {})[1]
     lines = [" ".join(line.split()) for line in drawn(moment).splitlines()]
     assert "velocity live 1.6 s 59.0 s all inputs 60 s" in lines
-    assert "surface position stopped - - position 2 or movement 2.6" in lines
+    assert "surface position stopped - - position 2 s or movement 2.6 s" in lines
     assert "v ground velocity 1.0 s i integrity 0.0 s" in lines
 
 
