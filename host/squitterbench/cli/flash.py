@@ -15,7 +15,7 @@ from squitterbench.board.flashing.compile import firmware_files, program_files
 from squitterbench.board.flashing.image import Image, load_image
 from squitterbench.board.flashing.install import install
 from squitterbench.board.flashing.wiring import choose_board
-from squitterbench.cli._options import firmware_option
+from squitterbench.cli._options import FILE, firmware_option
 from squitterbench.files.errors import BoardError, InputError, SquitterError
 from squitterbench.files.notices import quoted
 from squitterbench.files.output import replacing
@@ -32,7 +32,7 @@ from squitterbench.files.output import replacing
 )
 @click.option(
     "--image",
-    type=click.Path(path_type=Path),
+    type=FILE,
     envvar="SQUITTER_UF2",
     show_envvar=True,
     metavar="UF2",
@@ -40,7 +40,7 @@ from squitterbench.files.output import replacing
 )
 @click.option(
     "--uf2",
-    type=click.Path(path_type=Path),
+    type=FILE,
     metavar="FILE",
     help="Touch no board, but write one drag-and-drop file of MicroPython and the firmware.",
 )

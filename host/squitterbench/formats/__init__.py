@@ -46,12 +46,8 @@ def identify(path: Path) -> Literal["scenario", "words", "track"]:
     start = _start(path)
     if cause := why_unusable(start, as_input=True):
         raise InputError(cause, path)
-    if (
-        _GPX.match(start)
-        or _KML.match(start)
-        or _IGC.search(start)
-        or ("\0" in start and _NMEA.search(start))
-    ):
+    is_marked_track = _GPX.match(start) or _KML.match(start) or _IGC.search(start)
+    if is_marked_track or ("\0" in start and _NMEA.search(start)):
         return "track"
     lines = first_lines(path)
     content = [text for text in lines if text.strip() and not text.lstrip().startswith("#")]

@@ -93,11 +93,11 @@ class Numbers:
         if self.mark == "." and _NUMBER.fullmatch(cell):
             return cell
         written = plain(cell)
-        if self._is_mixed:
-            return _with_either_mark(written, name)
-        if self.mark is None:
+        if self.mark is None and not self._is_mixed:
             self.mark = self._first_mark(written, name)
         grouped = _GROUPED.fullmatch(written)
+        if grouped and self._is_mixed and grouped[1] in ".,":
+            raise _ambiguous(written, name)
         if grouped and grouped[1] != self.mark:
             written = written.replace(grouped[1], "")
         number = written.replace(",", ".")
@@ -125,17 +125,6 @@ class Numbers:
         if len(marks) == 1 and marks[0] != self._likely_mark and _GROUPED.fullmatch(written):
             raise _ambiguous(written, name)
         return str(marks[-1])
-
-
-def _with_either_mark(written: str, name: str) -> str:
-    if grouped := _GROUPED.fullmatch(written):
-        if grouped[1] in ".,":
-            raise _ambiguous(written, name)
-        written = written.replace(grouped[1], "")
-    number = written.replace(",", ".")
-    if not _NUMBER.fullmatch(number):
-        raise BadCell(f"{name} must be a number, not {shown(written)}")
-    return number
 
 
 def _ambiguous(written: str, name: str) -> BadCell:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from rich.console import Console
 
-from squitterbench.board.boardfile import Board, load_board
+from squitterbench.board.boardfile import load_board
 from squitterbench.board.emulator.process import Emulator
 from squitterbench.board.emulator.second_chip import RETURN_DELAY_NS
 from squitterbench.board.firmware import INSTALLED, Firmware
@@ -32,10 +32,8 @@ _TOP_SPEED = 2.0  # at which the host still has a quarter of a second to top up 
 class EmulatorTarget(BoardTarget):
     wall_s_per_s = 4.0
 
-    def __init__(
-        self, image: Path | None, board: Board | None = None, firmware: Firmware = INSTALLED
-    ) -> None:
-        with _started(image, firmware_files(board or load_board("pico"), firmware)) as emulator:
+    def __init__(self, image: Path | None, firmware: Firmware = INSTALLED) -> None:
+        with _started(image, firmware_files(load_board("pico"), firmware)) as emulator:
             super().__init__(emulator.port, PATIENCE_S, lambda: emulator.time_ns() / 1e9)
         self.emulator, self.description = emulator, "emulator"
 

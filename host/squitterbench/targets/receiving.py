@@ -8,6 +8,7 @@ import time
 from collections import deque
 from collections.abc import Iterator
 
+from squitterbench.formats.captures.receiver import TICKS_PER_US
 from squitterbench.formats.captures.stream import Heard, ReceiverStream
 from squitterbench.model.capture import ARRIVAL, RECEIVER, Frame
 from squitterbench.model.limits import SECOND
@@ -16,7 +17,6 @@ _HELD_US = 1_500_000  # at the start, so that the first offset rests on several 
 _MEMORY_US = 30 * SECOND  # short enough to follow the drift of two crystals
 _MOST_SLEW = 0.0005  # which is 5 ms in the longest interval
 _MOST_SURPRISE_US = 2 * SECOND  # beyond this, the timestamps are no 12 MHz counter
-_TICKS_PER_US = 12
 _SQUITTER_FORMATS = (11, 17, 18)
 
 
@@ -65,7 +65,7 @@ class Receiving:
     def _note(self, heard: Heard) -> None:
         arrived_us, (_, ticks, data) = heard.arrived_s * SECOND, heard.record
         if data[0] >> 3 in _SQUITTER_FORMATS and data[1:4] == self._address:
-            offset_us = arrived_us - ticks / _TICKS_PER_US
+            offset_us = arrived_us - ticks / TICKS_PER_US
             surprise_us = offset_us - self._of_receiver.us if self._of_receiver else 0
             self._is_stamped &= bool(ticks) and abs(surprise_us) < _MOST_SURPRISE_US
             self._of_receiver.add(arrived_us, offset_us)
@@ -76,10 +76,8 @@ class Receiving:
             time_us = round(heard.arrived_s * SECOND - self._of_board.us)
             self._last_us = max(time_us, self._last_us + 1) if time_us >= 0 else self._last_us
             return Frame(self._last_us if time_us >= 0 else time_us, heard.record.data, ARRIVAL)
-        stamp_us, best_us = (
-            heard.record.ticks / _TICKS_PER_US,
-            self._of_receiver.us - self._of_board.us,
-        )
+        stamp_us = heard.record.ticks / TICKS_PER_US
+        best_us = self._of_receiver.us - self._of_board.us
         if self._offset_us is None:
             self._offset_us = best_us
         most_us = _MOST_SLEW * max(stamp_us + self._offset_us - self._last_us, 0)

@@ -19,13 +19,8 @@ class SecondChip:
         back: tuple[int, int],
         power: int,
     ) -> None:
-        self._first, self._flash, self._wires, self._back, self._power = (
-            first,
-            flash,
-            wires,
-            back,
-            power,
-        )
+        self._first, self._flash = first, flash
+        self._wires, self._back, self._power = wires, back, power
         self._chip: Chip | None = None
         self._began_ns = 0
         for pin in (*wires, power):

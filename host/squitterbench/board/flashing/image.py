@@ -73,9 +73,7 @@ def load_image(path: Path) -> Image:
         raise InputError(f"{too_old(release)}: get one from micropython.org/download", path)
     named = _MACHINE.search(flash)
     machine = named[1].decode() if named else "board without a name"
-    return Image(
-        path, sectors, release, machine, filesystem[0], filesystem[1], chip, absolute_block
-    )
+    return Image(path, sectors, release, machine, *filesystem, chip, absolute_block)
 
 
 def too_old(release: tuple[int, int]) -> str:

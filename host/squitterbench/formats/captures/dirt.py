@@ -43,11 +43,7 @@ class Dirt:
         for kind, (cause, place, count) in self._found.items():
             if not has_any:
                 raise InputError(cause, self._path, place)
-            notice(
-                f"{cause}; {kind}: {count:,} in all",
-                self._path,
-                place,
-            )
+            notice(f"{cause}; {kind}: {count:,} in all", self._path, place)
 
     def _in_order(self, records: Iterable[Placed], advice: str) -> Iterator[Frame]:
         timeline, is_timed = Timeline(advice), None

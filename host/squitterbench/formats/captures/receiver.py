@@ -17,9 +17,9 @@ from squitterbench.formats.times import TimeColumn, past_midnight_us
 from squitterbench.model.capture import UNTIMED, Frame
 from squitterbench.model.stimulus import LONGEST_RUN_S
 
-_TICKS_PER_US = 12
+TICKS_PER_US = 12
 _COUNTER_TICKS = 1 << 48
-_LONGEST_RUN_TICKS = LONGEST_RUN_S * 1_000_000 * _TICKS_PER_US
+_LONGEST_RUN_TICKS = LONGEST_RUN_S * 1_000_000 * TICKS_PER_US
 _MULTILATERATED = int.from_bytes(b"\xff\x00MLAT")  # in place of the time of a computed frame
 
 _AVR = re.compile(
@@ -45,7 +45,7 @@ _BEAST_HEAD_BYTES = 7  # the counter and the signal level
 _BEAST_STATUS, _GPS_CLOCK_BIT = b"4", 0x10
 _LONGEST_RECORD = 132
 _SNIFFED_BYTES = 1024
-_SOON_TICKS = 60_000_000 * _TICKS_PER_US
+_SOON_TICKS = 60_000_000 * TICKS_PER_US
 _IF_BACKWARDS = "was the receiver restarted? Split the file here, or add --recording"
 _SIGNAL_LEVEL = b"\x80"
 
@@ -68,7 +68,7 @@ def encode_beast(frame: Frame) -> bytes:
 
 def _ticks(frame: Frame) -> int:
     """A count of 0 means "no time", so time 0 is written as one tick, which rounds back to it."""
-    return 0 if frame.source == UNTIMED else frame.time_us * _TICKS_PER_US % _COUNTER_TICKS or 1
+    return 0 if frame.source == UNTIMED else frame.time_us * TICKS_PER_US % _COUNTER_TICKS or 1
 
 
 def is_avr(lines: list[str]) -> bool:
@@ -132,7 +132,7 @@ def _timed(records: Iterable[Record], source: str, *, gps_clock: bool) -> Iterat
         else:
             first_ticks = first_ticks or ticks
             is_past_wrap = first_ticks - ticks > _COUNTER_TICKS - _LONGEST_RUN_TICKS
-            time_us = (ticks + is_past_wrap * _COUNTER_TICKS + _TICKS_PER_US // 2) // _TICKS_PER_US
+            time_us = (ticks + is_past_wrap * _COUNTER_TICKS + TICKS_PER_US // 2) // TICKS_PER_US
         yield place, Frame(time_us, data, source)
 
 
@@ -171,7 +171,7 @@ def _avr_records(path: Path, dirt: Dirt) -> Iterator[Record]:
             ticks = int(each[1] or each[2] or "0", 16)
             if not ticks and each.start() and (own := _OWN_TIME.search(text, 0, each.start())):
                 with suppress(BadCell):
-                    ticks = times.read_us(own[1]) * _TICKS_PER_US
+                    ticks = times.read_us(own[1]) * TICKS_PER_US
             yield Record(line, ticks, bytes.fromhex(each[3]))
     if cut_short:
         notice("the last frame is cut short, and is left out", path, cut_short[1])

@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from squitterbench.files.errors import BoardError, InputError
-from squitterbench.formats.captures.receiver import Record, records_in
+from squitterbench.formats.captures.receiver import TICKS_PER_US, Record, records_in
 from squitterbench.model.capture import ARRIVAL, Frame
 
 _LOOK_S = 0.05
@@ -60,7 +60,8 @@ class ReceiverStream:
         began_s, offset_us = time.monotonic(), None
         while (time.monotonic() - began_s) * 1e6 < duration_us:
             for arrived_s, (_, ticks, data) in self.take():
-                arrived_us, stamp_us = max(round((arrived_s - began_s) * 1e6), 0), ticks // 12
+                arrived_us = max(round((arrived_s - began_s) * 1e6), 0)
+                stamp_us = ticks // TICKS_PER_US
                 if ticks and (
                     offset_us is None or abs(arrived_us - stamp_us - offset_us) > _ANEW_US
                 ):

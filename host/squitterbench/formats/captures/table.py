@@ -85,29 +85,23 @@ def _records(table: Table, dirt: Dirt) -> Iterator[Placed]:
     is_plain = table.numbers.mark == "." and read_us("1.5") == 1_500_000
     for row in table.rows(required=max(time_at, frame_at) + 1):
         time, digits = row[time_at], row[frame_at]
-        if (
-            is_plain
-            and _PLAIN_ROW.fullmatch(f"{time} {digits}")
-            and (edges_at is None or not row[edges_at])
-        ):
-            cell = "csv" if source_at is None else row[source_at]
-            if cell in sources and (step_at is None or not row[step_at]):  # nearly every row
-                fields = round(float(time) * 1e6), bytes.fromhex(digits), sources[cell], 0, ()
-                yield table.line, tuple.__new__(Frame, fields)
-                continue
+        cell = "csv" if source_at is None else row[source_at]
+        edges = "" if edges_at is None else row[edges_at]
+        step = "" if step_at is None else row[step_at]
+        is_usual = is_plain and cell in sources and not edges and not step  # nearly every row
+        if is_usual and _PLAIN_ROW.fullmatch(f"{time} {digits}"):
+            fields = round(float(time) * 1e6), bytes.fromhex(digits), sources[cell], 0, ()
+            yield table.line, tuple.__new__(Frame, fields)
+            continue
         try:
-            if dirt.is_expected and row[time_at] in ("", "0"):
+            if dirt.is_expected and time in ("", "0"):
                 time_us, source = 0, UNTIMED
             else:
-                time_us, cell = (
-                    read_us(row[time_at]),
-                    "csv" if source_at is None else row[source_at],
-                )
+                time_us = read_us(time)
                 source = sources[cell] if cell in sources else _source(cell)
                 sources = {cell: source}
-            data = bytes.fromhex(hex_digits(row[frame_at].strip("*; "), "frame", FRAME_DIGITS))
-            edges_ns = _edges_ns(row[edges_at]) if edges_at is not None and row[edges_at] else ()
-            step_ns = _step_ns(table, row[step_at]) if step_at is not None and row[step_at] else 0
+            data = bytes.fromhex(hex_digits(digits.strip("*; "), "frame", FRAME_DIGITS))
+            edges_ns, step_ns = _edges_ns(edges), _step_ns(table, step)
         except BadCell as error:
             dirt.add(str(error), table.line)
         else:
