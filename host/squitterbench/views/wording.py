@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from squitterbench.model.rules import StopRule
+from squitterbench.model.prose import listed as listed
+from squitterbench.model.prose import seconds as seconds
 
 _NAMES = {
     "acquisition": "acquisition (DF11)",
@@ -33,11 +34,6 @@ def title(key: str) -> str:
     return capital(name(key))
 
 
-def listed(parts: Iterable[str], last: str = "and") -> str:
-    *most, final = parts
-    return f"{', '.join(most)} {last} {final}" if most else final
-
-
 def names(keys: Iterable[str], last: str = "and") -> str:
     return listed(map(name, keys), last)
 
@@ -47,27 +43,5 @@ def names_are(keys: Iterable[str]) -> str:
     return f"{names(keys)} {'is' if len(keys) == 1 else 'are'}"
 
 
-def seconds(duration_us: int) -> str:
-    """To the millisecond. The space does not break."""
-    return f"{duration_us / 1e6:.3f}".rstrip("0").rstrip(".") + "\N{NO-BREAK SPACE}s"
-
-
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def stop_rule(rule: StopRule) -> str:
-    """As in "it stops only when position is 60 s old and altitude is 0.4 s old"."""
-    by_age: dict[int, list[str]] = {}
-    for key, age_ms in rule.ages_ms.items():
-        if age_ms is not None:
-            by_age.setdefault(age_ms, []).append(key)
-    needs_all = rule.when == "all"
-    if not by_age or (needs_all and None in rule.ages_ms.values()):
-        return "it never stops"
-    ages = (
-        f"{names_are(keys) if needs_all else names(keys, 'or') + ' is'} {seconds(1000 * ms)} old"
-        for ms, keys in by_age.items()
-    )
-    only = "only " if needs_all and len(rule.ages_ms) > 1 else ""
-    return f"it stops {only}when {listed(ages, 'and' if needs_all else 'or')}"
