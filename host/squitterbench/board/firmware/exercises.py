@@ -25,6 +25,7 @@ class Exercise:
     procedures: list[str]  # of the suite
     shown: list[str] = field(default_factory=list)  # other definitions to have at hand
     between: list[str] = field(default_factory=list)  # how a partial hole begins, and what follows
+    renewed: list[str] = field(default_factory=list)  # names that only the firmware can get right
     setup: str = ""  # what the examples need
 
 
@@ -69,6 +70,35 @@ def rest(real: str, answer: str) -> str:
     return "\n".join(lines)
 
 
+def renewed(real: str, answer: str, exercise: Exercise) -> str:
+    """The answer, with the firmware's own assignment to each of ``exercise.renewed``.
+
+    A skeleton repeats how the firmware's tables were laid out when it was handed out, and a later
+    release may lay them out differently. Every line keeps its number.
+    """
+    theirs, ours = _first_assignments(answer), _first_assignments(real)
+    lines = answer.split("\n")
+    for name in theirs.keys() & ours.keys() & set(exercise.renewed):
+        old, new = theirs[name], ours[name]
+        first, end = old.lineno - 1, old.end_lineno or 0
+        before = lines[first].encode()[: old.col_offset].decode()
+        after = lines[end - 1].encode()[old.end_col_offset :].decode()
+        if ast.dump(old) != ast.dump(new):
+            lines[first:end] = [before + ast.unparse(new) + after] + [""] * (end - first - 1)
+    return "\n".join(lines)
+
+
+def _first_assignments(text: str) -> dict[str, ast.stmt]:
+    """Of single names, at the top level or directly in a function."""
+    body = ast.parse(text).body
+    inner = [s for each in body if isinstance(each, ast.FunctionDef) for s in each.body]
+    found: dict[str, ast.stmt] = {}
+    for statement in body + inner:
+        if isinstance(statement, ast.Assign | ast.AnnAssign) and len(_defined(statement)) == 1:
+            found.setdefault(_defined(statement).pop(), statement)
+    return found
+
+
 def missing_from(answer: str, exercise: Exercise) -> str:
     """What the installed code would otherwise stand in for."""
     theirs = {name for statement in ast.parse(answer).body for name in _defined(statement)}
@@ -103,7 +133,10 @@ def _cut(hole: ast.FunctionDef | ast.ClassDef, lines: list[str], between: list[s
     body = hole.body[1:] if ast.get_docstring(hole) else hole.body
     starts = [statement.lineno - 1 for statement in body]
     if not between:
-        return range(starts[0], hole.end_lineno or 0)
+        first = starts[0]
+        while lines[first - 1].lstrip().startswith("#"):  # it would give the answer away
+            first -= 1
+        return range(first, hole.end_lineno or 0)
     first, after = (next(n for n in starts if lines[n].lstrip().startswith(b)) for b in between)
     return range(first, after - (not lines[after - 1]))
 

@@ -1,15 +1,17 @@
 """The source files of a firmware.
 
 A folder holds a whole copy of ``squitterfw``, some of its files, or exercises. Unless it is a
-whole copy, the rest is as installed.
+whole copy, the rest is as installed. But files of an earlier release fit only the other files of
+that release, so ``releases/`` keeps the firmware of each, and they are run with that.
 """
 
 import ast
 import hashlib
 import json
+import zipfile
 from collections.abc import Collection
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from pathlib import Path
 
 from squitterbench.board.firmware import exercises
@@ -24,6 +26,7 @@ PACKAGE = "squitterfw"
 MAIN = "../main.py"  # its name among the modules
 AS_INSTALLED = "as installed"
 _MOST_NAMED = 4
+_RELEASES = Path(__file__).with_name("releases")
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Firmware:
     folder: Path | None = None
     own: dict[str, tuple[Source, ...]] = field(default_factory=dict)
     is_whole: bool = False
+    release: Path | None = None  # where the rest comes from, if not from the installed firmware
 
     @cached_property
     def modules(self) -> dict[str, tuple[Source, ...]]:
@@ -45,7 +49,7 @@ class Firmware:
         if self.is_whole:
             return {MAIN: INSTALLED.modules[MAIN]} | self.own
         if self.folder:
-            return INSTALLED.modules | self.own
+            return (_modules_of(self.release) if self.release else INSTALLED.modules) | self.own
         paths = _paths(bundled.FIRMWARE_PACKAGE) | {MAIN: bundled.FIRMWARE_MAIN}
         return {name: (Source(path, path.read_text("utf-8")),) for name, path in paths.items()}
 
@@ -84,7 +88,8 @@ class Firmware:
         names = [source.path.name for source in self.changed.values()]
         more = f" and {len(names) - _MOST_NAMED} more" if names[_MOST_NAMED:] else ""
         differs = f"its own {', '.join(names[:_MOST_NAMED])}{more}" if names else "no file changed"
-        return printable(f"{self.folder} {self.digest}, with {differs}")
+        rest = f", and the rest as in {self.release.stem}" if self.release else ""
+        return printable(f"{self.folder} {self.digest}, with {differs}{rest}")
 
 
 INSTALLED = Firmware()
@@ -99,17 +104,49 @@ def load_firmware(folder: Path | None, only: Collection[str] | None = None) -> F
     if (folder / "main.py").is_file() and package and package != folder:
         paths[MAIN] = folder / "main.py"
     own: dict[str, tuple[Source, ...]] = {n: (_source(path, n),) for n, path in paths.items()}
-    base = Firmware(folder, dict(own), is_whole="__init__.py" in own)
+    is_whole = "__init__.py" in own
+    base = Firmware(folder, dict(own), is_whole, None if is_whole else _release_of(own))
     for name, (source,) in own.items():
-        if name not in INSTALLED.modules:
+        if name not in (_modules_of(base.release) if base.release else INSTALLED.modules):
             _refuse_if_unused(name, source, base)
     for name in work if only is None else only:
         exercise, source = exercises.load(name), _source(folder / f"{name}.py")
         if missing := exercises.missing_from(source.text, exercise):
             raise InputError(f"it must define {missing}, which the firmware calls", source.path)
         (real,) = base.modules.get(exercise.module) or INSTALLED.modules[exercise.module]
+        source = replace(source, text=exercises.renewed(real.text, source.text, exercise))
         own[exercise.module] = source, Source(real.path, exercises.rest(real.text, source.text))
-    return Firmware(folder, own, base.is_whole)
+    return replace(base, own=own)
+
+
+@cache
+def _modules_of(release: Path) -> dict[str, tuple[Source, ...]]:
+    with zipfile.ZipFile(release) as archive:
+        texts = {name: archive.read(name).decode() for name in archive.namelist()}
+    return {
+        MAIN if name == "main.py" else name.removeprefix(f"{PACKAGE}/"): (
+            Source(release / name, text),
+        )
+        for name, text in texts.items()
+    }
+
+
+def _release_of(own: dict[str, tuple[Source, ...]]) -> Path | None:
+    """The earlier release that these files were copied from, or None for the installed one.
+
+    Nothing in a file says so. It is the one that lacks the fewest of their lines; in a tie, the
+    installed one.
+    """
+
+    def lines_unlike(release: Path | None) -> int:
+        modules = _modules_of(release) if release else INSTALLED.modules
+        return sum(len(_lines(own[name]) - _lines(modules.get(name, ()))) for name in own)
+
+    return min([None, *sorted(_RELEASES.glob("*.zip"))], key=lines_unlike) if own else None
+
+
+def _lines(parts: tuple[Source, ...]) -> set[str]:
+    return {line.strip() for part in parts for line in part.text.splitlines()}
 
 
 def package_in(folder: Path) -> Path | None:

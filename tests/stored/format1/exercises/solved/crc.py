@@ -1,0 +1,44 @@
+"""The 24 parity bits that end every frame.
+
+A frame has 7 or 14 bytes. Its last three are a cyclic redundancy check (CRC) of the others, so that
+a receiver can tell a damaged frame.
+
+Take the bits before them, highest first, and add 24 zeros. Divide that by _GENERATOR as in long
+division, but with XOR in place of subtraction. The remainder is the parity, highest byte first.
+
+`frame` is a bytearray, and its last three bytes may hold anything. On the board an integer of 2**30
+or more takes heap, and the heap is locked: so keep the remainder, never the whole frame.
+
+>>> parity_of("8D4840D6202CC371C32CE0")
+'576098'
+>>> parity_of("5D4840D6")
+'F8740F'
+"""
+
+from array import array
+
+from squitterfw import const, ptr8, ptr32
+
+_GENERATOR = const(0x1FFF409)
+
+
+def _remainder(byte: int) -> int:
+    crc = byte << 16
+    for _ in range(8):
+        crc = crc << 1 ^ (_GENERATOR if crc & 0x800000 else 0)
+    return crc
+
+_REMAINDERS = array("i", [_remainder(byte) for byte in range(256)])
+
+
+def put_parity(frame: ptr8, length: int) -> None:
+    """Writes the CRC into the last three of ``length`` bytes."""
+    remainders = ptr32(_REMAINDERS)
+    crc = 0
+    index = 0
+    while index < length - 3:
+        crc = (crc & 0xFFFF) << 8 ^ remainders[crc >> 16 ^ frame[index]]
+        index += 1
+    frame[index] = crc >> 16
+    frame[index + 1] = crc >> 8 & 0xFF
+    frame[index + 2] = crc & 0xFF
