@@ -1,49 +1,16 @@
 """When each message starts, is cleared and stops.
 
-The times come from a rule set, and docs/rules.md gives the same rules in words. An input is stale
-once its age has reached its limit. No message here depends on another.
+The times come from a rule set, and docs/rules.md gives the same rules in words. `squitters.py`
+lists the inputs that start each message. An input is stale once its age has reached its limit. No
+message here depends on another.
 """
 
-from squitterfw import Any, const
+from squitterfw import Any, const, squitters
 from squitterfw.inputs import labels
 from squitterfw.inputs.latest import Inputs
 from squitterfw.inputs.table import NEVER
 
-# The inputs, by their names in a rule file.
-INPUTS = {
-    "position": labels.POSITION,  # new when latitude and longitude have both arrived
-    "altitude": labels.PRESSURE_ALTITUDE,
-    "movement": labels.GROUND_SPEED,
-    "track": labels.TRACK,
-    "ground_velocity": labels.GROUND_VELOCITY,
-    "airspeed": labels.AIRSPEED,
-    "vertical_rate": labels.VERTICAL_RATE,
-    "flight_id": labels.FLIGHT_ID,  # any one of its four words
-    "selected_altitude": labels.SELECTED_ALTITUDE,
-    "selected_heading": labels.SELECTED_HEADING,
-    "baro_setting": labels.BARO_SETTING,
-    "integrity": labels.INTEGRITY,
-    "accuracy": labels.ACCURACY,
-    "mode_a": labels.MODE_A,
-}
-
-_AIRBORNE, _ON_GROUND, _ANYWHERE = (False,), (True,), (False, True)
-
-# Where each message is sent, and the inputs that can start it. Altitude is not among them: it
-# sustains a position message, but never starts one.
-_START_UP = (
-    ("airborne_position", _AIRBORNE, (labels.POSITION,)),
-    ("surface_position", _ON_GROUND, (labels.POSITION,)),
-    ("velocity", _AIRBORNE, (labels.GROUND_VELOCITY, labels.AIRSPEED)),
-    ("identification", _ANYWHERE, (labels.WHOLE_FLIGHT_ID,)),
-    (
-        "target_state",
-        _AIRBORNE,
-        (labels.SELECTED_ALTITUDE, labels.SELECTED_HEADING, labels.BARO_SETTING),
-    ),
-    ("operational_status", _ANYWHERE, (labels.INTEGRITY, labels.ACCURACY, labels.MODE_A)),
-    ("aircraft_status", _ANYWHERE, (labels.MODE_A,)),
-)
+INPUTS = labels.BY_NAME  # the slots, by their names in a rule file
 
 # These messages are never cleared. Each of their fields is held for its input's stop age, unless
 # the rules give it a clear time of its own, under a name such as "target_state.nacp".
@@ -104,9 +71,10 @@ class Lifecycle:
             stop["surface_position"] = _NEVER_STOPS
         if settings["callsign"]:  # a fixed callsign never ages
             stop["identification"] = _NEVER_STOPS
-        self.messages = [Message(name, where, on, stop[name]) for name, where, on in _START_UP]
-        for message in self.messages:
-            message.running = message.name == "identification" and bool(settings["callsign"])
+        self.messages = [
+            Message(row.name, row.where, row.starts_on, stop[row.name]) for row in squitters.ROWS
+        ]
+        self.messages[squitters.IDENTIFICATION].running = bool(settings["callsign"])
 
         self.clear_ms = dict(rules["clear_ms"])
         for name in _HOLDING:
@@ -152,6 +120,7 @@ class Lifecycle:
         return self._ages_ms[slot] < self._fresh_below_ms[rule]
 
     def rule_for(self, field: str, usual: str) -> str:
+        """The clear time that a field goes by: its own, if the rules give it one."""
         return field if field in self.clear_ms else usual
 
     # Stopping

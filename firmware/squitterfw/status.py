@@ -2,19 +2,17 @@
 
 from binascii import hexlify
 
-from squitterfw import Any
+from squitterfw import Any, const, squitters
 from squitterfw import unit as units
 from squitterfw.inputs import labels, table
 from squitterfw.inputs.table import NEVER
-from squitterfw.lifecycle import INPUTS, Message
+from squitterfw.lifecycle import INPUTS
 from squitterfw.messages import frame
 
-_REGISTERS = ("05", "06", "09", "08", "62", "65", "61")  # in the order of Lifecycle.messages
-_CLEARED_WITH = {
-    "airborne_position": (labels.POSITION,),
-    "surface_position": (labels.POSITION,),
-    "velocity": (labels.GROUND_VELOCITY, labels.AIRSPEED, labels.VERTICAL_RATE),
-}
+_HIGH_RATE = const(0x40)
+_LOW_RATE = const(0x80)
+_GNSS_HEIGHT_IN_USE = const(0x20)
+
 _STANDBY_SOURCES = (
     ("host", units.STANDBY_HOST),
     ("word", units.STANDBY_WORD),
@@ -46,20 +44,21 @@ def snapshot(unit: units.Unit, now_us: int) -> "dict[str, Any]":
         "standby": [name for name, source in _STANDBY_SOURCES if unit.standby & source],
         "map": {"inside": unit.map.inside, "entered": unit.map.entered} if unit.map else None,
         "ages_ms": {name: _unless_never(ages_ms[slot]) for name, slot in INPUTS.items()},
-        "messages": {message.name: _state(unit, message) for message in unit.lifecycle.messages},
+        "messages": {row.name: _state(unit, number) for number, row in enumerate(squitters.ROWS)},
         "registers": _registers(unit, now_us),
         "counters": counters,
     }
 
 
-def _state(unit: units.Unit, message: Message) -> "dict[str, Any]":
+def _state(unit: units.Unit, number: int) -> "dict[str, Any]":
+    message, cleared_with = unit.lifecycle.messages[number], squitters.ROWS[number].cleared_with
     if not message.running:
         return {"state": "stopped", "clears_in_ms": None, "stops_in_ms": None}
     ages_ms = unit.inputs.ages_ms
     clear_ms = unit.lifecycle.clear_ms.get(message.name)
     clears_in_ms = None
     if clear_ms:
-        clears_in_ms = clear_ms - min([ages_ms[slot] for slot in _CLEARED_WITH[message.name]])
+        clears_in_ms = clear_ms - min([ages_ms[slot] for slot in cleared_with])
     cleared = clears_in_ms is not None and clears_in_ms <= 0
     return {
         "state": "cleared" if cleared else "live",
@@ -74,7 +73,8 @@ def _registers(unit: units.Unit, now_us: int) -> "dict[str, str]":
         out = bytearray(frame.LONG)
         if message.running:
             unit.registers.writers[index](out, now_us)
-        registers[_REGISTERS[index]] = _hex(out[frame.ME_START : frame.ME_START + frame.ME_BYTES])
+        content = out[frame.ME_START : frame.ME_START + frame.ME_BYTES]
+        registers[squitters.ROWS[index].register] = _hex(content)
     return registers
 
 
@@ -82,7 +82,8 @@ def _register_07(unit: units.Unit) -> int:
     """surface rate 1-2 (0 cannot determine, 1 high, 2 low) | GNSS height in use 3"""
     if not unit.lifecycle.is_fresh(labels.POSITION, "register_07"):
         return 0
-    return 1 + unit.rates.low_surface_rate << 6 | unit.registers.uses_gnss_height() << 5
+    rate = _LOW_RATE if unit.rates.low_surface_rate else _HIGH_RATE
+    return (rate | _GNSS_HEIGHT_IN_USE) if unit.registers.uses_gnss_height() else rate
 
 
 def _hex(data: "bytes | bytearray") -> str:

@@ -8,6 +8,7 @@ from squitterfw.lifecycle import Lifecycle
 from squitterfw.messages import crc, frame
 from squitterfw.messages.alerts import Alerts
 from squitterfw.messages.registers import Registers
+from squitterfw.squitters import ACQUISITION, EVENT, POSITIONS
 from squitterfw.timing import rates, ticks
 from squitterfw.timing.events import EventQueue
 from squitterfw.timing.schedule import Schedule
@@ -24,7 +25,16 @@ _REVIEW_US = const(100_000)
 _REVIEW_TAKES_US = const(3_000)
 _MAP_SLICE_US = const(4_000)
 
-_CA_ON_GROUND, _CA_AIRBORNE, _CA_EITHER = 4, 5, 6
+# Downlink formats, and the capability or control field that follows them.
+_DF_ACQUISITION = const(11)
+_DF_TRANSPONDER = const(17)
+_DF_OTHER_DEVICE = const(18)
+_CA_ON_GROUND = const(4)
+_CA_AIRBORNE = const(5)
+_CA_EITHER = const(6)
+_CF_ICAO_ADDRESS = const(0)
+
+_TYPE_BITS = const(0xF8)  # in the first byte of a message
 
 
 class Unit:
@@ -43,7 +53,7 @@ class Unit:
         self._watch = Watch(self.lifecycle, self.inputs)
         self.events = EventQueue()
         self.map = MovementMap(area, self.inputs, now_us) if area else None
-        self.schedule = Schedule(settings["seed"] << 24 | settings["address"], now_us)
+        self.schedule = Schedule((settings["seed"] << 24) | settings["address"], now_us)
         self._alerts = Alerts()
         self._is_transponder = settings["device"] == "transponder"
         self.registers = Registers(self.inputs, self.lifecycle, self._alerts, settings)
@@ -60,7 +70,8 @@ class Unit:
 
         Returns True for the few words that take long: those that may start or stop a message.
         """
-        deadline_passed = at_us - self._safe_until_us & MASK < HALF
+        # `ticks.diff(a, b) >= 0`, written out here and below to save the call.
+        deadline_passed = ((at_us - self._safe_until_us) & MASK) < HALF
         if deadline_passed:
             self.catch_up(at_us)
         slot = table.take_word(self._table, self._slots, bus, high, low, at_us)
@@ -71,7 +82,7 @@ class Unit:
 
     def poll(self, now_us: int) -> int:
         """Returns 0, or the length of a frame that is now in ``frame`` and must leave at once."""
-        if now_us - self.next_us & MASK >= HALF:
+        if ((now_us - self.next_us) & MASK) >= HALF:
             return 0
         now_us = self.catch_up(now_us)
         message = self.schedule.take_due(now_us, not self.registers.awaits_fix())
@@ -85,7 +96,7 @@ class Unit:
         return length
 
     def set_standby(self, source: int, on: bool, now_us: int) -> None:
-        standby = self.standby | source if on else self.standby & ~source
+        standby = (self.standby | source) if on else (self.standby & ~source)
         if standby != self.standby:
             self.standby = standby
             self._reschedule(self.catch_up(now_us))
@@ -105,11 +116,11 @@ class Unit:
 
     def catch_up(self, now_us: int) -> int:
         """Age the inputs and stop what has timed out. Returns the time, which never runs back."""
-        if now_us - self._now_us & MASK < HALF:
+        if ((now_us - self._now_us) & MASK) < HALF:
             self._now_us = now_us
         now_us = self._now_us
         self.inputs.update(now_us)
-        if now_us - self._safe_until_us & MASK < HALF:
+        if ((now_us - self._safe_until_us) & MASK) < HALF:
             self._safe_until_us = self._watch.check_deadlines(now_us)
             if self.lifecycle.changed:
                 self._reschedule(now_us)
@@ -117,7 +128,7 @@ class Unit:
 
     def _begin_frame(self, out: bytearray, downlink_format: int) -> None:
         if not self._is_transponder:
-            downlink_format, capability = 18, 0
+            downlink_format, capability = _DF_OTHER_DEVICE, _CF_ICAO_ADDRESS
         elif self._ground_pin is None and self.inputs.ages_ms[labels.DISCRETES] == table.NEVER:
             capability = _CA_EITHER
         else:
@@ -130,7 +141,7 @@ class Unit:
         value = self._table[slot]
         if slot == labels.DISCRETES:
             self._follow_air_ground()
-            self.set_standby(STANDBY_WORD, value & labels.STANDBY != 0, now_us)
+            self.set_standby(STANDBY_WORD, (value & labels.STANDBY) != 0, now_us)
         elif slot == labels.MODE_A:
             self._alerts.take_mode_a(value, now_us)
         if self.lifecycle.take_new_data(slot):
@@ -143,7 +154,7 @@ class Unit:
         on_ground = bool(
             self.settings["device"] == "vehicle"
             or self._ground_pin
-            or self._table[labels.DISCRETES] & labels.ON_GROUND
+            or (self._table[labels.DISCRETES] & labels.ON_GROUND)
         )
         if on_ground != self.lifecycle.on_ground:
             self.lifecycle.set_on_ground(on_ground)
@@ -173,9 +184,10 @@ class Unit:
             self.lifecycle.changed = False
             self._watch.choose_words()
         self.rates.update(now_us)
-        for message in range(rates.EVENT):
+        for message in range(EVENT):
             window = None if self.standby else self.rates.window(message)
-            self.schedule.set_window(message, window, now_us)
+            if window != self.schedule.windows[message]:
+                self.schedule.set_window(message, window, now_us)
         self._offer_event(now_us)
         self._plan_next_poll()
 
@@ -191,14 +203,14 @@ class Unit:
 
     def _build(self, message: int, now_us: int) -> int:
         out = self.frame
-        length = frame.SHORT if message == rates.ACQUISITION else frame.LONG
-        self._begin_frame(out, 11 if message == rates.ACQUISITION else 17)
-        if message == rates.EVENT:
+        length = frame.SHORT if message == ACQUISITION else frame.LONG
+        self._begin_frame(out, _DF_ACQUISITION if message == ACQUISITION else _DF_TRANSPONDER)
+        if message == EVENT:
             self.events.write_next(out)
             self._offer_event(now_us)
-        elif message != rates.ACQUISITION:
+        elif message != ACQUISITION:
             self.registers.writers[message](out, now_us)
-            if message <= rates.SURFACE_POSITION and out[frame.ME_START] >> 3:
+            if message in POSITIONS and (out[frame.ME_START] & _TYPE_BITS):
                 self.registers.odd ^= 1  # a cleared position is neither even nor odd
         crc.put_parity(out, length)
         if self.frames_sent < MASK:

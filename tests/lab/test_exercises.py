@@ -29,23 +29,23 @@ frame[length - 3 : length] = number.to_bytes(3, "big")
 """
 WHOLE_WORD = "ones = high << 16 | low\n    ones ^= ones >> 16"
 ONE_PRODUCT = "return ((coarse << 11) + fine) * zones + half_step >> dropped_bits  #"
-DRAW = "(a - b + c) % _RANGE * (highest - lowest + 1) // _RANGE"
+DRAW = "((a - b + c) % _RANGE) * (highest - lowest + 1) // _RANGE"
 HEAP = "MemoryError, because the heap is locked.*\n +"
 
 # What is changed in the right answer, and what the student must be told.
 MISTAKES = [
     ("crc", "0x1FFF409", "0x1FFF408", "expected '576098'.*frame.crc failed.*sent "),
     ("crc", "length - 3:", "11:", "5D4840D6.*expected 'F8740F'"),
-    ("crc", "crc >> 8 & 0xFF", "crc >> 8", r"crc.py: line \d+: byte must be in range"),
+    ("crc", "(crc >> 8) & 0xFF", "crc >> 8", r"crc.py: line \d+: byte must be in range"),
     ("arinc", "0x6996", "0x9669", "expected 35000\n  but got  'bad parity'"),
-    ("arinc", "data - (data >> 20 << 21)", "data", "expected -1000\n  but got  261144"),
+    ("arinc", "data - ((data >> 20) << 21)", "data", "expected -1000\n  but got  261144"),
     ("arinc", "ones = high ^ low", WHOLE_WORD, HEAP + "ones = high << 16"),
     ("altitude", "+ 100) // 200", ") // 200", "'000000010001'.*airborne_position.altitude failed"),
-    ("altitude", "steps >> 4 << 5", "steps >> 4 << 4", "expected '101101010000'"),
+    ("altitude", "(steps >> 4) << 5", "(steps >> 4) << 4", "expected '101101010000'"),
     ("altitude", "+ 100) // 200", "+ 100) // 200\n        steps = int(steps / 1)", HEAP + "steps"),
-    ("cpr", "+ half_step >>", ">>", r"expected \(0, 1\)\n  but got  \(0, 0\)"),
+    ("cpr", " + half_step)", ")", r"expected \(0, 1\)\n  but got  \(0, 0\)"),
     ("cpr", "_STEP_BITS[surface]", "17", "expected 15.*surface_position.content failed"),
-    ("cpr", "return coarse * zones +", ONE_PRODUCT, HEAP + "return"),
+    ("cpr", "return (coarse * zones +", ONE_PRODUCT, HEAP + "return"),
     ("ppm", "set(pins, 0)[22]", "set(pins, 0)[23]", "pulse.position failed.*too late"),
     ("ppm", "    set(pins, 0)\n", "", "leaves the pin high"),
     (

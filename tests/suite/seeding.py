@@ -4,9 +4,9 @@ import inspect
 import sys
 import textwrap
 
-from squitterfw import lifecycle, unit
+from squitterfw import squitters, unit
 from squitterfw.inputs import labels, table
-from squitterfw.timing import caps, rates, schedule
+from squitterfw.timing import caps, schedule
 from squitterfw.timing.ticks import MASK
 from squitterfw.timing.watch import Watch
 
@@ -47,15 +47,19 @@ def after_power_up(change):
     return wrap(Unit, "__init__", power_up)
 
 
+def _row_with(message, **wrong):
+    rows = list(squitters.ROWS)
+    rows[message] = rows[message]._replace(**wrong)
+    return value(squitters, "ROWS", rows)
+
+
 def started_by(name, slot):
-    rows = [(n, where, (*on, slot) if n == name else on) for n, where, on in lifecycle._START_UP]
-    return value(lifecycle, "_START_UP", rows)
+    message = [row.name for row in squitters.ROWS].index(name)
+    return _row_with(message, starts_on=(*squitters.ROWS[message].starts_on, slot))
 
 
 def window(message, wrong_ms, low_rate=False):
-    rows = [list(row) for row in rates._WINDOWS]
-    rows[message][low_rate] = wrong_ms
-    return value(rates, "_WINDOWS", rows)
+    return _row_with(message, **{"parked_window" if low_rate else "window": wrong_ms})
 
 
 def stop_rule(message, change):
@@ -77,9 +81,9 @@ def ignoring_late_words(patch):
 
 
 def velocity_on_the_position_timer(right, self, message, *arguments):
-    position_us = self._dues_us[rates.AIRBORNE_POSITION]
+    position_us = self._dues_us[squitters.AIRBORNE_POSITION]
     right(self, message, *arguments)
-    if message == rates.VELOCITY and position_us != schedule.NOT_DUE:
+    if message == squitters.VELOCITY and position_us != schedule.NOT_DUE:
         self._dues_us[message] = position_us + 3_000 & MASK
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from squitterbench.board import pulses
-from squitterfw import lifecycle, status, unit
+from squitterfw import lifecycle, squitters, status, unit
 from squitterfw.area import movement_map
 from squitterfw.inputs import angles, labels, table
 from squitterfw.inputs.latest import Inputs
@@ -59,13 +59,14 @@ FAULTS = {
         "sustain", "identification.stop", wrap(table, "update_ages", position_refreshes_flight_id)),
     "altitude sustains velocity": (
         "sustain", "velocity.stop", stop_rule(
-            rates.VELOCITY, lambda m: m.stop_ages_ms.append((labels.PRESSURE_ALTITUDE, 60_000)))),
+            squitters.VELOCITY,
+            lambda m: m.stop_ages_ms.append((labels.PRESSURE_ALTITUDE, 60_000)))),
     "target state needs all its inputs": (
         "sustain", "target_state.stop",
-        stop_rule(rates.TARGET_STATE, lambda m: setattr(m, "needs_all_stale", False))),
+        stop_rule(squitters.TARGET_STATE, lambda m: setattr(m, "needs_all_stale", False))),
     "any one input sustains surface position": (
         "surface-outages", "surface_position.stop",
-        stop_rule(rates.SURFACE_POSITION, lambda m: setattr(m, "needs_all_stale", True))),
+        stop_rule(squitters.SURFACE_POSITION, lambda m: setattr(m, "needs_all_stale", True))),
     "a vehicle stops surface position": (
         "devices", "surface_position.stop",
         edit(Lifecycle, "__init__", '!= "transponder"', '== "non-transponder"')),
@@ -82,7 +83,7 @@ FAULTS = {
                 self, bus, high ^ (~(high ^ low).bit_count() & 1) << 15, low, at_us))),
     "no computed data refreshes an input": (
         "bad-words", "velocity.clear",
-        edit(table, "take_word", "normal = ssm == 3", "normal = ssm & 1")),
+        edit(table, "take_word", "normal = ssm == _SSM_11", "normal = ssm & 1")),
     "a wrapped tick makes position fresh": (
         "wrap", "airborne_position.clear", wrap(table, "update_ages", ages_by_a_bare_difference)),
     "a wrapped tick raises an old alert": (
@@ -98,11 +99,11 @@ FAULTS = {
     "one timer for two messages": (
         "cruise", "schedule.independent", wrap(Schedule, "_plan", velocity_on_the_position_timer)),
     "velocity up to 0.62 s apart": (
-        "cruise", "velocity.interval", window(rates.VELOCITY, (400, 625))),
+        "cruise", "velocity.interval", window(squitters.VELOCITY, (400, 625))),
     "identification 0.2 s too often": (
-        "cruise", "identification.interval", window(rates.IDENTIFICATION, (4_600, 5_000))),
+        "cruise", "identification.interval", window(squitters.IDENTIFICATION, (4_600, 5_000))),
     "identification never slows": (
-        "parked", "identification.rate", window(rates.IDENTIFICATION, (4_800, 5_200), True)),
+        "parked", "identification.rate", window(squitters.IDENTIFICATION, (4_800, 5_200), True)),
     "the low rate after 27 s": (
         "parked", "surface_position.rate", value(rates, "_STILL_MS", 27_000)),
     "the low rate after 33 s": (

@@ -16,7 +16,9 @@ from squitterfw.timing.ticks import Stopwatch
 
 MOST_VERTICES = 512
 
-_RESTING, _SCANNING, _DONE = range(3)
+_RESTING = const(0)
+_SCANNING = const(1)
+_DONE = const(2)
 
 _OUTSIDE_MS = const(3_000)
 _POSITION_STALE_MS = const(2_000)
@@ -25,7 +27,8 @@ _CM_PER_ACCURACY_PAIR = const(23)  # two counts are 22.6 cm; the rest covers the
 # GPS noise would take a vehicle that is parked on the edge in and out for ever. So where it has
 # come back is inside, for this far each way, until it has gone twice as far.
 _PARKED_CM = const(1_000)
-_HALF_COARSE_STEP = const(1 << 10)
+_FINE_BITS = const(11)
+_HALF_COARSE_STEP = const(1 << (_FINE_BITS - 1))
 _HALF_COARSE_DIAGONAL_CM = const(1_360)
 # In coarse steps: farther than any area and any uncertainty together, and too far to project.
 _FAR_NORTH = const(1 << 13)
@@ -63,6 +66,7 @@ class MovementMap:
         return True
 
     def _take_position(self, now_us: int) -> None:
+        """Puts the fix on the plane and begins a scan, unless the verdict is plain without one."""
         inputs = self._inputs
         fix = inputs.fix
         if inputs.fix_age_ms >= _POSITION_STALE_MS:
@@ -74,8 +78,8 @@ class MovementMap:
             self._is_parked = False
             self._conclude(False, now_us)
             return
-        north = (north << 11) + fix.latitude_fine
-        east = (east << 11) + fix.longitude_fine
+        north = (north << _FINE_BITS) + fix.latitude_fine
+        east = (east << _FINE_BITS) + fix.longitude_fine
         self._margin_cm = self._uncertainty_cm()
         if not self.wants_standby:
             self._margin_cm += self._hysteresis_cm
@@ -109,7 +113,7 @@ class MovementMap:
         """The figure of merit, or failing that the integrity limit, whose counts are double."""
         ages_ms, values = self._inputs.ages_ms, self._inputs.table
         if ages_ms[labels.POSITION_ACCURACY] < _UNCERTAINTY_HELD_MS:
-            return values[labels.POSITION_ACCURACY] * _CM_PER_ACCURACY_PAIR >> 1
+            return (values[labels.POSITION_ACCURACY] * _CM_PER_ACCURACY_PAIR) >> 1
         if ages_ms[labels.INTEGRITY] < _UNCERTAINTY_HELD_MS:
             return values[labels.INTEGRITY] * _CM_PER_ACCURACY_PAIR
         return 0
@@ -131,6 +135,7 @@ def _vertex_table(rings: "list[list[int]]", lines: "list[list[int]]") -> "array[
     vertices = sum([len(chain) // 4 for chain in rings + lines])
     if not 0 < vertices <= MOST_VERTICES:
         raise ValueError("the movement area is damaged")
+    # The rows are as geometry.py describes them. A ring has one more, which closes it.
     table = array("i", range((vertices + len(rings)) * ROW_CELLS))  # sized with no second copy
     at = 0
     for kind, chains in ((geometry.IN_RING, rings), (geometry.IN_LINE, lines)):
@@ -138,8 +143,8 @@ def _vertex_table(rings: "list[list[int]]", lines: "list[list[int]]") -> "array[
             cells = len(chain) - 1
             for start in range(0, cells + 4 if kind == geometry.IN_RING else cells, 4):
                 for cell in range(4):
-                    table[at + cell] = chain[1 + start % cells + cell]  # a ring ends on its first
-                table[at + 4] = chain[0] << 2 | kind
+                    table[at + cell] = chain[1 + (start % cells) + cell]  # a ring ends on its first
+                table[at + 4] = (chain[0] << 2) | kind
                 at += ROW_CELLS
             table[at - 1] = geometry.CHAIN_END
     return table

@@ -18,6 +18,8 @@ _QUARTER_OF_SINES = array("i", (
 
 _FINE_BITS = const(11)
 _FINE_MASK = const((1 << _FINE_BITS) - 1)
+_QUARTER = const(0x4000)  # a right angle, in the 2**-16 turn that `sine` takes
+_COARSE_TO_SINE_BITS = const(5)
 _POLE = const(1 << 19)
 _HALF_TURN = const(1 << 20)
 _TURN_MASK = const((1 << 21) - 1)
@@ -36,11 +38,12 @@ def sine(angle: int) -> int:
 
 
 def cosine(angle: int) -> int:
-    return _sine(_QUARTER_OF_SINES, angle + 0x4000)
+    return _sine(_QUARTER_OF_SINES, angle + _QUARTER)
 
 
 def wrapped(longitude: int) -> int:
-    return (longitude + _HALF_TURN & _TURN_MASK) - _HALF_TURN
+    """The same coarse longitude, from 180 degrees west up to 180 degrees east."""
+    return ((longitude + _HALF_TURN) & _TURN_MASK) - _HALF_TURN
 
 
 class Position:
@@ -57,14 +60,15 @@ class Position:
         self.longitude_fine = other.longitude_fine
 
     def travel(self, north_eighth_kt: int, east_eighth_kt: int, time_ms: int) -> None:
+        """Moves on at this velocity, in a straight line. It stops at a pole."""
         if time_ms > _LONGEST_CARRY_MS:
             time_ms = _LONGEST_CARRY_MS
         # Degrees of longitude shrink with the cosine. Dividing in two steps keeps numbers small.
-        shrink = cosine(self.latitude + 16 >> 5)
+        shrink = cosine((self.latitude + 16) >> _COARSE_TO_SINE_BITS)  # rounded
         if shrink < _LEAST_COSINE:
             shrink = _LEAST_COSINE
         east = east_eighth_kt * time_ms // _MS_PER_STEP
-        fine = self.longitude_fine + east % shrink * ONE // shrink
+        fine = self.longitude_fine + (east % shrink) * ONE // shrink
         coarse = east // shrink * (ONE >> _FINE_BITS) + (fine >> _FINE_BITS)
         self.longitude = wrapped(self.longitude + coarse)
         self.longitude_fine = fine & _FINE_MASK
@@ -84,7 +88,8 @@ class Position:
             return False
         north = (north << _FINE_BITS) + self.latitude_fine - other.latitude_fine
         east = (east << _FINE_BITS) + self.longitude_fine - other.longitude_fine
-        east = east * (cosine(self.latitude >> 5) >> 4) >> 11
+        # The cosine gives up 4 of its 15 bits, so that the product stays a small integer.
+        east = (east * (cosine(self.latitude >> _COARSE_TO_SINE_BITS) >> 4)) >> 11
         limit = metres * STEPS_PER_100_M // 100
         return max(abs(north), abs(east)) <= limit and north * north + east * east <= limit * limit
 
@@ -92,10 +97,10 @@ class Position:
 @viper
 def _sine(quarter: ptr32, angle: int) -> int:
     """Interpolates in 65 sines from 0 to a right angle. ``angle`` is in 2**-16 turn."""
-    within = angle & 0x3FFF
-    if angle & 0x4000:
-        within = 0x4000 - within
+    within = angle & (_QUARTER - 1)
+    if angle & _QUARTER:  # the second and fourth quarters mirror the first
+        within = _QUARTER - within
     value: int = quarter[within >> 8]
     if within & 0xFF:
-        value += (quarter[(within >> 8) + 1] - value) * (within & 0xFF) + 128 >> 8
-    return 0 - value if angle & 0x8000 else value
+        value += ((quarter[(within >> 8) + 1] - value) * (within & 0xFF) + 128) >> 8
+    return 0 - value if angle & (2 * _QUARTER) else value

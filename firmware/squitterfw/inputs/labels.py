@@ -1,108 +1,111 @@
-"""Every ARINC 429 label that the unit reads, and the slot that holds its value and age."""
+"""Every input of the unit, one to a line: the ARINC 429 words, and what is made of several.
 
-from squitterfw.inputs.table import BCD, BNR, DISCRETE, SLOTS, TEXT
+Each line gives its input a slot, which is where `table.py` keeps its value and age. A new label
+needs nothing but its line, which can go anywhere below the summaries.
+"""
+
+from squitterfw import Any, const
+from squitterfw.inputs.table import BCD, BNR, DISCRETE, ROW_CELLS, TEXT
 
 GNSS, ADC, FMS, CONTROL = range(4)
+NO_SLOT = const(0)
 
-(
-    NO_SLOT,
-    # A set, then its four parts.
-    POSITION,
-    LATITUDE,
-    LONGITUDE,
-    LATITUDE_FINE,
-    LONGITUDE_FINE,
-    WHOLE_FLIGHT_ID,
-    CHARACTERS_1_2,
-    CHARACTERS_3_4,
-    CHARACTERS_5_6,
-    CHARACTERS_7_8,
-    # Single words.
-    GNSS_ALTITUDE,
-    GNSS_HEIGHT,
-    TRACK,
-    GROUND_SPEED,
-    NORTH_SPEED,
-    EAST_SPEED,
-    GNSS_CLIMB,
-    INTEGRITY,
-    POSITION_ACCURACY,
-    HEIGHT_ACCURACY,
-    VELOCITY_ACCURACY,
-    PRESSURE_ALTITUDE,
-    COMPUTED_AIRSPEED,
-    TRUE_AIRSPEED,
-    BARO_CLIMB,
-    BARO_HPA,
-    BARO_INHG,
-    SELECTED_HEADING,
-    SELECTED_ALTITUDE,
-    TRUE_HEADING,
-    MAGNETIC_HEADING,
-    MODE_A,
-    DISCRETES,
-    # Summaries: each is as fresh as the freshest word, or pair of words, that feeds it.
-    GROUND_VELOCITY,
-    AIRSPEED,
-    VERTICAL_RATE,
-    ACCURACY,
-    BARO_SETTING,
-    FLIGHT_ID,
-) = range(SLOTS)
+# What the lines below are collected in.
+ROWS: "list[Any]" = [None]  # for each slot, its word or None
+SETS: "list[tuple[int, tuple[int, ...], int, int]]" = []
+BY_NAME: "dict[str, int]" = {}  # the inputs that a rule file can name
 
+# The values that a word can have. Any other is refused.
 _ANY = (-(1 << 20), 1 << 20)
 _NOT_NEGATIVE = (0, 1 << 20)
 _POLE_TO_POLE = (-(1 << 19), 1 << 19)
 
-# fmt: off
-LABELS = (
-    # bus, label, slot, coding, significant bits, possible values, summary    one count is
-    (GNSS, 0o110, LATITUDE, BNR, 20, _POLE_TO_POLE, NO_SLOT),               # 2**-21 turn
-    (GNSS, 0o111, LONGITUDE, BNR, 20, _ANY, NO_SLOT),
-    (GNSS, 0o120, LATITUDE_FINE, BNR, 11, _ANY, NO_SLOT),                   # 2**-32 turn
-    (GNSS, 0o121, LONGITUDE_FINE, BNR, 11, _ANY, NO_SLOT),
-    (GNSS, 0o076, GNSS_ALTITUDE, BNR, 20, _ANY, NO_SLOT),                   # 1/8 ft
-    (GNSS, 0o370, GNSS_HEIGHT, BNR, 20, _ANY, NO_SLOT),
-    (GNSS, 0o103, TRACK, BNR, 15, _ANY, GROUND_VELOCITY),                   # 2**-16 turn
-    (GNSS, 0o112, GROUND_SPEED, BNR, 15, _NOT_NEGATIVE, GROUND_VELOCITY),   # 1/8 kt
-    (GNSS, 0o166, NORTH_SPEED, BNR, 15, _ANY, GROUND_VELOCITY),
-    (GNSS, 0o174, EAST_SPEED, BNR, 15, _ANY, GROUND_VELOCITY),
-    (GNSS, 0o165, GNSS_CLIMB, BNR, 15, _ANY, VERTICAL_RATE),                # 1 ft/min
-    (GNSS, 0o130, INTEGRITY, BNR, 17, _NOT_NEGATIVE, NO_SLOT),              # 2**-13 NM
-    (GNSS, 0o247, POSITION_ACCURACY, BNR, 18, _NOT_NEGATIVE, ACCURACY),     # 2**-14 NM
-    (GNSS, 0o136, HEIGHT_ACCURACY, BNR, 18, _NOT_NEGATIVE, ACCURACY),       # 1/8 ft
-    (GNSS, 0o145, VELOCITY_ACCURACY, BNR, 18, _NOT_NEGATIVE, ACCURACY),     # 1/64 kt
-    (ADC, 0o203, PRESSURE_ALTITUDE, BNR, 17, _ANY, NO_SLOT),                # 1 ft
-    (ADC, 0o206, COMPUTED_AIRSPEED, BNR, 14, _NOT_NEGATIVE, AIRSPEED),      # 1/16 kt
-    (ADC, 0o210, TRUE_AIRSPEED, BNR, 15, _NOT_NEGATIVE, AIRSPEED),
-    (ADC, 0o212, BARO_CLIMB, BNR, 11, _ANY, VERTICAL_RATE),                 # 16 ft/min
-    (ADC, 0o234, BARO_HPA, BCD, 0, _NOT_NEGATIVE, BARO_SETTING),            # 0.1 hPa
-    (ADC, 0o235, BARO_INHG, BCD, 0, _NOT_NEGATIVE, BARO_SETTING),           # 0.001 inHg
-    (FMS, 0o233, CHARACTERS_1_2, TEXT, 0, _NOT_NEGATIVE, FLIGHT_ID),
-    (FMS, 0o234, CHARACTERS_3_4, TEXT, 0, _NOT_NEGATIVE, FLIGHT_ID),
-    (FMS, 0o235, CHARACTERS_5_6, TEXT, 0, _NOT_NEGATIVE, FLIGHT_ID),
-    (FMS, 0o236, CHARACTERS_7_8, TEXT, 0, _NOT_NEGATIVE, FLIGHT_ID),
-    (FMS, 0o101, SELECTED_HEADING, BNR, 12, _ANY, NO_SLOT),                 # 2**-13 turn
-    (FMS, 0o102, SELECTED_ALTITUDE, BNR, 16, _NOT_NEGATIVE, NO_SLOT),       # 1 ft
-    (FMS, 0o314, TRUE_HEADING, BNR, 15, _ANY, NO_SLOT),                     # 2**-16 turn
-    (FMS, 0o320, MAGNETIC_HEADING, BNR, 15, _ANY, NO_SLOT),
-    (CONTROL, 0o031, MODE_A, DISCRETE, 0, _ANY, NO_SLOT),                   # bit 11 of the word
-    (CONTROL, 0o271, DISCRETES, DISCRETE, 0, _ANY, NO_SLOT),
-)
-# fmt: on
 
-# Words that make a velocity only together.
-PAIRS = ((NORTH_SPEED, EAST_SPEED), (GROUND_SPEED, TRACK))
+def _new_slot(name: str, word: "Any" = None) -> int:
+    slot = len(ROWS) * ROW_CELLS
+    ROWS.append(word)
+    if name:
+        BY_NAME[name] = slot
+    return slot
 
-# Words that a frame must take from one and the same set: the parts needed (the fine parts of a
-# position are optional), and the longest gap between two parts in microseconds.
-SETS = ((POSITION, 0b0011, 50_000), (WHOLE_FLIGHT_ID, 0b1111, 900_000))
 
-# In the value of MODE_A.
+def _word(
+    bus: int,
+    label: int,
+    coding: int,
+    bits: int = 0,
+    values: "tuple[int, int]" = _ANY,
+    feeds: int = NO_SLOT,
+    name: str = "",
+) -> int:
+    """``bits`` are the significant bits of a BNR word. ``feeds`` is a summary."""
+    return _new_slot(name, (bus, label, coding, bits, values, feeds))
+
+
+def _set(parts: "tuple[int, ...]", needed: int, longest_gap_us: int, name: str = "") -> int:
+    """Words that a frame must take together. It is new when the first ``needed`` have come."""
+    slot = _new_slot(name)
+    SETS.append((slot, parts, needed, longest_gap_us))
+    return slot
+
+
+# Summaries. Each is as fresh as the freshest word, or pair of words, that feeds it.
+GROUND_VELOCITY = _new_slot("ground_velocity")
+AIRSPEED = _new_slot("airspeed")
+VERTICAL_RATE = _new_slot("vertical_rate")
+ACCURACY = _new_slot("accuracy")
+BARO_SETTING = _new_slot("baro_setting")
+FLIGHT_ID = _new_slot("flight_id")
+
+# Words. The comment says what one count is.
+LATITUDE = _word(GNSS, 0o110, BNR, 20, _POLE_TO_POLE)  # 2**-21 turn
+LONGITUDE = _word(GNSS, 0o111, BNR, 20)  # 2**-21 turn
+LATITUDE_FINE = _word(GNSS, 0o120, BNR, 11)  # 2**-32 turn
+LONGITUDE_FINE = _word(GNSS, 0o121, BNR, 11)  # 2**-32 turn
+GNSS_ALTITUDE = _word(GNSS, 0o076, BNR, 20)  # 1/8 ft
+GNSS_HEIGHT = _word(GNSS, 0o370, BNR, 20)  # 1/8 ft
+TRACK = _word(GNSS, 0o103, BNR, 15, _ANY, GROUND_VELOCITY, name="track")  # 2**-16 turn
+GROUND_SPEED = _word(GNSS, 0o112, BNR, 15, _NOT_NEGATIVE, GROUND_VELOCITY, "movement")  # 1/8 kt
+NORTH_SPEED = _word(GNSS, 0o166, BNR, 15, _ANY, GROUND_VELOCITY)  # 1/8 kt
+EAST_SPEED = _word(GNSS, 0o174, BNR, 15, _ANY, GROUND_VELOCITY)  # 1/8 kt
+GNSS_CLIMB = _word(GNSS, 0o165, BNR, 15, _ANY, VERTICAL_RATE)  # 1 ft/min
+INTEGRITY = _word(GNSS, 0o130, BNR, 17, _NOT_NEGATIVE, name="integrity")  # 2**-13 NM
+POSITION_ACCURACY = _word(GNSS, 0o247, BNR, 18, _NOT_NEGATIVE, ACCURACY)  # 2**-14 NM
+HEIGHT_ACCURACY = _word(GNSS, 0o136, BNR, 18, _NOT_NEGATIVE, ACCURACY)  # 1/8 ft
+VELOCITY_ACCURACY = _word(GNSS, 0o145, BNR, 18, _NOT_NEGATIVE, ACCURACY)  # 1/64 kt
+
+PRESSURE_ALTITUDE = _word(ADC, 0o203, BNR, 17, name="altitude")  # 1 ft
+COMPUTED_AIRSPEED = _word(ADC, 0o206, BNR, 14, _NOT_NEGATIVE, AIRSPEED)  # 1/16 kt
+TRUE_AIRSPEED = _word(ADC, 0o210, BNR, 15, _NOT_NEGATIVE, AIRSPEED)  # 1/16 kt
+BARO_CLIMB = _word(ADC, 0o212, BNR, 11, _ANY, VERTICAL_RATE)  # 16 ft/min
+BARO_HPA = _word(ADC, 0o234, BCD, values=_NOT_NEGATIVE, feeds=BARO_SETTING)  # 0.1 hPa
+BARO_INHG = _word(ADC, 0o235, BCD, values=_NOT_NEGATIVE, feeds=BARO_SETTING)  # 0.001 inHg
+
+CHARACTERS_1_2 = _word(FMS, 0o233, TEXT, feeds=FLIGHT_ID)
+CHARACTERS_3_4 = _word(FMS, 0o234, TEXT, feeds=FLIGHT_ID)
+CHARACTERS_5_6 = _word(FMS, 0o235, TEXT, feeds=FLIGHT_ID)
+CHARACTERS_7_8 = _word(FMS, 0o236, TEXT, feeds=FLIGHT_ID)
+SELECTED_HEADING = _word(FMS, 0o101, BNR, 12, name="selected_heading")  # 2**-13 turn
+SELECTED_ALTITUDE = _word(FMS, 0o102, BNR, 16, _NOT_NEGATIVE, name="selected_altitude")  # 1 ft
+TRUE_HEADING = _word(FMS, 0o314, BNR, 15)  # 2**-16 turn
+MAGNETIC_HEADING = _word(FMS, 0o320, BNR, 15)  # 2**-16 turn
+
+# The lowest bit of a discrete word's value is bit 11 of the word.
+MODE_A = _word(CONTROL, 0o031, DISCRETE, name="mode_a")
 ALTITUDE_OFF = 1 << 0
 IDENT = 1 << 2
 CODE_SHIFT = 7
 
-# In the value of DISCRETES.
+DISCRETES = _word(CONTROL, 0o271, DISCRETE)
 ON_GROUND = 1 << 0
 STANDBY = 1 << 1
+
+# Sets. The fine words of a position are optional.
+POSITION = _set((LATITUDE, LONGITUDE, LATITUDE_FINE, LONGITUDE_FINE), 2, 50_000, name="position")
+CHARACTERS = (CHARACTERS_1_2, CHARACTERS_3_4, CHARACTERS_5_6, CHARACTERS_7_8)
+WHOLE_FLIGHT_ID = _set(CHARACTERS, 4, 900_000)
+
+# Words that make a velocity only together.
+PAIRS = ((NORTH_SPEED, EAST_SPEED), (GROUND_SPEED, TRACK))
+
+del _word, _set  # a board can use the heap that they take

@@ -2,24 +2,21 @@
 
 from array import array
 
-from squitterfw import const
+from squitterfw import Any, const
 from squitterfw.inputs import labels, table
 from squitterfw.inputs.angles import Position
 from squitterfw.inputs.labels import LATITUDE, LATITUDE_FINE, LONGITUDE, LONGITUDE_FINE, POSITION
-from squitterfw.inputs.table import FEEDS, LAST_PART_US, NEVER, PARTNER, PARTS, SLOTS, WHOLE_VALUE
+from squitterfw.inputs.table import FEEDS, LAST_PART_US, NEVER, PARTNER, PARTS, WHOLE_VALUE
 from squitterfw.timing import ticks
 
 _BUSES = const(4)
+_MOST_BITS = const(20)  # of a BNR word, besides its sign
 _ALL_PARTS = const(0b1111)
 _FINE_PARTS_DUE_MS = const(50)
 _SLOWEST_FIX_MS = const(1_100)
 _PAIR_MS = const(2_000)
 _ABANDONED_US = const(10_000_000)
-
-_FED_BY = {
-    summary: bytes([row[2] for row in labels.LABELS if row[-1] == summary])
-    for summary in range(labels.GROUND_VELOCITY, SLOTS)
-}
+_FINE_MASK = const(0x7FF)
 
 
 class Inputs:
@@ -27,10 +24,12 @@ class Inputs:
 
     def __init__(self, now_us: int) -> None:
         self.table = _new_table()
-        self.slots = bytearray(_BUSES << 8)  # by bus and label
-        for bus, label, slot, *_ in labels.LABELS:
-            self.slots[bus << 8 | _mirrored(label)] = slot
-        self.ages_ms = array("i", [NEVER] * SLOTS)
+        self.ages_ms = memoryview(self.table)[table.AGE_MS :]  # so that a slot indexes it too
+        self.slots = bytearray(_BUSES << 8)  # by bus and label, the number of a word's row
+        self._fed_by: dict[int, list[int]] = {}
+        for number, word in enumerate(labels.ROWS):
+            if word:
+                self._add_word(number, *word)
         self.fix = Position()
         self.fix_age_ms = NEVER
         self.fix_is_fine = False
@@ -47,15 +46,15 @@ class Inputs:
             self._kept_ms = 0
             fix.latitude = cells[WHOLE_VALUE + LATITUDE]
             fix.longitude = cells[WHOLE_VALUE + LONGITUDE]
-            fix.latitude_fine = cells[WHOLE_VALUE + LATITUDE_FINE] & 0x7FF
-            fix.longitude_fine = cells[WHOLE_VALUE + LONGITUDE_FINE] & 0x7FF
+            fix.latitude_fine = cells[WHOLE_VALUE + LATITUDE_FINE] & _FINE_MASK
+            fix.longitude_fine = cells[WHOLE_VALUE + LONGITUDE_FINE] & _FINE_MASK
             self.fix_age_ms = self.ages_ms[POSITION]
             self.fix_is_fine = is_fine
         self._updated_us = now_us
 
     def drop_abandoned_sets(self, now_us: int) -> None:
         """Otherwise a word that came one wrap of the ticks later could complete one."""
-        for whole, _, _ in labels.SETS:
+        for whole, _, _, _ in labels.SETS:
             if ticks.diff(now_us, self.table[LAST_PART_US + whole]) > _ABANDONED_US:
                 self.table[PARTS + whole] = 0
 
@@ -72,9 +71,26 @@ class Inputs:
 
     def watch(self, wanted: int) -> None:
         """Have ``take_word`` report each word that refreshes this input."""
-        for slot in _FED_BY.get(wanted, ()):
-            self.table[table.WATCHED + slot] = 1
-        self.table[table.WATCHED + wanted] = 1
+        cells, column = self.table, table.WATCHED
+        cells[column + wanted] = 1
+        if wanted in self._fed_by:
+            for slot in self._fed_by[wanted]:
+                cells[column + slot] = 1
+
+    def _add_word(
+        self, number: int, bus: int, label: int, coding: int, bits: int, values: "Any", feeds: int
+    ) -> None:
+        place, slot = (bus << 8) | _mirrored(label), number * table.ROW_CELLS
+        if self.slots[place]:
+            raise ValueError("labels.py has a label twice: " + oct(label))
+        self.slots[place] = number
+        cells = self.table
+        cells[table.CODING + slot] = coding
+        cells[table.SHIFT + slot] = _MOST_BITS - bits
+        cells[table.LOWEST + slot], cells[table.HIGHEST + slot] = values
+        if feeds:
+            cells[FEEDS + slot] = feeds
+            self._fed_by.setdefault(feeds, []).append(slot)
 
     def _awaiting_fine_parts(self, now_us: int) -> bool:
         """For a moment a fix has only its coarse words, and is up to 19 m out. Keep the last."""
@@ -82,32 +98,34 @@ class Inputs:
         if self.ages_ms[POSITION] >= _FINE_PARTS_DUE_MS or not (self.fix_is_fine or is_first):
             return False
         elapsed_ms = ticks.diff(now_us, self._updated_us) // 1000
-        self._kept_ms += elapsed_ms if self.fix_is_kept else 0
-        self.fix_age_ms += 0 if is_first else elapsed_ms
+        if self.fix_is_kept:
+            self._kept_ms += elapsed_ms
+        if not is_first:
+            self.fix_age_ms += elapsed_ms
         return self._kept_ms < (2 * _FINE_PARTS_DUE_MS if is_first else _SLOWEST_FIX_MS)
 
 
 def _new_table() -> "array[int]":
-    cells = array("i", [0] * table.CELLS)
-    for slot in range(SLOTS):
-        cells[table.LAPS + slot] = NEVER
+    length = len(labels.ROWS) * table.ROW_CELLS
+    cells = array("i", [0] * length)
+    cells[table.LENGTH] = length
+    for slot in range(table.ROW_CELLS, length, table.ROW_CELLS):
+        cells[table.LAPS + slot] = cells[table.AGE_MS + slot] = NEVER
         cells[PARTNER + slot] = slot
-    for _, _, slot, coding, bits, (lowest, highest), summary in labels.LABELS:
-        cells[table.CODING + slot] = coding
-        cells[table.SHIFT + slot] = 20 - bits
-        cells[table.LOWEST + slot] = lowest
-        cells[table.HIGHEST + slot] = highest
-        cells[FEEDS + slot] = summary
     for one, other in labels.PAIRS:
         cells[PARTNER + one], cells[PARTNER + other] = other, one
-    for whole, needed_parts, longest_gap_us in labels.SETS:
-        cells[table.NEEDED_PARTS + whole] = needed_parts
+    for whole, parts, needed, longest_gap_us in labels.SETS:
+        cells[table.NEEDED_PARTS + whole] = (1 << needed) - 1
         cells[table.LONGEST_GAP_US + whole] = longest_gap_us
-        for part in range(whole + 1, whole + 5):
+        previous = whole
+        for index, part in enumerate(parts):
             cells[table.SET + part] = whole
+            cells[table.PART_BIT + part] = 1 << index
+            cells[table.NEXT_PART + previous] = part
+            previous = part
     return cells
 
 
 def _mirrored(label: int) -> int:
     """A label leaves with its highest bit first, and the rest of the word with its lowest."""
-    return sum((label >> bit & 1) << 7 - bit for bit in range(8))
+    return sum(((label >> bit) & 1) << (7 - bit) for bit in range(8))

@@ -1,38 +1,46 @@
 """Files each word, and ages the inputs.
 
-The inputs live in one flat array of integers: a column for each constant below, and in each
-column a cell for each slot of ``labels.py``.
+The inputs live in one flat array of integers, because that is what viper code can index. Each input
+of `labels.py` has a row. Its slot is where that row begins, so a cell is ``table[COLUMN + slot]``.
+
+`take_word` is one long function because every word passes through it, and each call costs time.
 """
 
 from squitterfw import const, ptr8, ptr32, viper
 
-SLOTS = const(40)
-
+# The columns.
 VALUE = const(0)
-SEEN_US = const(SLOTS)
-LAPS = const(2 * SLOTS)  # whole laps taken off the age to keep it clear of the wrap
-CODING = const(3 * SLOTS)
-SHIFT = const(4 * SLOTS)
-LOWEST = const(5 * SLOTS)
-HIGHEST = const(6 * SLOTS)
-FEEDS = const(7 * SLOTS)  # the summary input that this slot keeps fresh...
-PARTNER = const(8 * SLOTS)  # ...for as long as this one is fresh too
-WATCHED = const(9 * SLOTS)  # whether the unit wants to hear of each new word
-SET = const(10 * SLOTS)  # the set that this word is part of
-WHOLE_VALUE = const(11 * SLOTS)  # a part's value in the last whole set; for the set, its parts
-# These four are for sets alone. Parts are bit masks.
-PARTS = const(12 * SLOTS)
-NEEDED_PARTS = const(13 * SLOTS)
-LAST_PART_US = const(14 * SLOTS)
-LONGEST_GAP_US = const(15 * SLOTS)
+SEEN_US = const(1)
+LAPS = const(2)  # whole laps taken off the age to keep it clear of the wrap
+AGE_MS = const(3)
+WATCHED = const(4)  # whether the unit wants to hear of each new word
+FEEDS = const(5)  # the summary input that this slot keeps fresh...
+PARTNER = const(6)  # ...for as long as this one is fresh too
+CODING = const(7)
+SHIFT = const(8)
+LOWEST = const(9)
+HIGHEST = const(10)
+SET = const(11)  # the set that this word is part of
+PART_BIT = const(12)  # the bit that stands for it there
+NEXT_PART = const(13)  # a chain, from a set through each of its parts
+WHOLE_VALUE = const(14)  # a part's value in the last whole set; for the set, the parts that came
+ROW_CELLS = const(15)
 
-ACCEPTED = const(16 * SLOTS)
-BAD_PARITY = const(ACCEPTED + 1)
-UNKNOWN_LABEL = const(ACCEPTED + 2)
-BAD_SSM = const(ACCEPTED + 3)
-IMPOSSIBLE = const(ACCEPTED + 4)
-CELLS = const(ACCEPTED + 5)
+# A set is no word, so it uses four of a word's columns for these.
+PARTS = const(CODING)  # those that have come so far, as bits
+NEEDED_PARTS = const(SHIFT)
+LAST_PART_US = const(LOWEST)
+LONGEST_GAP_US = const(HIGHEST)
 
+# The first row belongs to no input. It begins with the counts of words, and the table's length.
+ACCEPTED = const(0)
+BAD_PARITY = const(1)
+UNKNOWN_LABEL = const(2)
+BAD_SSM = const(3)
+IMPOSSIBLE = const(4)
+LENGTH = const(5)
+
+# The codings.
 BNR = const(0)
 BCD = const(1)
 TEXT = const(2)
@@ -46,31 +54,41 @@ _LAP_MS = const(100_000)
 _LAP_US = const(100_000_000)
 _MOST_LAPS = const(10_000)
 _BURST_US = const(10_000)
-_NO_VALUE = const(-0x1000000)
+_NO_VALUE = const(-0x1000000)  # below the lowest value of every word
+_ODD_NIBBLES = const(0x6996)  # bit n is 1 if n has an odd number of ones
+_SSM_00 = const(0)
+_SSM_11 = const(3)
+_FIRST_PART = const(1)
+
+_SPACE = const(0x20)
+_DIGIT_0 = const(0x30)
+_DIGIT_9 = const(0x39)
+_LETTER_A = const(0x41)
+_LETTER_Z = const(0x5A)
 
 
 @viper
 def take_word(table: ptr32, slots: ptr8, bus: int, high: int, low: int, at_us: int) -> int:
     """Files one word. Returns the slot that it refreshed if that needs attention, else 0."""
-    slot: int = slots[bus << 8 | low & 0xFF]
+    slot: int = slots[(bus << 8) | (low & 0xFF)] * ROW_CELLS
     coding: int = table[CODING + slot]
-    ssm = high >> 13 & 3
-    data = (high & 0x1FFF) << 8 | low >> 8  # bits 29 to 9
-    signed = data - (data >> 20 << 21)
-    ones = high ^ low
+    ssm = (high >> 13) & 3
+    data = ((high & 0x1FFF) << 8) | (low >> 8)  # bits 29 to 9
+    signed = data - ((data >> 20) << 21)  # two's complement: bit 29 is the sign
+    ones = high ^ low  # folding a number in half with XOR keeps its parity
     ones ^= ones >> 8
     ones ^= ones >> 4
-    is_odd = 0x6996 >> (ones & 15) & 1
+    is_odd = (_ODD_NIBBLES >> (ones & 15)) & 1
 
     if coding == BNR:
         value: int = signed >> table[SHIFT + slot]
-        normal = ssm == 3
+        normal = ssm == _SSM_11
     elif coding == DISCRETE:
         value = data >> 2
-        normal = ssm == 0
+        normal = ssm == _SSM_00
     else:
         value = int(_read_digits(data, ssm)) if coding == BCD else int(_read_characters(data))
-        normal = (ssm + 1) & 3 < 2  # 00 or 11
+        normal = ssm == _SSM_00 or ssm == _SSM_11  # plus or minus
 
     outcome = ACCEPTED
     if not is_odd:
@@ -100,15 +118,16 @@ def take_word(table: ptr32, slots: ptr8, bus: int, high: int, low: int, at_us: i
 
 @viper
 def _read_digits(data: int, ssm: int) -> int:
+    """Five decimal digits, highest first. The status bits give the sign."""
     value = 0
     shift = 18
     while shift > 0:
-        digit = data >> shift & 15
+        digit = (data >> shift) & 15
         if digit > 9:
             return _NO_VALUE
         value = value * 10 + digit
         shift -= 4
-    return 0 - value if ssm == 3 else value
+    return 0 - value if ssm == _SSM_11 else value
 
 
 @viper
@@ -117,39 +136,47 @@ def _read_characters(data: int) -> int:
     value = 0
     shift = 2
     while shift <= 10:
-        code = data >> shift & 0x7F
+        code = (data >> shift) & 0x7F
         if code == 0:
-            code = 32
-        if not (code == 32 or (code >= 48 and code <= 57) or (code >= 65 and code <= 90)):
+            code = _SPACE
+        if not (
+            (code >= _LETTER_A and code <= _LETTER_Z)
+            or code == _SPACE
+            or (code >= _DIGIT_0 and code <= _DIGIT_9)
+        ):
             return _NO_VALUE
-        value = value << 6 | code & 0x3F
+        value = (value << 6) | (code & 0x3F)
         shift += 8
     return value
 
 
 @viper
 def _join_set(table: ptr32, whole: int, slot: int, at_us: int) -> int:
-    """Adds a word to its fix or flight ID. Returns 1 if that made the set whole."""
-    part = 1 << (slot - whole - 1)
+    """Adds a word to its fix or flight ID. Returns 1 if that made the set whole.
+
+    Nothing on the bus says which words belong together. So a new set begins when its first word
+    leads a burst, when a word comes for the second time, or after a long gap. Once the needed
+    words are there, all are copied to WHOLE_VALUE, so that a frame never mixes two sets.
+    """
+    part: int = table[PART_BIT + slot]
     before: int = table[PARTS + whole]
     gap_us: int = (at_us - table[LAST_PART_US + whole]) & _MASK_30
-    leads = part == 1 and gap_us > _BURST_US
-    if leads or before & part or gap_us > table[LONGEST_GAP_US + whole]:
+    leads = part == _FIRST_PART and gap_us > _BURST_US
+    if leads or (before & part) or gap_us > table[LONGEST_GAP_US + whole]:
         before = 0
     parts = before | part
     table[PARTS + whole] = parts
     table[LAST_PART_US + whole] = at_us
 
     needed: int = table[NEEDED_PARTS + whole]
-    if parts & needed != needed:
+    if (parts & needed) != needed:
         return 0
     table[WHOLE_VALUE + whole] = parts
-    index = 1
-    while index <= 4:
-        present = parts >> (index - 1) & 1
-        table[WHOLE_VALUE + whole + index] = table[VALUE + whole + index] if present else 0
-        index += 1
-    if before & needed == needed:
+    slot = table[NEXT_PART + whole]
+    while slot:
+        table[WHOLE_VALUE + slot] = table[VALUE + slot] if parts & table[PART_BIT + slot] else 0
+        slot = table[NEXT_PART + slot]
+    if (before & needed) == needed:
         return 0
     table[SEEN_US + whole] = at_us
     table[LAPS + whole] = 0
@@ -158,9 +185,15 @@ def _join_set(table: ptr32, whole: int, slot: int, at_us: int) -> int:
 
 @viper
 def update_ages(table: ptr32, ages_ms: ptr32, now_us: int) -> None:
-    """Must run every few minutes at least. Ages stop growing after 11 days."""
-    slot = 1
-    while slot < SLOTS:
+    """Works out every age: first of the words and sets, and from those of the summaries.
+
+    Ticks wrap, so an old timestamp would come to look new. Each time that an input has aged by a
+    lap of 100 s, its timestamp is moved up and the lap is counted. This must therefore run every
+    few minutes at least. Ages stop growing after 11 days.
+    """
+    length: int = table[LENGTH]
+    slot = ROW_CELLS
+    while slot < length:
         laps: int = table[LAPS + slot]
         if laps == NEVER:
             ages_ms[slot] = NEVER
@@ -170,13 +203,13 @@ def update_ages(table: ptr32, ages_ms: ptr32, now_us: int) -> None:
                 age_us = 0
             ages_ms[slot] = laps * _LAP_MS + age_us // 1000
             if age_us >= _LAP_US:
-                table[SEEN_US + slot] = (now_us - age_us % _LAP_US) & _MASK_30
+                table[SEEN_US + slot] = (now_us - (age_us % _LAP_US)) & _MASK_30
                 if laps < _MOST_LAPS:
                     table[LAPS + slot] = laps + age_us // _LAP_US
-        slot += 1
+        slot += ROW_CELLS
 
-    slot = 1
-    while slot < SLOTS:
+    slot = ROW_CELLS
+    while slot < length:
         summary: int = table[FEEDS + slot]
         if summary:
             age_ms: int = ages_ms[table[PARTNER + slot]]
@@ -184,12 +217,13 @@ def update_ages(table: ptr32, ages_ms: ptr32, now_us: int) -> None:
                 age_ms = ages_ms[slot]
             if age_ms < ages_ms[summary]:
                 ages_ms[summary] = age_ms
-        slot += 1
+        slot += ROW_CELLS
 
 
 @viper
 def clear_column(table: ptr32, column: int) -> None:
-    slot = 0
-    while slot < SLOTS:
+    length: int = table[LENGTH]
+    slot = ROW_CELLS
+    while slot < length:
         table[column + slot] = 0
-        slot += 1
+        slot += ROW_CELLS

@@ -49,7 +49,7 @@ class EdgeReporter:
             struct.pack_into("<ii", packet, HEADER_BYTES, tenths, self.passed)
             most = min(waiting, _EDGES_A_PACKET)
             taken = _pack_edges(self._probe.ring, self.passed, most, packet, HEADER_BYTES + 8)
-            overwritten = (self._probe.edges() - self.passed) & COUNT_MASK > RING_EDGES
+            overwritten = ((self._probe.edges() - self.passed) & COUNT_MASK) > RING_EDGES
             if not overwritten:
                 self._port.send(EDGES, EDGES_HEADER_BYTES + taken - 1)
                 self.passed = (self.passed + taken) & COUNT_MASK

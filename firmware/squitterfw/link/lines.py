@@ -15,10 +15,20 @@ CHUNK_BYTES = const(128)
 PACKET_BYTES = const(257)
 OUTBOX_BYTES = const(2048)
 
+# The cells of the state that `decode` keeps between calls.
+PLACE = const(0)  # in the chunk
+_LENGTH = const(1)  # of the packet so far, or -1 between lines
+_SPARE = const(2)  # bits that do not fill a byte yet
+_SPARE_BITS = const(3)  # their number
+
+_HASH = const(0x23)
+_NEWLINE = const(0x0A)
+_SPACE = const(0x20)
+
 
 @viper
 def crc16(packet: ptr8, length: int) -> int:
-    """CRC-16/CCITT-FALSE."""
+    """CRC-16/CCITT-FALSE, a byte at a time. The shifts are the terms of its polynomial."""
     crc = 0xFFFF
     index = 0
     while index < length:
@@ -33,13 +43,12 @@ def crc16(packet: ptr8, length: int) -> int:
 def decode(chunk: ptr8, table: ptr8, state: ptr32, packet: ptr8) -> int:
     """Reads on in `chunk` until a line ends, and returns its length, DAMAGED or MORE.
 
-    `state` is: the place in the chunk, the length so far (-1 between lines), spare bits, their
-    number.
+    A line is base64: each character adds six bits, and each eight of those make a byte.
     """
-    index: int = state[0]
-    length: int = state[1]
-    spare: int = state[2]
-    bits: int = state[3]
+    index: int = state[PLACE]
+    length: int = state[_LENGTH]
+    spare: int = state[_SPARE]
+    bits: int = state[_SPARE_BITS]
     result = MORE
     while index < CHUNK_BYTES:
         value: int = table[chunk[index]]
@@ -63,17 +72,17 @@ def decode(chunk: ptr8, table: ptr8, state: ptr32, packet: ptr8) -> int:
             bits = 0
             if result != MORE:
                 break
-    state[0] = index
-    state[1] = length
-    state[2] = spare
-    state[3] = bits
+    state[PLACE] = index
+    state[_LENGTH] = length
+    state[_SPARE] = spare
+    state[_SPARE_BITS] = bits
     return result
 
 
 @viper
 def encode(packet: ptr8, length: int, digits: ptr8, outbox: ptr8, head: int) -> int:
     """Appends one line to the ring `outbox`, and returns the ring's new head."""
-    outbox[head] = 35  # "#"
+    outbox[head] = _HASH
     spare = 0
     bits = 0
     index = 0
@@ -89,7 +98,7 @@ def encode(packet: ptr8, length: int, digits: ptr8, outbox: ptr8, head: int) -> 
         head = (head + 1) & (OUTBOX_BYTES - 1)
         outbox[head] = digits[(spare << (6 - bits)) & 63]
     head = (head + 1) & (OUTBOX_BYTES - 1)
-    outbox[head] = 10  # newline
+    outbox[head] = _NEWLINE
     return (head + 1) & (OUTBOX_BYTES - 1)
 
 
@@ -97,6 +106,6 @@ def encode(packet: ptr8, length: int, digits: ptr8, outbox: ptr8, head: int) -> 
 def pad(outbox: ptr8, head: int, end: int) -> int:
     """Fills the ring `outbox` with spaces up to `end`, and returns its new head."""
     while head < end:
-        outbox[head] = 32  # space
+        outbox[head] = _SPACE
         head += 1
     return head & (OUTBOX_BYTES - 1)

@@ -44,13 +44,13 @@ class Port:
 
     def wait(self, timeout_ms: int) -> bool:
         """Whether `receive` has work to do, as soon as it has."""
-        return self._state[0] < lines.CHUNK_BYTES or self._stream.wait(timeout_ms)
+        return self._state[lines.PLACE] < lines.CHUNK_BYTES or self._stream.wait(timeout_ms)
 
     def receive(self) -> int:
         """Reads a little. Returns a payload's length if that completed a good packet, else -1."""
-        if self._state[0] == lines.CHUNK_BYTES:
+        if self._state[lines.PLACE] == lines.CHUNK_BYTES:
             self._stream.read(self._chunk)
-            self._state[0] = 0
+            self._state[lines.PLACE] = 0
         length = lines.decode(self._chunk, self._table, self._state, self.incoming)
         if length == lines.MORE:
             return -1
@@ -61,7 +61,7 @@ class Port:
 
     def has_room(self) -> bool:
         """Whether the longest packet would fit."""
-        return (self._head - self._tail) & _OUTBOX_MASK < _OUTBOX_FULL
+        return ((self._head - self._tail) & _OUTBOX_MASK) < _OUTBOX_FULL
 
     def has_news(self) -> bool:
         """Whether a packet has been sent since the last `flush`."""

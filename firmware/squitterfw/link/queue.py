@@ -7,7 +7,10 @@ from squitterfw.link import END, LEVELS, LOAD_FIRST, LOAD_REST, STANDBY
 from squitterfw.unit import STANDBY_HOST
 
 QUEUE_EVENTS = const(1440)
-_QUEUE_BYTES = const(6 * QUEUE_EVENTS)
+
+# An event: kind 4 bits | microseconds since the last event 12 | high half 16 | low half 16
+_EVENT_BYTES = const(6)
+_QUEUE_BYTES = const(_EVENT_BYTES * QUEUE_EVENTS)
 
 # Places in the queue's state.
 _HEAD = const(0)
@@ -19,8 +22,11 @@ _DUE_US = const(4)  # of the event taken last
 _NOTHING_DUE = const(-1)
 _MORE_DUE = const(-2)
 
-_BUSES = const(4)
+# As in the package's __init__.py: viper needs its constants in its own file.
+_HEADER_BYTES = const(3)
 _TIME = const(8)
+
+_BUSES = const(4)
 _WORDS_AT_ONCE = const(24)
 _MASK_30 = const(0x3FFFFFFF)
 _SIGN_30 = const(0x20000000)
@@ -80,8 +86,8 @@ class HostQueue:
                 self._message[4 + index] = ring[place + 2 + index]
             unit.load_event(self._message, at_us)
         elif kind == LEVELS:
-            high = ring[place + 2] << 8 | ring[place + 3]
-            low = ring[place + 4] << 8 | ring[place + 5]
+            high = (ring[place + 2] << 8) | ring[place + 3]
+            low = (ring[place + 4] << 8) | ring[place + 5]
             unit.set_levels(high, low, at_us)
         elif kind == END:
             self.ended = True
@@ -91,7 +97,7 @@ class HostQueue:
 def _enqueue(packet: ptr8, payload_bytes: int, queue: ptr8, state: ptr32) -> int:
     """A packet holds runs of events: a count, the two bytes that they share, then four for each."""
     head: int = state[_HEAD]
-    at = 3
+    at = _HEADER_BYTES
     while at < payload_bytes:
         shared = at + 1
         left: int = packet[at]
@@ -100,7 +106,7 @@ def _enqueue(packet: ptr8, payload_bytes: int, queue: ptr8, state: ptr32) -> int
             queue[head], queue[head + 1] = packet[shared], packet[shared + 1]
             queue[head + 2], queue[head + 3] = packet[at], packet[at + 1]
             queue[head + 4], queue[head + 5] = packet[at + 2], packet[at + 3]
-            head = head + 6 if head + 6 < _QUEUE_BYTES else 0
+            head = head + _EVENT_BYTES if head + _EVENT_BYTES < _QUEUE_BYTES else 0
             if head == state[_TAIL]:
                 return 0
             at += 4
@@ -120,15 +126,15 @@ def _feed_words(unit: object, take_word: object, until_us: int, state: ptr32, qu
     while state[_TAIL] != state[_HEAD]:
         at: int = state[_TAIL]
         kind: int = queue[at] >> 4
-        high: int = queue[at + 2] << 8 | queue[at + 3]
-        low: int = queue[at + 4] << 8 | queue[at + 5]
-        due: int = (state[_DUE_US] + ((queue[at] & 15) << 8 | queue[at + 1])) & _MASK_30
+        high: int = (queue[at + 2] << 8) | queue[at + 3]
+        low: int = (queue[at + 4] << 8) | queue[at + 5]
+        due: int = (state[_DUE_US] + (((queue[at] & 15) << 8) | queue[at + 1])) & _MASK_30
         if kind == _TIME:
-            due = (high & 0x3FFF) << 16 | low
-        elif ((until_us - due) | (poll_us - due)) & _SIGN_30:
+            due = ((high & 0x3FFF) << 16) | low
+        elif ((until_us - due) | (poll_us - due)) & _SIGN_30:  # after either of them
             break
         state[_DUE_US] = due
-        state[_TAIL] = at + 6 if at + 6 < _QUEUE_BYTES else 0
+        state[_TAIL] = at + _EVENT_BYTES if at + _EVENT_BYTES < _QUEUE_BYTES else 0
         if kind == _TIME:
             continue
         if (due - state[_UNIT_US]) & _SIGN_30:

@@ -81,7 +81,8 @@ class Server:
         if kind == link.HELLO:
             self._greet(packet)
             return
-        ahead = ((packet[1] | packet[2] << 8) - self._expected) & SEQUENCE_MASK
+        # Packets are taken only in order. One from the future means that another was lost.
+        ahead = ((packet[1] | (packet[2] << 8)) - self._expected) & SEQUENCE_MASK
         if not ahead and self._accept(kind, packet, length):
             self._expected = (self._expected + 1) & SEQUENCE_MASK
             self._saw_gap = False
@@ -129,7 +130,11 @@ class Server:
     def _report(self) -> None:
         packet = self.port.outgoing
         # Whatever the host sent again while more is still to be read would only add to the backlog.
-        flags = link.BACKLOG if self.port.wait(0) else link.GAP * self._saw_gap
+        flags = 0
+        if self.port.wait(0):
+            flags = link.BACKLOG
+        elif self._saw_gap:
+            flags = link.GAP
         struct.pack_into(
             link.REPORT_LAYOUT, packet, HEADER_BYTES, self._tenths, self._expected, flags
         )

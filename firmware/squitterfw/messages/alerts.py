@@ -4,7 +4,11 @@ from squitterfw import const
 from squitterfw.inputs import labels
 from squitterfw.timing.ticks import Stopwatch
 
-NO_STATUS, EMERGENCY, MODE_A_CHANGE, IDENT = range(4)  # surveillance status
+# The surveillance status.
+_NO_STATUS = const(0)
+_EMERGENCY = const(1)
+_MODE_A_CHANGE = const(2)
+_IDENT = const(3)
 
 _SHOWN_MS = const(18_000)
 _HURRIED_MS = const(24_000)
@@ -23,9 +27,10 @@ class Alerts:
 
     def take_mode_a(self, value: int, now_us: int) -> None:
         before = self._mode_a
-        if before is not None and (value ^ before) >> labels.CODE_SHIFT:
+        if before is not None and ((value ^ before) >> labels.CODE_SHIFT):
             self._since_code_change.start(now_us)
-        if value & ~(before or 0) & labels.IDENT:
+        newly_set = value & ~(before or 0)
+        if newly_set & labels.IDENT:
             self._since_ident.start(now_us)
         self._mode_a = value
 
@@ -41,10 +46,10 @@ class Alerts:
 
     def surveillance_status(self, emergency: bool, now_us: int) -> int:
         if emergency:
-            return EMERGENCY
+            return _EMERGENCY
         if self._since_code_change.elapsed_ms(now_us) < _SHOWN_MS:
-            return MODE_A_CHANGE
-        return IDENT if self.ident(now_us) else NO_STATUS
+            return _MODE_A_CHANGE
+        return _IDENT if self.ident(now_us) else _NO_STATUS
 
     def ident(self, now_us: int) -> bool:
         return self._since_ident.elapsed_ms(now_us) < _SHOWN_MS

@@ -21,13 +21,14 @@ _EDGE_COUNT = const(58)
 
 # A zone is cut into 2**17 steps in the air. On the surface it is 2**19, of which the top two
 # bits are not sent.
-_STEP_BITS = (17, 19)
+_STEP_BITS = (17, 19)  # by [surface]
+_FINE_BITS = const(11)
 _SENT_MASK = const((1 << 17) - 1)
 
 # The same edges in steps of latitude, by [surface][odd].
 _EDGE_STEPS = [
     [
-        array("i", [(int(at) * (60 - odd) << bits) // 360_00000000 for at in _ZONE_EDGES.split()])
+        array("i", [((int(at) * (60 - odd)) << bits) // 360_00000000 for at in _ZONE_EDGES.split()])
         for odd in (0, 1)
     ]
     for bits in _STEP_BITS
@@ -42,19 +43,23 @@ def longitude_code(position: Position, odd: int, surface: bool) -> int:
     # A receiver counts the zones at the latitude that it decodes, so the rounded one must be used.
     latitude_steps = _steps(position.latitude, position.latitude_fine, 60 - odd, surface)
     zones = 59 - _count_below(_EDGE_STEPS[surface][odd], _EDGE_COUNT, abs(latitude_steps))
-    zones = zones - odd or 1
+    zones = (zones - odd) or 1  # an odd frame has one zone fewer, except at the poles
     return _steps(position.longitude, position.longitude_fine, zones, surface) & _SENT_MASK
 
 
 def _steps(coarse: int, fine: int, zones: int, surface: bool) -> int:
     """An angle in steps from zero, rounded to nearest, when a turn has this many zones."""
+    # The answer is angle * zones, less its lowest bits. That product would pass 30 bits, so the
+    # fine part is multiplied and rounded first, and its carry is added to the coarse product.
     dropped_bits = 32 - _STEP_BITS[surface]
-    half_step = 1 << dropped_bits - 1
-    return coarse * zones + (fine * zones + half_step >> 11) >> dropped_bits - 11
+    half_step = 1 << (dropped_bits - 1)
+    carry = (fine * zones + half_step) >> _FINE_BITS
+    return (coarse * zones + carry) >> (dropped_bits - _FINE_BITS)
 
 
 @viper
 def _count_below(ascending: ptr32, count: int, value: int) -> int:
+    """How many of the numbers are below ``value``, by binary search."""
     below = 0
     while below < count:
         middle = (below + count) >> 1

@@ -36,7 +36,9 @@ def counted(value: int, step: int, width: int) -> int:
 
 def angle_code(angle: int, width: int) -> int:
     """``angle`` is in 2**-16 turn."""
-    return (angle >> 15 - width) + 1 >> 1 & (1 << width) - 1
+    half_steps = angle >> (15 - width)
+    nearest = (half_steps + 1) >> 1
+    return nearest & ((1 << width) - 1)
 
 
 def altitude_code(eighth_ft: int) -> int:
@@ -45,16 +47,18 @@ def altitude_code(eighth_ft: int) -> int:
         return 0
     if eighth_ft <= _HIGHEST_25_FT * 8:
         steps = (eighth_ft - _LOWEST_FT * 8 + 100) // 200
-        return steps >> 4 << 5 | _Q_BIT | steps & 15
+        return ((steps >> 4) << 5) | _Q_BIT | (steps & 15)
     hundreds = (eighth_ft + 400) // 800 + 12  # Gillham code starts at -1,200 ft
+    # It is two Gray codes: one counts steps of 500 ft, and the other the hundreds within a step.
     five_hundreds, hundreds = hundreds // 5, hundreds % 5
     if five_hundreds & 1:  # a reflected code: every other run counts down
         hundreds = 4 - hundreds
-    gray = (five_hundreds ^ five_hundreds >> 1) << 3 | _HUNDREDS_GRAY[hundreds]
+    gray = ((five_hundreds ^ (five_hundreds >> 1)) << 3) | _HUNDREDS_GRAY[hundreds]
     return _reordered(gray, _GILLHAM_ORDER, 12)
 
 
 def movement_code(eighth_kt: int) -> int:
+    """Finds the speed's band, and counts down from the last code of that band."""
     if eighth_kt == 0:
         return 1
     for last_code, highest, step in _MOVEMENT_BANDS:
@@ -64,6 +68,7 @@ def movement_code(eighth_kt: int) -> int:
 
 
 def baro_setting_code(pascals: int) -> int:
+    """Steps of 0.8 hPa from 800 hPa, or "no data" for a setting that the field cannot hold."""
     code = (pascals - 80_000 + 40) // 80 + 1
     return code if 1 <= code <= 511 else 0
 
@@ -82,6 +87,6 @@ def _reordered(bits: int, order: ptr8, width: int) -> int:
     code = 0
     index = 0
     while index < width:
-        code = code << 1 | bits >> order[index] & 1
+        code = (code << 1) | ((bits >> order[index]) & 1)
         index += 1
     return code

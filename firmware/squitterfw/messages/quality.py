@@ -11,7 +11,7 @@ _MM_PER_NM = const(1_852_000)
 
 def _counts(millimetres: int, counts_per_nm: int) -> int:
     """The lowest figure on the bus that is no longer below this distance."""
-    return -(-millimetres * counts_per_nm // _MM_PER_NM)
+    return (millimetres * counts_per_nm + _MM_PER_NM - 1) // _MM_PER_NM
 
 
 # A row of the integrity table. ``nic_bc`` is supplement B in the air and C on the surface.
@@ -25,6 +25,7 @@ def _row(below_dm: int, type_code: int, nic_a: int, nic_bc: int) -> Containment:
 
 _OR_WORSE = const(0)
 
+# Each row: the radius in decimetres that the limit is below, TYPE, and the two NIC supplements.
 WITH_PRESSURE_ALTITUDE = (
     _row(75, 9, 0, 0),
     _row(250, 10, 0, 0),

@@ -25,7 +25,10 @@ _PREFER_HPA_MS = const(2_000)
 
 
 class Registers:
-    """``writers[message](out, now_us)`` fills in a blank frame, and changes nothing else."""
+    """``writers[message](out, now_us)`` fills in a blank frame, and changes nothing else.
+
+    A message's writer is the method that has its name in `squitters.py`, after an underscore.
+    """
 
     def __init__(
         self, inputs: Inputs, lifecycle: Lifecycle, alerts: Alerts, settings: "dict[str, Any]"
@@ -44,7 +47,8 @@ class Registers:
         self._category_set = "ABCD".index(settings["category"][0])
         self._category = int(settings["category"][1])
         text = ((settings["callsign"] or "") + " " * 8).encode()
-        self._callsign = [(text[n] & 0x3F) << 6 | text[n + 1] & 0x3F for n in range(0, 8, 2)]
+        # Pairs of 6-bit codes, as in the words of a flight ID.
+        self._callsign = [((text[n] & 0x3F) << 6) | (text[n + 1] & 0x3F) for n in range(0, 8, 2)]
 
     def has_position(self) -> bool:
         rule = "surface_position" if self._lifecycle.on_ground else "airborne_position"
@@ -63,10 +67,10 @@ class Registers:
 
     def squawk(self) -> "int | None":
         is_known = self._is_fresh(MODE_A, "mode_a")
-        return self._values[MODE_A] >> labels.CODE_SHIFT if is_known else None
+        return (self._values[MODE_A] >> labels.CODE_SHIFT) if is_known else None
 
     def in_emergency(self) -> bool:
-        is_emergency = self._values[MODE_A] >> labels.CODE_SHIFT in fields.EMERGENCY_STATES
+        is_emergency = (self._values[MODE_A] >> labels.CODE_SHIFT) in fields.EMERGENCY_STATES
         return is_emergency and self._is_fresh(MODE_A, "mode_a")
 
     def containment(self, field: str = "") -> quality.Containment:
@@ -110,6 +114,7 @@ class Registers:
             frame.position_tail(out, self._carried_forward(), self.odd, True)
 
     def _velocity(self, out: bytearray, now_us: int) -> None:
+        """Over the ground if that is known, else through the air, else the climb alone."""
         nacv = quality.nacv(self._figure(labels.VELOCITY_ACCURACY, "velocity"))
         if self._find_ground_velocity():
             frame.ground_velocity(out, nacv, self._north_eighth_kt, self._east_eighth_kt)
@@ -132,11 +137,11 @@ class Registers:
 
     def _identification(self, out: bytearray, now_us: int) -> None:
         frame.identification_head(out, self._category_set, self._category)
-        for index in range(4):
+        for index in range(len(labels.CHARACTERS)):
             if self._settings["callsign"]:
                 pair = self._callsign[index]
             else:
-                pair = self._inputs.whole_value(labels.CHARACTERS_1_2 + index)
+                pair = self._inputs.whole_value(labels.CHARACTERS[index])
             frame.identification_pair(out, index, pair)
 
     def _target_state(self, out: bytearray, now_us: int) -> None:
@@ -145,7 +150,7 @@ class Registers:
         altitude_ft = self._fresh(labels.SELECTED_ALTITUDE, rule)
         rule = self._rule_for("target_state.selected_heading", "selected_heading")
         heading = self._fresh(labels.SELECTED_HEADING, rule)
-        heading = None if heading is None else heading * 8
+        heading = None if heading is None else heading * 8  # to 2**-16 turn
         frame.target_state(out, altitude_ft, self._baro_setting_pa(), heading)
         nacp = self.nacp("target_state.nacp")
         frame.target_quality(out, nacp, unit["nic_baro"], unit["sil"], unit["sil_per_sample"])
@@ -167,7 +172,7 @@ class Registers:
     def _aircraft_status(self, out: bytearray, now_us: int) -> None:
         rule = self._rule_for("aircraft_status.mode_a", "")
         is_held = not rule or self._is_fresh(MODE_A, rule)
-        frame.aircraft_status(out, self._values[MODE_A] >> labels.CODE_SHIFT if is_held else 0)
+        frame.aircraft_status(out, (self._values[MODE_A] >> labels.CODE_SHIFT) if is_held else 0)
 
     def _accuracy(self, slot: int, field: str) -> int:
         return self._figure(slot, self._rule_for(field, "accuracy"))
@@ -179,6 +184,7 @@ class Registers:
         return self._values[slot] if self._is_fresh(slot, rule) else quality.UNKNOWN
 
     def _find_ground_velocity(self) -> bool:
+        """Returns whether there is one. It is left in two attributes: a pair would allocate."""
         values = self._values
         if self._is_fresh(NORTH_SPEED, "velocity") and self._is_fresh(EAST_SPEED, "velocity"):
             self._north_eighth_kt = values[NORTH_SPEED]
@@ -192,6 +198,7 @@ class Registers:
         return True
 
     def _carried_forward(self) -> angles.Position:
+        """Where the last fix has moved to by now."""
         position = self._carried
         position.copy(self._inputs.fix)
         if self._find_ground_velocity():
@@ -213,4 +220,4 @@ class Registers:
         ages_ms = self._inputs.ages_ms
         if ages_ms[labels.BARO_HPA] - _PREFER_HPA_MS <= ages_ms[labels.BARO_INHG]:
             return self._values[labels.BARO_HPA] * 10
-        return self._values[labels.BARO_INHG] * 8_466 // 2_500
+        return self._values[labels.BARO_INHG] * 8_466 // 2_500  # 0.001 inHg is 3.3864 Pa

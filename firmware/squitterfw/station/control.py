@@ -115,7 +115,7 @@ class Control:
         self._server.edges.start(gpio)
         self.transmitter.start()
         self.mode = HOST
-        began_us = self.transmitter.origin_us + self.transmitter.leapt_us & ticks.MASK
+        began_us = (self.transmitter.origin_us + self.transmitter.leapt_us) & ticks.MASK
         return self._begin_capture(gpio, began_us)
 
     def _do_listen(self, request: "Request") -> "dict[str, Any]":

@@ -40,7 +40,12 @@ class Station:
         self._collect()
 
     def turn(self) -> None:
-        """Call it for ever."""
+        """Call it for ever. The unit does what is due, and then one other thing is done.
+
+        That is the first of these which applies: a slow job if the unit can spare the time, the
+        tick of each tenth of a second, the link, or a nap. ``slack_us`` is how long the unit can
+        be left, and ``rest_us`` how long it will be.
+        """
         self._hardware.lock_heap(True)  # until a part that must allocate unlocks it
         control, server = self.control, self._server
         transmitter = control.transmitter
@@ -118,4 +123,4 @@ class Station:
         else:
             shown, self._frames_shown = self._frames_shown, self._hardware.modulator.sent()
             return shown != self._frames_shown
-        return bool(pattern >> self._phase & 1)
+        return bool((pattern >> self._phase) & 1)

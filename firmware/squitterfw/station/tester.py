@@ -35,7 +35,7 @@ class Tester:
     def work(self) -> int:
         """Returns how long it can then be left, or 0 if there is more to do."""
         queue, began_us = self._queue, self._ticks_us()
-        self.next_us = ticks.add(began_us - self.origin_us & ticks.MASK, _AHEAD_US)
+        self.next_us = ticks.add((began_us - self.origin_us) & ticks.MASK, _AHEAD_US)
         steps = 0
         while steps < _STEPS_A_TURN and queue.feed(self, self._put, queue.unit_us(), self.next_us):
             steps += 1

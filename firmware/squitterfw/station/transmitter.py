@@ -41,7 +41,7 @@ class Transmitter:
         self._modulator.set_standby(False)
         self._modulator.restart_counts()
         self.origin_us = ticks.add(self._ticks_us(), _QUEUE_AHEAD_US if self._queue else 0)
-        self.origin_us = self.origin_us - self.leapt_us & ticks.MASK
+        self.origin_us = (self.origin_us - self.leapt_us) & ticks.MASK
 
     def leap(self, until_us: int) -> None:
         """Before `start`, runs the unit as fast as it goes, and sends nothing."""

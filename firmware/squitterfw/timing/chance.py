@@ -13,13 +13,13 @@ class Chance:
         for _ in range(3):
             seed = (seed * 0x9E3779B97F4A7C15 + 1) % (1 << 64)
             seed ^= seed >> 32
-        self._a = seed % 32_362 + 1
-        self._b = (seed >> 20) % 31_726 + 1
-        self._c = (seed >> 40) % 31_656 + 1
+        self._a = (seed % 32_362) + 1
+        self._b = ((seed >> 20) % 31_726) + 1
+        self._c = ((seed >> 40) % 31_656) + 1
 
     def between(self, lowest: int, highest: int) -> int:
         """Both ends are included, and at most 30,000 apart."""
-        a = self._a = self._a * 157 % 32_363
-        b = self._b = self._b * 146 % 31_727
-        c = self._c = self._c * 142 % 31_657
-        return lowest + (a - b + c) % _RANGE * (highest - lowest + 1) // _RANGE
+        a = self._a = (self._a * 157) % 32_363
+        b = self._b = (self._b * 146) % 31_727
+        c = self._c = (self._c * 142) % 31_657
+        return lowest + ((a - b + c) % _RANGE) * (highest - lowest + 1) // _RANGE

@@ -16,7 +16,7 @@ class EventQueue:
         if self.waiting == CAPACITY:
             self.refused += 1
             return False
-        start = (self._first + self.waiting) % CAPACITY * ME_BYTES
+        start = ((self._first + self.waiting) % CAPACITY) * ME_BYTES
         for index in range(ME_BYTES):
             self._ring[start + index] = message[index]
         self.waiting += 1

@@ -1,6 +1,6 @@
 """How often each running message is sent."""
 
-from squitterfw import const
+from squitterfw import const, squitters
 from squitterfw.inputs import labels
 from squitterfw.inputs.angles import Position
 from squitterfw.inputs.latest import Inputs
@@ -8,37 +8,17 @@ from squitterfw.inputs.table import NEVER
 from squitterfw.lifecycle import Lifecycle
 from squitterfw.messages.alerts import Alerts
 from squitterfw.messages.registers import Registers
+from squitterfw.squitters import (
+    ACQUISITION,
+    AIRCRAFT_STATUS,
+    OPERATIONAL_STATUS,
+    SURFACE_POSITION,
+    TARGET_STATE,
+)
 from squitterfw.timing.ticks import Stopwatch
 
-# In the order of Lifecycle.messages, then the two that have no lifecycle.
-(
-    AIRBORNE_POSITION,
-    SURFACE_POSITION,
-    VELOCITY,
-    IDENTIFICATION,
-    TARGET_STATE,
-    OPERATIONAL_STATUS,
-    AIRCRAFT_STATUS,
-    ACQUISITION,
-    EVENT,
-) = range(9)
-
-# Windows: the shortest and the longest interval, in milliseconds.
-HALF_SECOND = (400, 600)
+# Windows that are in no row of squitters.py, in milliseconds.
 _HURRIED = (700, 900)
-_FIVE_SECONDS = (4_800, 5_200)
-_TEN_SECONDS = (9_800, 10_200)
-
-# For each message: its usual window, and that at the low surface rate.
-_WINDOWS = (
-    (HALF_SECOND, None),
-    (HALF_SECOND, _FIVE_SECONDS),
-    (HALF_SECOND, None),
-    (_FIVE_SECONDS, _TEN_SECONDS),
-    ((1_200, 1_300), None),
-    ((2_400, 2_600), _FIVE_SECONDS),
-    (_FIVE_SECONDS, _FIVE_SECONDS),
-)
 _ACQUISITION_WINDOW = (800, 1_200)
 
 _CONSPICUITY_CODE = const(0o1000)
@@ -91,29 +71,36 @@ class Rates:
             can_wait = self._messages[TARGET_STATE].running or self.low_surface_rate
             if not can_wait:
                 return _HURRIED
-        return _WINDOWS[message][self.low_surface_rate]
+        row = squitters.ROWS[message]
+        window: tuple[int, int] | None = row.parked_window if self.low_surface_rate else row.window
+        return window
 
     def _conditions(self) -> int:
+        """All that a window depends on, as one number: a tuple would be allocated."""
         return (
-            self.low_surface_rate
-            | self.emergency << 1
-            | self._conspicuity << 2
-            | self._code_changed << 3
-            | self._quality_changed << 4
+            (1 if self.low_surface_rate else 0)
+            | (2 if self.emergency else 0)
+            | (4 if self._conspicuity else 0)
+            | (8 if self._code_changed else 0)
+            | (16 if self._quality_changed else 0)
         )
 
     def _follow_quality(self, now_us: int) -> None:
         ages_ms = self._inputs.ages_ms
         if ages_ms[labels.INTEGRITY] != NEVER:
             row = self._registers.supplements()
-            self._alerts.take_supplements(row.nic_a << 1 | row.nic_bc, now_us)
+            self._alerts.take_supplements((row.nic_a << 1) | row.nic_bc, now_us)
         if ages_ms[labels.POSITION_ACCURACY] != NEVER:
             self._alerts.take_nacp(self._registers.nacp(), now_us)
 
     def _follow_surface_movement(self, now_us: int) -> None:
-        """Low after 30 s within 10 m, until 10 m from where that was. High whenever unsure."""
+        """The rate is low once the unit has stayed within 10 m of one spot for 30 s.
+
+        It is high again 10 m from where it became low, and whenever there is no position.
+        """
         fix = self._inputs.fix
-        if not (self._messages[SURFACE_POSITION].running and self._registers.has_position()):
+        on_surface = self._messages[SURFACE_POSITION].running
+        if not (on_surface and self._registers.has_position()):
             self._has_spot = self.low_surface_rate = False
         elif not (self._has_spot and fix.is_within(self._spot, _STILL_M)):
             self._spot.copy(fix)

@@ -3,10 +3,10 @@
 from array import array
 
 from squitterfw import const, ptr32, viper
+from squitterfw.squitters import ACQUISITION, EVENT, HALF_SECOND, POSITIONS, SURFACE_POSITION
 from squitterfw.timing import ticks
 from squitterfw.timing.caps import MOST_PER_SECOND, Caps
 from squitterfw.timing.chance import Chance
-from squitterfw.timing.rates import ACQUISITION, EVENT, HALF_SECOND, SURFACE_POSITION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -42,8 +42,6 @@ class Schedule:
     def set_window(self, message: int, window: "Window | None", now_us: int) -> None:
         """Start a message, change its rate, or with ``None`` stop it."""
         before = self.windows[message]
-        if window == before:
-            return
         self.windows[message] = window
         if window is None:
             self._dues_us[message] = NOT_DUE
@@ -69,9 +67,11 @@ class Schedule:
         wait_us = 0 if message == ACQUISITION else self.caps.wait_us(now_us)
         if message == EVENT and not self.caps.has_room_for_event():
             wait_us = _EVENT_RETRY_US
-        elif message <= SURFACE_POSITION and not has_whole_fix:
+        elif not has_whole_fix and message in POSITIONS:
             # A message that has just started waits, and one that is running stays cleared.
-            wait_us += _APART_US * (self._since_last_ms(message, now_us) > HALF_SECOND[1])
+            has_just_started = self._since_last_ms(message, now_us) > HALF_SECOND[1]
+            if has_just_started:
+                wait_us += _APART_US
         if wait_us:  # delayed, never dropped
             self._dues_us[message] = self._clear_of_others(ticks.add(now_us, wait_us))
             self._find_next(now_us)
@@ -88,12 +88,20 @@ class Schedule:
         return message
 
     def _plan(self, message: int, window: "Window", now_us: int) -> None:
+        """Draws the time of a message's next frame.
+
+        The window counts from its last frame. If that was too long ago, the next comes within one
+        shortest interval. Near the rate cap, only the slowest tenth of the window is used. A time
+        too close to another frame's is drawn again, since moving it would favour some intervals.
+        """
         shortest_ms, longest_ms = window[0] + _MARGIN_MS, window[1] - _MARGIN_MS
         if message != ACQUISITION and self.caps.is_nearly_full():
             shortest_ms = longest_ms - (longest_ms - shortest_ms) // 10
         since_ms = self._since_last_ms(message, now_us)
         soonest_ms = shortest_ms - since_ms if since_ms < shortest_ms - _MARGIN_MS else _MARGIN_MS
-        latest_ms = longest_ms - since_ms - (since_ms > 0)
+        latest_ms = longest_ms - since_ms
+        if since_ms > 0:  # it was rounded down
+            latest_ms -= 1
         if latest_ms < soonest_ms:  # no frame to count from
             soonest_ms, latest_ms = _MARGIN_MS, window[0] - _MARGIN_MS
             planned_us = self._dues_us[message]
@@ -126,7 +134,7 @@ class Schedule:
     def _since_last_ms(self, message: int, now_us: int) -> int:
         # A frame of one wrap ago may pass for a recent one. That costs at most one interval.
         last_us = self._last_us[message]
-        return ticks.LONG_AGO_MS if last_us is None else (now_us - last_us & ticks.MASK) // 1000
+        return ticks.LONG_AGO_MS if last_us is None else ((now_us - last_us) & ticks.MASK) // 1000
 
     def _clear_of_others(self, moment_us: int) -> int:
         return _first_clear(self._dues_us, _MESSAGES, moment_us, _APART_US)
@@ -141,7 +149,10 @@ class Schedule:
 
 @viper
 def _soonest(dues_us: ptr32, count: int, now_us: int) -> int:
-    """The index of the earliest due time, which may be past, or NOT_DUE."""
+    """The index of the earliest due time, which may be past, or NOT_DUE.
+
+    Times are measured from a quarter of a wrap ago, so that an overdue one is the smallest.
+    """
     found = NOT_DUE
     least_us = _MASK_30
     while count:
@@ -158,6 +169,7 @@ def _first_clear(dues_us: ptr32, count: int, moment_us: int, apart_us: int) -> i
     """``moment_us``, put off by whole milliseconds until it is ``apart_us`` from each due time."""
     index = 0
     while index < count:
+        # One comparison tests both sides: a difference below zero wraps to a large number.
         offset_us: int = (dues_us[index] - moment_us + apart_us - 1) & _MASK_30
         if dues_us[index] != NOT_DUE and offset_us < 2 * apart_us - 1:
             moment_us = (moment_us + 1000) & _MASK_30

@@ -12,11 +12,13 @@ LONG_AGO_MS = const(100_000)
 
 
 def add(ticks_us: int, delta_us: int) -> int:
+    # HALF is taken off so that the sum stays a small integer. The XOR puts it back.
     return ((ticks_us - HALF + delta_us) & MASK) ^ HALF
 
 
 def diff(later_us: int, earlier_us: int) -> int:
     """Right for two moments less than 8.9 minutes apart."""
+    # The XOR and the subtraction turn a masked difference of HALF or more into a negative one.
     return (((later_us - earlier_us) & MASK) ^ HALF) - HALF
 
 

@@ -25,11 +25,12 @@ class Watch:
 
     def choose_words(self) -> None:
         """Call this when a message has started, stopped or begun to wait."""
-        self._inputs.watch_none()
+        inputs, on_ground = self._inputs, self._lifecycle.on_ground
+        inputs.watch_none()
         for message in self._lifecycle.messages:
-            if not message.running and self._lifecycle.on_ground in message.where:
+            if not message.running and on_ground in message.where:
                 for slot in message.starts_on:
-                    self._inputs.watch(slot)
+                    inputs.watch(slot)
                 if message.waiting_with:
                     for slot, _ in message.stop_ages_ms:
-                        self._inputs.watch(slot)
+                        inputs.watch(slot)
