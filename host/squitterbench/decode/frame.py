@@ -102,7 +102,7 @@ class Decoded:
     def values(self) -> dict[str, Value]:
         """What each field of the message means. ``None`` is "no data"."""
         raw = self.raw
-        return {f.name: f.read(raw[f.name], raw) if f.read else raw[f.name] for f in self._layout}
+        return {field.name: field.value_of(raw[field.name], raw) for field in self._layout}
 
     @property
     def fields(self) -> list[FieldValue]:

@@ -35,6 +35,9 @@ class Field(NamedTuple):
         shift, mask = self.place
         return (me >> shift) & mask
 
+    def value_of(self, code: int, siblings: Raw) -> Value:
+        return self.read(code, siblings) if self.read else code
+
 
 def _named(*names: str) -> Callable[[int, Raw], Value]:
     return lambda code, _: names[code] if code < len(names) else f"reserved ({code})"
@@ -366,6 +369,12 @@ def code_in(me: Bits, message: str, name: str) -> Bits:
 def layout_key(me: int) -> tuple[int, int]:
     """TYPE and subtype."""
     return _TYPE.code_in(me), _SUBTYPE.code_in(me)
+
+
+def version_2_layout(me: int) -> tuple[Field, ...]:
+    """Whatever version the message says that it is of."""
+    type_code, subtype = layout_key(me)
+    return (LAYOUTS.get((type_code, None)) or LAYOUTS[type_code, subtype])[1]
 
 
 def identify(me: int) -> tuple[str, str, tuple[Field, ...]]:

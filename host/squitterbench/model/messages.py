@@ -98,8 +98,15 @@ _ROWS = (
         starts_on=_SELECTED,
         sustained_by=_SELECTED,
         fields=(
-            Fed("selected_altitude_ft", "selected_altitude", held_as="selected_altitude"),
-            Fed("selected_heading_deg", "selected_heading", held_as="selected_heading"),
+            Fed(
+                "selected_altitude_ft",
+                "selected_altitude",
+                held_as="selected_altitude",
+                copied=True,
+            ),
+            Fed(
+                "selected_heading_deg", "selected_heading", held_as="selected_heading", copied=True
+            ),
             Fed("baro_setting_hpa", "baro_setting", held_as="baro_setting"),
             Fed("nacp", "hfom", held_as="nacp"),
         ),

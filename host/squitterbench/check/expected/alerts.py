@@ -49,7 +49,8 @@ class Alerts:
         may_us = words.changes_us(codes) + [end_us for _, end_us in words.timed_out(surely_held_us)]
         must_us = sure.changes_us(_codes(sure), surely_held_us)
         self.alert = timer(may_us, must_us, limits.ALERT_US, leeway) - doubtful
-        self.urgent = timer(may_us, must_us, limits.URGENT_US, leeway) - doubtful | self.emergency
+        changed = timer(may_us, must_us, limits.URGENT_US, leeway) - doubtful
+        self.urgent = changed | self.emergency
 
         pressed = inputs.flag("ident")
         presses_us = [at_us for at_us, _ in pressed if sure.last_us(at_us - 1) is not None]

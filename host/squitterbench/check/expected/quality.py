@@ -39,13 +39,13 @@ def integrity(radius_nm: float, table: IntegrityTable) -> tuple[int, int, int]:
 
 
 def held_us(rules: RuleSet, field: str) -> int | None:
-    """How long a field such as ``target_state.nacp`` is held: by default, its input's stop age."""
+    """How long a field, named as in [clear], is held: by default, until its input's stop age."""
     if field in rules.clear_ms:
         return as_us(rules.clear_ms[field])
     message, _, name = field.partition(".")
     fed_by = HELD_FIELDS[message][name]
     sustained = message if fed_by in SUSTAINED_BY[message] else "operational_status"
-    return as_us(rules.stop[sustained].ages_ms.get(fed_by))
+    return rules.stop[sustained].age_us(fed_by)
 
 
 def after_a_change(inputs: Inputs, rules: RuleSet, excused: Bounds, leeway: Leeway) -> Bounds:
@@ -81,10 +81,8 @@ def _coded(series: Series, code: Callable[[float], int]) -> np.ndarray:
 def _accuracy_changes_us(
     inputs: Inputs, rules: RuleSet, tolerance_us: int
 ) -> tuple[list[int], list[int]]:
-    series, limit_us = (
-        inputs["hfom"],
-        shifted(held_us(rules, "operational_status.nacp"), -tolerance_us),
-    )
+    series = inputs["hfom"]
+    limit_us = shifted(held_us(rules, "operational_status.nacp"), -tolerance_us)
     categories = _coded(series, nacp)
     may_us = series.changes_us(categories) + series.lacking(limit_us).edges_us()
     return may_us, series.changes_us(categories, limit_us)
@@ -98,22 +96,28 @@ def _supplement_changes_us(
     clear: str,
     tolerance_us: int,
 ) -> tuple[list[int], list[int]]:
-    """The supplements also change when what they qualify comes, goes or changes its kind."""
+    """The supplements also change when what they qualify comes, goes or changes its kind.
+
+    Returns when they may have changed, and when supplement A must have: only where nothing else,
+    a second either way, could have hidden the change.
+    """
     series = inputs["integrity"]
     fresh_us = shifted(as_us(rules.clear_ms[clear]), -tolerance_us)
-    both = _coded(series, lambda nm: 2 * integrity(nm, table)[1] + integrity(nm, table)[2])
-    doubts = [series.lacking(fresh_us), inputs["position"].lacking(fresh_us), ~state]
-    doubts.append(
-        series.lacking(shifted(held_us(rules, "operational_status.nic_supplement"), -tolerance_us))
-    )
+    nic_a = _coded(series, lambda nm: integrity(nm, table)[1])
+    both = 2 * nic_a + _coded(series, lambda nm: integrity(nm, table)[2])
+    kept_us = shifted(held_us(rules, "operational_status.nic_supplement"), -tolerance_us)
+    doubts = [series.lacking(fresh_us), series.lacking(kept_us), ~state]
+    doubts.append(inputs["position"].lacking(fresh_us))
+    moments_us = series.changes_us(both)
     if table is codes.BARO_INTEGRITY:
         altitude_us = shifted(as_us(rules.clear_ms["altitude"]), -tolerance_us)
-        doubts += [inputs[name].lacking(altitude_us) for name in ("altitude", "gnss_height")]
+        doubts.append(inputs["altitude"].lacking(altitude_us))
+        moments_us += inputs["gnss_height"].lacking(altitude_us).edges_us()
+    moments_us += [us for doubt in doubts for us in doubt.edges_us()]
     nonzero = (series.holding(both != 0) & state).moved(-SECOND, SECOND)
-    moments_us = series.changes_us(both) + [us for doubt in doubts for us in doubt.edges_us()]
     must_us = [
         at_us
-        for at_us in series.changes_us(both >> 1)
-        if not any(doubt.touches(at_us - SECOND, at_us + SECOND) for doubt in doubts[:5])
+        for at_us in series.changes_us(nic_a)
+        if not any(doubt.touches(at_us - SECOND, at_us + SECOND) for doubt in doubts)
     ]
     return [at_us for at_us in moments_us if at_us in nonzero], must_us

@@ -8,12 +8,14 @@ import numpy as np
 
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.expected.series import Mask, Reading
-from squitterbench.check.judges.content.held_fields import held_code, shows
+from squitterbench.check.judges.content.held_fields import carries, shows
 from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.observed.columns import Columns
 from squitterbench.check.requirements import ClearTimer, clear_timers
 from squitterbench.check.timeline import Deadline, Sent
 from squitterbench.check.verdict import Tallies, seconds
+from squitterbench.decode.codes import HIGHEST_FT, LOWEST_FT
+from squitterbench.decode.layouts import AIRSPEED_SUBTYPES, FIRST_HEIGHT_TYPE
 from squitterbench.model.limits import SECOND
 
 Shown = tuple[Mask, Mask]  # the frames that can tell, and those that carry the input
@@ -43,7 +45,7 @@ def _airborne(name: str, sent: Columns, expected: Expectation) -> Shown:
     if name == "position":
         return sent.every, ~sent.cleared
     altitude = expected.until_cleared("altitude", "altitude")
-    carried = (sent.code("altitude_ft") != 0) & (sent.code("type_code") < 20)
+    carried = (sent.code("altitude_ft") != 0) & (sent.code("type_code") < FIRST_HEIGHT_TYPE)
     tells = carried.copy()
     tells[~carried] = [
         not _has_no_code(altitude, expected, time_us) for time_us in sent.times_us[~carried].data
@@ -52,7 +54,7 @@ def _airborne(name: str, sent: Columns, expected: Expectation) -> Shown:
 
 
 def _has_no_code(altitude: Reading, expected: Expectation, time_us: int) -> bool:
-    beyond = any(not -1000 <= feet <= 126_700 for feet in altitude.held(time_us))
+    beyond = any(not LOWEST_FT <= feet <= HIGHEST_FT for feet in altitude.held(time_us))
     return beyond or time_us in expected.alerts.altitude_off.may
 
 
@@ -62,13 +64,11 @@ def _surface(name: str, sent: Columns, expected: Expectation) -> Shown:
         instead = expected.lives["surface_position"].stop_rule_holds
         lacking = expected.until_cleared("position", "surface_position").may_lack
         return ~(sent.cleared & sent.within(instead - lacking)), ~sent.cleared
-    return ~sent.cleared, (
-        sent.code("movement_kt") if name == "movement" else sent.code("track_valid")
-    ) != 0
+    return ~sent.cleared, sent.code("movement_kt" if name == "movement" else "track_valid") != 0
 
 
 def _velocity(name: str, sent: Columns, _: Expectation) -> Shown:
-    live, by_air = ~sent.cleared, np.isin(sent.code("subtype"), (3, 4))
+    live, by_air = ~sent.cleared, np.isin(sent.code("subtype"), AIRSPEED_SUBTYPES)
     has_speed = sent.code("north_kt") != 0
     over_ground = ~by_air & (sent.code("east_kt") != 0) & has_speed
     return {
@@ -85,10 +85,9 @@ def _held(name: str, sent: Columns, expected: Expectation) -> Shown:
     reading = expected.reading(name, None)
     tells, carried = np.zeros((2, len(sent.frames)), bool)
     for at, frame in enumerate(sent.frames):
-        carried[at] = code = held_code(name, frame)
-        tells[at] = code or (
-            code == 0 and shows(name, frame, reading.held(frame.time_us), expected)
-        )
+        if (has_data := carries(name, frame)) is not None:
+            carried[at] = has_data
+            tells[at] = has_data or shows(name, frame, reading.held(frame.time_us), expected)
     return tells, carried
 
 
@@ -111,23 +110,30 @@ class _Watch:
         self._near_an_outage = self._series.lacking(quiet_us).moved(-quiet_us, 0) | self._may_lack
 
     def judge(self, sent: Columns, shown: Shown) -> None:
+        """Takes the frames that follow one word of the input together.
+
+        Each is right or wrong by itself. The last that still carries the value and the first that
+        lacks it also bracket the age at which the unit clears.
+        """
         for last_us, group in groupby(
             self._worth_a_look(sent, *shown), lambda pair: self._series.last_us(pair[0].time_us)
         ):
             kept_us, gone_us, late = last_us, None, False
             for frame, carried in group:
                 time_us = frame.time_us
-                if time_us in self._must_lack if carried else time_us not in self._may_lack:
+                wrong = (time_us in self._must_lack) if carried else (time_us not in self._may_lack)
+                if wrong:
                     self._tally.judge(frame, self._fault(time_us, last_us, carried))
-                    late |= carried
+                    late = late or carried
                 else:
                     self._tally.ok(last_us is not None and time_us - last_us > _LONG_HELD_US)
                 if carried and self._series.next_us(time_us + 1) > time_us + self._leeway.skew_us:
                     kept_us = time_us
                 elif not carried and gone_us is None and not self._just_back(last_us, time_us):
                     gone_us = time_us
-            was_heard = last_us is not None and last_us >= self._leeway.profile.boot_us
-            if self._limit_us and was_heard and last_us is not None and (late or gone_us):
+            if last_us is None or last_us < self._leeway.profile.boot_us:
+                continue
+            if self._limit_us and (late or gone_us):
                 deadline = Deadline(
                     last_us + self._limit_us, self._requirement, self._name, self._limit_us
                 )

@@ -13,6 +13,7 @@ from squitterbench.check.verdict import Tallies, Verdict, explained, seconds
 from squitterbench.decode import Decoded, codes
 from squitterbench.decode.cpr import METRES_PER_DEGREE
 from squitterbench.decode.frame import CF_NO_ICAO_ADDRESS
+from squitterbench.decode.layouts import AIRSPEED_SUBTYPES, FIRST_HEIGHT_TYPE
 from squitterbench.decode.locate import Locator
 from squitterbench.model.limits import RECEIVER_JITTER_US, SECOND
 
@@ -68,6 +69,7 @@ _NIC = {
     for radius_m, *key in (*codes.BARO_INTEGRITY, *codes.HEIGHT_INTEGRITY, *codes.SURFACE_INTEGRITY)
 }
 _M_S_PER_KT = 1852 / 3600
+_MOVING = range(13, codes.FASTEST_MOVEMENT + 1)  # the movement codes above 2 kt
 
 Report = tuple[Sent, int]
 
@@ -96,9 +98,7 @@ class Aircraft:
 def judge_aircraft(frames: list[Sent], *, is_stamped: bool, step_us: int) -> Aircraft:
     """``step_us`` is that of the log's clock."""
     messages, version, tallies = by_message(frames), version_of(frames), Tallies()
-    positions = sorted(
-        messages["airborne_position"] + messages["surface_position"], key=lambda f: f.time_us
-    )
+    positions = _in_order(messages["airborne_position"], messages["surface_position"])
     if version is not None:
         named_in = messages["operational_status"] or messages["target_state"]
         fault = f"it is of version {version}" if version < 2 else None
@@ -152,27 +152,25 @@ def _figures(
     """Those that this version has, with the meaning that the rule gives them."""
     if version not in (1, 2):
         return {}
-    statuses = [
-        frame for frame in messages["operational_status"] if frame.code("version") == version
-    ]
+    statuses = [f for f in messages["operational_status"] if f.code("version") == version]
     on_surface = [frame for frame in statuses if frame.code("subtype") and version == 2]
-    targets = messages["target_state"]
-    speeds = [(frame, frame.code("nacv")) for frame in messages["velocity"] if not frame.cleared]
+    speeds = [frame for frame in messages["velocity"] if not frame.cleared]
+    with_targets = _in_order(statuses, messages["target_state"])
     return {
-        "NACp": _in_order(
-            ((f, f.code("nacp")) for f in statuses), ((f, f.code("nacp")) for f in targets)
-        ),
-        "NACv": _in_order(speeds, ((f, f.code("nacv")) for f in on_surface)),
+        "NACp": _reports("nacp", with_targets),
+        "NACv": _reports("nacv", _in_order(speeds, on_surface)),
         "NIC": list(_nics(positions, statuses, version)),
-        "SDA": [(frame, frame.code("sda")) for frame in statuses if version == 2],
-        "SIL": _in_order(
-            ((f, f.code("sil")) for f in statuses), ((f, f.code("sil")) for f in targets)
-        ),
+        "SDA": _reports("sda", statuses) if version == 2 else [],
+        "SIL": _reports("sil", with_targets),
     }
 
 
-def _in_order(*parts: Iterable[Report]) -> list[Report]:
-    return sorted(chain(*parts), key=lambda report: report[0].time_us)
+def _in_order(*parts: list[Sent]) -> list[Sent]:
+    return sorted(chain(*parts), key=lambda frame: frame.time_us)
+
+
+def _reports(field: str, frames: Iterable[Sent]) -> list[Report]:
+    return [(frame, frame.code(field)) for frame in frames]
 
 
 def _nics(positions: list[Sent], statuses: list[Sent], version: int) -> Iterator[Report]:
@@ -181,49 +179,62 @@ def _nics(positions: list[Sent], statuses: list[Sent], version: int) -> Iterator
     for frame in positions:
         while at + 1 < len(statuses) and statuses[at + 1].time_us <= frame.time_us:
             at += 1
-        if not statuses:  # the least that its TYPE can mean, where that settles it
-            if (type_code := frame.code("type_code")) != 8:
-                yield frame, _NIC.get((type_code, 0, 0), 0)
-            continue
-        type_code, status = frame.code("type_code"), statuses[at]
-        a = status.code("nic_a")
-        other = (
-            status.code("nic_c") * status.code("subtype")
-            if frame.message == "surface_position"
-            else frame.code("nic_b")
-        )
-        key = type_code, a, other if version == 2 else a
-        yield frame, _NIC.get(key, _NIC.get((type_code, 0, 0), 0))
+        type_code = frame.code("type_code")
+        unrefined = _NIC.get((type_code, 0, 0), 0)
+        if statuses:
+            yield (
+                frame,
+                _NIC.get((type_code, *_supplements(frame, statuses[at], version)), unrefined),
+            )
+        elif type_code != 8:  # the least that its TYPE can mean, where that settles it
+            yield frame, unrefined
+
+
+def _supplements(position: Sent, status: Sent, version: int) -> tuple[int, int]:
+    nic_a = status.code("nic_a")
+    if version != 2:  # which has only one
+        return nic_a, nic_a
+    if position.message != "surface_position":
+        return nic_a, position.code("nic_b")
+    return nic_a, status.code("nic_c") if status.code("subtype") else 0
 
 
 def _elements(
     frames: list[Sent], messages: Messages, positions: list[Sent], version: int | None
 ) -> dict[str, list[Report]]:
+    """For each, the frames that should have it, with 0 for those that lack it."""
     airborne, names = messages["airborne_position"], messages["identification"]
     statuses = messages["operational_status"] if version == 2 else []
     codes_sent = messages["aircraft_status"] if version == 2 else []
-    aloft = [(frame, 1) for frame in statuses if not frame.code("subtype")]
-    by_height = [
-        (frame, frame.code("altitude_ft")) for frame in airborne if frame.code("type_code") >= 20
-    ]
+    heights = _reports("gnss_height_ft", filter(_has_height, airborne))
     return {
-        "size": [(frame, frame.code("size_code")) for frame in statuses if frame.code("subtype")],
+        "size": _reports("size_code", (frame for frame in statuses if frame.code("subtype"))),
         "position": [(frame, not frame.cleared) for frame in positions],
-        "altitude": [(f, f.code("type_code") < 20 and f.code("altitude_ft")) for f in airborne],
-        "velocity": [
-            (f, f.code("north_kt") and (f.code("subtype") > 2 or f.code("east_kt")))
-            for f in messages["velocity"]
-        ],
-        "tcas": aloft,
+        "altitude": [(frame, _pressure_code(frame)) for frame in airborne],
+        "velocity": [(frame, _has_speed(frame)) for frame in messages["velocity"]],
+        "tcas": [(frame, 1) for frame in statuses if not frame.code("subtype")],
         **{key: [(frame, 1) for frame in statuses] for key in ("advisory", "ident", "ads_b_in")},
-        "mode_a": [(frame, frame.code("squawk")) for frame in codes_sent],
+        "mode_a": _reports("squawk", codes_sent),
         "emergency": [(frame, 1) for frame in codes_sent],
         "callsign": [(f, bool(codes.callsign(f.code("callsign")))) for f in names],
-        "category": [(frame, frame.code("category")) for frame in names],
-        "address": [(f, _has_icao_address(f)) for f in frames[:1]],
-        "height": by_height
-        or [(frame, frame.code("height_difference_ft")) for frame in messages["velocity"]],
+        "category": _reports("category", names),
+        "address": [(frame, _has_icao_address(frame)) for frame in frames[:1]],
+        "height": heights or _reports("height_difference_ft", messages["velocity"]),
     }
+
+
+def _has_height(position: Sent) -> bool:
+    return position.code("type_code") >= FIRST_HEIGHT_TYPE
+
+
+def _pressure_code(position: Sent) -> int:
+    return 0 if _has_height(position) else position.code("altitude_ft")
+
+
+def _has_speed(frame: Sent) -> bool:
+    if frame.code("subtype") in AIRSPEED_SUBTYPES:
+        return frame.code("airspeed_kt") != 0
+    return frame.code("north_kt") != 0 and frame.code("east_kt") != 0
 
 
 def _has_icao_address(frame: Sent) -> bool:
@@ -233,13 +244,10 @@ def _has_icao_address(frame: Sent) -> bool:
 def _judge_rates(messages: Messages, slack_us: int, tallies: Tallies) -> None:
     """A receiver loses frames, so an aircraft is too slow only if it is hardly ever fast enough."""
     surface = messages["surface_position"]
+    moving = [(a, b) for a, b in pairwise(surface) if a.code("movement_kt") in _MOVING]
     for requirement, pairs, longest_us in (
         ("faa.position_rate", list(pairwise(messages["airborne_position"])), SECOND),
-        (
-            "faa.position_rate",
-            [(a, b) for a, b in pairwise(surface) if 13 <= a.code("movement_kt") <= 124],
-            SECOND,
-        ),
+        ("faa.position_rate", moving, SECOND),
         ("faa.position_rate", list(pairwise(surface)), 5_200_000),
         ("faa.velocity_rate", list(pairwise(messages["velocity"])), SECOND),
     ):
@@ -256,15 +264,9 @@ def _judge_jumps(messages: Messages, airborne: list[Sent], step_us: int, tallies
     locator = Locator(None)
     places = [(f, place) for f in airborne if (place := locator.locate(Decoded(f.data), f.time_us))]
     feet = [
-        (f, (ft, 0))
-        for f in airborne
-        if f.code("type_code") < 20 and (ft := codes.altitude_ft(f.code("altitude_ft"))) is not None
+        (f, (ft, 0)) for f in airborne if (ft := codes.altitude_ft(_pressure_code(f))) is not None
     ]
-    over_ground = (
-        f
-        for f in messages["velocity"]
-        if f.code("subtype") == 1 and f.code("east_kt") and f.code("north_kt")
-    )
+    over_ground = (f for f in messages["velocity"] if f.code("subtype") == 1 and _has_speed(f))
     knots = [(f, (hypot(f.code("east_kt") - 1, f.code("north_kt") - 1), 0)) for f in over_ground]
     for name, series, per_s, unit, distance in (
         ("position", places, 2_000 * _M_S_PER_KT, "m", _metres_apart),

@@ -11,8 +11,10 @@ from squitterbench.check.expected.inputs import Inputs
 from squitterbench.check.expected.series import Mask, Values
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.timeline import Sent
-from squitterbench.decode import Decoded, codes, cpr
+from squitterbench.decode import Decoded, arinc, codes, cpr
+from squitterbench.model.inputs import PARTS
 from squitterbench.model.limits import COARSE_FIX_M, SECOND, TRAVEL_ERROR_US
+from squitterbench.model.messages import CATALOGUE
 from squitterbench.model.spans import Span, Spans
 
 _MOST_CLUES = 300  # of each kind
@@ -39,29 +41,29 @@ def _coded(code: Callable[[float], object]) -> Callable[[Values, Any], Mask]:
     return matches
 
 
-# A message, its decoded field, the input behind that, and which of the input's values it can be.
+def _near_altitude(values: Values, sent_ft: float) -> Mask:
+    return _near(13 if sent_ft <= codes.HIGHEST_FINE_FT else 50)(values, sent_ft)
+
+
+def _near_speed(values: Values, sent_kt: float) -> Mask:
+    return _near(1 if abs(sent_kt) < 1022 else 4)(values, sent_kt)
+
+
+# A decoded field, the label behind it, and which of that label's values it can stand for.
 _FIELDS = (
-    (
-        "airborne_position",
-        "altitude_ft",
-        "altitude",
-        lambda v, ft: _near(13 if ft <= 50_175 else 50)(v, ft),
-    ),
-    ("velocity", "north_kt", "north", lambda v, kt: _near(1 if abs(kt) < 1022 else 4)(v, kt)),
-    ("velocity", "east_kt", "east", lambda v, kt: _near(1 if abs(kt) < 1022 else 4)(v, kt)),
-    ("velocity", "vertical_rate_fpm", "gnss_rate", _near(64)),
-    ("surface_position", "track_deg", "track", _near(180 / 128, 360)),
-    (
-        "surface_position",
-        "movement_kt",
-        "movement",
-        _coded(lambda kt: codes.movement_kt(codes.movement_code(kt))),
-    ),
-    ("target_state", "selected_altitude_ft", "selected_altitude", _near(32)),
-    ("target_state", "selected_heading_deg", "selected_heading", _near(360 / 512, 360)),
-    ("operational_status", "nacp", "hfom", _coded(quality.nacp)),
-    ("aircraft_status", "squawk", "mode_a", _coded(lambda word: f"{int(word) >> 17 & 0o7777:04o}")),
+    ("altitude_ft", "altitude", _near_altitude),
+    ("north_kt", "north", _near_speed),
+    ("east_kt", "east", _near_speed),
+    ("vertical_rate_fpm", "gnss_rate", _near(64)),
+    ("track_deg", "track", _near(180 / 128, 360)),
+    ("movement_kt", "movement", _coded(lambda kt: codes.movement_kt(codes.movement_code(kt)))),
+    ("selected_altitude_ft", "selected_altitude", _near(32)),
+    ("selected_heading_deg", "selected_heading", _near(360 / 512, 360)),
+    ("nacp", "hfom", _coded(quality.nacp)),
+    ("squawk", "mode_a", _coded(lambda word: f"{arinc.part(int(word), PARTS['squawk']):04o}")),
 )
+# Where several messages have a field, the catalogue's last is enough for a clue.
+_MESSAGE_WITH = {fed.field: row.name for row in CATALOGUE.values() for fed in row.fields}
 
 
 def _some(things: list[Any]) -> list[Any]:
@@ -71,12 +73,12 @@ def _some(things: list[Any]) -> list[Any]:
 def value_clues(frames: list[Sent], inputs: Inputs, leeway: Leeway) -> Iterator[Clue]:
     """Only the first and the last frame with each value tell anything."""
     decoded = [(frame, Decoded(frame.data).values) for frame in frames if frame.me]
-    for message, field, name, matches in _FIELDS:
+    for field, name, matches in _FIELDS:
         series = inputs[name]
         shown = [
             (values[field], frame.time_us)
             for frame, values in decoded
-            if frame.message == message and _is_from(values, field)
+            if frame.message == _MESSAGE_WITH[field] and _is_from(values, field)
         ]
         runs = [list(run) for _, run in groupby(shown, lambda pair: pair[0])]
         for run in _some(runs) if len(series) else ():
@@ -93,6 +95,11 @@ def _is_from(values: dict[str, Any], field: str) -> bool:
 
 
 def position_clues(frames: list[Sent], inputs: Inputs, leeway: Leeway) -> Iterator[Clue]:
+    """The moments at which the input's track passes a frame's position.
+
+    One CPR code fits a place in every zone, so it is measured from every fix at once. Where it lies
+    within one step of a fix, its distance along that step gives the time.
+    """
     times_us = inputs["position"].times_us
     latitudes, longitudes = inputs.latitudes_deg[:-1], inputs.longitudes_deg[:-1]
     shrink = np.cos(np.radians(latitudes)) * cpr.METRES_PER_DEGREE
@@ -111,15 +118,14 @@ def position_clues(frames: list[Sent], inputs: Inputs, leeway: Leeway) -> Iterat
         east_m = shrink * _to_code_deg(
             longitudes, span_deg / np.maximum(zones - odd, 1), frame.code("cpr_longitude")
         )
-        blur_m = (1.5 if surface else 5) + COARSE_FIX_M * (not leeway.profile.fine_position)
+        blur_m = (1.5 if surface else 5) + (0 if leeway.profile.fine_position else COARSE_FIX_M)
         spans = []
         for at in np.flatnonzero(np.hypot(north_m, east_m) <= step_m + blur_m).tolist():
             if not usable[at]:  # standing still, or in an outage: any moment of this step
                 middle_us, blur_us = times_us[at] + step_us[at] / 2, step_us[at] / 2
             else:
-                along_m = (north_m[at] * north_step_m[at] + east_m[at] * east_step_m[at]) / step_m[
-                    at
-                ]
+                product = north_m[at] * north_step_m[at] + east_m[at] * east_step_m[at]
+                along_m = product / step_m[at]
                 middle_us = times_us[at] + along_m / step_m[at] * step_us[at]
                 blur_us = blur_m / step_m[at] * step_us[at]
             reach_us = blur_us + TRAVEL_ERROR_US + leeway.tolerance_us

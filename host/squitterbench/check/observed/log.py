@@ -48,7 +48,7 @@ class Log(Sequence[Frame]):
                     if frame.resolution_ns or frame.edges_ns:
                         self.with_edges[row] = frame
             for source in dict.fromkeys(its_sources):
-                self._sources.setdefault(source, len(self._sources) & 0xFFFF)
+                self._sources.setdefault(source, len(self._sources) % 2**16)
             times_us.extend(its_times_us)
             data += np.array(its_data, f"S{LONG_BYTES}").tobytes()
             lengths.extend(map(min, map(len, its_data), repeat(LONG_BYTES)))

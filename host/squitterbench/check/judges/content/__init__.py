@@ -1,8 +1,11 @@
 """What the frames say: against the input, the unit's settings, and themselves."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from squitterbench.check.expected.expectation import Expectation
+from squitterbench.check.judges.content.comparing import Judge
+from squitterbench.check.judges.content.copies import copy_judges
+from squitterbench.check.judges.content.identification import callsign_judges
 from squitterbench.check.judges.content.position import Positions
 from squitterbench.check.judges.content.status import Statuses
 from squitterbench.check.judges.content.velocity import Velocities
@@ -14,23 +17,25 @@ from squitterbench.model import limits
 
 
 def judge_content(messages: Messages, expected: Expectation, tallies: Tallies) -> None:
-    """A frame that should not have been sent at all has failed already, and is left out."""
-    positions, statuses = Positions(expected, tallies), Statuses(expected, tallies)
-    judges: tuple[tuple[str, Callable[[Sent], None]], ...] = (
-        ("airborne_position", positions.judge_airborne),
-        ("airborne_position", statuses.judge_surveillance_status),
-        ("surface_position", positions.judge_surface),
-        ("velocity", Velocities(expected, tallies).judge),
-        ("identification", statuses.judge_identification),
-        ("target_state", statuses.judge_target_state),
-        ("operational_status", statuses.judge_operational_status),
-        ("aircraft_status", statuses.judge_aircraft_status),
-    )
-    for message, judge in judges:
-        may = expected.lives[message].bounds.may
+    """A frame counts once, with the first fault that a judge of its message finds.
+
+    A frame that should not have been sent at all has failed already, and is left out.
+    """
+    every_judge: list[tuple[str, Judge]] = [
+        *copy_judges(expected),
+        *callsign_judges(expected),
+        *Positions(expected, tallies).judges(),
+        *Velocities(expected, tallies).judges(),
+        *Statuses(expected, tallies).judges(),
+    ]
+    for message, life in expected.lives.items():
+        judges = [judge for its_message, judge in every_judge if its_message == message]
+        tally, may = tallies[f"{message}.content"], life.bounds.may
         for frame in messages[message]:
             if frame.time_us in may:
-                judge(frame)
+                findings = [finding for judge in judges for finding in judge(frame)]
+                if findings:
+                    tally.judge(frame, next(filter(None, findings), None))
 
 
 def judge_plausibility(messages: Messages, tallies: Tallies) -> None:
@@ -44,8 +49,8 @@ def _impossible(messages: Messages) -> Iterator[tuple[Sent, str]]:
         if "#" in (callsign := codes.callsign(frame.code("callsign")) or ""):
             yield frame, f"callsign {callsign!r} has a code that is no character"
     for frame in messages["surface_position"]:
-        if frame.code("movement_kt") > 124:
-            yield frame, f"movement code {frame.code('movement_kt')} is reserved"
+        if (movement := frame.code("movement_kt")) > codes.FASTEST_MOVEMENT:
+            yield frame, f"movement code {movement} is reserved"
     for frame in messages["aircraft_status"]:
         code, state = codes.squawk(frame.code("squawk")), frame.code("emergency")
         if (wanted := limits.EMERGENCY_STATES.get(int(code, 8), state)) != state:

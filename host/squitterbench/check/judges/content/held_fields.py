@@ -1,4 +1,9 @@
-"""The fields that the slow messages hold, and what each input looks like in them."""
+"""The fields that the slow messages hold, and what each input looks like in them.
+
+A held value must be there until its input's stop age. After that, while another input sustains
+the message, the rules allow the old value as well as "no data". A field that the rule file gives
+a clear time of its own is left to the judge of clearing.
+"""
 
 from collections.abc import Callable
 
@@ -6,6 +11,11 @@ from squitterbench.check.expected import quality
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.timeline import Sent
 from squitterbench.decode import codes
+from squitterbench.decode.fields import fields_of
+from squitterbench.decode.layouts import SURFACE_SUBTYPE
+from squitterbench.model.inputs import WORD_OF
+from squitterbench.model.messages import CATALOGUE, Fed
+from squitterbench.model.spans import ALWAYS
 
 _HPA_PER_INHG = 33.8639
 BARO_HPA = (800, 1208)
@@ -14,30 +24,28 @@ CATEGORIES: dict[str, tuple[str, Callable[[float], int]]] = {
     "velocity_fom": ("NACv", quality.nacv),
     "vfom": ("GVA", quality.gva),
 }
-# The field that each input feeds: in target state, aircraft status, and operational
-# status in the air and on the surface.
-_FIELDS = {
-    "target_state": {
-        "selected_altitude": "selected_altitude_ft",
-        "selected_heading": "heading_valid",
-        "baro_setting": "baro_setting_hpa",
-        "hfom": "nacp",
-    },
-    "aircraft_status": {"mode_a": "squawk"},
-    "airborne": {"hfom": "nacp", "vfom": "gva"},
-    "surface": {"hfom": "nacp", "velocity_fom": "nacv"},
-}
 
 
-def held_code(name: str, frame: Sent) -> int | None:
-    """Of the field that an input feeds; ``None`` if this frame has no such field."""
-    surface = frame.message == "operational_status" and frame.code("subtype") == 1
-    if name == "integrity":
-        return frame.code("nic_a") or frame.code("nic_c") * surface
-    place = _FIELDS.get(frame.message, _FIELDS["surface" if surface else "airborne"]).get(name)
-    if name == "mode_a":
-        return frame.code("squawk") or frame.code("emergency")
-    return frame.code(place) if place else None
+class Source:
+    """The input behind a field: the values it may stand for, and when it may read "no data"."""
+
+    def __init__(self, message: str, fed: Fed, expected: Expectation) -> None:
+        name = WORD_OF[fed.input].name if fed.input in WORD_OF else fed.input
+        rules, key = expected.rules, f"{message}.{fed.held_as}"
+        reading = expected.reading(name, quality.held_us(rules, key) if fed.held_as else None)
+        self.held, self.may_lack = reading.held, reading.may_lack
+        if key in rules.clear_ms:
+            self.may_lack = ALWAYS
+        elif not fed.held_as:  # no rule times it, so it may go as soon as its words do
+            self.may_lack |= (~reading.series.arriving()).moved(0, expected.leeway.notice_us)
+
+
+def carries(name: str, frame: Sent) -> bool | None:
+    """Whether a field that this input feeds has data; ``None`` if the frame has no such field."""
+    shown = fields_of(frame.me)
+    fed = [each.field for each in CATALOGUE[frame.message].fields if each.input == name]
+    with_data = [shown[field].has_data for field in fed if field in shown]
+    return any(with_data) if with_data else None
 
 
 def shows(name: str, frame: Sent, held: list[float], expected: Expectation) -> bool:
@@ -52,16 +60,27 @@ def shows(name: str, frame: Sent, held: list[float], expected: Expectation) -> b
     return name != "mode_a" or all(expected.alerts.code.held(frame.time_us))
 
 
-def supplements_for(radius_nm: float, frame: Sent) -> tuple[int, int]:
-    surface = frame.code("subtype") == 1
-    table = codes.SURFACE_INTEGRITY if surface else codes.BARO_INTEGRITY
-    _, nic_a, other = quality.integrity(radius_nm, table)
-    return nic_a, other * surface
+def is_on_surface(status: Sent) -> bool:
+    return status.code("subtype") == SURFACE_SUBTYPE
 
 
-def may_be_by_height(frame: Sent, expected: Expectation) -> bool:
+def supplements_for(radius_nm: float, status: Sent) -> tuple[int, int]:
+    """A and C. In the air, the second supplement is B, which goes with the position instead."""
+    if is_on_surface(status):
+        return quality.integrity(radius_nm, codes.SURFACE_INTEGRITY)[1:]
+    return quality.integrity(radius_nm, codes.BARO_INTEGRITY)[1], 0
+
+
+def may_lack_supplements(status: Sent, expected: Expectation) -> bool:
+    """They refine the position's TYPE, so they may fall back to 0 with it."""
+    position = "surface_position" if is_on_surface(status) else "airborne_position"
+    unknown = expected.until_cleared("integrity", position).may_lack
+    return status.time_us in unknown or may_be_by_height(status, expected)
+
+
+def may_be_by_height(status: Sent, expected: Expectation) -> bool:
     no_altitude = expected.until_cleared("altitude", "altitude").may_lack
-    return frame.code("subtype") != 1 and frame.time_us in no_altitude
+    return not is_on_surface(status) and status.time_us in no_altitude
 
 
 def baro_hpa(expected: Expectation, time_us: int) -> list[float]:

@@ -6,10 +6,12 @@ from math import cos, hypot, inf, radians, sin
 
 from squitterbench.check.expected import quality
 from squitterbench.check.expected.expectation import Expectation
-from squitterbench.check.judges.content.rounding import turn_deg
+from squitterbench.check.judges.content.comparing import Findings, Judge, turn_deg
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
 from squitterbench.decode import codes, cpr
+from squitterbench.decode.codes import HIGHEST_FINE_FT, HIGHEST_FT, LOWEST_FT
+from squitterbench.decode.layouts import FIRST_HEIGHT_TYPE, SURVEILLANCE_STATUS
 from squitterbench.model.limits import COARSE_FIX_M, SECOND, TRAVEL_ERROR_US
 
 _KNOT_M_S = 1852 / 3600
@@ -17,8 +19,8 @@ _ARITHMETIC_M = 0.15  # what integer arithmetic may add
 _ARITHMETIC_SHARE = 0.005  # of the distance carried forward; the earth is not a sphere
 _LAG_RESOLUTION_S = 0.15  # more slowly, a step of the code hides the lag
 _LONGEST_CARRY_US = 3 * SECOND
-_LOWEST_FT, _HIGHEST_FINE_FT, _HIGHEST_FT = -1000, 50_175, 126_700
 _WRONG_INTEGRITY = "TYPE {} with NIC-B {}, not TYPE {} with {}"
+_STATUS_REQUIREMENTS = ("", "status.emergency", "status.alert", "status.ident")  # by its code
 
 Velocity = tuple[float, float]  # metres a second, north and east
 
@@ -43,38 +45,53 @@ class Positions:
         self._altitude = expected.until_cleared("altitude", "altitude")
         self._height = expected.until_cleared("gnss_height", "altitude")
 
-    def judge_airborne(self, frame: Sent) -> None:
+    def judges(self) -> Iterator[tuple[str, Judge]]:
+        yield "airborne_position", self._airborne
+        yield "surface_position", self._surface
+
+    def _airborne(self, frame: Sent) -> Findings:
+        self._judge_surveillance_status(frame)
         self._judge_altitude(frame)
         if frame.cleared:
-            return
-        self._judge_place(frame, surface=False)
+            return ()
         shown = frame.code("type_code"), frame.code("nic_b")
-        table = codes.HEIGHT_INTEGRITY if shown[0] >= 20 else codes.BARO_INTEGRITY
-        wanted = [(row[0], row[2]) for row in self._integrity(frame, table)]
+        table = codes.HEIGHT_INTEGRITY if shown[0] >= FIRST_HEIGHT_TYPE else codes.BARO_INTEGRITY
+        wanted = [(type_code, nic_b) for type_code, _, nic_b in self._integrity(frame, table)]
         fault = None if shown in wanted else _WRONG_INTEGRITY.format(*shown, *wanted[0])
         self._tallies["airborne_position.integrity"].judge(frame, fault)
+        return self._place(frame, surface=False)
 
-    def judge_surface(self, frame: Sent) -> None:
+    def _surface(self, frame: Sent) -> Findings:
         if frame.cleared:
-            return
-        self._judge_place(frame, surface=True)
+            return ()
         self._judge_motion(frame)
-        shown, wanted = (
-            frame.code("type_code"),
-            [r[0] for r in self._integrity(frame, codes.SURFACE_INTEGRITY)],
-        )
+        shown = frame.code("type_code")
+        wanted = [type_code for type_code, _, _ in self._integrity(frame, codes.SURFACE_INTEGRITY)]
         fault = None if shown in wanted else f"TYPE {shown}, not {wanted[0]}"
         self._tallies["surface_position.integrity"].judge(frame, fault)
+        return self._place(frame, surface=True)
+
+    def _judge_surveillance_status(self, frame: Sent) -> None:
+        sent = frame.code("surveillance_status")
+        allowed = self._expected.alerts.statuses(frame.time_us)
+        if sent not in allowed:
+            wanted = allowed[-1]
+            culprit = min(status for status in (sent, wanted) if status)
+            names = SURVEILLANCE_STATUS[sent], SURVEILLANCE_STATUS[wanted]
+            fault = "surveillance status reads {!r}, not {!r}".format(*names)
+            self._tallies[_STATUS_REQUIREMENTS[culprit]].judge(frame, fault)
+        elif sent:
+            self._tallies[_STATUS_REQUIREMENTS[sent]].ok()
 
     def _integrity(self, frame: Sent, table: quality.IntegrityTable) -> list[tuple[int, int, int]]:
         reading = self._expected.until_cleared("integrity", frame.message)
         rows = [quality.integrity(nm, table) for nm in reading.fresh(frame.time_us)]
         return [*rows, table[-1][1:]] if frame.time_us in reading.may_lack else rows
 
-    def _judge_place(self, frame: Sent, surface: bool) -> None:
+    def _place(self, frame: Sent, surface: bool) -> Findings:
         tally = self._tallies[f"{frame.message}.content"]
         if frame.code("utc_synchronised"):
-            tally.judge(frame, "the T bit is set")
+            yield "the T bit is set"
             return
         best = (-inf, inf, inf)
         for comparison in self._comparisons(frame, surface):
@@ -88,16 +105,19 @@ class Positions:
             if lag_s < inf:
                 tally.lag(lag_s)
                 fault += f", {abs(lag_s):.2f} s {'behind' if lag_s > 0 else 'ahead of'} it"
-            tally.judge(frame, fault if margin_m < 0 else None)
+            yield fault if margin_m < 0 else None
 
     def _comparisons(self, frame: Sent, surface: bool) -> Iterator[tuple[float, float, float]]:
-        """The margin, error and lag against each fix and velocity that the unit may have used."""
+        """The margin, error and lag against each fix and velocity that the unit may have used.
+
+        The frame's position is decoded near the fix, and compared with the fix carried forward to
+        the frame's time. What the code's rounding and a register's age explain is taken off, and
+        the rest must be no more than the aircraft travels in the time allowed. The lag is the
+        error along the track, in seconds.
+        """
         inputs, leeway = self._expected.inputs, self._expected.leeway
-        time_us, odd, code = (
-            frame.time_us,
-            frame.code("cpr_format"),
-            (frame.code("cpr_latitude"), frame.code("cpr_longitude")),
-        )
+        time_us, odd = frame.time_us, frame.code("cpr_format")
+        code = frame.code("cpr_latitude"), frame.code("cpr_longitude")
         late_s = (TRAVEL_ERROR_US + leeway.skew_us) / SECOND
         load_s = leeway.profile.register_load_us / SECOND
         for index in self._fixes.current(time_us - leeway.latency_us, time_us + leeway.skew_us):
@@ -151,11 +171,8 @@ class Positions:
 
     def _judge_altitude(self, frame: Sent) -> None:
         """Whether pressure altitude should be there at all is a matter of clearing."""
-        time_us, code, is_height = (
-            frame.time_us,
-            frame.code("altitude_ft"),
-            frame.code("type_code") >= 20,
-        )
+        time_us, code = frame.time_us, frame.code("altitude_ft")
+        is_height = frame.code("type_code") >= FIRST_HEIGHT_TYPE
         off = self._expected.alerts.altitude_off
         held = (self._height.fresh if is_height else self._altitude.held)(time_us)
         fault = None
@@ -169,7 +186,7 @@ class Positions:
             instead = is_height or time_us in self._altitude.must_lack
             fresh = time_us not in self._height.may_lack
             heights = self._height.held(time_us)
-            if instead and fresh and all(_LOWEST_FT <= feet <= _HIGHEST_FT for feet in heights):
+            if instead and fresh and all(LOWEST_FT <= feet <= HIGHEST_FT for feet in heights):
                 fault = "fresh GNSS height does not take the place of pressure altitude"
         if fault or held:
             self._tallies["airborne_position.altitude"].judge(frame, fault)
@@ -177,22 +194,20 @@ class Positions:
     def _judge_motion(self, frame: Sent) -> None:
         time_us, movement = frame.time_us, frame.code("movement_kt")
         speeds_kt, tracks_deg = self._speed.held(time_us), self._track.held(time_us)
-        track_deg = frame.code("track_deg") * 360 / 128
+        has_track, track_deg = frame.code("track_valid"), frame.code("track_deg") * 360 / 128
         fault = None
         if movement and speeds_kt and movement not in map(codes.movement_code, speeds_kt):
             fault = f"movement code {movement} for {speeds_kt[0]:g} kt"
-        elif (
-            frame.code("track_valid") and tracks_deg and turn_deg(track_deg, tracks_deg) > 180 / 128
-        ):
+        elif has_track and tracks_deg and turn_deg(track_deg, tracks_deg) > 180 / 128:
             fault = f"track {track_deg:.1f}° for {tracks_deg[0] % 360:.1f}°"
-        if movement or frame.code("track_valid"):
+        if movement or has_track:
             self._tallies["surface_position.motion"].judge(frame, fault)
 
 
 @lru_cache(maxsize=8)
 def _codes_altitude(code: int, feet: float) -> bool:
     """Half a foot is spare, for a unit that first rounds GNSS height to whole feet."""
-    sent_ft, fine = codes.altitude_ft(code), code & 0x10
-    if sent_ft is None or (not fine and feet <= _HIGHEST_FINE_FT):
+    sent_ft, step_ft = codes.altitude_ft(code), codes.altitude_step_ft(code)
+    if sent_ft is None or (step_ft > 25 and feet <= HIGHEST_FINE_FT):
         return False
-    return abs(sent_ft - feet) <= (12.5 if fine else 50) + (0.5 if feet % 1 else 0)
+    return abs(sent_ft - feet) <= step_ft / 2 + (0.5 if feet % 1 else 0)

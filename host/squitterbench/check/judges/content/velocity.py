@@ -8,11 +8,17 @@ from operator import and_
 from squitterbench.check.expected import quality
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.expected.series import Reading
-from squitterbench.check.judges.content.rounding import newest, turn_deg, within_a_step
+from squitterbench.check.judges.content.comparing import (
+    Findings,
+    Judge,
+    newest,
+    turn_deg,
+    within_a_step,
+)
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies
 from squitterbench.decode import codes
-from squitterbench.model.limits import as_us
+from squitterbench.decode.layouts import AIRSPEED_SUBTYPES, SUPERSONIC_SUBTYPES
 
 _SUBSONIC_KT = 1021
 _TRIGONOMETRY_SHARE = 0.001
@@ -25,37 +31,42 @@ class Velocities:
         self._expected, self._tallies = expected, tallies
         self._altitudes = [*map(self._input, ("altitude", "gnss_height", "altitude_msl"))]
         self._heights_arriving = reduce(and_, (r.series.arriving() for r in self._altitudes[:2]))
-        held_us = as_us(expected.rules.stop["operational_status"].ages_ms.get("accuracy"))
+        held_us = expected.rules.stop["operational_status"].age_us("accuracy")
         self._error = expected.reading("velocity_fom", held_us)
         self._error_arriving = self._error.series.arriving()
 
     def _input(self, name: str) -> Reading:
         return self._expected.until_cleared(name, "velocity")
 
-    def judge(self, frame: Sent) -> None:
-        if not frame.cleared:
-            by_air = frame.code("subtype") >= 3
-            fault = (
-                self._air_fault(frame) if by_air else self._ground_fault(frame)
-            ) or self._rate_fault(frame)
-            difference = self._difference_fault(frame)
-            # Absent just after a height has ended, or there long after, it is cleared wrongly.
-            if difference and (
-                not self._differences_ft(frame.time_us)
-                if frame.code("height_difference_ft")
-                else frame.time_us not in self._heights_arriving
-            ):
-                self._tallies["velocity.field_clear"].judge(frame, difference)
+    def judges(self) -> Iterator[tuple[str, Judge]]:
+        yield "velocity", self._judge
+
+    def _judge(self, frame: Sent) -> Findings:
+        if frame.cleared:
+            return
+        time_us, clearing = frame.time_us, self._tallies["velocity.field_clear"]
+        by_air = frame.code("subtype") in AIRSPEED_SUBTYPES
+        yield self._air_fault(frame) if by_air else self._ground_fault(frame)
+        yield self._rate_fault(frame)
+        if fault := self._difference_fault(frame):
+            if self._is_cleared_wrongly(frame):
+                clearing.judge(frame, fault)
             else:
-                fault = fault or difference
-            accuracy = self._accuracy_fault(frame)
-            if accuracy and not frame.code("nacv") and frame.time_us not in self._error_arriving:
-                self._tallies["velocity.field_clear"].judge(frame, f"cleared too soon: {accuracy}")
-                accuracy = None
-            self._tallies["velocity.content"].judge(frame, fault or accuracy)
+                yield fault
+        if fault := self._accuracy_fault(frame, by_air):
+            if not frame.code("nacv") and time_us not in self._error_arriving:
+                clearing.judge(frame, f"cleared too soon: {fault}")
+            else:
+                yield fault
+
+    def _is_cleared_wrongly(self, frame: Sent) -> bool:
+        """Whether a wrong difference is there long after a height ended, or absent just after."""
+        if frame.code("height_difference_ft"):
+            return not self._differences_ft(frame.time_us)
+        return frame.time_us not in self._heights_arriving
 
     def _ground_fault(self, frame: Sent) -> str | None:
-        step_kt = 4 if frame.code("subtype") == 2 else 1
+        step_kt = _step_kt(frame)
         east = frame.code("east_kt"), frame.code("westward")
         north = frame.code("north_kt"), frame.code("southward")
         inputs = list(self._over_ground_kt(frame.time_us))
@@ -79,15 +90,12 @@ class Velocities:
         if time_us in north.may_lack or time_us in east.may_lack:
             for speed_kt in self._input("movement").fresh(time_us):
                 for track in map(radians, self._input("track").fresh(time_us)):
-                    yield (
-                        speed_kt * cos(track),
-                        speed_kt * sin(track),
-                        speed_kt * _TRIGONOMETRY_SHARE,
-                    )
+                    spare_kt = speed_kt * _TRIGONOMETRY_SHARE
+                    yield speed_kt * cos(track), speed_kt * sin(track), spare_kt
 
     def _air_fault(self, frame: Sent) -> str | None:
         time_us, code = frame.time_us, frame.code("airspeed_kt")
-        step_kt = 4 if frame.code("subtype") == 4 else 1
+        step_kt = _step_kt(frame)
         name = "true_airspeed" if frame.code("airspeed_type") else "computed_airspeed"
         speeds_kt = self._input(name).fresh(time_us)
         if code and self._any_fresh(("airspeed",), time_us):
@@ -112,11 +120,8 @@ class Velocities:
         return [value for name in names for value in self._input(name).fresh(time_us)]
 
     def _rate_fault(self, frame: Sent) -> str | None:
-        code, negative, by_baro = (
-            frame.code("vertical_rate_fpm"),
-            frame.code("descending"),
-            frame.code("vertical_rate_source"),
-        )
+        code, negative = frame.code("vertical_rate_fpm"), frame.code("descending")
+        by_baro = frame.code("vertical_rate_source")
         rates_fpm = self._input("baro_rate" if by_baro else "gnss_rate").fresh(frame.time_us)
         if not code or any(within_a_step(code, negative, 64, 511, fpm) for fpm in rates_fpm):
             return None
@@ -126,11 +131,8 @@ class Velocities:
         return f"{sent} ft/min for {newest(rates_fpm, 'ft/min')}"
 
     def _difference_fault(self, frame: Sent) -> str | None:
-        time_us, code, negative = (
-            frame.time_us,
-            frame.code("height_difference_ft"),
-            frame.code("gnss_below"),
-        )
+        time_us = frame.time_us
+        code, negative = frame.code("height_difference_ft"), frame.code("gnss_below")
         pressure, height, _ = self._altitudes
         if not code:
             may_lack = (pressure.may_lack, height.may_lack, self._expected.alerts.altitude_off.may)
@@ -149,19 +151,20 @@ class Velocities:
             heights_ft += above_sea.fresh(time_us)
         return [gnss_ft - feet for gnss_ft in heights_ft for feet in pressure.fresh(time_us)]
 
-    def _accuracy_fault(self, frame: Sent) -> str | None:
+    def _accuracy_fault(self, frame: Sent, by_air: bool) -> str | None:
         time_us, sent = frame.time_us, frame.code("nacv")
         wanted = [quality.nacv(kt) for kt in self._error.held(time_us)]
         if sent in wanted:
             return None
-        by_air = (
-            frame.code("subtype") >= 3
-        )  # the figure is the GNSS receiver's, not that of airspeed
-        if by_air or any(
-            time_us in each.may_lack for each in (self._input("velocity_fom"), self._error)
-        ):
+        # The figure is the GNSS receiver's, not that of airspeed.
+        readings = self._input("velocity_fom"), self._error
+        if by_air or any(time_us in reading.may_lack for reading in readings):
             wanted.append(0)
         return None if sent in wanted else f"NACv {sent}, not {wanted[0]}"
+
+
+def _step_kt(frame: Sent) -> int:
+    return 4 if frame.code("subtype") in SUPERSONIC_SUBTYPES else 1
 
 
 @lru_cache(maxsize=8)

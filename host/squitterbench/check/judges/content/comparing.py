@@ -1,6 +1,14 @@
 """Holding a coded value against the inputs that it may stand for."""
 
+from collections.abc import Callable, Iterable
+
+from squitterbench.check.timeline import Sent
 from squitterbench.decode.cpr import wrapped_deg
+
+# For ``<message>.content``, one for each comparison made: what is wrong, or None if it is right.
+# A judge tallies what belongs to any other requirement itself.
+Findings = Iterable[str | None]
+Judge = Callable[[Sent], Findings]
 
 
 def within_a_step(code: int, negative: int, step: float, top_code: int, value: float) -> bool:
