@@ -10,7 +10,8 @@ from squitterbench.check import BenchCapture, Recording, check, check_with_advic
 from squitterbench.decode import Decoded, crc24
 from squitterbench.feed import load_input, scenario_from_dict
 from squitterbench.model.capture import Frame
-from squitterbench.model.rules import load_rules
+from squitterbench.model.profile import NO_PROFILE
+from squitterbench.model.rules import RuleSet, load_rules
 from squitterbench.model.stimulus import Stimulus
 from squitterbench.targets.sim import SimTarget
 
@@ -64,9 +65,11 @@ class Capture:
     frames: tuple[Frame, ...]
     stimulus: Stimulus | None = None
 
-    def check(self, rules="proposed", *, recording=False, advise=False, **options):
+    def check(self, rules="proposed", *, recording=False, advise=False, profile=NO_PROFILE):
         capture = (Recording if recording else BenchCapture)(self.frames)
-        return (check_with_advice if advise else check)(capture, self.stimulus, rules, **options)
+        judge = check_with_advice if advise else check
+        rules = rules if isinstance(rules, RuleSet) else load_rules(rules)
+        return judge(capture, self.stimulus, rules, profile=profile)
 
     def blind(self):
         return Capture(self.frames)

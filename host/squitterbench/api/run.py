@@ -10,7 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from squitterbench.check import Result, Verdict, check, check_with_advice
+from squitterbench.check import BenchCapture, Result, Verdict, check, check_with_advice
 from squitterbench.decode import Decoded
 from squitterbench.files.errors import InputError
 from squitterbench.files.output import replacing
@@ -104,7 +104,8 @@ class Run:
         if rules is None and self._result.passed:
             return self._result
         judged_by = self._rules if rules is None else rule_set(rules)
-        return check_with_advice(self._frames, self.stimulus, judged_by, profile=self._profile)
+        capture = BenchCapture(self._frames)
+        return check_with_advice(capture, self.stimulus, judged_by, profile=self._profile)
 
     def assert_passes(self, *exercised: str) -> None:
         """No requirement fails, and each one named here was exercised."""

@@ -1,9 +1,8 @@
 """What would explain a failure: a habit that a profile can declare, or another clock."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from math import ceil
-from pathlib import Path
 from typing import Any
 
 from squitterbench.check.captures import Capture
@@ -12,10 +11,9 @@ from squitterbench.check.losses import Pool
 from squitterbench.check.observed.clock import align
 from squitterbench.check.result import Result
 from squitterbench.files.errors import InputError
-from squitterbench.model.capture import Frame
 from squitterbench.model.limits import MS, SECOND
 from squitterbench.model.messages import MESSAGES
-from squitterbench.model.profile import NO_PROFILE, Profile, as_lines
+from squitterbench.model.profile import Profile, as_lines
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.stimulus import Stimulus
 
@@ -26,11 +24,7 @@ _MOST_FRAMES = 10_000  # beyond this, judging a dozen times more takes too long
 
 
 def check_with_advice(
-    capture: Capture | Iterable[Frame],
-    stimulus: Stimulus | None = None,
-    rules: RuleSet | str | Path = "proposed",
-    *,
-    profile: Profile = NO_PROFILE,
+    capture: Capture, stimulus: Stimulus | None, rules: RuleSet, *, profile: Profile
 ) -> Result:
     """As ``check``, and looks for what would explain a failure, by judging several times more."""
     case = Case(capture, stimulus, rules, profile)
@@ -39,7 +33,7 @@ def check_with_advice(
         return result
     notes = list(result.notes)
     if not result.alignment and (note := _other_clock(result)):
-        notes.insert(1 if case.capture.remark else 0, note)  # beside what is said of the timing
+        notes.insert(1 if capture.remark else 0, note)  # beside what is said of the timing
     hints = _habits(result, case.judge) if len(result.addresses) < 2 else {}
     verdicts = (replace(verdict, hint=hints.get(verdict.id, "")) for verdict in result.verdicts)
     return replace(result, verdicts=tuple(verdicts), notes=tuple(notes))

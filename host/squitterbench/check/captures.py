@@ -18,14 +18,9 @@ from squitterbench.check.sender import BlindTrial, Trial
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies
 from squitterbench.files.errors import InputError
+from squitterbench.model import limits
 from squitterbench.model.capture import ARRIVAL, RECEIVER, UNTIMED, Frame
-from squitterbench.model.limits import (
-    DEFAULT_TOLERANCE_US,
-    MS,
-    PULSE_ERROR_NS,
-    RECEIVER_JITTER_US,
-    SECOND,
-)
+from squitterbench.model.limits import MS, SECOND
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
@@ -79,6 +74,7 @@ class Capture(ABC):
         self.log = frames if isinstance(frames, Log) else Log(frames)
         self._address, self._tolerance_us, self.alignment = address, tolerance_us, alignment
         self._sort()
+        self._busiest = ", ".join(f"{address:06X}" for address in list(self.senders)[:10])
 
     def leeway(self, profile: Profile) -> Leeway:
         tolerance_us = self.usual_tolerance_us if self._tolerance_us is None else self._tolerance_us
@@ -97,11 +93,11 @@ class Capture(ABC):
             return [settings.address]
         return self._choose_unnamed(settings, is_fed=is_fed)
 
-    def _not_heard(self, address: int) -> InputError:
-        return InputError(f"no frame is from {address:06X}; heard most are {self._busiest()}")
+    def _choose_unnamed(self, settings: Settings, *, is_fed: bool) -> list[int]:
+        return list(self.senders)[:1]
 
-    def _busiest(self) -> str:
-        return ", ".join(f"{address:06X}" for address in list(self.senders)[:10])
+    def _not_heard(self, address: int) -> InputError:
+        return InputError(f"no frame is from {address:06X}; heard most are {self._busiest}")
 
     def frames_of(self, log: Log, address: int) -> list[Sent]:
         return log.sent(self.senders[address])
@@ -116,10 +112,6 @@ class Capture(ABC):
         """Finds the senders, and how well the frames are timed."""
 
     @abstractmethod
-    def _choose_unnamed(self, settings: Settings, *, is_fed: bool) -> list[int]:
-        """Whom to judge when no address that was heard is named."""
-
-    @abstractmethod
     def judge_frames(self, log: Log, leeway: Leeway, tallies: Tallies) -> list[str]:
         """What holds for every frame, whoever sent it. Returns notes."""
 
@@ -131,7 +123,7 @@ class Capture(ABC):
 class BenchCapture(Capture):
     """From the pin of one unit. Every frame is that unit's, and a missing one was not sent."""
 
-    is_recording, usual_tolerance_us, left_out = False, DEFAULT_TOLERANCE_US, _LEFT_OUT
+    is_recording, usual_tolerance_us, left_out = False, limits.DEFAULT_TOLERANCE_US, _LEFT_OUT
 
     def _sort(self) -> None:
         attribution.sort_frames(self.log, recording=False)
@@ -139,9 +131,6 @@ class BenchCapture(Capture):
         self.is_stamped = self.is_timed = UNTIMED not in self.log.sources
         if source := next((kind for kind in _RECEIVED if kind in self.log.sources), None):
             self.usual_tolerance_us, self._delay_us, self.remark = _RECEIVED[source]
-
-    def _choose_unnamed(self, settings: Settings, *, is_fed: bool) -> list[int]:
-        return list(self.senders)[:1]
 
     def judge_frames(self, log: Log, leeway: Leeway, tallies: Tallies) -> list[str]:
         judge_parity(log, False, tallies["frame.crc"])
@@ -162,7 +151,7 @@ class BenchCapture(Capture):
 class Recording(Capture):
     """A receiver's log. It has many senders, and frames are lost, repeated and damaged."""
 
-    is_recording, usual_tolerance_us = True, RECEIVER_JITTER_US
+    is_recording, usual_tolerance_us = True, limits.RECEIVER_JITTER_US
     left_out = _LEFT_OUT | {"damaged": "damaged"}
 
     def _sort(self) -> None:
@@ -179,9 +168,7 @@ class Recording(Capture):
         if len(self.senders) > 1 and "address" in settings.stated:
             raise self._not_heard(settings.address)
         if len(self.senders) > 1 and is_fed:
-            raise InputError(
-                f"say with --address which sender was fed the input: {self._busiest()}"
-            )
+            raise InputError(f"say with --address which sender was fed the input: {self._busiest}")
         return list(self.senders)
 
     def frames_of(self, log: Log, address: int) -> list[Sent]:
@@ -231,6 +218,6 @@ def without_repeats(frames: list[Sent]) -> list[Sent]:
 def _judge_edges(log: Log, is_stamped: bool, tallies: Tallies) -> list[str]:
     """Judges the pulses. Returns notes on what the capture is too poor to show."""
     notes = [] if is_stamped else ["The capture has no timestamps, so no timing is judged."]
-    if (resolution_ns := judge_pulses(log, tallies)) > PULSE_ERROR_NS:
+    if (resolution_ns := judge_pulses(log, tallies)) > limits.PULSE_ERROR_NS:
         notes.append(f"Edges sampled every {resolution_ns} ns cannot show that pulses are right.")
     return notes

@@ -41,27 +41,24 @@ def check(
 
     Plain frames are a bench capture. ``rivals`` are the built-in rule sets that are tried too.
     """
+    rules = rules if isinstance(rules, RuleSet) else load_rules(rules)
+    capture = capture if isinstance(capture, Capture) else BenchCapture(capture)
     return Case(capture, stimulus, rules, profile).check(rivals)
 
 
 def expects_frames(stimulus: Stimulus, rules: RuleSet, profile: Profile) -> bool:
     """Whether a unit of this profile has anything to send."""
-    trial = FedTrial([], stimulus, Inputs(stimulus), Leeway(profile, DEFAULT_TOLERANCE_US))
-    return trial.is_cut_off(rules)
+    leeway = Leeway(profile, DEFAULT_TOLERANCE_US)
+    return FedTrial([], stimulus, Inputs(stimulus), leeway, stimulus.duration_us).is_cut_off(rules)
 
 
 class Case:
     """A capture, its input and a rule set, which can be judged with one profile after another."""
 
     def __init__(
-        self,
-        capture: Capture | Iterable[Frame],
-        stimulus: Stimulus | None,
-        rules: RuleSet | str | Path,
-        profile: Profile,
+        self, capture: Capture, stimulus: Stimulus | None, rules: RuleSet, profile: Profile
     ) -> None:
-        self._rules = rules if isinstance(rules, RuleSet) else load_rules(rules)
-        self.capture = capture = capture if isinstance(capture, Capture) else BenchCapture(capture)
+        self._capture, self._rules = capture, rules
         self._profile, self._settings, self._stimulus = profile, profile.settings, None
         if stimulus:
             if not capture.is_timed:
@@ -85,7 +82,7 @@ class Case:
 
     def judge(self, profile: Profile, rival_names: Collection[str] = ()) -> Result:
         """One pass over the capture, with the allowances of this profile."""
-        capture, rules = self.capture, self._rules
+        capture, rules = self._capture, self._rules
         log, leeway, tallies = self._fresh_log(), capture.leeway(profile), Tallies(profile.loss)
         notes = capture.judge_frames(log, leeway, tallies)
         stimulus = self._stimulus and self._read_input(self._stimulus, log, leeway)
@@ -109,6 +106,7 @@ class Case:
         untested = senders.untested | dict(stimulus.untested if stimulus else {})
         verdicts = (tallies[each.id].verdict(each) for each in requirements(rules))
         timing = [str(note) for note in (capture.alignment, capture.remark) if note]
+        bare = Timeline(int(log.times_us.min(initial=self._end_us)), self._end_us, LazySent(log))
         return Result(
             tuple(explained(verdict, untested) for verdict in verdicts),
             rules,
@@ -116,7 +114,7 @@ class Case:
             senders.devices,
             leeway,
             tuple(dict.fromkeys(timing + notes)),
-            trial.timeline(LazySent(log)) if isinstance(trial, FedTrial) else _bare_timeline(log),
+            trial.timeline(bare.frames) if isinstance(trial, FedTrial) else bare,
             log,
             stimulus,
             dict(tallies.pools),
@@ -126,9 +124,9 @@ class Case:
 
     def _fresh_log(self) -> Log:
         """A copy to write findings in, with the senders that are not judged set aside."""
-        log = self.capture.log.unjudged()
-        for other in self.capture.senders.keys() - self._addresses:
-            log.kinds[self.capture.senders[other]] = CODE["other"]
+        log = self._capture.log.unjudged()
+        for other in self._capture.senders.keys() - self._addresses:
+            log.kinds[self._capture.senders[other]] = CODE["other"]
         return log
 
     def _read_input(self, whole: Stimulus, log: Log, leeway: Leeway) -> Stimulus:
@@ -139,8 +137,9 @@ class Case:
         """
         if whole.duration_us > self._end_us + 2 * _BEYOND_THE_END_US:
             part = replace(whole, duration_us=self._end_us + _BEYOND_THE_END_US)
-            frames = self.capture.frames_of(log, self._addresses[0]) if self._addresses else []
-            if FedTrial(frames, part, self._inputs_of(part), leeway).is_cut_off(self._rules):
+            frames = self._capture.frames_of(log, self._addresses[0]) if self._addresses else []
+            trial = FedTrial(frames, part, self._inputs_of(part), leeway, whole.duration_us)
+            if trial.is_cut_off(self._rules):
                 return part
         self._inputs_of(whole)
         return whole
@@ -154,10 +153,10 @@ class Case:
         if part and self._stimulus:
             return FedTrial(frames, part, self._inputs_of(part), leeway, self._stimulus.duration_us)
         settings = self._settings.over(Settings(device_of(frames)))
-        return BlindTrial(frames, settings, leeway, self.capture.is_timed)
+        return BlindTrial(frames, settings, leeway, self._capture.is_timed)
 
     def _left_out(self, log: Log) -> list[str]:
-        counts, reasons = log.counts(), self.capture.left_out
+        counts, reasons = log.counts(), self._capture.left_out
         parts = [f"{counts[kind]} {reason}" for kind, reason in reasons.items() if counts[kind]]
         return [f"Frames left out: {', '.join(parts)}."] if parts else []
 
@@ -195,8 +194,3 @@ class _Senders:
 
 def never_sent(messages: Iterable[str]) -> dict[str, str]:
     return {f"{message}.*": "the profile says that it is never sent" for message in messages}
-
-
-def _bare_timeline(log: Log) -> Timeline:
-    end_us = int(log.times_us.max(initial=0))
-    return Timeline(int(log.times_us.min(initial=end_us)), end_us, LazySent(log))

@@ -50,17 +50,11 @@ def chance_of(count: int, tries: int, share: float) -> float:
         return 1.0
     if not share:
         return 0.0
-    ways = lgamma(tries + 1)
-    return sum(
-        exp(
-            ways
-            - lgamma(n + 1)
-            - lgamma(tries - n + 1)
-            + n * log(share)
-            + (tries - n) * log(1 - share)
-        )
-        for n in range(count, min(tries, count + 200) + 1)
-    )
+    total = 0.0
+    for n in range(count, min(tries, count + 200) + 1):  # binomial terms, by their logarithms
+        ways = lgamma(tries + 1) - lgamma(n + 1) - lgamma(tries - n + 1)
+        total += exp(ways + n * log(share) + (tries - n) * log(1 - share))
+    return total
 
 
 def most_in_a_row(loss: float) -> int:

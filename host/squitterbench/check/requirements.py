@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from squitterbench.model.limits import as_us
-from squitterbench.model.messages import HELD_FIELDS, SUSTAINED_BY, WINDOWS
+from squitterbench.model.messages import CATALOGUE, HELD_FIELDS, SUSTAINED_BY, WINDOWS
 from squitterbench.model.prose import age
 from squitterbench.model.rules import RuleSet
 
@@ -16,16 +16,7 @@ class Requirement(NamedTuple):
     unit: str = ""  # of the measured values and the margin
 
 
-TITLES = {
-    "airborne_position": "Airborne position",
-    "surface_position": "Surface position",
-    "velocity": "Velocity",
-    "identification": "Identification",
-    "target_state": "Target state",
-    "operational_status": "Operational status",
-    "aircraft_status": "Aircraft status",
-    "acquisition": "The acquisition squitter",
-}
+TITLES = {row.name: row.title for row in CATALOGUE.values()}
 _STARTS_ON = {
     "airborne_position": "a position while airborne, never altitude alone",
     "surface_position": "a position on the ground",
@@ -56,28 +47,24 @@ _RATES = {
         "0.7-0.9 s; for 24 ± 1 s †",
     ),
 }
-# Requirement: (the rule set's name for its time, wording).
-CLEARING = {
-    "airborne_position.clear": ("airborne_position", "A stale airborne position becomes TYPE 0"),
-    "airborne_position.altitude_clear": ("altitude", "A stale pressure altitude is not sent"),
-    "surface_position.clear": ("surface_position", "A stale surface position becomes zeros"),
-    "surface_position.movement_clear": ("movement", 'Stale movement reads "no data"'),
-    "surface_position.track_clear": ("track", 'A stale track reads "no data"'),
-    "velocity.clear": ("velocity", "Velocity becomes zeros when all its inputs are stale"),
-    "velocity.field_clear": ("velocity", 'A stale velocity field gives way, or reads "no data"'),
+# Requirement: the rule set's name for its time, the inputs that are timed, and its wording.
+# fmt: off
+_CLEARING = {
+    "airborne_position.clear":
+        ("airborne_position", ["position"], "A stale airborne position becomes TYPE 0"),
+    "airborne_position.altitude_clear":
+        ("altitude", ["altitude"], "A stale pressure altitude is not sent"),
+    "surface_position.clear":
+        ("surface_position", ["position"], "A stale surface position becomes zeros"),
+    "surface_position.movement_clear": ("movement", ["movement"], 'Stale movement reads "no data"'),
+    "surface_position.track_clear": ("track", ["track"], 'A stale track reads "no data"'),
+    "velocity.clear":
+        ("velocity", ["velocity"], "Velocity becomes zeros when all its inputs are stale"),
+    "velocity.field_clear":
+        ("velocity", [*SUSTAINED_BY["velocity"], "heading"],
+         'A stale velocity field gives way, or reads "no data"'),
 }
-
-_WATCHED = {
-    "airborne_position.clear": ("position",),
-    "airborne_position.altitude_clear": ("altitude",),
-    "surface_position.clear": ("position",),
-    "surface_position.movement_clear": ("movement",),
-    "surface_position.track_clear": ("track",),
-    "velocity.clear": ("velocity",),
-    "velocity.field_clear": (*SUSTAINED_BY["velocity"], "heading"),
-}
-# The label behind a held field, where the two have different names.
-_LABEL_OF = {"nacp": "hfom", "nacv": "velocity_fom", "gva": "vfom", "nic_supplement": "integrity"}
+# fmt: on
 
 _FIRST = (
     ("capture.complete", "The capture holds frames, and lasts as long as its input", "not cut off"),
@@ -137,12 +124,12 @@ class ClearTimer(NamedTuple):
 
 
 def clear_timers(rules: RuleSet) -> Iterator[ClearTimer]:
-    for requirement, names in _WATCHED.items():
-        limit_us = as_us(rules.clear_ms[CLEARING[requirement][0]])
-        yield from (ClearTimer(requirement, name, limit_us) for name in names)
+    for requirement, (key, names, _) in _CLEARING.items():
+        yield from (ClearTimer(requirement, name, as_us(rules.clear_ms[key])) for name in names)
     for message in HELD_FIELDS:
+        input_of = {fed.held_as: fed.input for fed in CATALOGUE[message].fields}
         for name, age_ms in _field_ages_ms(message, rules).items():
-            yield ClearTimer(f"{message}.field_clear", _LABEL_OF.get(name, name), as_us(age_ms))
+            yield ClearTimer(f"{message}.field_clear", input_of[name], as_us(age_ms))
 
 
 def _field_ages_ms(message: str, rules: RuleSet) -> dict[str, int | None]:
@@ -176,7 +163,7 @@ def _of_message(message: str, rules: RuleSet) -> Iterator[tuple[str, ...]]:
 def requirements(rules: RuleSet) -> list[Requirement]:
     """All of them, in the order shown. A rule set gives the limits, and may add to them."""
     clearing = [
-        (name, text, age(rules.clear_ms[key]), "s") for name, (key, text) in CLEARING.items()
+        (name, text, age(rules.clear_ms[key]), "s") for name, (key, _, text) in _CLEARING.items()
     ]
     rows: list[tuple[str, ...]] = list(_FIRST)
     for message in WINDOWS:

@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 from operator import attrgetter
 
 from squitterbench.check.expected.area import fence_of
@@ -20,33 +19,32 @@ from squitterbench.check.judges.event import judge_events, match_events
 from squitterbench.check.judges.header import judge_headers
 from squitterbench.check.judges.random import judge_randomness
 from squitterbench.check.judges.standby_map import Silences
-from squitterbench.check.judges.start_stop import acquisition, judge_presence
+from squitterbench.check.judges.start_stop import judge_presence
+from squitterbench.check.judges.stream import acquisition, unbroken
 from squitterbench.check.judges.unit import judge_settings
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.observed.attribution import Messages, by_message, version_of
 from squitterbench.check.observed.cleared_frames import deal_zeros
 from squitterbench.check.observed.gaps import Gaps, find_gaps
 from squitterbench.check.observed.replies import AllCalls
-from squitterbench.check.requirements import TITLES
 from squitterbench.check.timeline import Sent, Timeline
 from squitterbench.check.verdict import Tallies, Tally, seconds
 from squitterbench.model.limits import FIVE_SECONDS, SECOND
-from squitterbench.model.messages import MESSAGES
+from squitterbench.model.messages import CATALOGUE, MESSAGES
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
 from squitterbench.model.spans import ALWAYS, NEVER, Spans
 from squitterbench.model.stimulus import Stimulus
 
-_BY_VERSION = ("target_state", "operational_status", "aircraft_status")
-
 
 class Trial(ABC):
     _is_version_2 = True
+    _messages: Messages
+    _gaps: dict[str, Gaps] | None = None
     version: int | None = None
 
     def __init__(self, frames: list[Sent], settings: Settings, leeway: Leeway) -> None:
         self.device, self.heard = settings.device, len(frames)
-        self.notes: list[str] = []
         self._frames, self._settings, self._leeway = frames, settings, leeway
         self._all_calls = AllCalls(frames, leeway)
         declared = leeway.profile.never_sends
@@ -54,11 +52,8 @@ class Trial(ABC):
         if "acquisition" in declared and self._all_calls.keep_coming(ALWAYS):
             seen.add("acquisition")
         self.absent = [message for message in declared if message not in seen]
-        self.notes += [
-            f"{TITLES[message]} is sent after all, so it is judged in full."
-            for message in declared
-            if message in seen
-        ]
+        titles = (CATALOGUE[message].title for message in declared if message in seen)
+        self.notes = [f"{title} is sent after all, so it is judged in full." for title in titles]
 
     @abstractmethod
     def judge_timeouts(self, rules: RuleSet, tallies: Tallies) -> None:
@@ -68,37 +63,30 @@ class Trial(ABC):
     def judge(self, rules: RuleSet, tallies: Tallies) -> None:
         """Everything. Call it last, so that the frames keep this rule set's attribution."""
 
-    def _sort(self, messages: Messages, due: Spans, withheld: Spans) -> None:
+    def _sort(self, due: Spans, withheld: Spans) -> None:
         """Takes the replies out of the acquisition squitters."""
         if self.device == "transponder":
             is_absent = "acquisition" in self.absent
             spans = (NEVER, ALWAYS) if is_absent else (due, withheld)
-            messages["acquisition"] = self._all_calls.sort(*spans)
+            self._messages["acquisition"] = self._all_calls.sort(*spans)
 
-    def _judge_bits(
-        self, messages: Messages, expected: Expectation | None, tallies: Tallies
-    ) -> None:
+    def _judge_bits(self, expected: Expectation | None, tallies: Tallies) -> None:
         judge_headers(self._frames, self.device, expected, self._leeway, tallies["frame.header"])
         judge_switch(self._frames, expected, self._leeway, tallies["air_ground.switch"])
         if self._is_version_2:
-            judge_cleared_form(messages["airborne_position"], tallies["airborne_position.type_0"])
+            positions = self._messages["airborne_position"]
+            judge_cleared_form(positions, tallies["airborne_position.type_0"])
         # With an input, a fixed callsign is judged as the content of identification.
         settings = self._settings
         if expected:
             settings = replace(settings, callsign=None, written=settings.written - {"callsign"})
         self.notes += judge_settings(self._frames, settings, tallies["unit.settings"])
 
-    def _judge_schedule(
-        self,
-        messages: Messages,
-        emergency: Spans,
-        tallies: Tallies,
-        gaps: dict[str, Gaps] | None = None,
-    ) -> None:
-        leeway, tolerance_us = self._leeway, self._leeway.tolerance_us
+    def _judge_schedule(self, emergency: Spans, tallies: Tallies) -> None:
+        messages, leeway, tolerance_us = self._messages, self._leeway, self._leeway.tolerance_us
         rate.judge_caps(self._extended(), emergency, tolerance_us, tallies)
         if leeway.recording:
-            gaps = gaps or find_gaps(messages, tolerance_us)
+            gaps = self._gaps or find_gaps(messages, tolerance_us)
             self.notes += interval_recorded.judge_recorded(gaps, tolerance_us, tallies)
         for message in ("airborne_position", "surface_position"):
             tally = tallies[f"{message}.alternation"]
@@ -116,51 +104,44 @@ class Trial(ABC):
 class BlindTrial(Trial):
     def __init__(self, frames: list[Sent], settings: Settings, leeway: Leeway, timed: bool) -> None:
         super().__init__(frames, settings, leeway)
-        self._timed, self.version = timed, version_of(frames)
+        self.version = version_of(frames)
         if timed:
             deal_zeros(frames, None, leeway)
         self._messages = by_message(frames)
         # A recording may simply lack the message that would name the version.
         self._is_version_2 = self.version == 2 or (self.version is None and not leeway.recording)
-        for message in () if self._is_version_2 else _BY_VERSION:
-            self._messages[message] = []
+        if not self._is_version_2:
+            self._messages |= {m: [] for m, row in CATALOGUE.items() if row.differs_by_version}
         if timed and (calls := self._messages["acquisition"]):
             slowest_us = FIVE_SECONDS.longest_us + leeway.tolerance_us
-            surface = pairwise(frame.time_us for frame in self._messages["surface_position"])
-            withheld = Spans((a, b) for a, b in surface if b - a <= slowest_us)
+            withheld = unbroken(self._messages["surface_position"], slowest_us)
             heard = Spans([(calls[0].time_us, calls[-1].time_us + 1)])
-            self._sort(self._messages, heard - withheld, withheld)
-        self._gaps = find_gaps(self._messages, leeway.tolerance_us) if timed else {}
+            self._sort(heard - withheld, withheld)
+        self._gaps = find_gaps(self._messages, leeway.tolerance_us) if timed else None
 
     def judge_timeouts(self, rules: RuleSet, tallies: Tallies) -> None:
-        if self._is_version_2 and self._timed:
+        if self._is_version_2 and self._gaps:
             interval.judge_cleared_spells(self._messages, rules, self.device, self._leeway, tallies)
 
     def judge(self, rules: RuleSet, tallies: Tallies) -> None:
         messages = self._messages
-        self._judge_bits(messages, None, tallies)
+        self._judge_bits(None, tallies)
         content.judge_plausibility(messages, tallies)
-        if not self._timed:
+        if not self._gaps:  # the frames have no usable times
             return
         if not self._leeway.recording:
             interval.judge_whole(self._frames, self._gaps, self._leeway.tolerance_us, tallies)
             interval.judge_acquisition(messages, tallies["acquisition.stop"])
         self.judge_timeouts(rules, tallies)
-        self._judge_schedule(messages, rate.emergency_shown(self._frames), tallies, self._gaps)
+        self._judge_schedule(rate.emergency_shown(self._frames), tallies)
 
 
 class FedTrial(Trial):
     def __init__(
-        self,
-        frames: list[Sent],
-        stimulus: Stimulus,
-        inputs: Inputs,
-        leeway: Leeway,
-        whole_us: int = 0,
+        self, frames: list[Sent], stimulus: Stimulus, inputs: Inputs, leeway: Leeway, whole_us: int
     ) -> None:
         """``whole_us`` is the input's length, where ``stimulus`` is only its beginning."""
-        self._whole_us = whole_us or stimulus.duration_us
-        time_us = attrgetter("time_us")
+        self._whole_us, time_us = whole_us, attrgetter("time_us")
         first = bisect_left(frames, -leeway.skew_us, key=time_us)
         last = bisect_right(frames, stimulus.duration_us + leeway.skew_us, key=time_us)
         self._outside = frames[:first] + frames[last:]
@@ -181,17 +162,14 @@ class FedTrial(Trial):
         self._messages = by_message(self._frames)
         self._end_us = self._duration_us - self._leeway.clock_error_us
         may, must = acquisition(self._messages["surface_position"], expected).bounds
-        self._sort(
-            self._messages, Spans((must - expected.silent.may).clipped(0, self._end_us)), ~may
-        )
+        self._sort(Spans((must - expected.silent.may).clipped(0, self._end_us)), ~may)
         for frame in self._frames:
             frame.follows = False
         self._cut_off = is_cut_off(self._frames, self._messages, expected, self._end_us)
         last_us = self._frames[-1].time_us if self._frames else 0
         # A unit that never comes back from standby is not a capture that was cut.
-        if self._cut_off and not expected.silent.may.touches(
-            last_us, last_us + FIVE_SECONDS.longest_us
-        ):
+        fell_silent = expected.silent.may.touches(last_us, last_us + FIVE_SECONDS.longest_us)
+        if self._cut_off and not fell_silent:
             self._end_us = last_us
 
     def is_cut_off(self, rules: RuleSet) -> bool:
@@ -208,8 +186,8 @@ class FedTrial(Trial):
     def judge(self, rules: RuleSet, tallies: Tallies) -> None:
         self.judge_timeouts(rules, tallies)
         frames, messages, expected = self._frames, self._messages, self.expected
-        self._judge_bits(messages, expected, tallies)
-        self._judge_schedule(messages, expected.alerts.emergency.may, tallies)
+        self._judge_bits(expected, tallies)
+        self._judge_schedule(expected.alerts.emergency.may, tallies)
         content.judge_content(messages, expected, tallies)
         Silences(frames, expected, self._end_us).judge(tallies)
         room = Spans([] if self._leeway.recording else [(0, self._end_us)]) - expected.silent.may

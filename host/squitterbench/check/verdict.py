@@ -80,9 +80,8 @@ class Verdict:
 
     @property
     def advice(self) -> str:
-        return (
-            self.hint and f"if the unit is known to do this, a profile covers it with {self.hint}"
-        )
+        lead = "if the unit is known to do this, a profile covers it with"
+        return f"{lead} {self.hint}" if self.hint else ""
 
     @property
     def percent_failed(self) -> float:
@@ -198,8 +197,9 @@ class Tally:
         """Another sender's."""
         self.ok(other._exercised, other.checked)
         self.failed += other.failed
-        for value in filter(lambda each: each is not None, (other._lowest, other._highest)):
-            self.measure(value or 0, other._margin)
+        if other._lowest is not None and other._highest is not None:
+            self.measure(other._lowest)
+            self.measure(other._highest, other._margin)
         self._most_in_a_row = max(self._most_in_a_row, other._most_in_a_row)
         self._longest_failure_us = max(self._longest_failure_us, other._longest_failure_us)
         firsts = filter(None, (self._first, other._first))
@@ -243,11 +243,9 @@ class Tallies(defaultdict[str, Tally]):
         """Fails the misses of each pool that chance cannot explain, and drops that pool."""
         for key, pool in list(self.pools.items()):
             if pool.chance(self.loss) < BEYOND_CHANCE:
-                for requirement, time_us, reason, frame, lasting_us, _ in self.pools.pop(
-                    key
-                ).misses:
-                    reason += f"; {self.beyond_loss(pool)}"
-                    self[requirement].fail(time_us, reason, frame, lasting_us)
+                for miss in self.pools.pop(key).misses:
+                    reason = f"{miss.reason}; {self.beyond_loss(pool)}"
+                    self[miss.requirement].fail(miss.time_us, reason, miss.frame, miss.lasting_us)
 
     def beyond_loss(self, pool: Pool) -> str:
         count = f"{pool.missed} of {pool.came + pool.missed}"

@@ -30,6 +30,9 @@ class Message:
     sustained_by: tuple[str, ...] = ()  # the inputs that a stop rule may time
     fields: tuple[Fed, ...] = ()
     priority: int | None = None  # among event-driven messages, 0 first; None if it is periodic
+    # What makes it use the URGENT window. A window slower than its usual is the low surface rate.
+    hurried_by: Literal["quality", "alert"] | None = None
+    differs_by_version: bool = False  # so it is judged only of a sender of version 2
 
 
 _SELECTED = ("selected_altitude", "selected_heading", "baro_setting")
@@ -95,6 +98,7 @@ _ROWS = (
         "Target state",
         windows=(Window(1_200 * MS, 1_300 * MS),),
         state="airborne",
+        differs_by_version=True,
         starts_on=_SELECTED,
         sustained_by=_SELECTED,
         fields=(
@@ -115,6 +119,8 @@ _ROWS = (
         "operational_status",
         "Operational status",
         windows=(Window(2_400 * MS, 2_600 * MS), URGENT, FIVE_SECONDS),
+        hurried_by="quality",
+        differs_by_version=True,
         starts_on=_STATUS,
         sustained_by=_STATUS,
         fields=(
@@ -130,6 +136,8 @@ _ROWS = (
         "aircraft_status",
         "Aircraft status",
         windows=(FIVE_SECONDS, URGENT),
+        hurried_by="alert",
+        differs_by_version=True,
         starts_on=("mode_a",),
         sustained_by=("mode_a",),
         fields=(Fed("squawk", "mode_a", held_as="mode_a"), Fed("emergency", "mode_a")),

@@ -41,6 +41,9 @@ def fence_of(hearings: Hearings, settings: Settings, leeway: Leeway) -> Fence:
 
 
 def _fence(inputs: Inputs, settings: Settings, tolerance_us: int) -> Fence:
+    """A vehicle is surely inside while its distance from the area is within the least uncertainty
+    that a unit may assume, and surely outside beyond the greatest.
+    """
     if settings.area and settings.device != "vehicle":
         raise InputError("only a vehicle has a movement area; add --device vehicle")
     if settings.area is None or not len(fixes := inputs["position"]):
@@ -61,12 +64,11 @@ def _fence(inputs: Inputs, settings: Settings, tolerance_us: int) -> Fence:
     is_inside = beyond_m <= np.min(uncertainties_m, axis=0)
     inside = moments.holding(is_inside)
     rough = (inputs.coarse_fixes | inputs.ragged_fixes)[latest]
-    past_edge_m = (
-        beyond_m - widest_m - (settings.area_tolerance_m or _EDGE_M) - COARSE_FIX_M * rough
-    )
+    edge_m = settings.area_tolerance_m or _EDGE_M
+    past_edge_m = beyond_m - widest_m - edge_m - np.where(rough, COARSE_FIX_M, 0)
     places = np.radians(np.column_stack((inputs.latitudes_deg, inputs.longitudes_deg)))[latest]
     parked = _may_be_parked(moments.times_us, places, is_inside, past_edge_m, tolerance_us)
-    outside = moments.holding(past_edge_m > _PARKED_M * parked)
+    outside = moments.holding(past_edge_m > np.where(parked, _PARKED_M, 0))
     inside |= fixes.lacking(_POSITION_STALE_US + tolerance_us + 1).moved(-tolerance_us - 1, 0)
     outside -= fixes.lacking(_POSITION_STALE_US - tolerance_us)
     silence = Bounds(
@@ -85,18 +87,17 @@ def _may_be_parked(
     left_us: int | None = 0
     rows = zip(times_us.tolist(), places.tolist(), is_inside, past_edge_m, strict=True)
     for at, (time_us, (north, east), surely_inside, past_m) in enumerate(rows):
-        if (
-            past_m <= 0
-            and left_us is not None
-            and time_us - left_us > _SOONEST_SILENT_US - tolerance_us
-        ):
+        was_silent = left_us is not None and time_us - left_us > _SOONEST_SILENT_US - tolerance_us
+        if past_m <= 0 and was_silent:
             back_at = [north, east]
         elif back_at:
             across = remainder(east - back_at[1], tau) * cos(north)
-            back_at = (
-                back_at if hypot(north - back_at[0], across) * _EARTH_M < 3 * _PARKED_M else None
-            )
-        left_us = None if surely_inside else time_us if left_us is None else left_us
+            if hypot(north - back_at[0], across) * _EARTH_M >= 3 * _PARKED_M:
+                back_at = None
+        if surely_inside:
+            left_us = None
+        elif left_us is None:
+            left_us = time_us
         parked[at] = back_at is not None
     return parked
 

@@ -15,7 +15,7 @@ from squitterbench.check.expected.surface_rate import low_rate
 from squitterbench.check.leeway import Leeway
 from squitterbench.model import limits
 from squitterbench.model.limits import as_us
-from squitterbench.model.messages import STARTS_ON, WINDOWS
+from squitterbench.model.messages import CATALOGUE, STARTS_ON
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
 from squitterbench.model.spans import NEVER, Bounds
@@ -51,19 +51,20 @@ class Expectation:
 
     def reading(self, name: str, limit_us: int | None) -> Reading:
         if (name, limit_us) not in self._readings:
-            surely = self.hearings.by_time[-1][name]
-            self._readings[name, limit_us] = Reading(
-                self.inputs[name], limit_us, self.leeway, surely
-            )
+            whole, surely = self.inputs[name], self.hearings.by_time[-1][name]
+            self._readings[name, limit_us] = Reading(whole, limit_us, self.leeway, surely)
         return self._readings[name, limit_us]
 
     def until_cleared(self, name: str, clear: str) -> Reading:
         """An input that is fresh for one of the rule set's clear times."""
         return self.reading(name, as_us(self.rules.clear_ms[clear]))
 
+    def withheld(self, message: str) -> Bounds:
+        """While the message runs, but is not to be sent."""
+        return self.alerts.code_1000 if message == "aircraft_status" else Bounds()
+
     def sending(self, message: str) -> Bounds:
-        sending = self.lives[message].bounds - self.silent
-        return sending - self.alerts.code_1000 if message == "aircraft_status" else sending
+        return self.lives[message].bounds - self.silent - self.withheld(message)
 
     @cached_property
     def paces(self) -> dict[str, Pace]:
@@ -76,10 +77,11 @@ class Expectation:
         changed = Bounds.either(
             quality.after_a_change(inputs, rules, excused, leeway) for inputs in hearings.by_time
         )
-        others = {
-            "surface_position": {limits.FIVE_SECONDS: low},
-            "identification": {limits.TEN_SECONDS: low},
-            "operational_status": {limits.FIVE_SECONDS: low, limits.URGENT: changed},
-            "aircraft_status": {limits.URGENT: self.alerts.urgent},
-        }
-        return {m: Pace(windows[0], others.get(m)) for m, windows in WINDOWS.items()}
+        hurried = {"quality": changed, "alert": self.alerts.urgent}
+        paces = {}
+        for message, row in CATALOGUE.items():
+            others = {window: low for window in row.windows if window > row.windows[0]}
+            if row.hurried_by:
+                others[limits.URGENT] = hurried[row.hurried_by]
+            paces[message] = Pace(row.windows[0], others)
+        return paces

@@ -13,7 +13,7 @@ from squitterbench.check.leeway import Leeway
 from squitterbench.decode import arinc
 from squitterbench.files.progress import reached
 from squitterbench.model.arinc import MIRRORED, SSM_MEANINGS
-from squitterbench.model.inputs import BY_LABEL, INPUTS, PARTS, WORD_OF, Input
+from squitterbench.model.inputs import GROUPS, INPUTS, PARTS, WORD_OF, Input
 from squitterbench.model.limits import MS, SECOND
 from squitterbench.model.messages import SUSTAINED_BY
 from squitterbench.model.spans import ALWAYS, FOREVER, Spans
@@ -22,23 +22,15 @@ from squitterbench.model.stimulus import BUSES, Load, Standby, Stimulus, Word
 _ONE_BURST_US = 50 * MS  # the words of one fix are no further apart
 _SURELY_ONE_US = 15 * MS  # four words on a low-speed bus
 _RAGGED_US = (_ONE_BURST_US, 10 * MS)
-_POSITION = ("latitude", "longitude", "latitude_fine", "longitude_fine")
 _STILL_A_PAIR_US = 2_600 * MS
 _STILL_AN_ID_US = 60 * SECOND
-_FLIGHT_ID = ("flight_id_1", "flight_id_2", "flight_id_3", "flight_id_4")
-_IN_ORDER = 0b00_01_10_11
+_FLIGHT_ID = tuple(row.name for row in GROUPS["flight_id"])
 _PIECE = GrowingSeries.MOST_AT_ONCE
 _BUS_NUMBERS = {bus: number for number, bus in enumerate(BUSES)}
-_LABELS = np.array(MIRRORED)
+_LABELS = np.array(MIRRORED, np.uint8)  # by a word's first byte
 _VELOCITY_PAIRS = (("north", "east"), ("movement", "track"))
-_ANY_OF = {
-    "airspeed": ("computed_airspeed", "true_airspeed"),
-    "vertical_rate": ("gnss_rate", "baro_rate"),
-    "heading": ("true_heading", "magnetic_heading"),
-    "baro_setting": ("baro_hpa", "baro_inhg"),
-    "accuracy": ("hfom", "vfom", "velocity_fom"),
-    "flight_id": _FLIGHT_ID,
-}
+# A group has new data when any of its labels has, but for these, which need several together.
+_WORKED_OUT = ("position", "ground_velocity", "velocity")
 
 
 class Inputs:
@@ -56,17 +48,17 @@ class Inputs:
         """For a unit that is strict about a fix, and may wake late or ignore its fine words."""
         other = copy(self)
         other._fix_spread_us = _SURELY_ONE_US
-        other._labels = {
-            name: series.since(since_us if fine_position or "_fine" not in name else FOREVER)
-            for name, series in self._labels.items()
-        }
+        other._labels = {}
+        for name, series in self._labels.items():
+            is_ignored = INPUTS[name].is_fine_part and not fine_position
+            other._labels[name] = series.since(FOREVER if is_ignored else since_us)
         other._derive()
         return other
 
     def _derive(self) -> None:
         self._series = dict(self._labels)
-        for name, parts in _ANY_OF.items():
-            self._series[name] = Series.merged(self[part] for part in parts)
+        for name in GROUPS.keys() - {*INPUTS, *_WORKED_OUT}:
+            self._series[name] = Series.merged(self[row.name] for row in GROUPS[name])
         self._series["position"] = self._read_fixes()
         self._series["ground_velocity"] = self._ground_velocity(_ONE_BURST_US)
         self._series["whole_flight_id"], self.flight_ids = self._flight_ids()
@@ -82,10 +74,7 @@ class Inputs:
         self._sustaining = {"ground_velocity": halves}
         self._loosely["velocity"] = Series.merged((halves, self["velocity"]))
         self.on_ground = ALWAYS if self._is_vehicle else self.flag("on_ground")
-        self.standby = {
-            "host": self._host_standby(),
-            "word": self.flag("standby"),
-        }
+        self.standby = {"host": self._host_standby(), "word": self.flag("standby")}
 
     def __getitem__(self, name: str) -> Series:
         return self._series[name]
@@ -105,31 +94,29 @@ class Inputs:
 
     def _read(self, stimulus: Stimulus) -> dict[str, Series]:
         """A piece at a time, since a day has ten million words."""
-        growing = {each.name: GrowingSeries() for each in INPUTS.values()}
-        for times_us, keys, words in self._pieces(stimulus):
-            for (bus, number), label in BY_LABEL.items():
-                if len(picked := np.flatnonzero(keys == _BUS_NUMBERS[bus] << 8 | number)):
-                    growing[label.name].extend(*_new_data(label, times_us[picked], words[picked]))
-        return {name: growing.pop(name).finished() for name in list(growing)}
+        growing = {name: GrowingSeries() for name in INPUTS}
+        for piece in self._pieces(stimulus):
+            times_us = np.array([word.time_us for word in piece], np.int64)
+            buses = np.array([_BUS_NUMBERS[word.bus] for word in piece], np.uint8)
+            words = np.array([word.word for word in piece], np.int64)
+            labels = _LABELS[words.astype(np.uint8)]
+            for row in INPUTS.values():
+                its = np.flatnonzero((buses == _BUS_NUMBERS[row.bus]) & (labels == row.label))
+                if len(its):
+                    growing[row.name].extend(*_new_data(row, times_us[its], words[its]))
+        return {name: growing.pop(name).finished() for name in INPUTS}
 
-    def _pieces(self, stimulus: Stimulus) -> Iterator[tuple[Times, Times, Times]]:
-        """The time, the bus and label, and the bits of each word."""
+    def _pieces(self, stimulus: Stimulus) -> Iterator[list[Word]]:
+        """The words. Loads and standby requests are put aside."""
         events = stimulus.events()
         while piece := list(islice(events, _PIECE)):
             if len(piece) == _PIECE:
                 reached("reading the input", piece[-1].time_us / (stimulus.duration_us or 1))
-            words = []
-            for event in piece:
-                if isinstance(event, Word):
-                    words.append(event)
-                elif isinstance(event, Load):
-                    self.loads.append(event)
-                else:
-                    self._requests.append(event)
-            times_us = np.array([word.time_us for word in words], np.int64)
-            buses = np.array([_BUS_NUMBERS[word.bus] for word in words], np.int64)
-            bits = np.array([word.word for word in words], np.int64)
-            yield times_us, (buses << 8) | _LABELS[bits & 0xFF], bits
+            words = [event for event in piece if isinstance(event, Word)]
+            if len(words) < len(piece):
+                self.loads += (event for event in piece if isinstance(event, Load))
+                self._requests += (event for event in piece if isinstance(event, Standby))
+            yield words
 
     def _host_standby(self) -> Spans:
         ends_us = [*(request.time_us for request in self._requests[1:]), FOREVER]
@@ -137,6 +124,10 @@ class Inputs:
         return Spans((request.time_us, end_us) for request, end_us in pairs if request.on)
 
     def _read_fixes(self) -> Series:
+        """A fix is a latitude with the nearest longitude of its burst, and dates from the later.
+
+        Each fine word is then added to the one fix that is nearest to it.
+        """
         latitudes, longitudes = self["latitude"], self["longitude"]
         found, index = _nearest(longitudes, latitudes.times_us, self._fix_spread_us)
         times_us = np.maximum(latitudes.times_us[found], longitudes.times_us[index])
@@ -147,14 +138,12 @@ class Inputs:
         self.latitudes_deg: Values = north
         self.longitudes_deg: Values = east
         self.ragged_fixes = np.zeros(len(fixes), bool)  # whose words can be grouped two ways
-        for name in _POSITION:
+        for name in (row.name for row in GROUPS["position"]):
             near, close = (_count_within(self[name], fixes.times_us, us) for us in _RAGGED_US)
             self.ragged_fixes |= near > np.minimum(close, 1)
         self.coarse_fixes = np.zeros(len(fixes), bool)  # those that lack a fine word
         for degrees, fine in ((north, self["latitude_fine"]), (east, self["longitude_fine"])):
-            found, index = _nearest(
-                fixes, fine.times_us, _ONE_BURST_US
-            )  # each belongs to one fix alone
+            found, index = _nearest(fixes, fine.times_us, _ONE_BURST_US)
             degrees[index] += fine.values[found]
             self.coarse_fixes |= np.bincount(index, minlength=len(fixes)) == 0
         return fixes
@@ -179,24 +168,22 @@ class Inputs:
         order = np.argsort(times_us, kind="stable")
         parts, times_us, words = parts[order].astype(np.uint8), times_us[order], words[order]
         count = max(len(parts) - 3, 0)
-        fours = [parts[at : at + count] for at in range(4)]
-        is_round = (1 << fours[0] | 1 << fours[1] | 1 << fours[2] | 1 << fours[3]) == 15
+        fours = np.column_stack([parts[at : at + count] for at in range(4)])  # from each word on
+        is_round = (np.sort(fours) == range(4)).all(axis=1)
         if not is_round.any():
             return Series(times_us[:0]), []
-        orders = fours[0] << 6 | fours[1] << 4 | fours[2] << 2 | fours[3]
-        kept = _IN_ORDER if (orders == _IN_ORDER).any() else orders[is_round][0]
-        starts = np.flatnonzero(orders == kept)
-        columns = (words[starts + at].data for at in np.argsort(parts[starts[0] : starts[0] + 4]))
+        starts = np.flatnonzero((fours == range(4)).all(axis=1))
+        if not len(starts):  # then the first round shows the order
+            starts = np.flatnonzero((fours == fours[is_round.argmax()]).all(axis=1))
+        columns = (words[starts + at].data for at in np.argsort(fours[starts[0]]))
         text = cache(lambda *four: "".join(map(arinc.characters, four)))
         return Series(times_us[starts + 3]), list(map(text, *columns))
 
 
 def _new_data(label: Input, times_us: Times, words: Times) -> tuple[Times, Values]:
-    parity = words
-    for shift in (16, 8, 4, 2, 1):
-        parity = parity ^ parity >> shift
+    has_odd_parity = np.bitwise_count(words) % 2 == 1
     valid = np.array([meaning == "valid" for meaning in SSM_MEANINGS[label.coding]])
-    new = (parity & 1 == 1) & valid[arinc.ssm(words)]
+    new = has_odd_parity & valid[arinc.ssm(words)]
     if label.coding == "bnr":
         values = arinc.bnr(words[new], label)
     else:
@@ -225,7 +212,7 @@ def _nearest(series: Series, times_us: Times, reach_us: int) -> tuple[Mask, Time
     """Which of these times have a word of ``series`` in the same burst, and its index."""
     theirs_us = np.concatenate([[-FOREVER], series.times_us, [FOREVER]])
     index = np.searchsorted(theirs_us, times_us)
-    index -= times_us - theirs_us[index - 1] < theirs_us[index] - times_us
+    index[times_us - theirs_us[index - 1] < theirs_us[index] - times_us] -= 1
     found = np.abs(theirs_us[index] - times_us) <= reach_us
     return found, index[found] - 1
 
@@ -240,7 +227,7 @@ class Hearings(NamedTuple):
     @classmethod
     def of(cls, inputs: Inputs, leeway: Leeway) -> "Hearings":
         profile = leeway.profile
-        awake_us = profile.boot_us and profile.boot_us + leeway.timer_us
+        awake_us = profile.boot_us + leeway.timer_us if profile.boot_us else 0
         strict = [inputs.heard(since_us=awake_us)] if awake_us or inputs.has_loose_fixes else []
         by_time = (inputs, *strict)
         coarse = [] if profile.fine_position else [i.heard(fine_position=False) for i in by_time]

@@ -9,9 +9,8 @@ from squitterbench.model.spans import NEVER, Bounds, Spans
 
 
 class Pace:
-    def __init__(self, usual: Window, others: Mapping[Window, Bounds] | None = None) -> None:
+    def __init__(self, usual: Window, others: Mapping[Window, Bounds]) -> None:
         self.usual = usual
-        others = others or {}
         self._may = {window: bounds.may for window, bounds in others.items() if bounds.may}
         self._may[usual] = ~reduce(or_, (bounds.must for bounds in others.values()), NEVER)
         self._steady = len(self._may) == 1

@@ -11,14 +11,12 @@ from squitterbench.check.expected.series import shifted
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.timeline import Deadline
 from squitterbench.model.limits import SECOND
-from squitterbench.model.messages import AIRBORNE_ONLY, STARTS_ON
-from squitterbench.model.rules import RuleSet
+from squitterbench.model.messages import CATALOGUE, STARTS_ON
+from squitterbench.model.rules import RuleSet, StopRule
 from squitterbench.model.settings import Settings
 from squitterbench.model.spans import ALWAYS, FOREVER, NEVER, Bounds, Spans
 
 POWERED = Spans([(0, FOREVER)])
-
-
 _STILL_FRESH_US = 2 * SECOND
 
 
@@ -39,6 +37,11 @@ def powered(leeway: Leeway) -> Bounds:
     return Bounds(POWERED.moved(-leeway.skew_us, 0), POWERED.moved(awake_us, 0))
 
 
+def is_endless(message: str, device: str) -> bool:
+    """Of other devices than a transponder, surface position is cleared but never stopped."""
+    return message == "surface_position" and device != "transponder"
+
+
 def life_of(
     message: str, hearings: Hearings, rules: RuleSet, settings: Settings, leeway: Leeway
 ) -> Life:
@@ -48,49 +51,42 @@ def life_of(
     """
     if message == "identification" and settings.callsign:
         return Life(POWERED, powered(leeway))
-    endless = message == "surface_position" and settings.device != "transponder"
-    exact = _Rule(message, hearings.whole, hearings.whole.on_ground, rules, endless, 0)
-    early, late = (
-        [
-            _Rule(message, inputs, other.on_ground, rules, endless, slack_us)
-            for inputs, other in product(hearings.by_time, repeat=2)
-        ]
-        for slack_us in (-leeway.timer_us - 1, leeway.timer_us + 1)
-    )
+    rule = _Rule(message, rules.stop[message], is_endless(message, settings.device))
+    exact = _Course(rule, hearings.whole, hearings.whole.on_ground, 0)
+    pairs, slack_us = list(product(hearings.by_time, repeat=2)), leeway.timer_us + 1
+    early = [_Course(rule, inputs, other.on_ground, -slack_us) for inputs, other in pairs]
+    late = [_Course(rule, inputs, other.on_ground, slack_us) for inputs, other in pairs]
     nominal = exact.runs()
-    may, must = Bounds.either(Bounds(*[rule.runs()] * 2) for rule in (*early, *late))
+    every = [nominal, *(course.runs() for course in early + late)]
+    may, must = reduce(or_, every), reduce(and_, every)
     return Life(
         nominal,
-        Bounds(
-            (may | nominal).moved(-leeway.skew_us, 0), (must & nominal).moved(leeway.start_us, 0)
-        ),
-        reduce(or_, (rule.state for rule in late)),
-        () if endless else exact.deadlines(nominal),
-        reduce(or_, (rule.holds for rule in early)),
-        () if endless else tuple(exact.rescues(nominal)),
+        Bounds(may.moved(-leeway.skew_us, 0), must.moved(leeway.start_us, 0)),
+        reduce(or_, (course.state for course in late)),
+        () if rule.endless else exact.deadlines(nominal),
+        reduce(or_, (course.holds for course in early)),
+        () if rule.endless else tuple(exact.rescues(nominal)),
     )
 
 
-class _Rule:
-    """One reading of a message's rules. A positive slack is the generous one."""
+class _Rule(NamedTuple):
+    message: str
+    stop: StopRule
+    endless: bool
 
-    def __init__(
-        self,
-        message: str,
-        inputs: Inputs,
-        on_ground: Spans,
-        rules: RuleSet,
-        endless: bool,
-        slack_us: int,
-    ) -> None:
-        self._message, self._inputs, self._endless = message, inputs, endless
-        self._generous, self._strict = slack_us > 0, slack_us < 0
-        rule = rules.stop[message]
+
+class _Course:
+    """One reading of a message's rule. A positive slack is the generous one."""
+
+    def __init__(self, of: _Rule, inputs: Inputs, on_ground: Spans, slack_us: int) -> None:
+        self._message, rule, self._endless = of
+        self._inputs, self._generous, self._strict = inputs, slack_us > 0, slack_us < 0
         self._needs_all = rule.needs_all
         self._limits_us = {name: shifted(rule.age_us(name), slack_us) for name in rule.ages_ms}
         self._stale = {name: self._stale_for(name, us) for name, us in self._limits_us.items()}
         self.holds = rule.holds(self._stale.values())
-        self.state = _state(message, on_ground).moved(-slack_us, slack_us)
+        states = {"airborne": ~on_ground, "surface": on_ground, "any": ALWAYS}
+        self.state = states[CATALOGUE[of.message].state].moved(-slack_us, slack_us)
 
     def _stale_for(self, name: str, limit_us: int | None) -> Spans:
         """An input that has never come keeps no message going, but stops none by itself."""
@@ -100,12 +96,13 @@ class _Rule:
         return series.lacking(limit_us) if self._needs_all else series.timed_out(limit_us)
 
     def runs(self) -> Spans:
+        """In each stretch in which nothing stops the message, from its start-up condition on."""
         free = self.state if self._endless and self._generous else self.state - self.holds
         runs, stopped_us = [], -FOREVER
         for free_us, end_us in free:
             state_start_us, state_end_us = next(self.state.within(free_us, free_us))
             # After a landing or a take-off, a unit may start on a word that is still fresh.
-            since_us = max(stopped_us, state_start_us - _STILL_FRESH_US * self._generous)
+            since_us = max(stopped_us, state_start_us - (_STILL_FRESH_US if self._generous else 0))
             start_us = min(self._start_us(n, since_us, free_us) for n in STARTS_ON[self._message])
             if start_us < end_us:
                 runs.append((start_us, state_end_us if self._endless else end_us))
@@ -147,9 +144,3 @@ class _Rule:
                 )
                 if runs.covers(since_us, min(time_us, back_us) - 1):
                     yield Deadline(time_us, f"{self._message}.stop", name, limits_us[name]), back_us
-
-
-def _state(message: str, on_ground: Spans) -> Spans:
-    if message in AIRBORNE_ONLY:
-        return ~on_ground
-    return on_ground if message == "surface_position" else ALWAYS

@@ -18,8 +18,6 @@ Values = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 _MISSED_PERIODS = 2.5
-
-
 _KNOWN: WeakValueDictionary[tuple[int, int], Times] = WeakValueDictionary()
 
 
@@ -78,16 +76,9 @@ class Series:
 
     def current_values(self, first_us: int, last_us: int) -> list[float]:
         """Each of those values once."""
-        times_us, values = self._times_us, self._values
         if self._is_steady:
-            return [values[0]] if times_us[0] <= last_us else []
-        index = bisect_right(times_us, last_us) - 1
-        held: list[float] = [values[index]] if index >= 0 else []
-        while index > 0 and times_us[index] > first_us:
-            index -= 1
-            if values[index] not in held:
-                held.append(values[index])
-        return held
+            return [self._values[0]] if self._times_us[0] <= last_us else []
+        return list({self._values[index]: None for index in self.current(first_us, last_us)})
 
     def timed_out(self, limit_us: int | None) -> Spans:
         """While it had come before, and its age was ``limit_us`` or more."""

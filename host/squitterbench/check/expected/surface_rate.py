@@ -75,6 +75,7 @@ class _Track:
     def perhaps_still(
         self, start_us: int, end_us: int, surely: Spans, trusted_us: int
     ) -> Iterator[Span]:
+        """While some spot of 30 s ago, or one that a unit chose earlier, is still within 10 m."""
         spots: list[Position] = []  # from which some correct unit now measures
         for time_us, until_us, place in self._stays(start_us, end_us):
             spots = [spot for spot in spots if distance_m(spot, place) <= STILL_M + 3 * _ROUGHLY_M]

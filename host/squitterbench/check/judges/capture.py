@@ -3,7 +3,7 @@
 import numpy as np
 
 from squitterbench.check.expected.expectation import Expectation
-from squitterbench.check.judges.start_stop import acquisition
+from squitterbench.check.judges.stream import Stream
 from squitterbench.check.losses import BEYOND_CHANCE, Pool, most_in_a_row
 from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.observed.log import Log
@@ -18,15 +18,11 @@ _FEWEST_OF_ONE_MESSAGE = 5
 def is_cut_off(frames: list[Sent], messages: Messages, expected: Expectation, end_us: int) -> bool:
     """Whether a frame fell due after the last in the capture, and more than loss can explain."""
     leeway, last_us = expected.leeway, frames[-1].time_us if frames else 0
-    lives = expected.lives | {"acquisition": acquisition(messages["surface_position"], expected)}
     spare_us = LONGEST_LOSS_US if leeway.recording else leeway.tolerance_us
     missing = 0
-    for message, life in lives.items():
-        must, pace = life.bounds.must - expected.silent.may, expected.paces[message]
-        if message == "aircraft_status":
-            must -= expected.alerts.code_1000.may
-        before_us = messages[message][-1].time_us if messages[message] else 0
-        for start_us, until_us in must.clipped(0, end_us):
+    for stream in (Stream(message, messages, expected) for message in messages):
+        pace, before_us = stream.pace, stream.frames[-1].time_us if stream.frames else 0
+        for start_us, until_us in stream.must.clipped(0, end_us):
             due_us = pace.due_us(max(start_us, before_us))
             # A message that was overdue before the capture ended has a fault of its own.
             while last_us < due_us < until_us - spare_us:
@@ -67,7 +63,7 @@ def _lack_of_substance(log: Log, timed: bool, extent: Tally) -> str | None:
     judged = log.kinds < len(MESSAGES)
     if not judged.any():
         return "the capture holds no sound squitter"
-    streams = (log.addresses[judged] << 4) | log.kinds[judged]  # one number for sender and message
+    streams = log.addresses[judged] * len(MESSAGES) + log.kinds[judged]  # by sender and message
     if timed and np.unique(streams, return_counts=True)[1].max() < _FEWEST_OF_ONE_MESSAGE:
         return f"too short: no message is seen {_FEWEST_OF_ONE_MESSAGE} times"
     return None

@@ -26,21 +26,22 @@ def judge_recorded(found: dict[str, Gaps], jitter_us: int, tallies: Tallies) -> 
     for message, gaps in found.items():
         counts, windows = counted[message], WINDOWS[message]
         fault = _misfit(message, gaps, counts) or _thinned(message, gaps, counts, well_heard)
-        biased = None if fault else _off_centre(message, gaps)
         whole = int((counts == 1).sum())
-        if fault or biased:
-            for frame, length_us, at in zip(
-                gaps.frames[1:], gaps.lengths_us.tolist(), gaps.windows.tolist(), strict=True
-            ):
-                if at >= 0 or fault:
-                    tally = record(message, windows[max(at, 0)], length_us, tallies)
-                    tally.judge(frame, biased if at >= 0 else fault)
-        for at, window in enumerate(() if fault or biased else windows):
-            if len(inside_us := gaps.lengths_us[gaps.windows == at]):
-                record(message, window, int(inside_us.min()), tallies)
-                record(message, window, int(inside_us.max()), tallies).ok(
-                    whole >= _FEW, len(inside_us)
-                )
+        rows = zip(gaps.frames[1:], gaps.lengths_us.data, gaps.windows.data, strict=True)
+        if fault:
+            for frame, length_us, at in rows:
+                tally = record(message, windows[max(at, 0)], length_us, tallies)
+                tally.judge(frame, fault if at < 0 else None)
+        elif bias := _off_centre(message, gaps):
+            for frame, length_us, at in rows:
+                if at >= 0:
+                    record(message, windows[at], length_us, tallies).judge(frame, bias)
+        else:
+            for at, window in enumerate(windows):
+                if len(inside_us := gaps.lengths_us[gaps.windows == at]):
+                    record(message, window, int(inside_us.min()), tallies)
+                    tally = record(message, window, int(inside_us.max()), tallies)
+                    tally.ok(exercises=whole >= _FEW, count=len(inside_us))
         if not fault and whole < _FEW and len(counts) >= _SOME and _share(counts, 2) > 0.5:
             notes.append(_ONE_ANTENNA)
     return notes
@@ -50,7 +51,7 @@ def _intervals(message: str, gaps: Gaps, jitter_us: int) -> Times:
     """How many each gap can be the sum of; 0 if no number fits."""
     counts = np.zeros(len(gaps.lengths_us), np.int64)
     for window in reversed(WINDOWS[message]):
-        count = -(-(gaps.lengths_us - jitter_us) // window.longest_us)
+        count = np.ceil((gaps.lengths_us - jitter_us) / window.longest_us).astype(np.int64)
         fits = count * window.shortest_us - jitter_us <= gaps.lengths_us
         counts = np.where(fits & is_possible(message, window, gaps.aloft), count, counts)
     return np.where(gaps.windows >= 0, 1, np.maximum(counts, 0))
@@ -65,9 +66,8 @@ def _misfit(message: str, gaps: Gaps, counts: Times) -> str | None:
     odd_us = gaps.lengths_us[counts == 0]
     if len(odd_us) < max(2 * _FEW, (1 - _MOSTLY) * ((counts == 1).sum() + len(odd_us))):
         return None
-    return (
-        f"{len(odd_us)} gaps of about {seconds(int(np.median(odd_us)))}, not {WINDOWS[message][0]}"
-    )
+    typical_us = int(np.median(odd_us))
+    return f"{len(odd_us)} gaps of about {seconds(typical_us)}, not {WINDOWS[message][0]}"
 
 
 def _thinned(message: str, gaps: Gaps, counts: Times, well_heard: bool) -> str | None:

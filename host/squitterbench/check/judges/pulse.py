@@ -50,7 +50,7 @@ def _judge(
     tally.measure(lowest_ns)
     tally.measure(highest_ns, PULSE_ERROR_NS - abs(worst_ns))
     if abs(worst_ns) > PULSE_ERROR_NS + resolution_ns:
-        number = int(np.abs(errors_ns).argmax()) + 1
-        tally.judge(frame, f"pulse {number} is {abs(worst_ns)} ns too {words[worst_ns > 0]}")
+        number, word = int(np.abs(errors_ns).argmax()) + 1, words[1] if worst_ns > 0 else words[0]
+        tally.judge(frame, f"pulse {number} is {abs(worst_ns)} ns too {word}")
     else:
         tally.ok(exercises=resolution_ns <= PULSE_ERROR_NS)

@@ -3,6 +3,7 @@
 Each test raises a false alarm less than once in ten million.
 """
 
+from itertools import combinations
 from math import log, sqrt
 
 import numpy as np
@@ -13,11 +14,16 @@ from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally, seconds
 from squitterbench.model.limits import COARSEST_STEP_US, MS, SECOND, Window
-from squitterbench.model.messages import WINDOWS
+from squitterbench.model.messages import CATALOGUE, WINDOWS
 from squitterbench.model.spans import Spans
 
 _CHANCE = 1e-7
-_SHARING = (("airborne_position", "velocity"), ("identification", "aircraft_status"))
+# The pairs that could share one timer: they have the same window, and run at the same time.
+_SHARING = [
+    (one.name, other.name)
+    for one, other in combinations(CATALOGUE.values(), 2)
+    if one.windows[0] == other.windows[0] and {one.state, other.state} != {"airborne", "surface"}
+]
 _IN_STEP_US = 1 * MS
 _ENOUGH_TO_COMPARE = 40
 
@@ -30,10 +36,8 @@ def judge_randomness(
     for message, (places, intervals_us) in drawn.items():
         # In a recording a slow window also holds the sums of two usual intervals.
         for window in WINDOWS[message][: 1 if lossy else None]:
-            inside = (
-                np.abs(2 * intervals_us - sum(window))
-                <= window.longest_us - window.shortest_us + 2 * tolerance_us
-            )
+            low_us, high_us = window.shortest_us - tolerance_us, window.longest_us + tolerance_us
+            inside = (low_us <= intervals_us) & (intervals_us <= high_us)
             if inside.any():
                 first, tally = messages[message][places[inside][0]], tallies[f"{message}.random"]
                 _judge_window(first, intervals_us[inside], window, tolerance_us, lossy, tally)
@@ -50,10 +54,8 @@ def _drawn(frames: list[Sent], crowded: Spans) -> tuple[Times, Times]:
     times_us = times_of(frames)
     sure = np.array([not frame.guessed for frame in frames], bool)
     free = np.array([frame.follows for frame in frames], bool)[1:] & sure[1:] & sure[:-1]
-    for start_us, end_us in crowded:
-        free[
-            max(np.searchsorted(times_us, start_us) - 1, 0) : np.searchsorted(times_us, end_us)
-        ] = False
+    for first, last in (np.searchsorted(times_us, span) for span in crowded):
+        free[max(first - 1, 0) : last] = False
     return np.flatnonzero(free) + 1, np.diff(times_us)[free]
 
 
@@ -62,11 +64,12 @@ def _judge_window(
 ) -> None:
     count, width_us = len(series_us), window.longest_us - window.shortest_us
     ordered_us = np.sort(series_us)
-    if not _is_too_narrow(0, count, width_us):
+    if not _is_too_narrow(0, count, width_us):  # too few to show even the grossest fault
         return
     spread_us = int(ordered_us[-1] - ordered_us[0])
     step_us = int(np.diff(ordered_us).max())
     lean = _distance_from_uniform((ordered_us - window.shortest_us) / width_us)
+    # The last term is the Dvoretzky-Kiefer-Wolfowitz bound on what chance can do.
     lean_allowed = (COARSEST_STEP_US + tolerance_us) / width_us + sqrt(log(2 / _CHANCE) / 2 / count)
     fault = None
     if _is_too_narrow(spread_us, count, width_us):

@@ -12,10 +12,11 @@ from squitterbench.check.verdict import Tallies, Tally
 from squitterbench.decode.layouts import TCAS_ADVISORY, layout_key
 from squitterbench.model import limits
 from squitterbench.model.limits import AVERAGING_US, SECOND
+from squitterbench.model.messages import CATALOGUE
 from squitterbench.model.spans import Spans
 
 _NEAR_THE_CAP = 5.8  # a second; all the airborne messages at their usual rates come to 5.6
-_LEANING = 5.0
+_LEANING = 5.0  # a second, of a unit that leans to long intervals to stay under the cap
 _RUSH_US = 20 * SECOND
 _PIECE = 50_000
 
@@ -53,11 +54,11 @@ def _judge_counts(
         tally.measure(int(counts.min()) / span_s)
         tally.measure(int(counts.max()) / span_s, int((most - counts).min()) / span_s)
         within = "one second" if span_s == 1 else f"{span_s} s"
-        tally.judge_all(
-            counts > most,
-            lambda at: (frames[places[at]], f"number {counts[at]} in {within}"),
-            bool(counts.max() > 1),
-        )
+
+        def failure(at: int) -> tuple[Sent, str]:
+            return frames[places[at]], f"number {counts[at]} in {within}"
+
+        tally.judge_all(counts > most, failure, exercises=bool(counts.max() > 1))
 
 
 def judge_rough_average(frames: list[Sent], step_us: int, tally: Tally) -> None:
@@ -81,24 +82,20 @@ def crowded(extended: list[Sent], loss: float) -> Spans:
     counts = _counts_within(times_us, AVERAGING_US)
     is_near = counts > per_second * (AVERAGING_US / SECOND)
     early = slice(np.searchsorted(times_us, times_us[0] + AVERAGING_US - SECOND))
-    is_near[early] = counts[early] > per_second * (
-        (times_us[early] - times_us[0] + SECOND) / SECOND
-    )
+    so_far_s = (times_us[early] - times_us[0] + SECOND) / SECOND  # in the first minute
+    is_near[early] = counts[early] > per_second * so_far_s
     near = _around(times_us[is_near], SECOND)
     # Leaning to long intervals, a unit with a hurried message stays well below the cap.
     hurried = Spans(
         (before.time_us, frame.time_us + 1)
-        for message in ("operational_status", "aircraft_status")
+        for message in (row.name for row in CATALOGUE.values() if row.hurried_by)
         for before, frame in pairwise([frame for frame in extended if frame.message == message])
         if frame.time_us - before.time_us < SECOND
     )
     lately = _counts_within(times_us, _RUSH_US)
     busy = _around(times_us[lately > _LEANING * (1 - loss) * _RUSH_US / SECOND], _RUSH_US)
-    return (
-        near
-        | (hurried & busy)
-        | _around(times_us[lately > per_second * _RUSH_US / SECOND], _RUSH_US)
-    )
+    rushing = _around(times_us[lately > per_second * _RUSH_US / SECOND], _RUSH_US)
+    return near | (hurried & busy) | rushing
 
 
 def _around(times_us: Times, before_us: int) -> Spans:

@@ -58,11 +58,8 @@ class Silences:
         """Nearly every message at once, as the first thing after a silence."""
         for _, resumed_us in silences.clipped(0, self._end_us):
             following = self._between(resumed_us, resumed_us + limits.MAP_RESUME_US)
-            soon = [
-                frame
-                for frame in following
-                if frame.message in MESSAGES and frame.time_us < following[0].time_us + _BURST_US
-            ]
+            until_us = following[0].time_us + _BURST_US if following else 0
+            soon = [f for f in following if f.message in MESSAGES and f.time_us < until_us]
             running = sum(resumed_us in life.nominal for life in self._expected.lives.values())
             if len(soon) >= max(_FEWEST_IN_A_BURST, running - 1):
                 tally.judge(soon[0], f"resumes with {len(soon)} frames in {seconds(_BURST_US)}")
@@ -70,28 +67,24 @@ class Silences:
     def _judge_reentries(self, sending: Spans, tallies: Tallies) -> None:
         tally, pool = tallies["map.resume"], ("surface_position", "re-entry")
         fence, pace = self._expected.fence, self._expected.paces["surface_position"]
+        due_to_send = fence.inside & sending
         for left_us, back_us in (~fence.inside).clipped(0, self._end_us):
             first = bisect_left(self._times_us, back_us)
             before = self._frames[first - 1] if first else None
             frame = self._frames[first] if first < len(self._frames) else None
             # At the low rate, a unit that has only just fallen silent owes no frame yet.
-            due_us = max(
-                back_us + limits.MAP_RESUME_US, pace.due_us(before.time_us if before else 0)
-            )
+            owed_us = pace.due_us(before.time_us if before else 0)
+            due_us = max(back_us + limits.MAP_RESUME_US, owed_us)
             last_us = due_us + self._leeway.tolerance_us + self._leeway.start_us
-            if last_us > self._end_us or not (
-                fence.inside.covers(back_us, last_us) and sending.covers(back_us, last_us)
-            ):
+            if last_us > self._end_us or not due_to_send.covers(back_us, last_us):
                 continue
             took_us = (frame.time_us if frame else self._end_us + 1) - back_us
-            late = back_us + took_us > last_us
-            if late:
+            if back_us + took_us > last_us:
                 reason = f"still silent {seconds(took_us)} after it was due to resume"
                 late_us = back_us + took_us - due_us
                 lost = late_us // pace.usual.longest_us + 1
-                tallies.miss(
-                    pool, Miss("map.resume", due_us, reason, frame or before, late_us, lost)
-                )
+                miss = Miss("map.resume", due_us, reason, frame or before, late_us, lost)
+                tallies.miss(pool, miss)
                 if lost <= tallies.most_in_a_row:
                     continue
             elif fence.silence.must.touches(left_us, back_us):

@@ -2,55 +2,34 @@
 
 from bisect import bisect_right
 
-from squitterbench.check.expected.expectation import Expectation
-from squitterbench.check.expected.lifecycle import Life
-from squitterbench.check.observed.columns import times_of
-from squitterbench.check.timeline import Deadline, Sent
+from squitterbench.check.judges.stream import Stream
+from squitterbench.check.timeline import Deadline
 from squitterbench.check.verdict import Tallies
 from squitterbench.model.limits import SECOND
-from squitterbench.model.messages import STARTS_ON
+from squitterbench.model.messages import CATALOGUE
 from squitterbench.model.spans import FOREVER
 
 
-def bracket_stops(
-    frames: list[Sent],
-    message: str,
-    life: Life,
-    expected: Expectation,
-    end_us: int,
-    tallies: Tallies,
-) -> None:
-    stops = _Stops(frames, message, life, expected, end_us, tallies)
-    rescued = {
-        deadline.time_us for deadline, at_us in life.rescues if stops.rescue(deadline, at_us)
-    }
-    for deadline in life.stops:
-        may_span = life.bounds.may.at(deadline.time_us - 1)
-        in_doubt = may_span and may_span[1] > deadline.time_us + SECOND + expected.leeway.timer_us
-        if deadline.time_us <= end_us and not in_doubt and deadline.time_us not in rescued:
-            stops.bracket(deadline, min(life.bounds.may.next_start(deadline.time_us), end_us))
+class Stops:
+    def __init__(self, stream: Stream, end_us: int, tallies: Tallies) -> None:
+        expected, starts_on = stream.expected, CATALOGUE[stream.message].starts_on
+        self._times_us, self._life, self._pace = stream.times_us, stream.life, stream.pace
+        self._end_us, self._leeway = end_us, expected.leeway
+        self._tally, self._most_lost = tallies[f"{stream.message}.stop"], tallies.most_in_a_row
+        self._starters = [expected.inputs.loosely(name) for name in starts_on]
+        # While the message may be missing for another reason.
+        self._hidden = expected.silent.may | ~stream.life.state | stream.withheld.may
 
+    def measure(self) -> None:
+        life, may = self._life, self._life.bounds.may
+        rescued = {stop.time_us for stop, at_us in life.rescues if self._rescue(stop, at_us)}
+        for stop in life.stops:
+            running = may.at(stop.time_us - 1)
+            in_doubt = running and running[1] > stop.time_us + SECOND + self._leeway.timer_us
+            if stop.time_us <= self._end_us and not in_doubt and stop.time_us not in rescued:
+                self._bracket(stop, min(may.next_start(stop.time_us), self._end_us))
 
-class _Stops:
-    def __init__(
-        self,
-        frames: list[Sent],
-        message: str,
-        life: Life,
-        expected: Expectation,
-        end_us: int,
-        tallies: Tallies,
-    ) -> None:
-        self._times_us = times_of(frames).data
-        self._life, self._end_us, self._leeway = life, end_us, expected.leeway
-        self._tally, self._pace = tallies[f"{message}.stop"], expected.paces[message]
-        self._most_lost = tallies.most_in_a_row
-        self._starters = [expected.inputs.loosely(name) for name in STARTS_ON.get(message, ())]
-        self._hidden = expected.silent.may | ~life.state
-        if message == "aircraft_status":
-            self._hidden |= expected.alerts.code_1000.may
-
-    def bracket(self, deadline: Deadline, until_us: int, rescue_us: int = FOREVER) -> None:
+    def _bracket(self, deadline: Deadline, until_us: int, rescue_us: int = FOREVER) -> None:
         """It had not stopped at its last frame, and surely had when the next was overdue."""
         running_us = min(deadline.time_us, rescue_us) - 1
         started_us, _ = next(self._life.nominal.within(running_us, running_us))
@@ -75,7 +54,7 @@ class _Stops:
             self._tally.bracket(deadline, after_us, by_us, likely, self._leeway)
             self._tally.ok()
 
-    def rescue(self, deadline: Deadline, at_us: int) -> bool:
+    def _rescue(self, deadline: Deadline, at_us: int) -> bool:
         """A word that starts nothing shows whether the message was still running at that moment.
 
         Returns whether there was time to see that, before one came that starts it.
@@ -88,7 +67,7 @@ class _Stops:
         # A second outage, so soon, could be what stops it.
         if any(at_us < stop.time_us <= seen_us for stop in self._life.stops):
             return False
-        self.bracket(deadline, min(until_us, self._surely_due_us(seen_us)), at_us)
+        self._bracket(deadline, min(until_us, self._surely_due_us(seen_us)), at_us)
         return True
 
     def _surely_due_us(self, after_us: int) -> int:
