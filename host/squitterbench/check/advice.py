@@ -109,9 +109,8 @@ def _is_sent(result: Result, message: str) -> bool:
 def _other_clock(result: Result) -> str | None:
     """A note, if the frames' content fits the input better at another time."""
     failed = {verdict.id for verdict in result.failures}
-    if len(result.captured) > 10 * _MOST_FRAMES:
-        return None
-    if not result.stimulus or not any(name.endswith((".content", ".complete")) for name in failed):
+    is_suspect = any(name.endswith((".content", ".complete")) for name in failed)
+    if not result.stimulus or not is_suspect or len(result.captured) > 10 * _MOST_FRAMES:
         return None
     try:
         found = align(result.captured, result.stimulus, result.leeway)
@@ -121,8 +120,6 @@ def _other_clock(result: Result) -> str | None:
     shift_us = max((found.moved_us(us) - us for us in ends_us), key=abs)
     if abs(shift_us) <= found.error_us:
         return None
-    return (
-        f"The frames' content fits the input {abs(shift_us) / SECOND:.2f} s"
-        f" {'later' if shift_us > 0 else 'earlier'}. If the capture is on another clock,"
-        " judge it with --offset auto."
-    )
+    shift = f"{abs(shift_us) / SECOND:.2f} s {'later' if shift_us > 0 else 'earlier'}"
+    remedy = "If the capture is on another clock, judge it with --offset auto."
+    return f"The frames' content fits the input {shift}. {remedy}"

@@ -73,7 +73,9 @@ class Capture(ABC):
         """
         self.log = frames if isinstance(frames, Log) else Log(frames)
         self._address, self._tolerance_us, self.alignment = address, tolerance_us, alignment
-        self._sort()
+        self.notes = self._sort()
+        if not self.is_stamped:
+            self.notes.append("The capture has no timestamps, so no timing is judged.")
         self._busiest = ", ".join(f"{address:06X}" for address in list(self.senders)[:10])
 
     def leeway(self, profile: Profile) -> Leeway:
@@ -108,8 +110,8 @@ class Capture(ABC):
         return 0
 
     @abstractmethod
-    def _sort(self) -> None:
-        """Finds the senders, and how well the frames are timed."""
+    def _sort(self) -> list[str]:
+        """Finds the senders, and how well the frames are timed. Returns notes."""
 
     @abstractmethod
     def judge_frames(self, log: Log, leeway: Leeway, tallies: Tallies) -> list[str]:
@@ -125,18 +127,19 @@ class BenchCapture(Capture):
 
     is_recording, usual_tolerance_us, left_out = False, limits.DEFAULT_TOLERANCE_US, _LEFT_OUT
 
-    def _sort(self) -> None:
+    def _sort(self) -> list[str]:
         attribution.sort_frames(self.log, recording=False)
         self.senders = attribution.rows_by_sender(self.log)
         self.is_stamped = self.is_timed = UNTIMED not in self.log.sources
         if source := next((kind for kind in _RECEIVED if kind in self.log.sources), None):
             self.usual_tolerance_us, self._delay_us, self.remark = _RECEIVED[source]
+        return []
 
     def judge_frames(self, log: Log, leeway: Leeway, tallies: Tallies) -> list[str]:
         judge_parity(log, False, tallies["frame.crc"])
         if self.is_timed and not leeway.is_coarse:
             judge_spacing(log, tallies["frame.spacing"])
-        notes = _judge_edges(log, self.is_stamped, tallies)
+        notes = judge_pulses(log, tallies)
         if len(self.senders) > 1 or attribution.has_repeats(log):
             notes.append("If this is a receiver's log, judge it with --recording.")
         return notes
@@ -154,10 +157,11 @@ class Recording(Capture):
     is_recording, usual_tolerance_us = True, limits.RECEIVER_JITTER_US
     left_out = _LEFT_OUT | {"damaged": "damaged"}
 
-    def _sort(self) -> None:
+    def _sort(self) -> list[str]:
         self._reception = reception = Reception(self.log)
         self.senders, self._step_us = reception.senders, reception.step_us
         self.is_stamped, self.is_timed = reception.is_stamped, reception.is_timed
+        return reception.notes
 
     def _choose_unnamed(self, settings: Settings, *, is_fed: bool) -> list[int]:
         if not self.senders and 2 * self.log.counts()["other"] > len(self.log):
@@ -180,7 +184,7 @@ class Recording(Capture):
     def judge_frames(self, log: Log, leeway: Leeway, tallies: Tallies) -> list[str]:
         if self._reception.has_parity:
             judge_parity(log, True, tallies["frame.crc"])
-        return self._reception.notes + _judge_edges(log, self.is_stamped, tallies)
+        return judge_pulses(log, tallies)
 
     def judge_sender(self, log: Log, address: int, frames: list[Sent], tallies: Tallies) -> None:
         judge_address(frames, address, tallies["frame.address"])
@@ -203,21 +207,11 @@ class Recording(Capture):
     def with_aircraft(self, result: Result) -> Result:
         """This recording's result, with each aircraft also judged against 14 CFR 91.227."""
         step_us = self._step_us if self.is_timed else 2 * SECOND
-        aircraft = []
-        for address in result.addresses:
-            frames = without_repeats(result.captured.sent(self.senders[address]))
-            if result.devices[address] != "vehicle":
-                aircraft.append(judge_aircraft(frames, is_stamped=self.is_stamped, step_us=step_us))
+        rows = (self.senders[a] for a in result.addresses if result.devices[a] != "vehicle")
+        heard = (without_repeats(result.captured.sent(its)) for its in rows)
+        aircraft = (judge_aircraft(f, is_stamped=self.is_stamped, step_us=step_us) for f in heard)
         return replace(result, aircraft=tuple(aircraft))
 
 
 def without_repeats(frames: list[Sent]) -> list[Sent]:
     return [frame for frame in frames if frame.message != "repeat"]
-
-
-def _judge_edges(log: Log, is_stamped: bool, tallies: Tallies) -> list[str]:
-    """Judges the pulses. Returns notes on what the capture is too poor to show."""
-    notes = [] if is_stamped else ["The capture has no timestamps, so no timing is judged."]
-    if (resolution_ns := judge_pulses(log, tallies)) > limits.PULSE_ERROR_NS:
-        notes.append(f"Edges sampled every {resolution_ns} ns cannot show that pulses are right.")
-    return notes

@@ -62,10 +62,8 @@ class Case:
         self._profile, self._settings, self._stimulus = profile, profile.settings, None
         if stimulus:
             if not capture.is_timed:
-                cause = "are too rough" if capture.is_stamped else "are missing"
-                raise InputError(
-                    f"the capture's timestamps {cause}, so it cannot be held against an input"
-                )
+                cause = f"timestamps are {'too rough' if capture.is_stamped else 'missing'}"
+                raise InputError(f"the capture's {cause}, so it cannot be held against an input")
             self._settings = stimulus.settings.over(profile.settings)
             self._stimulus = replace(stimulus, settings=self._settings)
         self._addresses = capture.choose(self._settings, is_fed=stimulus is not None)
@@ -84,7 +82,7 @@ class Case:
         """One pass over the capture, with the allowances of this profile."""
         capture, rules = self._capture, self._rules
         log, leeway, tallies = self._fresh_log(), capture.leeway(profile), Tallies(profile.loss)
-        notes = capture.judge_frames(log, leeway, tallies)
+        notes = capture.notes + capture.judge_frames(log, leeway, tallies)
         stimulus = self._stimulus and self._read_input(self._stimulus, log, leeway)
         rivals, senders = Rivals(rules, rival_names), _Senders()
         # A unit that was fed and sent nothing has no address, and is on trial all the same.
@@ -184,9 +182,8 @@ class _Senders:
         for version, addresses in sorted(self._by_version.items()):
             named = ", ".join(f"{address:06X}" for address in addresses[:_MOST_NAMED])
             more = f" and {len(addresses) - _MOST_NAMED} more" if addresses[_MOST_NAMED:] else ""
-            notes.append(
-                f"Of version {version}, so judged only on what all versions share: {named}{more}."
-            )
+            why = f"Of version {version}, so judged only on what all versions share"
+            notes.append(f"{why}: {named}{more}.")
         if self._strays:
             notes.append(f"Lone frames with impossible content, left out as noise: {self._strays}.")
         return notes

@@ -101,6 +101,7 @@ class Result:
         return self.streams.get((self.sender, message), [])
 
     def to_json(self) -> dict[str, Any]:
+        profile = {"name": self.profile.name, **self.profile.allowances}
         return {
             "format": JSON_FORMAT,
             "passed": self.passed,
@@ -110,7 +111,7 @@ class Result:
             "addresses": [f"{address:06X}" for address in self.addresses],
             "frames": len(self.timeline.frames),
             "tolerance_s": self.tolerance_us / SECOND,
-            "profile": _profile_json(self.profile) if self.profile.name else None,
+            "profile": profile if self.profile.name else None,
             "offset": _alignment_json(self.alignment) if self.alignment else None,
             "replies": self.captured.counts()["reply"],
             "notes": list(self.notes),
@@ -158,10 +159,6 @@ def verdict_json(verdict: Verdict) -> dict[str, Any]:
         "reason": verdict.reason or None,
         "hint": verdict.hint or None,
     }
-
-
-def _profile_json(profile: Profile) -> dict[str, Any]:
-    return {"name": profile.name, **profile.allowances}
 
 
 def _alignment_json(alignment: Alignment) -> dict[str, Any]:

@@ -66,8 +66,7 @@ class Trial(ABC):
     def _sort(self, due: Spans, withheld: Spans) -> None:
         """Takes the replies out of the acquisition squitters."""
         if self.device == "transponder":
-            is_absent = "acquisition" in self.absent
-            spans = (NEVER, ALWAYS) if is_absent else (due, withheld)
+            spans = (NEVER, ALWAYS) if "acquisition" in self.absent else (due, withheld)
             self._messages["acquisition"] = self._all_calls.sort(*spans)
 
     def _judge_bits(self, expected: Expectation | None, tallies: Tallies) -> None:
@@ -82,9 +81,12 @@ class Trial(ABC):
             settings = replace(settings, callsign=None, written=settings.written - {"callsign"})
         self.notes += judge_settings(self._frames, settings, tallies["unit.settings"])
 
-    def _judge_schedule(self, emergency: Spans, tallies: Tallies) -> None:
+    def _judge_schedule(self, emergency: Spans, tallies: Tallies) -> Spans:
+        """Returns when the unit was near its rate cap, and may have held frames back."""
         messages, leeway, tolerance_us = self._messages, self._leeway, self._leeway.tolerance_us
-        rate.judge_caps(self._extended(), emergency, tolerance_us, tallies)
+        extended = [frame for frame in self._frames if frame.is_long]
+        rate.judge_caps(extended, emergency, tolerance_us, tallies)
+        crowded = rate.crowded(extended, leeway.profile.loss)
         if leeway.recording:
             gaps = self._gaps or find_gaps(messages, tolerance_us)
             self.notes += interval_recorded.judge_recorded(gaps, tolerance_us, tallies)
@@ -92,13 +94,8 @@ class Trial(ABC):
             tally = tallies[f"{message}.alternation"]
             self.notes += judge_alternation(messages[message], leeway, tally)
         if not leeway.is_coarse:
-            judge_randomness(messages, self._crowded(), tolerance_us, leeway.recording, tallies)
-
-    def _extended(self) -> list[Sent]:
-        return [frame for frame in self._frames if frame.is_long]
-
-    def _crowded(self) -> Spans:
-        return rate.crowded(self._extended(), self._leeway.profile.loss)
+            judge_randomness(messages, crowded, tolerance_us, leeway.recording, tallies)
+        return crowded
 
 
 class BlindTrial(Trial):
@@ -124,14 +121,13 @@ class BlindTrial(Trial):
             interval.judge_cleared_spells(self._messages, rules, self.device, self._leeway, tallies)
 
     def judge(self, rules: RuleSet, tallies: Tallies) -> None:
-        messages = self._messages
         self._judge_bits(None, tallies)
-        content.judge_plausibility(messages, tallies)
+        content.judge_plausibility(self._messages, tallies)
         if not self._gaps:  # the frames have no usable times
             return
         if not self._leeway.recording:
             interval.judge_whole(self._frames, self._gaps, self._leeway.tolerance_us, tallies)
-            interval.judge_acquisition(messages, tallies["acquisition.stop"])
+            interval.judge_acquisition(self._messages, tallies["acquisition.stop"])
         self.judge_timeouts(rules, tallies)
         self._judge_schedule(rate.emergency_shown(self._frames), tallies)
 
@@ -187,11 +183,11 @@ class FedTrial(Trial):
         self.judge_timeouts(rules, tallies)
         frames, messages, expected = self._frames, self._messages, self.expected
         self._judge_bits(expected, tallies)
-        self._judge_schedule(expected.alerts.emergency.may, tallies)
+        crowded = self._judge_schedule(expected.alerts.emergency.may, tallies)
         content.judge_content(messages, expected, tallies)
         Silences(frames, expected, self._end_us).judge(tallies)
         room = Spans([] if self._leeway.recording else [(0, self._end_us)]) - expected.silent.may
-        room -= self._crowded().moved(0, SECOND)
+        room -= crowded.moved(0, SECOND)
         judge_events(self._events, frames, room, self._leeway.tolerance_us, tallies)
 
     def _judge_extent(self, tally: Tally) -> None:
@@ -201,10 +197,8 @@ class FedTrial(Trial):
             tally.judge(self._outside[0], reason)
         elif self._frames and self._cut_off:
             last = self._frames[-1]
-            reason = (
-                f"ends at {seconds(last.time_us)} of the input's {length}:"
-                " cut off, run with a shorter --duration, or the unit fell silent"
-            )
+            causes = "cut off, run with a shorter --duration, or the unit fell silent"
+            reason = f"ends at {seconds(last.time_us)} of the input's {length}: {causes}"
             tally.fail(last.time_us, reason, last, self._whole_us - last.time_us)
         elif self._frames:
             tally.ok()

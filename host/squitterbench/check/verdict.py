@@ -117,8 +117,7 @@ class Tally:
     """Collects the observations of one requirement, each series of them in time order."""
 
     def __init__(self) -> None:
-        self.checked = 0
-        self.failed = 0
+        self.checked = self.failed = 0
         self._exercised = False
         self._lowest: float | None = None
         self._highest: float | None = None
@@ -208,20 +207,11 @@ class Tally:
     def verdict(self, requirement: Requirement) -> Verdict:
         if not self.failed and not self._exercised:
             return Verdict(requirement, "not exercised", brackets=tuple(self._brackets))
-        return Verdict(
-            requirement,
-            "fail" if self.failed else "pass",
-            self.checked,
-            self.failed,
-            self._lowest,
-            self._highest,
-            self._margin,
-            self._longest_failure_us,
-            self._most_in_a_row,
-            self._first,
-            tuple(self._brackets),
-            self._lag_s,
-        )
+        status: Status = "fail" if self.failed else "pass"
+        measured = self._lowest, self._highest, self._margin
+        failures = self._longest_failure_us, self._most_in_a_row, self._first
+        verdict = Verdict(requirement, status, self.checked, self.failed, *measured, *failures)
+        return replace(verdict, brackets=tuple(self._brackets), lag_s=self._lag_s)
 
 
 class Tallies(defaultdict[str, Tally]):

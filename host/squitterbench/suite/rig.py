@@ -11,7 +11,7 @@ from pathlib import Path
 
 from squitterbench.api import Run, Scenario
 from squitterbench.api.scenario import restaged
-from squitterbench.check import Bracket, Result, check
+from squitterbench.check import BenchCapture, Bracket, Result, check
 from squitterbench.check.advice import check_with_advice
 from squitterbench.check.checking import expects_frames
 from squitterbench.check.losses import ROUTINE, Pool
@@ -159,7 +159,9 @@ class Rig:
         if unless and unless(result):
             return None
         if any(not findings.failing_runs(verdict.id) for verdict in result.failures):
-            result = check_with_advice(frames, stimulus, findings.rules, profile=self._profile)
+            result = check_with_advice(
+                BenchCapture(frames), stimulus, findings.rules, profile=self._profile
+            )
         findings.add(name, result, own, is_independent=not step.is_aimed)
         return result
 

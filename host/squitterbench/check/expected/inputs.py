@@ -135,8 +135,7 @@ class Inputs:
         self.has_loose_fixes = bool((times_us > firsts_us + _SURELY_ONE_US).any())
         fixes, north, east = Series(times_us), latitudes.values[found], longitudes.values[index]
         del found, index, firsts_us, times_us  # each is megabytes for a day
-        self.latitudes_deg: Values = north
-        self.longitudes_deg: Values = east
+        self.latitudes_deg, self.longitudes_deg = north, east
         self.ragged_fixes = np.zeros(len(fixes), bool)  # whose words can be grouped two ways
         for name in (row.name for row in GROUPS["position"]):
             near, close = (_count_within(self[name], fixes.times_us, us) for us in _RAGGED_US)

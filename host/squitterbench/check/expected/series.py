@@ -113,8 +113,7 @@ class Series:
         changed = codes[1:] != codes[:-1]
         if within_us is not None:
             changed &= np.diff(self.times_us) < within_us
-        times_us: list[int] = self.times_us[1:][changed].tolist()
-        return times_us
+        return list(self.times_us[1:][changed].data)
 
 
 class GrowingSeries:

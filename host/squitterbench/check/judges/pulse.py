@@ -11,8 +11,8 @@ _CHIP_NS = 500
 _PREAMBLE = np.array([1, 0, 1, 0, 0, 0, 0, 1, 0, 1, 0, 0, 0, 0, 0, 0], np.int8)
 
 
-def judge_pulses(log: Log, tallies: Tallies) -> int:
-    """Returns the coarsest resolution met.
+def judge_pulses(log: Log, tallies: Tallies) -> list[str]:
+    """Returns a note if the edges were sampled too coarsely.
 
     Sampling moves an edge by up to one step, so a pulse fails only beyond the limit and a step.
     Steps coarser than the limit itself can show a gross fault, but never a pass.
@@ -28,7 +28,8 @@ def judge_pulses(log: Log, tallies: Tallies) -> int:
         widths_ns, places_ns = errors_ns[1::2] - errors_ns[::2], errors_ns[::2]
         _judge(entry, widths_ns, ("narrow", "wide"), frame.resolution_ns, tallies["pulse.width"])
         _judge(entry, places_ns, ("early", "late"), frame.resolution_ns, tallies["pulse.position"])
-    return coarsest_ns
+    note = f"Edges sampled every {coarsest_ns} ns cannot show that pulses are right."
+    return [note] if coarsest_ns > PULSE_ERROR_NS else []
 
 
 def _ideal_ns(data: bytes, edges_ns: np.ndarray) -> np.ndarray:

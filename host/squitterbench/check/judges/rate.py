@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from squitterbench.check.expected.series import Times
 from squitterbench.check.observed.columns import times_of
@@ -18,18 +17,11 @@ from squitterbench.model.spans import Spans
 _NEAR_THE_CAP = 5.8  # a second; all the airborne messages at their usual rates come to 5.6
 _LEANING = 5.0  # a second, of a unit that leans to long intervals to stay under the cap
 _RUSH_US = 20 * SECOND
-_PIECE = 50_000
-
-Counts = NDArray[np.int32]
 
 
-def _counts_within(times_us: Times, span_us: int) -> Counts:
+def _counts_within(times_us: Times, span_us: int) -> Times:
     """For each frame, how many came in the ``span_us`` that it ends."""
-    counts = np.empty(len(times_us), np.int32)
-    for start in range(0, len(times_us), _PIECE):
-        firsts = np.searchsorted(times_us, times_us[start : start + _PIECE] - span_us, "right")
-        counts[start : start + _PIECE] = np.arange(len(firsts)) + start + 1 - firsts
-    return counts
+    return np.arange(1, len(times_us) + 1) - np.searchsorted(times_us, times_us - span_us, "right")
 
 
 def judge_caps(extended: list[Sent], emergency: Spans, tolerance_us: int, tallies: Tallies) -> None:
@@ -40,7 +32,7 @@ def judge_caps(extended: list[Sent], emergency: Spans, tolerance_us: int, tallie
 def _judge_average(extended: list[Sent], emergency: Spans, tolerance_us: int, tally: Tally) -> None:
     times_us = times_of(extended)
     counts = _counts_within(times_us, AVERAGING_US - tolerance_us)
-    most = np.full(len(counts), limits.MOST_PER_MINUTE, np.int32)
+    most = np.full(len(counts), limits.MOST_PER_MINUTE)
     for span in emergency.moved(0, AVERAGING_US):
         most[slice(*np.searchsorted(times_us, span))] = limits.MOST_PER_MINUTE_IN_EMERGENCY
     judged = np.flatnonzero((counts > most) | (times_us >= times_us[:1] + AVERAGING_US))
@@ -48,7 +40,7 @@ def _judge_average(extended: list[Sent], emergency: Spans, tolerance_us: int, ta
 
 
 def _judge_counts(
-    frames: list[Sent], places: Times, counts: Counts, most: Counts | int, span_s: int, tally: Tally
+    frames: list[Sent], places: Times, counts: Times, most: Times | int, span_s: int, tally: Tally
 ) -> None:
     if len(counts):
         tally.measure(int(counts.min()) / span_s)

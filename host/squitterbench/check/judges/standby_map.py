@@ -19,8 +19,7 @@ _FEWEST_IN_A_BURST = 4  # three can come together by chance
 class Silences:
     def __init__(self, frames: list[Sent], expected: Expectation, end_us: int) -> None:
         self._frames, self._expected, self._end_us = frames, expected, end_us
-        self._times_us = times_of(frames).data
-        self._leeway = expected.leeway
+        self._times_us, self._leeway = times_of(frames).data, expected.leeway
 
     def judge(self, tallies: Tallies) -> None:
         """Each message's own return after a silence is judged with its other starts."""
