@@ -34,8 +34,8 @@ def play(stimulus, presses):
     frames = list(target.run(switches.for_target(), RULES, tick))
     assert not presses
     watch.advance(stimulus.duration_us)
-    assert watch.moment().status == target.status()
-    return frames, watch.moment(), switches.as_played(stimulus.duration_us)
+    assert watch.moment.status == target.status()
+    return frames, watch.moment, switches.as_played(stimulus.duration_us)
 
 
 def simulated(stimulus):

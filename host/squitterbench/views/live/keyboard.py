@@ -50,11 +50,9 @@ else:
         terminal = sys.stdin.fileno()
 
         def read() -> str:
-            is_waiting = select.select([terminal], [], [], 0)[0]
             with suppress(OSError):  # the terminal has gone
-                return (
-                    letters(os.read(terminal, 1024).decode(errors="ignore")) if is_waiting else ""
-                )
+                if select.select([terminal], [], [], 0)[0]:
+                    return letters(os.read(terminal, 1024).decode(errors="ignore"))
             return ""
 
         before, mode = termios.tcgetattr(terminal), termios.tcgetattr(terminal)

@@ -34,9 +34,7 @@ class View:
         self._title = f"{stimulus.name}, {rules.name} rules, on the {where}"
         self._duration_us = stimulus.duration_us
         self._rules = rules
-        self._controls = Controls(self.switches)
         self._watch = Watch(self.switches, stimulus.settings, rules)
-        self._moment = self._watch.moment()
 
     def count(self, frame: Frame) -> None:
         self._watch.count(frame)
@@ -46,6 +44,7 @@ class View:
         """Yields a function to call with the input time. That raises ``Quit`` for the quit key."""
         has_keys = sys.stdin is not None and sys.stdin.isatty()
         screen = Screen(self._title, self._duration_us, self._rules, remarks, has_keys)
+        controls = Controls(self.switches)
         console = Console(file=sys.stderr)
         live = Live(
             console=console,
@@ -53,7 +52,7 @@ class View:
             refresh_per_second=_DRAWS_A_SECOND,
             redirect_stdout=False,
             redirect_stderr=False,
-            get_renderable=lambda: screen.draw(self._moment, self._controls.way, console.height),
+            get_renderable=lambda: screen.draw(self._watch.moment, controls.way, console.height),
         )
         with ExitStack() as stack:
             stack.enter_context(_signals_as_interrupts())
@@ -63,10 +62,9 @@ class View:
             live.start(refresh=True)
 
             def tick(time_us: int) -> None:
-                self._watch.advance(time_us)
                 for key in read_keys():
-                    self._controls.press(key)
-                self._moment = self._watch.moment()
+                    controls.press(key)
+                self._watch.advance(time_us)
 
             yield tick
 

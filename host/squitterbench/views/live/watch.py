@@ -1,6 +1,5 @@
 """What the view shows, kept up to date as a run goes on."""
 
-from collections import deque
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -18,9 +17,9 @@ class Moment(NamedTuple):
     status: Mapping[str, Any]  # see squitterfw.status
     faults: Faults  # those in force
     wanted: Faults  # those that will be, once the words already sent ahead have been played
-    frames: int
-    last_frame: Frame | None
-    journal: tuple[tuple[int, str], ...]
+    frames: int = 0
+    last_frame: Frame | None = None
+    journal: tuple[tuple[int, str], ...] = ()
 
 
 class Watch:
@@ -33,45 +32,33 @@ class Watch:
         self._switches = switches
         self._twin = SimTarget()
         self._twin.power_up(settings, rules)
-        self._status = self._twin.status()
-        self._time_us = 0
-        self._faults: Faults = {}
         self._changes_seen = 0
-        self._frames = 0
-        self._last_frame: Frame | None = None
-        self._journal: deque[tuple[int, str]] = deque(maxlen=_JOURNAL_LINES)
+        # It is replaced and never changed, so the thread that draws can read it at any time.
+        self.moment = Moment(0, self._twin.status(), faults={}, wanted={})
 
     def count(self, frame: Frame) -> None:
-        self._frames += 1
-        self._last_frame = frame
+        self.moment = self.moment._replace(frames=self.moment.frames + 1, last_frame=frame)
 
     def advance(self, time_us: int) -> None:
         for _ in self._twin.play(self._switches.taken_until(time_us), time_us):
             pass
-        before, self._status, self._time_us = self._status, self._twin.status(), time_us
+        before, status, in_force = self.moment.status, self._twin.status(), self.moment.faults
         for change_us, faults in self._switches.changes[self._changes_seen :]:
             if change_us <= time_us:
-                self._note(change_us, "failed", faults.keys() - self._faults.keys())
-                self._note(change_us, "restored", self._faults.keys() - faults.keys())
-                self._faults = faults
+                self._note(change_us, "failed", faults.keys() - in_force.keys())
+                self._note(change_us, "restored", in_force.keys() - faults.keys())
+                in_force = faults
                 self._changes_seen += 1
         for state in ("live", "cleared", "stopped"):
-            self._note(time_us, state, _in_state(self._status, state) - _in_state(before, state))
-
-    def moment(self) -> Moment:
-        return Moment(
-            self._time_us,
-            self._status,
-            self._faults,
-            self._switches.faults,
-            self._frames,
-            self._last_frame,
-            tuple(self._journal),
+            self._note(time_us, state, _in_state(status, state) - _in_state(before, state))
+        self.moment = self.moment._replace(
+            time_us=time_us, status=status, faults=in_force, wanted=self._switches.faults
         )
 
     def _note(self, time_us: int, what: str, names: Iterable[str]) -> None:
         if listed := ", ".join(sorted(map(spelled, names))):
-            self._journal.append((time_us, f"{what}: {listed}"))
+            journal = (*self.moment.journal, (time_us, f"{what}: {listed}"))
+            self.moment = self.moment._replace(journal=journal[-_JOURNAL_LINES:])
 
 
 def spelled(name: str) -> str:
