@@ -83,9 +83,10 @@ class Findings:
     def failures(self) -> list[Verdict]:
         return [verdict for verdict in self.verdicts if verdict.status == "fail"]
 
-    def failing_runs(self, requirement_id: str) -> list[str]:
-        """The first offence is in the first of them."""
-        return [run for run, verdict in self._seen[requirement_id].items() if verdict.failed]
+    def failing_runs(self, *requirement_ids: str) -> list[str]:
+        """Requirement by requirement. The first offence is in the first of them."""
+        seen = (self._seen[name] for name in requirement_ids)
+        return [run for by_run in seen for run, verdict in by_run.items() if verdict.failed]
 
 
 def _merged(requirement: Requirement, verdicts: list[Verdict]) -> Verdict:

@@ -38,7 +38,7 @@ class Aim(NamedTuple):
 
 def narrow(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> None:
     """Goes on from ``brackets``, if they are too wide."""
-    if rig.repeats and not (basis.profile.loss and outage.rescuer):
+    if rig.target.repeats and not (basis.profile.loss and outage.rescuer):
         if not is_narrowed(brackets, GOAL_US):
             _aim(outage, basis, rig, brackets)
         if not brackets or tightest(brackets)[1] is None:

@@ -50,7 +50,6 @@ class Job:
     covers: tuple[str, ...]  # requirement ids
     script: Callable[[], Iterable[Scenario | Step]] = tuple
     outages: tuple[Outage, ...] = ()
-    narrowed: bool = False
 
     @cached_property
     def steps(self) -> list[Step]:
@@ -63,7 +62,7 @@ class Plan:
     def __init__(self, basis: Basis, only: Sequence[str] = (), *, quick: bool = False) -> None:
         self.basis = basis
         self._ids = [each.id for each in requirements(basis.rules)]
-        jobs = [*self._scripted(), *self._deadlines(quick)]
+        jobs = [*self._scripted(), *self._deadlines()]
         names: set[str] = set()
         self._shown = set() if only else set(self._ids)
         for pattern in only:
@@ -71,6 +70,7 @@ class Plan:
             names.update(job.name for job in picked)
             self._shown |= ids
         self.jobs = [job for job in jobs if job.name in names or not only]
+        self._narrowed = [] if quick else [job for job in self.jobs if job.outages]
         self._is_whole, self._is_quick = not only, quick
 
     def durations_s(self, target: Target | None = None) -> dict[str, list[float]]:
@@ -88,7 +88,7 @@ class Plan:
         for run in self._rounds(target):
             length_s = max(probe.duration_s(self.basis) for probe in run)
             leap_s = staggering.idle_s_of(run) * saved
-            durations_s.setdefault(self._name_of(run), []).append(length_s - leap_s)
+            durations_s.setdefault(_name_of(run), []).append(length_s - leap_s)
         return durations_s
 
     def carry_out(self, rig: Rig, on_progress: Callable[[float], None] = lambda _: None) -> None:
@@ -104,9 +104,9 @@ class Plan:
         for job, steps in self._steps(rig.target):
             begin(job.name, job.covers, sum(planned_s[job.name]) if steps else 0)
             for step in steps:
-                rig.carry_out(step)
+                rig.until_explained(partial(rig.judge, step))
             if self._is_quick and len(steps) < len(job.steps):
-                rig.excuse(job.covers, "--quick leaves it out")
+                rig.findings.excuse(job.covers, "--quick leaves it out")
         basis = replace(self.basis, has_one_device=rig.has_one_device)
         brackets: list[Bracket] = []
         # With allowances, a program is quicker to go through one deadline at a time.
@@ -114,9 +114,9 @@ class Plan:
         shared_runs = [] if is_alone else self._rounds(rig.target)
         for run in shared_runs:
             covers = [probe.outage.requirement for probe in run]
-            begin(self._name_of(run), covers, max(probe.duration_s(self.basis) for probe in run))
+            begin(_name_of(run), covers, max(probe.duration_s(self.basis) for probe in run))
             brackets += staggering.carry_out(run, basis, rig)
-        for job in (job for job in self.jobs if job.narrowed):
+        for job in self._narrowed:
             begin(job.name, job.covers, 0)
             for outage in self._of_sent_messages(job):
                 narrowing.narrow(outage, basis, rig, list(filter(outage.owns, brackets)))
@@ -146,9 +146,6 @@ class Plan:
         repeats = not target or target.repeats
         return staggering.rounds(its, self.basis, repeats=repeats, quick=self._is_quick)
 
-    def _name_of(self, run: staggering.Round) -> str:
-        return _job_name(run[0].outage.requirement) if len(run) == 1 else STAGGERED
-
     def verdicts(self, findings: Findings) -> list[Verdict]:
         """On the requirements that were asked for, and on any other that failed."""
         return [each for each in findings.verdicts if each.id in self._shown or each.failed]
@@ -156,7 +153,7 @@ class Plan:
     def left_wide(self, findings: Findings) -> list[Outage]:
         """The deadlines that were to be narrowed, and passed with a wider bracket."""
         verdicts = {verdict.id: verdict for verdict in findings.verdicts}
-        narrowed = [o for job in self.jobs if job.narrowed for o in self._of_sent_messages(job)]
+        narrowed = [o for job in self._narrowed for o in self._of_sent_messages(job)]
         wide = []
         for outage in narrowed:
             verdict = verdicts[outage.requirement]
@@ -174,14 +171,12 @@ class Plan:
             covers = (i for i in self._ids if any(fnmatchcase(i, pattern) for pattern in patterns))
             yield Job(name, title, tuple(covers), partial(make_steps, self.basis))
 
-    def _deadlines(self, quick: bool) -> Iterator[Job]:
+    def _deadlines(self) -> Iterator[Job]:
         for requirement, group in groupby(outages(self.basis.rules), lambda o: o.requirement):
             its = tuple(group)
             ages = (f"{o.input.replace('_', ' ')} at {o.limit_us / SECOND:g} s" for o in its)
             title = f"Shifted outages: {', '.join(ages)}"
-            yield Job(
-                _job_name(requirement), title, (requirement,), outages=its, narrowed=not quick
-            )
+            yield Job(_job_name(requirement), title, (requirement,), outages=its)
 
     def _picked(self, pattern: str, jobs: list[Job]) -> tuple[list[Job], set[str]]:
         """With the requirements that are meant. ``velocity`` stands for ``velocity.*``."""
@@ -202,6 +197,10 @@ def goal_us(findings: Findings) -> int:
     """How closely a deadline is to be measured."""
     can_aim = findings.repeats and not findings.profile.allowances
     return narrowing.GOAL_US if can_aim else repeating.GOAL_US
+
+
+def _name_of(run: staggering.Round) -> str:
+    return _job_name(run[0].outage.requirement) if len(run) == 1 else STAGGERED
 
 
 def _job_name(requirement: str) -> str:

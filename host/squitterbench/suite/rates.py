@@ -1,6 +1,7 @@
 """Procedures for intervals, their changes of rate, and the caps."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from squitterbench.api import Scenario
 from squitterbench.model.messages import MESSAGES, WINDOWS
@@ -37,13 +38,13 @@ def cruise(basis: Basis) -> Iterator[Scenario]:
 )
 def parked(basis: Basis) -> Iterator[Step]:
     creeping = basis.scenario(40, on_ground=True, groundspeed_kt=0.875)  # 13.5 m in 30 s
-    yield Step(creeping, reads_surface_rate(HIGH_RATE))
+    yield Step(creeping, partial(reads_surface_rate, HIGH_RATE))
     still = basis.scenario(85, on_ground=True, groundspeed_kt=0)
     still.set(at=42, accuracy_m=200)  # no reason to hurry at the low rate
     still.set(at=52, groundspeed_kt=4).set(at=55, groundspeed_kt=0)  # 6 m
-    yield Step(still.set(at=72, groundspeed_kt=10), reads_surface_rate(HIGH_RATE))
+    yield Step(still.set(at=72, groundspeed_kt=10), partial(reads_surface_rate, HIGH_RATE))
     drifting = basis.scenario(40, device="vehicle", groundspeed_kt=0.25)  # 3.9 m in 30 s
-    yield Step(drifting, reads_surface_rate(LOW_RATE))
+    yield Step(drifting, partial(reads_surface_rate, LOW_RATE))
 
 
 @procedure(

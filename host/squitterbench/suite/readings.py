@@ -1,6 +1,7 @@
 """Requirements that no frame can show. They are read from the unit's status as a run ends."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial
 
 from squitterbench.api import Run
 from squitterbench.check import Deadline, Requirement
@@ -9,8 +10,6 @@ from squitterbench.model.limits import MS, SECOND
 from squitterbench.model.prose import age
 from squitterbench.model.rules import RuleSet
 from squitterbench.suite.procedure import Basis, Step, procedure
-
-Inspection = Callable[[Run, Tallies], None]
 
 HIGH_RATE, LOW_RATE = "high", "low"
 _RATES = ("cannot determine", HIGH_RATE, LOW_RATE, "reserved")
@@ -45,40 +44,28 @@ def _register_07(run: Run) -> int:
     return int(run.status["registers"]["07"][:2], 16)
 
 
-def reads_surface_rate(wanted: str) -> Inspection:
-    def inspect(run: Run, tallies: Tallies) -> None:
-        found = _RATES[_register_07(run) >> 6]
-        _compare(run, tallies["unit.register_07"], "the surface rate", found, wanted)
-
-    return inspect
+def reads_surface_rate(wanted: str, run: Run, tallies: Tallies) -> None:
+    found = _RATES[_register_07(run) >> 6]
+    _compare(run, tallies["unit.register_07"], "the surface rate", found, wanted)
 
 
-def _reads_altitude_type(wanted: str) -> Inspection:
-    def inspect(run: Run, tallies: Tallies) -> None:
-        found = "gnss_height" if (_register_07(run) >> 5) & 1 else "altitude"
-        _compare(run, tallies["unit.register_07"], "the altitude type", found, wanted)
-
-    return inspect
+def _reads_altitude_type(wanted: str, run: Run, tallies: Tallies) -> None:
+    found = "gnss_height" if (_register_07(run) >> 5) & 1 else "altitude"
+    _compare(run, tallies["unit.register_07"], "the altitude type", found, wanted)
 
 
-def _reads_age(deadline: Deadline) -> Inspection:
-    def inspect(run: Run, tallies: Tallies) -> None:
-        tally, end_us = tallies[deadline.requirement], run.stimulus.duration_us
-        found = _RATES[_register_07(run) >> 6]
-        wanted = HIGH_RATE if end_us < deadline.time_us else _RATES[0]
-        _compare(run, tally, "the surface rate", found, wanted)
-        since_us = deadline.time_us - deadline.limit_us
-        tally.bracket(deadline, *((since_us, end_us) if found == _RATES[0] else (end_us, None)))
-
-    return inspect
+def _reads_age(deadline: Deadline, run: Run, tallies: Tallies) -> None:
+    tally, end_us = tallies[deadline.requirement], run.stimulus.duration_us
+    found = _RATES[_register_07(run) >> 6]
+    wanted = HIGH_RATE if end_us < deadline.time_us else _RATES[0]
+    _compare(run, tally, "the surface rate", found, wanted)
+    since_us = deadline.time_us - deadline.limit_us
+    tally.bracket(deadline, *((since_us, end_us) if found == _RATES[0] else (end_us, None)))
 
 
-def reads_standby(*wanted: str) -> Inspection:
-    def inspect(run: Run, tallies: Tallies) -> None:
-        found = sorted(run.status["standby"])
-        _compare(run, tallies["standby.source"], "standby", found, sorted(wanted))
-
-    return inspect
+def reads_standby(run: Run, tallies: Tallies, sources: Iterable[str] = ()) -> None:
+    found = sorted(run.status["standby"])
+    _compare(run, tallies["standby.source"], "standby", found, sorted(sources))
 
 
 def accounts_for_loads(run: Run, tallies: Tallies) -> None:
@@ -91,7 +78,7 @@ def accounts_for_loads(run: Run, tallies: Tallies) -> None:
 def register_07(basis: Basis) -> Iterator[Step]:
     for name in ("altitude", "gnss_height"):
         scenario = basis.scenario(2, ("position", name), gnss_height_ft=35_000)
-        yield Step(scenario, _reads_altitude_type(name))
+        yield Step(scenario, partial(_reads_altitude_type, name))
     if age_ms := basis.rules.clear_ms["register_07"]:
         deadline = Deadline(
             2 * SECOND + age_ms * MS, "unit.register_07_clear", "position", age_ms * MS
@@ -100,4 +87,4 @@ def register_07(basis: Basis) -> Iterator[Step]:
         for end_us in (deadline.time_us - min(_HAIR_US, age_ms * MS), deadline.time_us + _HAIR_US):
             scenario = basis.scenario(end_us / SECOND, ("position",), device="vehicle")
             scenario.fail("position", at=2)
-            yield Step(scenario, _reads_age(deadline), idle_s=idle_s)
+            yield Step(scenario, partial(_reads_age, deadline), idle_s=idle_s)

@@ -46,14 +46,14 @@ class Rig:
     def __init__(
         self, target: Target, rules: RuleSet, findings: Findings, folder: Path | None
     ) -> None:
-        self._rules, self._findings, self._folder = rules, findings, folder
-        self._profile = profile = findings.profile
+        self._rules, self.findings, self._folder = rules, findings, folder
+        self._profile = findings.profile
         self.target = target
-        self.repeats = findings.repeats = target.repeats
+        findings.repeats = target.repeats
         others = (Settings(device, written=frozenset({"device"})) for device in DEVICES)
         self.has_one_device = any(target.cannot_be(other) for other in others)
         # Whole seconds keep the buses in phase.
-        self._lead_s = ceil(profile.boot_us / SECOND)
+        self._lead_s = ceil(self._profile.boot_us / SECOND)
         self._simulator = cache(SimTarget)
         self._procedure = ""
         self._covers: Sequence[str] = ()
@@ -82,9 +82,6 @@ class Rig:
                 for frame in target.run(stimulus, self._rules):
                     yield frame._replace(time_us=frame.time_us - self._lead_s * SECOND)
 
-    def carry_out(self, step: Step) -> None:
-        self.until_explained(lambda: self.judge(step))
-
     def brackets(self, step: Step, *outages: Outage, unless: Replaced = None) -> list[Bracket]:
         """Those of the outages that the step is for."""
         result = self.judge(step, unless)
@@ -93,12 +90,10 @@ class Rig:
         found: list[Bracket] = []
         for outage in outages:
             if self.has_one_device and outage.message in ON_THE_SURFACE:
-                self.excuse([outage.requirement], f"it cannot be seen on a {result.device}")
+                reason = f"it cannot be seen on a {result.device}"
+                self.findings.excuse([outage.requirement], reason)
             found += filter(outage.owns, result[outage.requirement].brackets)
         return found
-
-    def excuse(self, requirement_ids: Sequence[str], reason: str) -> None:
-        self._findings.excuse(requirement_ids, reason)
 
     def until_explained(self, attempt: Callable[[], Result | None]) -> None:
         """A frame that is missing at a telling moment was lost, unless that happens again.
@@ -112,21 +107,17 @@ class Rig:
         pools = {key: pool for key, pool in result.pools.items() if key[1] != ROUTINE}
         for _ in range(_MOST_REPEATS):
             pools = {key: pool for key, pool in pools.items() if pool.chance(loss) < _SUSPICIOUS}
-            pools = self._findings.settle(f"{self._procedure} and its repeats", pools)
+            pools = self.findings.settle(f"{self._procedure} and its repeats", pools)
             if not pools or not (result := attempt()):
                 return
             pools = {key: pool + result.pools.get(key, Pool()) for key, pool in pools.items()}
 
-    def failures_of(self, requirement_ids: Sequence[str]) -> int:
-        """How many runs have failed them so far."""
-        return sum(len(self._findings.failing_runs(each)) for each in requirement_ids)
-
     def judge(self, step: Step, unless: Replaced = None) -> Result | None:
         """``None`` if this unit cannot make the run, or if others have taken its place."""
-        target, findings = self.target, self._findings
+        target, findings = self.target, self.findings
         inspect = step.inspect if target.has_status else None
         # With one seed, a unit that is asked for no schedule, or loses frames, might repeat them.
-        varies = not step.is_aimed and (self._profile.loss or not self.repeats)
+        varies = not step.is_aimed and (self._profile.loss or not target.repeats)
         seed = (step.scenario.stimulus().settings.seed + findings.runs) % 2**32 if varies else None
         scenario = self._staged(step, 0 if inspect else self._lead_s, seed)
         if not (stimulus := self._stimulus(scenario, step)):
@@ -185,7 +176,7 @@ class Rig:
         elif stimulus.settings.area and stimulus.settings.device != "vehicle":
             cause = "only a vehicle can have the profile's movement area"
         if cause:
-            self._findings.excuse(self._covers, cause)
+            self.findings.excuse(self._covers, cause)
         return None if cause else self.target.playable(stimulus)
 
     def _frames(self, target: Target, stimulus: Stimulus) -> Generator[Frame, None, None]:
@@ -198,7 +189,7 @@ class Rig:
         try:
             yield from target.run(stimulus, self._rules, on_tick)
         finally:
-            self._findings.fed_s += self._fed_s - before_s
+            self.findings.fed_s += self._fed_s - before_s
 
     def _save(self, name: str, scenario: Scenario, run: Run) -> None:
         if self._folder:

@@ -106,10 +106,10 @@ def carry_out(run: Round, basis: Basis, rig: Rig) -> list[Bracket]:
         """Zeros do not show which of the two stopped. A fault that needs both still counts."""
         if len(twins) < 2 or not any(result[each].failed for each in alike):
             return False
-        before = rig.failures_of(alike)
+        before = len(rig.findings.failing_runs(*alike))
         for part in (twins[:1], [probe for probe in run if probe is not twins[0]]):
             apart.extend(carry_out(part, basis, rig))
-        return rig.failures_of(alike) > before
+        return len(rig.findings.failing_runs(*alike)) > before
 
     return rig.brackets(step, *(probe.outage for probe in run), unless=is_told_apart) + apart
 

@@ -1,6 +1,7 @@
 """Procedures for standby, the movement-area map and event-driven messages."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from squitterbench.api import Scenario
@@ -24,11 +25,12 @@ def standby(basis: Basis) -> Iterator[Step]:
         at_s = round(2 + 3.31 * number, 2)
         busy.standby(at=at_s, by="word" if number % 2 else "host")
         busy.standby(False, at=at_s + 1.5, by="word" if number % 2 else "host")
-    yield Step(busy, reads_standby())
+    yield Step(busy, reads_standby)
 
     both = basis.scenario(29, device="vehicle").standby(at=2).standby(at=4, by="word")
     both.standby(False, at=6).standby(at=9).standby(False, at=11, by="word").standby(False, at=14)
-    yield Step(both.standby(at=26).standby(at=27, by="word"), reads_standby("host", "word"))
+    both.standby(at=26).standby(at=27, by="word")
+    yield Step(both, partial(reads_standby, sources=["host", "word"]))
 
     running = [name for name in IN_THE_AIR if name != "target_state"]  # nothing is selected
     cleared_s = 3 + basis.navigation_clear_s + 1
@@ -37,7 +39,7 @@ def standby(basis: Basis) -> Iterator[Step]:
         ageing = basis.scenario(back_s + 6).fail("everything", at=3).restore("air_ground", at=3)
         # By word, which any unit can be given.
         ageing.standby(at=2, by="word").standby(False, at=back_s, by="word")
-        yield Step(ageing, reads_standby(), idle_s=back_s - 1 if back_s > cleared_s else 0)
+        yield Step(ageing, reads_standby, idle_s=back_s - 1 if back_s > cleared_s else 0)
 
 
 def _north_deg(beyond_buffer_m: float) -> float:
@@ -55,19 +57,19 @@ def _vehicle(basis: Basis, duration_s: float, **keys: Setting) -> Scenario:
 )
 def area(basis: Basis) -> Iterator[Step]:
     drive = _vehicle(basis, 40, groundspeed_kt=20, track_deg=10, **_EXACT)
-    yield Step(drive.set(at=12, track_deg=170), reads_standby())
+    yield Step(drive.set(at=12, track_deg=170), reads_standby)
 
     edge = _vehicle(basis, 4 * _SETTLED_S, groundspeed_kt=0, **_EXACT)
     for number, beyond_m in enumerate((1.6, -0.6, 17), start=1):  # once back, it counts as parked
         edge.set(at=number * _SETTLED_S, latitude=_north_deg(beyond_m))
-    yield Step(edge, reads_standby("map"))
+    yield Step(edge, partial(reads_standby, sources=["map"]))
 
     unsure = _vehicle(basis, 44, groundspeed_kt=0, latitude=_north_deg(40), accuracy_m=50)
     unsure.set(at=8, accuracy_m=5).fail("position", at=16).restore("position", at=28)
-    yield Step(unsure.set(at=36, latitude=_north_deg(-30)), reads_standby())
+    yield Step(unsure.set(at=36, latitude=_north_deg(-30)), reads_standby)
 
     lost = _vehicle(basis, 12, latitude=_north_deg(500)).fail("position", at=0)
-    yield Step(lost, reads_standby())
+    yield Step(lost, reads_standby)
 
 
 @procedure("Loads come singly, twice over, in standby, and too many at once", "event.*")
