@@ -64,10 +64,8 @@ def pytest_report_header(config: pytest.Config) -> list[str]:
 def pytest_configure(config: pytest.Config) -> None:
     workers = config.getoption("numprocesses", None)  # of pytest-xdist
     port = config.getoption("squitter_target")
-    is_a_port = port.removeprefix("tester:") not in ("sim", "emulator") and not port.startswith(
-        "exec:"
-    )
-    if is_a_port and workers not in (None, 0, 1):
+    is_emulated = port.removeprefix("tester:") in ("sim", "emulator")
+    if not is_emulated and not port.startswith("exec:") and workers not in (None, 0, 1):
         raise pytest.UsageError(f"workers cannot share the board on {port}: run without -n")
 
 

@@ -52,9 +52,8 @@ def _case(verdict: Verdict, findings: Findings) -> Element:
     requirement = verdict.requirement
     case = Element("testcase", classname=verdict.id.partition(".")[0], name=verdict.id)
     if verdict.status == "not exercised":
-        SubElement(
-            case, "skipped", message=": ".join(filter(None, ("not exercised", verdict.reason)))
-        )
+        why = f"not exercised: {verdict.reason}" if verdict.reason else "not exercised"
+        SubElement(case, "skipped", message=why)
     elif offence := verdict.first_offence:
         runs = ", ".join(findings.failing_runs(verdict.id))
         details = f"{failure(verdict).plain}  in {runs}"

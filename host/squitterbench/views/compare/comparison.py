@@ -1,7 +1,7 @@
 """Running the simulator under each rule set, and finding the times at which they differ."""
 
-from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Callable, Sequence
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from squitterbench.check import Result, check
@@ -69,6 +69,28 @@ class Comparison:
     def alike(self) -> list[str]:
         return [message for message in self.messages if message not in self.partings]
 
+    def where_they_part(self) -> str:
+        partings = sorted(self.partings.values(), key=lambda parting: parting.first_us)
+        if not partings:
+            return "The rule sets do not part on this input."
+        places = (
+            f"at {wording.seconds(time_us)} over {wording.names(p.message for p in together)}"
+            for time_us, together in groupby(partings, lambda parting: parting.first_us)
+        )
+        return f"They part {', and '.join(places)}."
+
+    def what_is_alike(self) -> str:
+        return f"The same under each: {wording.names(self.alike)}." if self.alike else ""
+
+    def how_the_runs_did(self) -> str:
+        if self.passed:
+            return "Each run on the simulator passes the check under its own rules."
+        return " ".join(
+            f"The run under {name} fails {wording.listed(verdict.id for verdict in failures)}."
+            for name, story in self.stories.items()
+            if (failures := story.result.failures)
+        )
+
     def _parting(self, message: str) -> Parting | None:
         stories = self.stories.values()
         courses = [story.courses[message] for story in stories]
@@ -80,16 +102,17 @@ class Comparison:
         if not any(stretch.differs for stretch in stretches):
             return None
         frames = [len(story.result.sent(message)) for story in stories]
-        return Parting(message, stretches, frames, dict(self._reasons(message)))
+        return Parting(message, stretches, frames, self._reasons(message))
 
-    def _reasons(self, message: str) -> Iterator[tuple[str, str]]:
+    def _reasons(self, message: str) -> dict[str, str]:
         """Of each rule set, the rules in which it differs from another."""
         rules = [_rules_for(message, story.result.rule_set) for story in self.stories.values()]
         differing = [index for index, its in enumerate(zip(*rules, strict=True)) if len({*its}) > 1]
-        if not differing:
-            return
-        for name, its in zip(self.stories, rules, strict=True):
-            yield name, wording.capital("; ".join(its[index] for index in differing)) + "."
+        return {
+            name: wording.capital("; ".join(its[index] for index in differing)) + "."
+            for name, its in zip(self.stories, rules, strict=True)
+            if differing
+        }
 
 
 def _simulated(

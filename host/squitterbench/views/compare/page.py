@@ -1,7 +1,6 @@
 """The page for a comparison."""
 
 from squitterbench.views import wording
-from squitterbench.views.compare import summary
 from squitterbench.views.compare.comparison import Comparison
 from squitterbench.views.report.details import packed_blocks
 from squitterbench.views.report.lanes import Lanes
@@ -29,7 +28,6 @@ def comparison_page(comparison: Comparison) -> str:
         "comparison.html",
         comparison=comparison,
         name=comparison.stimulus.name,
-        summary=summary,
         wording=wording,
         most_rows=_MOST_ROWS,
         data=lanes.as_data(comparison.stimulus.name) | {"projection": None},

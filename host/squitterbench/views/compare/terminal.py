@@ -8,7 +8,6 @@ from rich.table import Table
 from rich.text import Text
 
 from squitterbench.views import wording
-from squitterbench.views.compare import summary
 from squitterbench.views.compare.comparison import Comparison, Parting
 
 _STRIP_COLUMNS = 60
@@ -33,8 +32,10 @@ def render(comparison: Comparison) -> RenderableType:
         parts.append(_table(parting, names))
         if parting.reasons:
             parts += [_reasons(parting), Text()]
-    closing = (summary.where_they_part, summary.what_is_alike, summary.how_the_runs_did)
-    return Group(*parts, *(_line(text) for tell in closing if (text := tell(comparison))))
+    parts.append(_line(comparison.where_they_part()))
+    if comparison.alike:
+        parts.append(_line(comparison.what_is_alike()))
+    return Group(*parts, _line(comparison.how_the_runs_did()))
 
 
 def _line(text: str) -> Text:

@@ -25,21 +25,18 @@ def read_given(text: str) -> bytes | GivenWord:
             return _frame(avr[1])
         if wrapped := _WRAPPED.search(text):
             return _frame(wrapped[1])
-        cells = [
-            plain(cell) for cell in re.split("[;\t]" if re.search("[;\t]", text) else ",", text)
-        ]
+        separator = "[;\t]" if re.search("[;\t]", text) else ","
+        cells = [plain(cell) for cell in re.split(separator, text)]
         if len(cells) > 2 and cells[1].lower() in BUSES:
-            return GivenWord(
-                int(hex_digits(cells[2], "word", (_WORD_DIGITS,)), 16), cells[1].lower()
-            )
+            digits = hex_digits(cells[2], "word", (_WORD_DIGITS,))
+            return GivenWord(int(digits, 16), cells[1].lower())
         if len(cells) > 1 and cells[1]:
             return _frame(next((cell for cell in cells if len(cell) == 28), cells[1]))
         digits = hex_digits(cells[0], "word or frame", (_WORD_DIGITS, *_FRAME_DIGITS))
     except BadCell as error:
         raise InputError(str(error)) from None
-    return (
-        GivenWord(int(digits, 16), None) if len(digits) == _WORD_DIGITS else bytes.fromhex(digits)
-    )
+    is_word = len(digits) == _WORD_DIGITS
+    return GivenWord(int(digits, 16), None) if is_word else bytes.fromhex(digits)
 
 
 def _frame(cell: str) -> bytes:

@@ -74,6 +74,7 @@ class _Account:
 
     def __init__(self, story: Story, message: str) -> None:
         self._story, self._message = story, message
+        self._subject = f"the {name(message)} message"
         self._course, self._timers = story.courses[message], story.timers[message]
         self._rule = story.result.rule_set.stop[message]
         self._steps = [step for step in story.steps if step.message == message and step.timers]
@@ -146,8 +147,7 @@ class _Account:
                 sentences.append(f"From {when} the message leaves it out, and stays live.")
         if [step.kind for step in steps] == ["clear"] and content.state == "cleared":
             sentences.append("That tells receivers that its data source is lost.")
-        subject = f"the {name(self._message)} message"
-        heading = self._heading(subject, f"outlived its {lost}", f"outlive its {lost}")
+        heading = self._heading(self._subject, f"outlived its {lost}", f"outlive its {lost}")
         return Finding(heading, " ".join(sentences))
 
     def _stopped(self, outage: Outage, stop: Step, *, then: bool) -> Finding:
@@ -172,8 +172,7 @@ class _Account:
             sentences.append(
                 f"{capital(names_are(ignored))} still fresh, but cannot keep it going."
             )
-        subject = "it" if then else f"the {name(self._message)} message"
-        word = "then " if then else ""
+        subject, word = ("it", "then ") if then else (self._subject, "")
         return Finding(self._heading(subject, f"{word}stopped", f"{word}stop"), " ".join(sentences))
 
     def _fresh_but_ignored(self, stop: Step) -> list[str]:
@@ -225,9 +224,8 @@ class _Account:
     def _never_started(self) -> Iterator[Finding]:
         came = [key for key in self._sustaining_only() if len(self._story.inputs[key])]
         if came and self._course.waited_us() > SECOND:
-            subject = f"the {name(self._message)} message"
             text = f"Only {names(came)} came. {self._needs()}"
-            yield Finding(self._heading(subject, "never started", "never start"), text)
+            yield Finding(self._heading(self._subject, "never started", "never start"), text)
 
     def _sustaining_only(self) -> list[str]:
         starters = [name(key) for key in STARTS_ON[self._message]]

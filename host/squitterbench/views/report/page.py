@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
 
-from squitterbench.check import DISCLAIMER, Result, amount
+from squitterbench.check import Result, amount
 from squitterbench.model.messages import MESSAGES
 from squitterbench.views import faa_table, wording
 from squitterbench.views.report import findings, histograms
@@ -47,10 +47,8 @@ def report_page(result: Result, capture_name: str) -> str:
         histograms=list(histograms.histograms(result, story)),
         bins={"inside": histograms.BINS_INSIDE, "beside": histograms.BINS_BESIDE},
         chart=chart,
-        faa={
-            **{"disclaimer": DISCLAIMER, "plots": plots, "cells": faa_table.cells},
-            **{"headings": faa_table.HEADINGS, "outcomes": faa_table.OUTCOMES},
-        },
+        faa=faa_table,
+        plots=plots,
     )
 
 

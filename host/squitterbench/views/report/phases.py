@@ -1,6 +1,6 @@
 """The state of each message from moment to moment: by the rules, or as the frames show it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -45,7 +45,7 @@ class Course:
         assert inputs is not None
         self.message = message
         self.running = Spans(timeline.running[message])
-        self._end_us = timeline.end_us
+        self.end_us = timeline.end_us
         row, on_ground = CATALOGUE[message], inputs.on_ground
         ages_ms = clear_ages_ms(message, result.rule_set)
         self._stale = {key: inputs[key].lacking(as_us(ms)) for key, ms in ages_ms.items()}
@@ -90,8 +90,8 @@ class Course:
     def phases(self) -> list[Phase]:
         everything = (*self._stale.values(), *(spans for spans, _ in self._silences))
         edges_us = {edge_us for spans in everything for edge_us in spans.edges_us()}
-        inside_us = sorted(edge_us for edge_us in edges_us if 0 < edge_us < self._end_us)
-        spans = pairwise([0, *inside_us, self._end_us])
+        inside_us = sorted(edge_us for edge_us in edges_us if 0 < edge_us < self.end_us)
+        spans = pairwise([0, *inside_us, self.end_us])
         return _merged(Phase(start_us, end_us, *self.at(start_us)) for start_us, end_us in spans)
 
 
@@ -121,17 +121,15 @@ def observed_phases(result: Result, message: str, frames: list[Sent]) -> list[Ph
     longest_us = max(window.longest_us for window in WINDOWS[message]) + result.tolerance_us
     patience_us = max(3 * longest_us, _LOST_IN_A_ROW_US) if result.recording else longest_us
     silent = Condition("stopped", "not heard" if result.recording else "silent")
-
-    def each() -> Iterator[Phase]:
-        times_us = [*(frame.time_us for frame in frames), result.timeline.end_us]
-        for frame, end_us in zip(frames, times_us[1:], strict=True):
-            if end_us - frame.time_us <= patience_us:
-                yield Phase(frame.time_us, end_us, *shown_by(frame))
-            else:
-                yield Phase(frame.time_us, frame.time_us, *shown_by(frame))
-                yield Phase(frame.time_us, end_us, *silent)
-
-    return _merged(each())
+    phases = []
+    times_us = [*(frame.time_us for frame in frames), result.timeline.end_us]
+    for frame, end_us in zip(frames, times_us[1:], strict=True):
+        if end_us - frame.time_us <= patience_us:
+            phases.append(Phase(frame.time_us, end_us, *shown_by(frame)))
+        else:
+            phases.append(Phase(frame.time_us, frame.time_us, *shown_by(frame)))
+            phases.append(Phase(frame.time_us, end_us, *silent))
+    return _merged(phases)
 
 
 def _merged(phases: Iterable[Phase]) -> list[Phase]:

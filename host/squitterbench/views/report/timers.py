@@ -8,10 +8,9 @@ from operator import attrgetter
 from squitterbench.check import Result, Sent
 from squitterbench.model.limits import MS, SECOND
 from squitterbench.model.messages import STARTS_ON, SUSTAINED_BY
-from squitterbench.views import wording
 from squitterbench.views.report.phases import ALTITUDE_ONLY, ZEROS, Course, shown_by
 from squitterbench.views.report.steps import Step, Timer
-from squitterbench.views.wording import capital, name, names, names_are, seconds
+from squitterbench.views.wording import capital, listed, name, names, names_are, seconds, title
 
 _TOGETHER_US = SECOND  # sources that fail together send their last words this far apart
 
@@ -23,8 +22,7 @@ class Timers:
         self._result, self._course, self._message = result, course, course.message
         self._inputs, self._settings = result.timeline.inputs, result.stimulus.settings
         self._rule = result.rule_set.stop[course.message]
-        self._title = wording.title(course.message)
-        self._end_us = result.timeline.end_us
+        self._title = title(course.message)
         self._deadlines = [
             deadline
             for deadline in result.timeline.deadlines
@@ -40,7 +38,7 @@ class Timers:
             elif time_us in self._course.running and not self._about_to_stop(time_us, timers):
                 yield self._outlive(time_us, timers)
         for time_us in self._stops:
-            if (again_us := self._course.running.next_start(time_us)) < self._end_us:
+            if (again_us := self._course.running.next_start(time_us)) < self._course.end_us:
                 yield self._restart(again_us, again_us - time_us)
 
     @property
@@ -57,19 +55,18 @@ class Timers:
         """As in "altitude is still fresh"."""
         if self.exemption:
             return self.exemption
-        fresh, ageing = [], defaultdict(list)
+        fresh, ageing = [], []
         for key, limit_ms in self._rule.ages_ms.items():
             age_us = self._age_us(key, time_us)
             if age_us is not None and limit_ms and age_us < limit_ms * MS:
                 if self._inputs[key].next_us(time_us) - time_us + age_us <= _TOGETHER_US:
                     fresh.append(key)
                 else:
-                    ageing[limit_ms * MS].append(key)
+                    ageing.append(Timer(key, limit_ms * MS))
         if fresh:
             return f"{names_are(fresh)} still fresh"
         if ageing:
-            ages = (f"{names_are(keys)} not yet {seconds(us)} old" for us, keys in ageing.items())
-            return wording.listed(ages)
+            return _ages(ageing, "not yet ")
         limits_ms = self._rule.ages_ms
         just_in = [key for key in limits_ms if self._inputs[key].last_us(time_us) == time_us]
         if just_in and all(limits_ms.values()):
@@ -102,7 +99,7 @@ class Timers:
                 effect = "is still sent, but as zeros"
             else:
                 what, effect = "drops a field", f"stays {after.label.replace(', no', ', with no')}"
-            text = f"{capital(_reached(timers))}. The message {effect}."
+            text = f"{capital(_ages(timers))}. The message {effect}."
             step = Step(time_us, "clear", f"{self._title} {what}", text, self._message)
             frame = self._next_frame(time_us)
             if frame and self._course.at(frame.time_us) == after:
@@ -126,7 +123,7 @@ class Timers:
         return stop.time_us - time_us <= _TOGETHER_US
 
     def _outlive(self, time_us: int, timers: list[Timer]) -> Step:
-        text = f"{capital(_reached(timers))}, but {self.why_it_goes_on(time_us)}."
+        text = f"{capital(_ages(timers))}, but {self.why_it_goes_on(time_us)}."
         step = Step(time_us, "outlive", f"{self._title} goes on", text, self._message)
         frame = self._next_frame(time_us)
         if frame and self._course.running.at(frame.time_us) == self._course.running.at(time_us):
@@ -134,13 +131,13 @@ class Timers:
         return step._replace(timers=tuple(timers))
 
     def _stop(self, time_us: int, timers: list[Timer]) -> Step:
-        ages = [_reached(timers)]
+        ages = [_ages(timers)]
         others = [key for key in SUSTAINED_BY[self._message] if key not in dict(timers)]
         for key in others:
             is_needed = self._rule.needs_all and key in self._rule.ages_ms
             if is_needed and (age_us := self._age_us(key, time_us)):
                 ages.append(f"{name(key)} {seconds(age_us)}")
-        text = capital(wording.listed(ages))
+        text = capital(listed(ages))
         if len(ages) > 1:
             text += ": each has reached its limit"
         elif others and self._rule.one_is_enough:
@@ -174,9 +171,9 @@ def _seen(step: Step, what: str, frame: Sent) -> Step:
     return step._replace(seen=f"{what} at {seconds(frame.time_us)}", frame=frame)
 
 
-def _reached(timers: list[Timer]) -> str:
+def _ages(timers: list[Timer], adverb: str = "") -> str:
     """As in "position and altitude are 2 s old"."""
     by_age = defaultdict(list)
     for key, limit_us in timers:
         by_age[limit_us].append(key)
-    return wording.listed(f"{names_are(keys)} {seconds(us)} old" for us, keys in by_age.items())
+    return listed(f"{names_are(keys)} {adverb}{seconds(us)} old" for us, keys in by_age.items())
