@@ -47,8 +47,12 @@ def _flag(name: str, title: str, bit: int) -> Field:
     return Field(name, title, bit, 1, "", lambda code, _: bool(code))
 
 
+def _plain(name: str, title: str, first: int, last: int) -> Field:
+    return Field(name, title, first, last - first + 1)
+
+
 def _reserved(first: int, last: int) -> Field:
-    return Field(f"reserved_{first}", "reserved", first, last - first + 1)
+    return _plain(f"reserved_{first}", "reserved", first, last)
 
 
 def _speed_kt(sign: str = "") -> Callable[[int, Raw], Value]:
@@ -154,11 +158,12 @@ AIRSPEED = (
     *_VELOCITY_TAIL,
 )
 
+_SQUAWK = Field("squawk", "Mode A code", 12, 13, "", lambda code, _: codes.squawk(code))
 AIRCRAFT_STATUS = (
     _TYPE,
     _SUBTYPE,
     Field("emergency", "emergency state", 9, 3, "", _named(*EMERGENCIES)),
-    Field("squawk", "Mode A code", 12, 13, "", lambda code, _: codes.squawk(code)),
+    _SQUAWK,
     _reserved(25, 56),
 )
 
@@ -194,27 +199,27 @@ _MODES = (
     _flag("single_antenna", "single antenna", 30),
     Field("sda", "system design assurance (SDA)", 31, 2),
 )
-_QUALITY = (
-    Field("version", "ADS-B version", 41, 3),
-    Field("nic_a", "NIC supplement A", 44, 1),
-    Field("nacp", "position accuracy (NACp)", 45, 4),
-)
+_VERSION = Field("version", "ADS-B version", 41, 3)
+_NACP = Field("nacp", "position accuracy (NACp)", 45, 4)
+_QUALITY = (_VERSION, Field("nic_a", "NIC supplement A", 44, 1), _NACP)
 _SIL = Field("sil", "source integrity level (SIL)", 51, 2)
-_STATUS_TAIL = (
-    Field("heading_reference", "heading reference", 54, 1, "", _named("true", "magnetic")),
-    Field("sil_supplement", "SIL supplement", 55, 1, "", _PER),
-    _reserved(56, 56),
-)
+_CAPABILITIES = Field("capability_class", "capability class", 9, 16)
+_SIZE = Field("size_code", "length/width code", 21, 4)
+_NIC_BARO = Field("nic_baro", "altitude cross-checked (NICbaro)", 53, 1)
+_ANGLE_KIND = Field("track_or_heading", "surface angle is", 53, 1, "", _named("track", "heading"))
+_NORTH = Field("heading_reference", "heading reference", 54, 1, "", _named("true", "magnetic"))
+_SIL_SUPPLEMENT = Field("sil_supplement", "SIL supplement", 55, 1, "", _PER)
+_STATUS_TAIL = (_NORTH, _SIL_SUPPLEMENT, _reserved(56, 56))
 AIRBORNE_STATUS = (
     _TYPE,
     _SUBTYPE,
-    Field("capability_class", "capability class", 9, 16),
+    _CAPABILITIES,
     *_MODES,
     _reserved(33, 40),
     *_QUALITY,
     Field("gva", "vertical accuracy (GVA)", 49, 2),
     _SIL,
-    Field("nic_baro", "altitude cross-checked (NICbaro)", 53, 1),
+    _NIC_BARO,
     *_STATUS_TAIL,
 )
 SURFACE_STATUS = (
@@ -223,55 +228,36 @@ SURFACE_STATUS = (
     Field("capability_class", "capability class", 9, 8),
     Field("nacv", "velocity accuracy (NACv)", 17, 3),
     Field("nic_c", "NIC supplement C", 20, 1),
-    Field("size_code", "length/width code", 21, 4),
+    _SIZE,
     *_MODES,
     Field("antenna_offset_code", "antenna offset code", 33, 8),
     *_QUALITY,
     _reserved(49, 50),
     _SIL,
-    Field("track_or_heading", "surface angle is", 53, 1, "", _named("track", "heading")),
+    _ANGLE_KIND,
     *_STATUS_TAIL,
 )
 
 
-def _plain(name: str, title: str, first: int, last: int) -> Field:
-    return Field(name, title, first, last - first + 1)
-
-
-_VERSION_1_MODES = (
+_VERSION_1_MIDDLE = (
     *_MODES[:3],
     _flag("atc_services", "receiving ATC services", 29),
     _reserved(30, 40),
+    *(_VERSION, Field("nic_a", "NIC supplement", 44, 1), _NACP),
 )
-_VERSION_1_TAIL = (_STATUS_TAIL[0], _reserved(55, 56))
-_VERSION_1_QUALITY = (_QUALITY[0], Field("nic_a", "NIC supplement", 44, 1), _QUALITY[2])
-_VERSION_ALONE = (
-    *(_TYPE, _SUBTYPE, _plain("capability_class", "capability class", 9, 24)),
-    *(
-        _plain("modes", "operational mode", 25, 40),
-        _QUALITY[0],
-        _plain("content", "content", 44, 56),
-    ),
-)
+_VERSION_1_TAIL = (_NORTH, _reserved(55, 56))
+_BAQ = Field("baq", "barometric altitude quality (BAQ)", 49, 2)
 _VERSION_1_STATUS = (
+    (_TYPE, _SUBTYPE, _CAPABILITIES, *_VERSION_1_MIDDLE, _BAQ, _SIL, _NIC_BARO, *_VERSION_1_TAIL),
     (
-        *(*AIRBORNE_STATUS[:3], *_VERSION_1_MODES, *_VERSION_1_QUALITY),
-        Field("baq", "barometric altitude quality (BAQ)", 49, 2),
-        *(_SIL, Field("nic_baro", "altitude cross-checked (NICbaro)", 53, 1), *_VERSION_1_TAIL),
-    ),
-    (
-        *(_TYPE, _SUBTYPE, _plain("capability_class", "capability class", 9, 20)),
-        *(Field("size_code", "length/width code", 21, 4), *_VERSION_1_MODES, *_VERSION_1_QUALITY),
-        *(_reserved(49, 50), _SIL, SURFACE_STATUS[-4], *_VERSION_1_TAIL),
+        *(_TYPE, _SUBTYPE, _CAPABILITIES._replace(width=12), _SIZE, *_VERSION_1_MIDDLE),
+        *(_reserved(49, 50), _SIL, _ANGLE_KIND, *_VERSION_1_TAIL),
     ),
 )
-
-
-def _status_layout(version: int, subtype: int) -> tuple[Field, ...]:
-    if version == 2:
-        return SURFACE_STATUS if subtype else AIRBORNE_STATUS
-    return _VERSION_1_STATUS[subtype] if version == 1 else _VERSION_ALONE
-
+_VERSION_ALONE = (
+    *(_TYPE, _SUBTYPE, _CAPABILITIES, _plain("modes", "operational mode", 25, 40)),
+    *(_VERSION, _plain("content", "content", 44, 56)),
+)
 
 _SOURCE = _named("no data", "the autopilot panel", "holding the present one", "FMS/RNAV")
 _MODE = _named("unknown", "being acquired", "being captured or held")
@@ -294,7 +280,7 @@ _TARGET_STATE_0 = (
     ),
     Field("track_or_heading", "that angle is", 37, 1, "", _named("heading", "track")),
     Field("horizontal_mode", "target heading is", 38, 2, "", _MODE),
-    *TARGET_STATE[8:11],
+    *(field for field in TARGET_STATE if field.name in ("nacp", "nic_baro", "sil")),
     _reserved(47, 51),
     _plain("tcas_state", "TCAS state", 52, 53),
     Field("emergency", "emergency state", 54, 3, "", _named(*EMERGENCIES)),
@@ -306,7 +292,7 @@ _ADVISORY = (
     Field("tti", "threat given by (TTI)", 29, 2, "", _named("nothing", "address", "place")),
     _plain("tid", "threat identity (TID)", 31, 56),
 )
-_MODE_A_TEST = (_TYPE, _SUBTYPE, AIRCRAFT_STATUS[3]._replace(first=9), _reserved(22, 56))
+_MODE_A_TEST = (_TYPE, _SUBTYPE, _SQUAWK._replace(first=9), _reserved(22, 56))
 # Those that are read, and are no message of a version 2 unit's schedule. By (TYPE, subtype).
 _OTHERS = {
     (23, 7): ("test message", _MODE_A_TEST),
@@ -384,6 +370,6 @@ def identify(me: int) -> tuple[str, str, tuple[Field, ...]]:
     if not known:
         return "other", *_OTHERS.get((type_code, subtype), ("", UNKNOWN))
     message, layout = known
-    if message == "operational_status":
-        layout = _status_layout(code_in(me, message, "version"), subtype)
+    if message == "operational_status" and (version := _VERSION.code_in(me)) != 2:
+        layout = _VERSION_1_STATUS[subtype] if version == 1 else _VERSION_ALONE
     return message, "", layout
