@@ -214,4 +214,5 @@ class Recording(Capture):
 
 
 def without_repeats(frames: list[Sent]) -> list[Sent]:
-    return [frame for frame in frames if frame.message != "repeat"]
+    kept = [frame for frame in frames if frame.message != "repeat"]
+    return kept if len(kept) < len(frames) else frames  # a second list is megabytes, for a day

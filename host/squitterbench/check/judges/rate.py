@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from squitterbench.check.expected.series import Times
 from squitterbench.check.observed.columns import times_of
@@ -18,10 +19,13 @@ _NEAR_THE_CAP = 5.8  # a second; all the airborne messages at their usual rates 
 _LEANING = 5.0  # a second, of a unit that leans to long intervals to stay under the cap
 _RUSH_US = 20 * SECOND
 
+Counts = NDArray[np.int32]
 
-def _counts_within(times_us: Times, span_us: int) -> Times:
+
+def _counts_within(times_us: Times, span_us: int) -> Counts:
     """For each frame, how many came in the ``span_us`` that it ends."""
-    return np.arange(1, len(times_us) + 1) - np.searchsorted(times_us, times_us - span_us, "right")
+    firsts = np.searchsorted(times_us, times_us - span_us, "right").astype(np.int32)
+    return np.arange(1, len(times_us) + 1, dtype=np.int32) - firsts
 
 
 def judge_caps(extended: list[Sent], emergency: Spans, tolerance_us: int, tallies: Tallies) -> None:
@@ -32,7 +36,7 @@ def judge_caps(extended: list[Sent], emergency: Spans, tolerance_us: int, tallie
 def _judge_average(extended: list[Sent], emergency: Spans, tolerance_us: int, tally: Tally) -> None:
     times_us = times_of(extended)
     counts = _counts_within(times_us, AVERAGING_US - tolerance_us)
-    most = np.full(len(counts), limits.MOST_PER_MINUTE)
+    most = np.full(len(counts), limits.MOST_PER_MINUTE, np.int32)
     for span in emergency.moved(0, AVERAGING_US):
         most[slice(*np.searchsorted(times_us, span))] = limits.MOST_PER_MINUTE_IN_EMERGENCY
     judged = np.flatnonzero((counts > most) | (times_us >= times_us[:1] + AVERAGING_US))
@@ -40,7 +44,7 @@ def _judge_average(extended: list[Sent], emergency: Spans, tolerance_us: int, ta
 
 
 def _judge_counts(
-    frames: list[Sent], places: Times, counts: Times, most: Times | int, span_s: int, tally: Tally
+    frames: list[Sent], places: Times, counts: Counts, most: Counts | int, span_s: int, tally: Tally
 ) -> None:
     if len(counts):
         tally.measure(int(counts.min()) / span_s)
