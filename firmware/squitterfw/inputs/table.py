@@ -185,7 +185,10 @@ def _join_set(table: ptr32, whole: int, slot: int, at_us: int) -> int:
 
 @viper
 def update_ages(table: ptr32, ages_ms: ptr32, now_us: int) -> None:
-    """Works out every age: first of the words and sets, and from those of the summaries.
+    """Works out every age, in one pass.
+
+    A summary's row comes before the words that feed it. So it starts at NEVER, and each of them
+    may lower that. A pair is as old as its older word, and counts at the later of its two rows.
 
     Ticks wrap, so an old timestamp would come to look new. Each time that an input has aged by a
     lap of 100 s, its timestamp is moved up and the lap is counted. This must therefore run every
@@ -206,17 +209,13 @@ def update_ages(table: ptr32, ages_ms: ptr32, now_us: int) -> None:
                 table[SEEN_US + slot] = (now_us - (age_us % _LAP_US)) & _MASK_30
                 if laps < _MOST_LAPS:
                     table[LAPS + slot] = laps + age_us // _LAP_US
-        slot += ROW_CELLS
-
-    slot = ROW_CELLS
-    while slot < length:
-        summary: int = table[FEEDS + slot]
-        if summary:
-            age_ms: int = ages_ms[table[PARTNER + slot]]
-            if age_ms < ages_ms[slot]:
-                age_ms = ages_ms[slot]
-            if age_ms < ages_ms[summary]:
-                ages_ms[summary] = age_ms
+            summary: int = table[FEEDS + slot]
+            if summary and table[PARTNER + slot] <= slot:
+                age_ms: int = ages_ms[table[PARTNER + slot]]
+                if age_ms < ages_ms[slot]:
+                    age_ms = ages_ms[slot]
+                if age_ms < ages_ms[summary]:
+                    ages_ms[summary] = age_ms
         slot += ROW_CELLS
 
 
