@@ -12,7 +12,6 @@ from squitterfw.squitters import ACQUISITION, EVENT, POSITIONS
 from squitterfw.timing import rates, ticks
 from squitterfw.timing.events import EventQueue
 from squitterfw.timing.schedule import Schedule
-from squitterfw.timing.ticks import HALF, MASK
 from squitterfw.timing.watch import Watch
 
 # The sources of standby. Any one is enough.
@@ -20,6 +19,10 @@ STANDBY_HOST = 1
 STANDBY_WORD = 2
 STANDBY_PIN = 4
 STANDBY_MAP = 8
+
+# As in timing/ticks.py. Constants of this file cost a word no look-up.
+_MASK_30 = const(0x3FFFFFFF)
+_HALF_30 = const(0x20000000)
 
 _REVIEW_US = const(100_000)
 _REVIEW_TAKES_US = const(3_000)
@@ -71,7 +74,7 @@ class Unit:
         Returns True for the few words that take long: those that may start or stop a message.
         """
         # `ticks.diff(a, b) >= 0`, written out here and below to save the call.
-        deadline_passed = ((at_us - self._safe_until_us) & MASK) < HALF
+        deadline_passed = ((at_us - self._safe_until_us) & _MASK_30) < _HALF_30
         if deadline_passed:
             self.catch_up(at_us)
         slot = table.take_word(self._table, self._slots, bus, high, low, at_us)
@@ -82,7 +85,7 @@ class Unit:
 
     def poll(self, now_us: int) -> int:
         """Returns 0, or the length of a frame that is now in ``frame`` and must leave at once."""
-        if ((now_us - self.next_us) & MASK) >= HALF:
+        if ((now_us - self.next_us) & _MASK_30) >= _HALF_30:
             return 0
         now_us = self.catch_up(now_us)
         message = self.schedule.take_due(now_us, not self.registers.awaits_fix())
@@ -116,11 +119,11 @@ class Unit:
 
     def catch_up(self, now_us: int) -> int:
         """Age the inputs and stop what has timed out. Returns the time, which never runs back."""
-        if ((now_us - self._now_us) & MASK) < HALF:
+        if ((now_us - self._now_us) & _MASK_30) < _HALF_30:
             self._now_us = now_us
         now_us = self._now_us
         self.inputs.update(now_us)
-        if ((now_us - self._safe_until_us) & MASK) < HALF:
+        if ((now_us - self._safe_until_us) & _MASK_30) < _HALF_30:
             self._safe_until_us = self._watch.check_deadlines(now_us)
             if self.lifecycle.changed:
                 self._reschedule(now_us)
@@ -213,6 +216,6 @@ class Unit:
             if message in POSITIONS and (out[frame.ME_START] & _TYPE_BITS):
                 self.registers.odd ^= 1  # a cleared position is neither even nor odd
         crc.put_parity(out, length)
-        if self.frames_sent < MASK:
+        if self.frames_sent < _MASK_30:
             self.frames_sent += 1
         return length
