@@ -2,9 +2,11 @@
 
 import json
 import re
+import select
 import shlex
+import socket
 import sys
-import time
+from contextlib import suppress
 from xml.etree import ElementTree
 
 import pytest
@@ -131,14 +133,23 @@ def test_a_program_that_goes_wrong_is_named_with_its_own_words(squitter, saved, 
     assert cause in result.stderr
 
 
-def test_what_a_hung_program_started_is_ended_too(squitter, saved, tmp_path):
-    late = f"import time; time.sleep(2); open({str(tmp_path / 'alive')!r}, 'w')"
-    text = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {late!r}])"
-    assert (
-        squitter("run", "case1", "--target", script(saved, text), "--timeout", 0.5).exit_code == 2
-    )
-    time.sleep(2.5)
-    assert not (tmp_path / "alive").exists()
+def test_what_a_hung_program_started_is_ended_too(squitter, saved):
+    """The child holds a connection to this test open for as long as it lives."""
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        child = f"import socket; socket.create_connection({server.getsockname()!r}).recv(1)"
+        text = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {child!r}])"
+        for timeout_s in (0.5, 2, 8, 32):
+            result = squitter(
+                "run", "case1", "--target", script(saved, text), "--timeout", timeout_s
+            )
+            assert (result.exit_code, "hangs" in result.stderr) == (2, True)
+            if select.select([server], [], [], 0)[0]:
+                break
+        else:
+            pytest.fail("the child never started")
+        with server.accept()[0] as connection, suppress(ConnectionResetError):
+            connection.settimeout(10)
+            assert connection.recv(1) == b""
 
 
 def test_the_verdicts_so_far_outlive_the_program(squitter, saved, tmp_path):
