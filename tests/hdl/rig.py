@@ -1,14 +1,12 @@
-"""The firmware's own driver, joined to the simulated pins. Runs inside Icarus."""
-
-from itertools import count
+"""The firmware's driver on the stand-in chip, joined to the simulated pins. Runs inside Icarus."""
 
 import cocotb
 from cocotb.simtime import get_sim_time
 from cocotb.task import bridge, resume
 from cocotb.triggers import Timer
 
-from squitterfw.hw.fpga_spi import FpgaModulator
-from tests.hdl import receiver, registers
+from tests.firmware.hw.standin.micropython import MicroPython
+from tests.hdl import receiver
 
 # In simulated time. The longest case, at the slowest clock, takes a quarter of it.
 case = cocotb.test(timeout_time=20, timeout_unit="ms")
@@ -40,16 +38,10 @@ class Rig:
     async def start(cls, dut, clocks_per_sck=6.0):
         rig = cls(dut, clocks_per_sck)
         dut.clock_runs.value = 1
-        dut.reset_n.value = 0
+        dut.reset_n.value = dut.standby.value = 0
         await wait_ns(3 * rig.clock_ns)
         rig.ppm, rig.busy, rig.trigger = Trace(dut.ppm), Trace(dut.busy), Trace(dut.trigger)
-        rig.driver = await bridge(FpgaModulator)(
-            rig,
-            cs_n=rig._output(dut.cs_n),
-            standby=rig._output(dut.standby),
-            reset_n=rig._output(dut.reset_n),
-        )
-        registers.attach(rig.driver, rig, rig._output(dut.cs_n), rig._is_busy, count().__next__)
+        rig.driver = await bridge(rig._open_driver)()
         assert await bridge(rig.driver.answers)()
         return rig
 
@@ -98,6 +90,17 @@ class Rig:
             await half_period
             self.dut.sck.value = 0
         return reply
+
+    def _open_driver(self):
+        python, dut = MicroPython("pico-ice", look_ns=1000), self.dut
+        gpio, wiring = python.chip.gpio, python.board["fpga"]
+        for name, signal in (("cs", dut.cs_n), ("standby", dut.standby), ("reset", dut.reset_n)):
+            gpio[wiring[name]].listeners.append(self._output(signal))
+        gpio[wiring["busy"]].outside = self._is_busy
+        python.chip.spi[wiring["spi"]].device = self
+        driver = python.hw("fpga").open_modulator(python.board)
+        python.hw("alarm").start(driver, None)
+        return driver
 
     def _output(self, signal):
         # Three clocks between pin changes is the least that the design asks for.

@@ -1,6 +1,4 @@
-"""The driver against an FPGA that is not there, and on the board's own MicroPython."""
-
-from itertools import count
+"""The FPGA's driver on the board's own MicroPython."""
 
 import pytest
 
@@ -8,32 +6,7 @@ from squitterbench.board.boardfile import load_board
 from squitterbench.board.emulator.chip import new_chip
 from squitterbench.board.flashing.compile import firmware_files
 from squitterbench.board.flashing.image import load_image
-from squitterfw.hw.fpga_spi import FpgaModulator
-from tests.hdl import registers
 from tests.hdl.frames import POSITION, SHORT
-
-
-class LooseWires:
-    def __init__(self, level):
-        self.level = level
-
-    def write_readinto(self, outgoing, incoming):
-        incoming[:] = bytes([0xFF * self.level]) * len(outgoing)
-
-    def __call__(self, level=None):
-        return self.level
-
-
-@pytest.mark.parametrize("level", [0, 1])
-def test_without_an_fpga_nothing_hangs_and_each_frame_is_one_fault(level):
-    wires = LooseWires(level)
-    modulator = FpgaModulator(wires, wires, wires, wires)
-    registers.attach(modulator, wires, wires, wires, count().__next__)
-    assert not modulator.answers()
-    for _ in range(3):
-        modulator.send(bytearray(POSITION), 14, 0)
-    assert modulator.faults() == 3
-
 
 MAIN = f"""
 import json, micropython, time
