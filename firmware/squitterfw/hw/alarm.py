@@ -15,13 +15,13 @@ def start(launcher: launch.Launcher, standby: "dict[str, int] | None") -> "Any":
     state = launcher.state
     state[launch.TIMER] = chip.TIMER
     state[launch.TIMER_FLAGS] = chip.TIMER + chip.TIMER_FLAGS
-    state[launch.PINS] = _SIO + 4
+    state[launch.PINS] = _SIO + 4  # GPIO_IN
     state[launch.PINS_SET] = _SIO + chip.PINS_SET
     state[launch.PINS_CLEAR] = _SIO + chip.PINS_CLEAR
     if standby:
         state[launch.SWITCH] = 1 << standby["pin"]
-        state[launch.SWITCH_OPEN] = 1 - standby["active"] << standby["pin"]
+        state[launch.SWITCH_OPEN] = (1 - standby["active"]) << standby["pin"]
     interrupt = Interrupt(_INTERRUPT, 0, launch.on_alarm, state)
     launcher.trigger = interrupt.trigger
-    mem32[chip.TIMER + chip.TIMER_FLAGS + 4 + chip.SET_BITS] = 1
+    mem32[chip.TIMER + chip.TIMER_FLAGS + 4 + chip.SET_BITS] = 1  # INTE: alarm 0 may interrupt
     return interrupt

@@ -20,6 +20,10 @@ _PRIORITY = const(0x40)  # below the frames, above USB
 _RING_WORDS = const(512)  # 150 ms of one full bus at high speed and three at low
 _MOST_AT_ONCE = const(24)
 _MASK = const(0x3FFFFFFF)
+_TIMERAWL = const(0x28)  # the timer's microseconds
+_FSTAT = const(1)  # PIO's registers, in words
+_RXF0 = const(8)
+_RXEMPTY_SHIFT = const(8)  # in FSTAT, a bit for each machine
 
 # The cells of the state: four of each count, by bus; then for each word its time and bus, and it.
 _PORT = const(0)
@@ -36,10 +40,10 @@ class Receivers:
 
     def __init__(self, wirings: "list[dict[str, Any]]") -> None:
         self._buses = [_BUSES.index(wiring["bus"]) for wiring in wirings]
-        self._state = state = array("I", range(_RING + 2 * _RING_WORDS * bool(wirings)))
+        self._state = state = array("I", range(_RING + 2 * _RING_WORDS if wirings else _RING))
         for cell in range(_RING):
             state[cell] = 0
-        state[_PORT], state[_CLOCK] = _PIO1, chip.TIMER + 0x28
+        state[_PORT], state[_CLOCK] = _PIO1, chip.TIMER + _TIMERAWL
         self._interrupt = None
         for bus, wiring in zip(self._buses, wirings):
             rp2.StateMachine(
@@ -80,21 +84,25 @@ class Receivers:
 
 @viper
 def _on_word(state: ptr32) -> None:
+    """Moves a word from each machine that has one into the ring, with its time and its bus.
+
+    Only this moves the head, and only `_drain` moves the tail, so neither needs a lock.
+    """
     pio = ptr32(state[_PORT])
-    empty: int = pio[1] >> 8
+    empty: int = pio[_FSTAT] >> _RXEMPTY_SHIFT
     bus = 0
     while bus < 4:
-        if empty >> bus & 1 == 0:
-            word: int = pio[8 + bus]
+        if ((empty >> bus) & 1) == 0:
+            word: int = pio[_RXF0 + bus]
             head: int = state[_HEAD]
             if word == 0:
-                state[_BROKEN + bus] = state[_BROKEN + bus] + 1 & _MASK
-            elif head + 1 & _RING_WORDS - 1 == state[_TAIL]:
-                state[_LOST + bus] = state[_LOST + bus] + 1 & _MASK
+                state[_BROKEN + bus] = (state[_BROKEN + bus] + 1) & _MASK
+            elif ((head + 1) & (_RING_WORDS - 1)) == state[_TAIL]:
+                state[_LOST + bus] = (state[_LOST + bus] + 1) & _MASK
             else:
-                state[_RING + 2 * head] = ptr32(state[_CLOCK])[0] << 2 | bus
+                state[_RING + 2 * head] = (ptr32(state[_CLOCK])[0] << 2) | bus
                 state[_RING + 2 * head + 1] = word
-                state[_HEAD] = head + 1 & _RING_WORDS - 1
+                state[_HEAD] = (head + 1) & (_RING_WORDS - 1)
         bus += 1
 
 
@@ -105,10 +113,10 @@ def _drain(take_word: object, state: ptr32, origin_us: int) -> int:
         tail: int = state[_TAIL]
         stamp: int = state[_RING + 2 * tail]
         word: int = state[_RING + 2 * tail + 1]
-        state[_TAIL] = tail + 1 & _RING_WORDS - 1
-        at_us = (stamp >> 2) - origin_us & _MASK
+        state[_TAIL] = (tail + 1) & (_RING_WORDS - 1)
+        at_us = ((stamp >> 2) - origin_us) & _MASK
         left -= 1
         # It stops after a word that took long.
-        if take_word(stamp & 3, word >> 16 & 0xFFFF, word & 0xFFFF, at_us) or not left:  # type: ignore[operator]
+        if take_word(stamp & 3, (word >> 16) & 0xFFFF, word & 0xFFFF, at_us) or not left:  # type: ignore[operator]
             return 1
     return 0

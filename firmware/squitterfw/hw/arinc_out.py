@@ -22,6 +22,11 @@ _TO_MACHINES = 0x50300010
 _FIRST_REQUEST = const(8)
 _DMA = 0x50000000
 _SIO = 0xD0000000
+_ALARM0 = const(4)  # the timer's registers, in words
+_TIMERAWL = const(10)
+_READ_ADDR = const(0)  # a DMA channel's
+_TRANS_COUNT = const(2)
+_TRANS_COUNT_TRIG = const(7)
 
 _DISCRETES = const(4)
 _SLOTS = const(512)  # 184 ms of a full bus
@@ -120,21 +125,27 @@ class Outputs:
 @viper
 def _put(state: ptr32, stream: int, high: int, low: int, at_us: int) -> None:
     head: int = state[_HEAD + stream]
-    if head + 1 & _SLOTS - 1 == state[_TAIL + stream]:
+    if ((head + 1) & (_SLOTS - 1)) == state[_TAIL + stream]:
         state[_LATE] = state[_LATE] + 1
         state[_WORST_US] = _HALF
     else:
         state[_DUE_US + stream * _SLOTS + head] = at_us + state[_ORIGIN_US]
-        state[_WORDS + stream * _SLOTS + head] = high << 16 | low
-        state[_HEAD + stream] = head + 1 & _SLOTS - 1
+        state[_WORDS + stream * _SLOTS + head] = (high << 16) | low
+        state[_HEAD + stream] = (head + 1) & (_SLOTS - 1)
 
 
 @viper
 def _on_alarm(state: ptr32) -> None:
+    """Starts what is due on each stream, and sets the alarm for the soonest of the rest.
+
+    A burst is a run of words that follow one another with the shortest gap. Its length is found by
+    halving the words that wait until the last is in step with the first. A burst stops at the end
+    of the ring, since DMA reads straight on. It is one function because a handler must not call.
+    """
     timer = ptr32(state[_TIMER])
     ptr32(state[_TIMER_FLAGS])[0] = 1 << _ALARM
     while True:
-        began: int = timer[10]
+        began: int = timer[_TIMERAWL]
         soonest = _HALF
         stream = 0
         while stream <= _DISCRETES:
@@ -143,10 +154,10 @@ def _on_alarm(state: ptr32) -> None:
                 stream += 1
                 continue
             at = stream * _SLOTS + tail
-            wait: int = ((state[_DUE_US + at] - began & _MASK) ^ _HALF) - _HALF
+            wait: int = (((state[_DUE_US + at] - began) & _MASK) ^ _HALF) - _HALF
             channel = ptr32(state[_CHANNEL + stream])
-            if wait <= 0 and stream < _DISCRETES and channel[2]:  # still on the burst before
-                wait = timer[10] - began + _RETRY_US
+            if wait <= 0 and stream < _DISCRETES and channel[_TRANS_COUNT]:  # DMA is still busy
+                wait = timer[_TIMERAWL] - began + _RETRY_US
             if wait > 0:
                 soonest = wait if wait < soonest else soonest
                 stream += 1
@@ -164,17 +175,17 @@ def _on_alarm(state: ptr32) -> None:
                 # No two words are closer than a step, so if the last is in step, all are.
                 while state[_DUE_US + at + count - 1] - state[_DUE_US + at] != (count - 1) * step:
                     count >>= 1
-                channel[0] = state[_ADDRESS] + 4 * (_WORDS + at)
-                channel[7] = count  # which starts it
-                state[_SENT] = state[_SENT] + count & _MASK
-            state[_TAIL + stream] = tail + count & _SLOTS - 1
-            late: int = timer[10] - began - wait
+                channel[_READ_ADDR] = state[_ADDRESS] + 4 * (_WORDS + at)
+                channel[_TRANS_COUNT_TRIG] = count  # which starts it
+                state[_SENT] = (state[_SENT] + count) & _MASK
+            state[_TAIL + stream] = (tail + count) & (_SLOTS - 1)
+            late: int = timer[_TIMERAWL] - began - wait
             if late > _LATE_US:
                 state[_LATE] = state[_LATE] + count
             if late > state[_WORST_US]:
                 state[_WORST_US] = late
         if soonest == _HALF:
             return
-        timer[4 + _ALARM] = began + soonest
-        if timer[10] - began < soonest:  # or that moment has just gone by
+        timer[_ALARM0 + _ALARM] = began + soonest
+        if timer[_TIMERAWL] - began < soonest:  # or that moment has just gone by
             return

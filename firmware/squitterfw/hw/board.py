@@ -17,6 +17,7 @@ _WATCHDOG_MS = const(5_000)
 _WATCHDOG_ENABLE = const(1 << 30)
 _FASTEST_AT_1V1_HZ = const(133_000_000)
 _REGULATOR = 0x40064000
+_VOLTAGE_BITS = const(0xF0)
 _AT_1V15 = const(0b1100 << 4)
 
 
@@ -42,7 +43,7 @@ def main() -> None:
 
 def _set_clock(clock_hz: int) -> None:
     if clock_hz > _FASTEST_AT_1V1_HZ and not chip.IS_RP2350:  # machine.freq leaves the voltage
-        machine.mem32[_REGULATOR] = machine.mem32[_REGULATOR] & ~0xF0 | _AT_1V15
+        machine.mem32[_REGULATOR] = (machine.mem32[_REGULATOR] & ~_VOLTAGE_BITS) | _AT_1V15
         time.sleep_ms(1)
     machine.freq(clock_hz)
 

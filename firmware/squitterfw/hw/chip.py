@@ -23,7 +23,7 @@ CLOCK_FRACTION_BITS = _either(8, 16)
 FROM_USB_CLOCK = _either(7, 9)
 # A DMA count that lasts, and whose low 27 bits run down and wrap. On the RP2350 the top four bits
 # are a mode, and this one starts the channel again.
-LASTING_COUNT = _either(0xFFFFFFFF, 1 << 28 | 1 << 27)
+LASTING_COUNT = _either(0xFFFFFFFF, (1 << 28) | (1 << 27))
 
 # Added to a register's address, these make a write set or clear only the given bits.
 SET_BITS, CLEAR_BITS = 0x2000, 0x3000

@@ -16,6 +16,7 @@ _POLL_MS = const(10)
 _CLOCK_CONTROL_BY_GPIO = {21: 0x00, 23: 0x0C, 24: 0x18, 25: 0x24}
 _EVEN_DUTY = const(1 << 12)
 _ENABLE = const(1 << 11)
+_AUXSRC_SHIFT = const(5)
 _LEAD_US = const(250)  # besides the transfer itself
 _TRANSFER_BITS = const(12 * 10)  # with the gaps between bytes
 _USB_CLOCK_HZ = const(48_000_000)
@@ -55,5 +56,5 @@ def _start_clock(gpio: int, clock_hz: int) -> None:
     # The USB clock shares the crystal with the unit's timers, and ignores machine.freq().
     control = chip.CLOCKS + _CLOCK_CONTROL_BY_GPIO[gpio]
     mem32[control + 4] = (_USB_CLOCK_HZ // clock_hz) << chip.CLOCK_FRACTION_BITS
-    mem32[control] = _EVEN_DUTY | _ENABLE | chip.FROM_USB_CLOCK << 5
+    mem32[control] = _EVEN_DUTY | _ENABLE | (chip.FROM_USB_CLOCK << _AUXSRC_SHIFT)
     Pin(gpio, Pin.ALT, alt=Pin.ALT_GPCK)

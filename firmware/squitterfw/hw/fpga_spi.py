@@ -36,7 +36,7 @@ class FpgaModulator(Launcher):
         self._cs_n(0)
         self._spi.write_readinto(bytes((_COMMAND,)), status)
         self._cs_n(1)
-        return status[0] & 0xF0 == _SIGNATURE
+        return (status[0] & 0xF0) == _SIGNATURE
 
     def pack(self, frame: bytearray, length: int, state: "array[int]", at: int) -> int:
         """The FPGA adds parity of its own."""

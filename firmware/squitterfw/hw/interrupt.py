@@ -12,7 +12,10 @@ from machine import mem32
 from squitterfw import Any, const, ptr32, viper
 
 _VECTOR_TABLE = 0xE000ED08
-_CONTROLLER = 0xE000E100  # enable; at +0x80 disable, +0x100 pend, +0x300 priorities
+_CONTROLLER = 0xE000E100  # a write here enables interrupts
+_DISABLE = const(0x80)  # from there
+_PRIORITIES = const(0x300)  # a byte for each interrupt
+_SET_PENDING = const(0xE000E200)
 _FIRST_VECTOR = const(16)
 _CODE_IN_FUNCTION = const(12)  # in MicroPython's mp_obj_fun_bc_t, from 1.23 to 1.28
 _PUSH = const(0xB4)
@@ -28,7 +31,7 @@ class Interrupt:
 
     def __init__(self, number: int, priority: int, handler: "Any", state: "array[int]") -> None:
         code = mem32[id(handler) + _CODE_IN_FUNCTION]
-        if uctypes.bytearray_at(code, 2)[1] & 0xFE != _PUSH:
+        if (uctypes.bytearray_at(code, 2)[1] & 0xFE) != _PUSH:
             raise ValueError("this MicroPython lays out its functions in another way")
         self._kept = handler, state
         self._call = array("I", _CALL + (id(handler), code | 1, id(state)))
@@ -36,8 +39,8 @@ class Interrupt:
         self._vector = mem32[_VECTOR_TABLE] + 4 * (_FIRST_VECTOR + number)
         self._before = mem32[self._vector]
         mem32[self._vector] = uctypes.addressof(self._call) | 1
-        priorities, shift = _CONTROLLER + 0x300 + (number & ~3), 8 * (number & 3)
-        mem32[priorities] = mem32[priorities] & ~(0xFF << shift) | priority << shift
+        priorities, shift = _CONTROLLER + _PRIORITIES + (number & ~3), 8 * (number & 3)
+        mem32[priorities] = (mem32[priorities] & ~(0xFF << shift)) | (priority << shift)
         mem32[_CONTROLLER] = self._bit
 
     def trigger(self) -> None:
@@ -45,10 +48,10 @@ class Interrupt:
 
     def close(self) -> None:
         """A soft reset frees the handler's memory, so this must come first."""
-        mem32[_CONTROLLER + 0x80] = self._bit
+        mem32[_CONTROLLER + _DISABLE] = self._bit
         mem32[self._vector] = self._before
 
 
 @viper
 def _pend(bit: int) -> None:
-    ptr32(0xE000E200)[0] = bit
+    ptr32(_SET_PENDING)[0] = bit

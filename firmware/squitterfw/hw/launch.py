@@ -22,7 +22,7 @@ BUSY = const(7)
 SWITCH = const(8)  # standby
 SWITCH_OPEN = const(9)  # its level under that mask
 LEAD_US = const(10)
-# then counts,
+# then counts (head and tail go twice round the slots, so that full differs from empty),
 _HEAD = const(11)
 _TAIL = const(12)
 _SENT = const(13)
@@ -42,6 +42,14 @@ _TO_MACHINE = const(4)
 _FROM_MACHINE = const(8)
 _DATA = const(2)  # SPI's
 _STATUS = const(3)
+_HAS_ROOM = const(0x02)  # SPI's status bits
+_HAS_RECEIVED = const(0x04)
+_ALL_SENT = const(0x01)
+_SHIFTING = const(0x10)
+_NOTHING_FROM_MACHINE = const(0x100)  # in PIO's FIFO status
+_SIGNATURE = const(0xA0)  # the FPGA's status is 1010, then standby, busy, refused, malformed
+_SIGNATURE_BITS = const(0xF0)
+_FAULT_BITS = const(0x03)
 _LONGEST_FRAME_US = const(200)
 _SETTLE_US = const(3)  # three clocks of the slowest FPGA, and a step of the timer
 _READ_STATUS = const(0xC0)
@@ -61,7 +69,7 @@ class Launcher:
     def send(self, frame: bytearray, length: int, due_us: int) -> None:
         """``due_us`` is in ticks, and no earlier than the last. There must be a free slot."""
         state = self.state
-        at = _FIRST_SLOT + state[_HEAD] % SLOTS * _SLOT_CELLS
+        at = _FIRST_SLOT + (state[_HEAD] % SLOTS) * _SLOT_CELLS
         state[at] = due_us
         state[at + 1] = self.pack(frame, length, state, 4 * (at + 2))
         state[_HEAD] = (state[_HEAD] + 1) % (2 * SLOTS)
@@ -91,25 +99,34 @@ class Launcher:
 
 @viper
 def on_alarm(state: ptr32) -> None:
+    """Starts each frame that is due within the lead time, and sets the alarm for the next.
+
+    A frame that is cancelled, or due in standby, is dropped. Any other goes one of two ways. An
+    FPGA gets it early over SPI, and starts it when chip select rises. PIO starts it as soon as its
+    FIFO has a word. Either way the handler spins until the frame's moment, and then acts.
+
+    Both ways are in one function because a handler must not call another: see ``interrupt``.
+    """
     timer, port, pins = ptr32(state[TIMER]), ptr32(state[PORT]), ptr32(state[PINS])
     select: int = state[CHIP_SELECT]
     ptr32(state[TIMER_FLAGS])[0] = 1
     while state[_TAIL] != state[_HEAD]:
-        at = _FIRST_SLOT + (state[_TAIL] & SLOTS - 1) * _SLOT_CELLS
+        at = _FIRST_SLOT + (state[_TAIL] & (SLOTS - 1)) * _SLOT_CELLS
         count: int = state[at + 1]
         now: int = timer[_NOW]
-        due: int = now + ((state[at] - now & _MASK) ^ _HALF) - _HALF
+        # The slot's time is in ticks of 30 bits. This gives it the timer's 32.
+        due: int = now + (((state[at] - now) & _MASK) ^ _HALF) - _HALF
         if count and due - now > state[LEAD_US]:
             timer[_ALARM] = due - state[LEAD_US]
             if due - timer[_NOW] > state[LEAD_US]:  # or that moment has just gone by
                 return
-        state[_TAIL] = state[_TAIL] + 1 & 2 * SLOTS - 1
-        if count == 0 or pins[0] & state[SWITCH] != state[SWITCH_OPEN]:
+        state[_TAIL] = (state[_TAIL] + 1) & (2 * SLOTS - 1)
+        if count == 0 or (pins[0] & state[SWITCH]) != state[SWITCH_OPEN]:
             continue
 
         fault = late_us = 0
         if select:
-            while pins[0] & state[BUSY] and timer[_NOW] - now < _LONGEST_FRAME_US:
+            while (pins[0] & state[BUSY]) and timer[_NOW] - now < _LONGEST_FRAME_US:
                 pass
             # The frame, which starts as chip select rises; then its status, in a second transfer.
             transfer = 0
@@ -120,17 +137,19 @@ def on_alarm(state: ptr32) -> None:
                     pass
                 index = 0
                 while index < count:
-                    while port[_STATUS] & 2 == 0:  # no room
+                    while (port[_STATUS] & _HAS_ROOM) == 0:
                         pass
                     port[_DATA] = _READ_STATUS if transfer else ptr8(state)[4 * at + 8 + index]
                     index += 1
-                while port[_STATUS] & 17 != 1:  # busy, or not empty
+                while (port[_STATUS] & (_SHIFTING | _ALL_SENT)) != _ALL_SENT:
                     pass
                 status: int = port[_DATA]
-                while port[_STATUS] & 4:
+                while port[_STATUS] & _HAS_RECEIVED:  # the other replies are thrown away
                     now = port[_DATA]
-                # Status: 1010, standby, busy, refused, malformed.
-                if status & 0xF3 != 0xA0 and (transfer or status & 0xF0 == 0xA0):
+                # A missing FPGA counts once, in the second transfer.
+                if (status & (_SIGNATURE_BITS | _FAULT_BITS)) != _SIGNATURE and (
+                    transfer or (status & _SIGNATURE_BITS) == _SIGNATURE
+                ):
                     fault += 1
                 while timer[_NOW] - due < 0:
                     pass
@@ -144,9 +163,9 @@ def on_alarm(state: ptr32) -> None:
                 transfer += 1
         else:
             # The machine says when a frame has ended. It then takes a whole one into its FIFO.
-            while state[_SENDING] and port[_FIFO_STATUS] & 0x100 and fault == 0:
+            while state[_SENDING] and (port[_FIFO_STATUS] & _NOTHING_FROM_MACHINE) and fault == 0:
                 fault = 1 if timer[_NOW] - now > _LONGEST_FRAME_US else 0
-            while port[_FIFO_STATUS] & 0x100 == 0:
+            while (port[_FIFO_STATUS] & _NOTHING_FROM_MACHINE) == 0:
                 now = port[_FROM_MACHINE]
             state[_SENDING] = 1
             while timer[_NOW] - due < 0:
@@ -157,7 +176,7 @@ def on_alarm(state: ptr32) -> None:
                 index += 1
             late_us = timer[_NOW] - due
 
-        state[_FAULTS] = state[_FAULTS] + fault & _MASK
-        state[_SENT] = state[_SENT] + 1 & _MASK
+        state[_FAULTS] = (state[_FAULTS] + fault) & _MASK
+        state[_SENT] = (state[_SENT] + 1) & _MASK
         if late_us > state[_WORST_US]:
             state[_WORST_US] = late_us

@@ -21,6 +21,9 @@ _RING_BITS = const(12)
 _COUNT_MASK = const((1 << 27) - 1)
 _CYCLES_A_SAMPLE = const(2)
 _INPUT_ENABLE = const(1 << 6)
+_TIMERAWL = const(0x28)  # the timer's microseconds
+_SET_IN_PIO0_CTRL = const(0x50202000)
+_DMA_TRANS_COUNT = const(0x50000008)  # channel 0's
 
 
 # Runs at the system clock. Every two cycles X falls by one and the pin is looked at, except that
@@ -69,11 +72,11 @@ class Probe:
             read=_RX_FIFO, write=self.ring, count=chip.LASTING_COUNT, ctrl=control, trigger=True
         )
         self._edges, self._count = 0, chip.LASTING_COUNT & _COUNT_MASK
-        self.started_us = _enable_on_a_tick(1 << _MACHINE, chip.TIMER + 0x28)
+        self.started_us = _enable_on_a_tick(1 << _MACHINE, chip.TIMER + _TIMERAWL)
 
     def edges(self) -> int:
         before, self._count = self._count, _count_of(self._dma.channel)
-        self._edges = ticks.add(self._edges, before - self._count & _COUNT_MASK)
+        self._edges = ticks.add(self._edges, (before - self._count) & _COUNT_MASK)
         return self._edges
 
     def stop(self) -> None:
@@ -103,7 +106,7 @@ def _aligned(size: int) -> "Any":
 def _enable_on_a_tick(machines: int, address: int) -> int:
     """Returns ticks_us at the start. Both clocks come from one crystal, so they stay in step."""
     timer = ptr32(address)
-    set_pio0_control = ptr32(0x50202000)
+    set_pio0_control = ptr32(_SET_IN_PIO0_CTRL)
     before = timer[0]
     while timer[0] == before:
         pass
@@ -115,5 +118,5 @@ def _enable_on_a_tick(machines: int, address: int) -> int:
 @viper
 def _count_of(channel: int) -> int:
     """DMA.count would be too large for a small integer, and so would allocate."""
-    remaining: int = ptr32(0x50000008)[channel << 4]
+    remaining: int = ptr32(_DMA_TRANS_COUNT)[channel << 4]  # 16 registers a channel
     return remaining & _COUNT_MASK
