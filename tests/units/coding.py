@@ -38,6 +38,9 @@ OTHER_LABELS = (
     *(("fms", 0o233 + n, f"id_{n}", (0, 3)) for n in range(4)),
     ("control", 0o031, "mode_a", (0,)),
     ("control", 0o271, "discretes", (0,)),
+    ("control", 0o272, "tcas", (0,)),
+    ("control", 0o273, "autopilot", (0,)),
+    *(("control", 0o274 + n, f"advisory_{n + 1}", (0,)) for n in range(3)),
 )
 SCALES = {name: (28 - bits, span / 2**bits) for _, _, name, span, bits in BNR_LABELS}
 # bus -> a word's low byte, which is its label mirrored -> (name, normal SSMs)
