@@ -3,7 +3,15 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from squitterbench.decode.layouts import UNKNOWN, Field, Value, as_relayed, identify, layout_key
+from squitterbench.decode.layouts import (
+    UNKNOWN,
+    Field,
+    Value,
+    as_relayed,
+    identify,
+    layout_key,
+    with_parts,
+)
 
 SHORT_BYTES, LONG_BYTES, PARITY_BYTES = 7, 14, 3
 ADDRESS, MESSAGE = slice(1, 4), slice(4, 11)  # the bytes of a frame that hold them
@@ -96,13 +104,13 @@ class Decoded:
     @cached_property
     def raw(self) -> dict[str, int]:
         """The code in each field of the message."""
-        return {field.name: field.code_in(self.me) for field in self._layout}
+        return {field.name: field.code_in(self.me) for field in with_parts(self._layout)}
 
     @cached_property
     def values(self) -> dict[str, Value]:
         """What each field of the message means. ``None`` is "no data"."""
-        raw = self.raw
-        return {field.name: field.value_of(raw[field.name], raw) for field in self._layout}
+        raw, layout = self.raw, with_parts(self._layout)
+        return {field.name: field.value_of(raw[field.name], raw) for field in layout}
 
     @property
     def fields(self) -> list[FieldValue]:
@@ -117,7 +125,8 @@ class Decoded:
         fields.append(
             FieldValue("address", "address", 9, 24, self.address, f"{self.address:06X}", "")
         )
-        for name, title, first, width, unit, _ in self._layout:
+        finest = (part for field in self._layout for part in field.parts or (field,))
+        for name, title, first, width, unit, *_ in finest:
             first += 8 * MESSAGE.start
             fields.append(
                 FieldValue(name, title, first, width, self.raw[name], self.values[name], unit)

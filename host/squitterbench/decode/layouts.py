@@ -25,6 +25,7 @@ class Field(NamedTuple):
     width: int
     unit: str = ""
     read: Callable[[int, Raw], Value] | None = None
+    parts: tuple["Field", ...] = ()  # that fill it; it keeps a code of its own as well
 
     @property
     def place(self) -> tuple[int, int]:
@@ -37,6 +38,10 @@ class Field(NamedTuple):
 
     def value_of(self, code: int, siblings: Raw) -> Value:
         return self.read(code, siblings) if self.read else code
+
+
+def with_parts(layout: tuple[Field, ...]) -> tuple[Field, ...]:
+    return tuple(each for field in layout for each in (field, *field.parts))
 
 
 def _named(*names: str) -> Callable[[int, Raw], Value]:
@@ -112,8 +117,8 @@ HEIGHT_POSITION = (_TYPE, _STATUS, _NIC_B, _altitude("gnss_height_ft", "GNSS hei
 SURFACE_POSITION = (
     _TYPE,
     Field("movement_kt", "movement, up to", 6, 7, "kt", lambda code, _: codes.movement_kt(code)),
-    _flag("track_valid", "track valid", 13),
-    Field("track_deg", "ground track", 14, 7, "°", _angle_deg("track_valid", 7)),
+    _flag("track_valid", "track or heading valid", 13),
+    Field("track_deg", "ground track or heading", 14, 7, "°", _angle_deg("track_valid", 7)),
     *_CPR,
 )
 IDENTIFICATION = (
@@ -204,6 +209,27 @@ _NACP = Field("nacp", "position accuracy (NACp)", 45, 4)
 _QUALITY = (_VERSION, Field("nic_a", "NIC supplement A", 44, 1), _NACP)
 _SIL = Field("sil", "source integrity level (SIL)", 51, 2)
 _CAPABILITIES = Field("capability_class", "capability class", 9, 16)
+_CLASS_FORMAT = _plain("capability_format", "capability class format", 9, 10)
+_ES_IN = _flag("es_in", "receives 1090ES", 12)
+_AIRBORNE_CLASS = (
+    _CLASS_FORMAT,
+    _flag("tcas_operational", "TCAS operational", 11),
+    _ES_IN,
+    _reserved(13, 14),
+    _flag("air_referenced_velocity", "can send air-referenced velocity", 15),
+    _flag("target_state_reports", "can send target state", 16),
+    Field("trajectory_reports", "trajectory changes", 17, 2, "", _named("none", "one", "several")),
+    _flag("uat_in", "receives UAT", 19),
+    _reserved(20, 24),
+)
+_SURFACE_CLASS = (
+    _CLASS_FORMAT,
+    _flag("offset_applied", "antenna offset applied", 11),  # as dump1090; Doc 9871 reserves it
+    _ES_IN,
+    _reserved(13, 14),
+    _flag("low_power", "class B2 below 70 W", 15),
+    _flag("uat_in", "receives UAT", 16),
+)
 _SIZE = Field("size_code", "length/width code", 21, 4)
 _NIC_BARO = Field("nic_baro", "altitude cross-checked (NICbaro)", 53, 1)
 _ANGLE_KIND = Field("track_or_heading", "surface angle is", 53, 1, "", _named("track", "heading"))
@@ -213,7 +239,7 @@ _STATUS_TAIL = (_NORTH, _SIL_SUPPLEMENT, _reserved(56, 56))
 AIRBORNE_STATUS = (
     _TYPE,
     _SUBTYPE,
-    _CAPABILITIES,
+    _CAPABILITIES._replace(parts=_AIRBORNE_CLASS),
     *_MODES,
     _reserved(33, 40),
     *_QUALITY,
@@ -225,7 +251,7 @@ AIRBORNE_STATUS = (
 SURFACE_STATUS = (
     _TYPE,
     _SUBTYPE,
-    Field("capability_class", "capability class", 9, 8),
+    _CAPABILITIES._replace(width=8, parts=_SURFACE_CLASS),
     Field("nacv", "velocity accuracy (NACv)", 17, 3),
     Field("nic_c", "NIC supplement C", 20, 1),
     _SIZE,
@@ -335,11 +361,18 @@ LAYOUTS: dict[tuple[int, int | None], tuple[str, tuple[Field, ...]]] = {
 
 
 def _places() -> dict[str, dict[str, tuple[int, int]]]:
-    """A message has the fields of all its subtypes, and a cleared position those of TYPE 0."""
-    places: dict[str, dict[str, tuple[int, int]]] = {}
+    """A message has the fields of all its subtypes, and a cleared position those of TYPE 0.
+
+    A field whose place depends on the subtype is left out: ``fields_of`` reads it.
+    """
+    found: dict[str, dict[str, set[tuple[int, int]]]] = {}
     for message, layout in (*LAYOUTS.values(), ("airborne_position", NO_POSITION)):
-        places.setdefault(message, {}).update({field.name: field.place for field in layout})
-    return places
+        for field in with_parts(layout):
+            found.setdefault(message, {}).setdefault(field.name, set()).add(field.place)
+    return {
+        message: {name: places.pop() for name, places in fields.items() if len(places) == 1}
+        for message, fields in found.items()
+    }
 
 
 _PLACES = _places()
@@ -360,7 +393,7 @@ def layout_key(me: int) -> tuple[int, int]:
 def version_2_layout(me: int) -> tuple[Field, ...]:
     """Whatever version the message says that it is of."""
     type_code, subtype = layout_key(me)
-    return (LAYOUTS.get((type_code, None)) or LAYOUTS[type_code, subtype])[1]
+    return with_parts((LAYOUTS.get((type_code, None)) or LAYOUTS[type_code, subtype])[1])
 
 
 def identify(me: int) -> tuple[str, str, tuple[Field, ...]]:
