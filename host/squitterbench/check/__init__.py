@@ -4,6 +4,7 @@ from squitterbench.check.advice import check_with_advice
 from squitterbench.check.captures import BenchCapture, Recording
 from squitterbench.check.checking import check
 from squitterbench.check.expected.inputs import Inputs
+from squitterbench.check.headline import Headline, headline
 from squitterbench.check.judges.faa import DISCLAIMER, LEAST, Aircraft
 from squitterbench.check.requirements import Requirement, requirements
 from squitterbench.check.result import Result
@@ -17,6 +18,7 @@ __all__ = [
     "BenchCapture",
     "Bracket",
     "Deadline",
+    "Headline",
     "Inputs",
     "Recording",
     "Requirement",
@@ -26,5 +28,6 @@ __all__ = [
     "amount",
     "check",
     "check_with_advice",
+    "headline",
     "requirements",
 ]

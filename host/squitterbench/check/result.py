@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from squitterbench.check.headline import Headline, headline
 from squitterbench.check.judges.faa import DISCLAIMER, Aircraft
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.losses import Pools
@@ -18,6 +19,7 @@ from squitterbench.model.rules import RuleSet
 from squitterbench.model.stimulus import Stimulus
 
 JSON_FORMAT = 1
+_OF_ANY_FRAME = ("capture.", "frame.", "rate.", "air_ground.")
 _OF_NO_SENDER = ("other", "damaged", "repeat", "reply")
 
 
@@ -68,8 +70,24 @@ class Result:
         return [verdict for verdict in self.verdicts if verdict.status == "fail"]
 
     @property
+    def headline(self) -> Headline:
+        return headline(self.verdicts, self.rules, self.aircraft, lack=self._lack())
+
+    @property
     def passed(self) -> bool:
-        return not self.failures and not any(each.failures for each in self.aircraft or ())
+        """Whether ``check`` exits with 0: something was judged, and nothing failed."""
+        return self.headline.exit_status == 0
+
+    def _lack(self) -> str:
+        """Why nothing was judged, if all that passed is what any sound frame passes."""
+        passed = (verdict.id for verdict in self.verdicts if verdict.status == "pass")
+        if any(not requirement.startswith(_OF_ANY_FRAME) for requirement in passed):
+            return ""
+        causes = list(dict.fromkeys(verdict.reason for verdict in self.verdicts if verdict.reason))
+        if not self.timed:
+            causes.append("the capture has no timestamps")
+        cause = "; ".join(causes) or "the capture has too few frames of any that can be judged"
+        return f"no requirement of any message was exercised: {cause}"
 
     def __getitem__(self, requirement_id: str) -> Verdict:
         return {verdict.id: verdict for verdict in self.verdicts}[requirement_id]
@@ -105,6 +123,8 @@ class Result:
         return {
             "format": JSON_FORMAT,
             "passed": self.passed,
+            "outcome": self.headline.outcome,
+            "headline": str(self.headline),
             "rules": self.rules,
             "consistent_with": list(self.consistent_with),
             "device": self.device,
@@ -128,6 +148,8 @@ def _faa_json(aircraft: tuple[Aircraft, ...]) -> dict[str, Any]:
             "version": each.version,
             "frames": each.frames,
             "outcome": each.outcome,
+            "not_heard": each.not_heard,
+            "left_out": [_offence_json(stray) for stray in each.strays],
             "verdicts": [verdict_json(verdict) for verdict in each.verdicts],
         }
         for each in aircraft

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
-from squitterbench.cli import EXIT_CHECK_FAILED
 from squitterbench.cli._judging import Judging, judging_options
 from squitterbench.cli._options import FILE
+from squitterbench.files.errors import InputError
 from squitterbench.views import faa_table
 from squitterbench.views.check_table import render
 from squitterbench.views.terminal import console
@@ -22,7 +22,7 @@ def check(capture: Path, as_json: bool, everything: bool, judging: Judging) -> N
     """Judge a capture against the input that was fed, and a rule set.
 
     Give the same input flags as for the run. Without --input, only what the frames alone can show
-    is judged. The exit status is 1 if any requirement fails.
+    is judged. The exit status is 1 if any requirement fails, and 2 if none could be judged.
 
     \b
     Examples:
@@ -35,8 +35,12 @@ def check(capture: Path, as_json: bool, everything: bool, judging: Judging) -> N
     if as_json:
         click.echo(json.dumps(result.to_json(), indent=2))
     else:
-        if result.aircraft is not None:
-            console().print(faa_table.render(result.aircraft, everything=everything))
-        console().print(render(result, everything=everything))
-    if not result.passed:
-        raise SystemExit(EXIT_CHECK_FAILED)
+        pre_check = None
+        if result.aircraft:
+            pre_check = faa_table.render(result.aircraft, everything=everything, timed=result.timed)
+        console().print(render(result, everything=everything, pre_check=pre_check))
+    headline = result.headline
+    if headline.outcome == "nothing":
+        raise InputError(f"nothing in {capture} could be judged: {headline.detail}")
+    if headline.exit_status:
+        raise SystemExit(headline.exit_status)

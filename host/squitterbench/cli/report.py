@@ -30,8 +30,5 @@ def report(capture: Path, out: Path, judging: Judging) -> None:
     sources = (capture, *result.profile.files, *(result.stimulus.files if result.stimulus else ()))
     with replacing(out, inputs=sources) as file:
         file.write(report_page(result, capture.name))
-    verdict = "FAIL" if result.failures else "PASS"
-    declared = f", with the profile {result.profile}" if result.profile.name else ""
-    click.echo(
-        f"Report saved as {out}: {verdict} under {result.rules}{declared}", err=not out.is_file()
-    )
+    declared = f" Judged with the profile {result.profile}." if result.profile.name else ""
+    click.echo(f"Report saved as {out}: {result.headline}{declared}", err=not out.is_file())

@@ -1,7 +1,6 @@
 """A result as a table for the terminal."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, zip_longest
@@ -12,15 +11,17 @@ from rich.console import Console, ConsoleOptions, Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from squitterbench.check.headline import Headline, counted_verdicts, headline
 from squitterbench.check.requirements import TITLES
 from squitterbench.check.result import Result
-from squitterbench.check.verdict import Verdict, amount, seconds
+from squitterbench.check.verdict import Offence, Verdict, amount, seconds
 from squitterbench.model.limits import MS
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import BUILT_IN
-from squitterbench.views.wording import capital
+from squitterbench.views.wording import calendar, capital
 
 _MARKS = {"pass": ("pass", "green"), "fail": ("FAIL", "bold red"), "not exercised": ("-", "dim")}
+_OUTCOME_STYLES = {"pass": "bold green", "fail": "bold red"}
 _GROUPS = {
     **TITLES,
     **dict.fromkeys(("capture", "frame"), "Frames"),
@@ -41,15 +42,19 @@ _GLUE = "\N{NO-BREAK SPACE}"
 _UNBROKEN = re.compile(r"(?<=\d) (?=(?:[mnµ]?s|m)\b|%|±|to [-\d])| (?=†)|(?<=[±≤]) ")
 
 
-def render(result: Result, *, everything: bool = False) -> RenderableType:
-    """The verdict first. Unless ``everything`` is asked for, only what tells most has a row."""
+def render(
+    result: Result, *, everything: bool = False, pre_check: RenderableType | None = None
+) -> RenderableType:
+    """The headline first. Unless ``everything`` is asked for, only what tells most has a row."""
     shown = [verdict for verdict in result.verdicts if everything or _tells_much(verdict)]
     notes = [*result.notes, *footnotes(shown, result.profile)]
     if not everything:
         notes.append(f"--all shows the other {len(result.verdicts) - len(shown)} requirements.")
     return Group(
+        headed(result.headline),
+        *([pre_check] if pre_check else []),
         _summary(result),
-        *map(failure, result.failures),
+        *(failure(v, _sender_at_fault(result, v), timed=result.timed) for v in result.failures),
         *([VerdictTable(shown)] if shown else []),
         prose(notes),
     )
@@ -139,13 +144,24 @@ def _wrapped(words: str, width: int) -> list[str]:
     return [line.replace(_GLUE, " ") for line in lines]
 
 
-def failure(verdict: Verdict) -> Text:
-    lines = []
-    if offence := verdict.first_offence:
-        lines.append(f"first at {seconds(offence.time_us)}: {offence.reason}")
-        if frame := offence.frame:
-            hex_digits = frame.data.hex().upper()
-            lines.append(f"frame {frame.number} at {seconds(frame.time_us)}: {hex_digits}")
+def _sender_at_fault(result: Result, verdict: Verdict) -> str:
+    frame = verdict.first_offence.frame if verdict.first_offence else None
+    is_named = frame and len(result.addresses) > 1 and frame.address in result.addresses
+    return f"{frame.address:06X}" if frame and is_named else ""
+
+
+def offence_lines(offence: Offence, *, timed: bool, lead: str = "first") -> Iterator[str]:
+    date = f" ({date})" if (date := calendar(offence.time_us)) else ""
+    when = f" at {seconds(offence.time_us)}{date}" if timed else ""
+    yield f"{lead}{when}: {offence.reason}"
+    if frame := offence.frame:
+        when = f" at {seconds(frame.time_us)}" if timed else ""
+        yield f"frame {frame.number}{when}: {frame.data.hex().upper()}"
+
+
+def failure(verdict: Verdict, sender: str = "", *, timed: bool = True) -> Text:
+    offence = verdict.first_offence
+    lines = list(offence_lines(offence, timed=timed)) if offence else []
     lines.append(
         f"{verdict.failed} of {verdict.checked} failed ({verdict.percent_failed:.1f} %);"
         f" longest failure {seconds(verdict.longest_failure_us)};"
@@ -153,7 +169,8 @@ def failure(verdict: Verdict) -> Text:
     )
     lines += filter(None, [verdict.advice])
     details = "".join(f"  {part}\n" for line in lines for part in _wrapped(line, _PROSE_WIDTH))
-    return Text.assemble(_MARKS["fail"], " ", (verdict.id, "bold"), "\n", details)
+    by = f" by {sender}" if sender else ""
+    return Text.assemble(_MARKS["fail"], " ", (verdict.id, "bold"), by, "\n", details)
 
 
 def _summary(result: Result) -> Text:
@@ -172,17 +189,23 @@ def _summary(result: Result) -> Text:
         *declared(result.profile),
         fits,
     ]
-    return Text.assemble(outcome(result.verdicts, result.rules), "\n", prose(facts, ""), "\n")
+    if result.aircraft is not None:
+        facts.insert(0, f"Under {result.rules}: {counted_verdicts(result.verdicts)}.")
+    return prose(facts, "").append("\n")
 
 
-def outcome(verdicts: Iterable[Verdict], rules: str, *, finished: bool = True) -> Text:
-    counts = Counter(verdict.status for verdict in verdicts)
-    mark = ("PASS", "bold green") if finished else ("UNFINISHED", "bold yellow")
-    return Text.assemble(
-        _MARKS["fail"] if counts["fail"] else mark,
-        f" under {rules}: {counts['pass']} passed, {counts['fail']} failed,",
-        f" {counts['not exercised']} not exercised.",
-    )
+def headed(line: Headline) -> Text:
+    text = prose([str(line)], "")
+    text.stylize(outcome_style(line.outcome), 0, len(line.word))
+    return text
+
+
+def outcome_style(outcome: str) -> str:
+    return _OUTCOME_STYLES.get(outcome, "bold yellow")
+
+
+def outcome(verdicts: Sequence[Verdict], rules: str, *, finished: bool = True) -> Text:
+    return headed(headline(verdicts, rules, finished=finished))
 
 
 def declared(profile: Profile) -> list[str]:

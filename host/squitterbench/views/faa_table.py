@@ -5,13 +5,20 @@ from collections.abc import Iterator, Sequence
 from rich.console import Group, RenderableType
 from rich.text import Text
 
-from squitterbench.check import DISCLAIMER, LEAST, Aircraft
-from squitterbench.views.check_table import VerdictTable, failure, plain_table, prose
+from squitterbench.check import DISCLAIMER as DISCLAIMER
+from squitterbench.check import LEAST, Aircraft
+from squitterbench.check.headline import WORDS as WORDS
+from squitterbench.views.check_table import (
+    VerdictTable,
+    failure,
+    offence_lines,
+    outcome_style,
+    plain_table,
+    prose,
+)
 
-OUTCOMES = {"pass": "PASS", "fail": "FAIL", "unknown": "not known"}
 HEADINGS = ("Aircraft", "Call sign", "Version", "Frames", *LEAST)
-_STYLES = {"pass": "bold green", "fail": "bold red", "unknown": "dim"}
-_MOST_IN_DETAIL = 10
+STRAY = "Left out as the receiver's doing, since it stands alone"
 
 
 def cells(aircraft: Aircraft) -> Iterator[str]:
@@ -22,24 +29,25 @@ def cells(aircraft: Aircraft) -> Iterator[str]:
         yield "-".join(map(str, dict.fromkeys(codes[:1] + codes[-1:]))) or "-"
 
 
-def render(every: Sequence[Aircraft], *, everything: bool) -> RenderableType:
+def render(every: Sequence[Aircraft], *, everything: bool, timed: bool) -> RenderableType:
     table = plain_table(*HEADINGS, "Pre-check")
     for aircraft in every:
-        table.add_row(
-            *map(Text, cells(aircraft)), Text(OUTCOMES[aircraft.outcome], _STYLES[aircraft.outcome])
-        )
+        word = Text(WORDS[aircraft.outcome], outcome_style(aircraft.outcome), no_wrap=True)
+        table.add_row(*map(Text, cells(aircraft)), word)
     parts: list[RenderableType] = [prose([DISCLAIMER], "").append("\n"), table, Text()]
     in_full = everything or len(every) == 1
-    detailed = [aircraft for aircraft in every if in_full or aircraft.failures]
-    for aircraft in detailed if everything else detailed[:_MOST_IN_DETAIL]:
-        parts.append(Text(f"{aircraft.address:06X} {aircraft.callsign or ''}".strip(), "bold"))
-        parts += map(failure, aircraft.failures)
+    for aircraft in every:
+        parts += (failure(verdict, aircraft.name, timed=timed) for verdict in aircraft.failures)
+        remarks = [
+            f"{aircraft.name}. {'; '.join(offence_lines(stray, timed=timed, lead=STRAY))}."
+            for stray in aircraft.strays
+        ]
+        if aircraft.outcome == "unknown" and len(every) > 1:
+            remarks.append(f"{aircraft.name} {aircraft.summary}.")
+        if remarks:
+            parts.append(prose(remarks, "").append("\n"))
         if in_full:
-            parts.append(VerdictTable(aircraft.verdicts))
-    if any(aircraft.outcome == "unknown" for aircraft in every):
-        parts.append(
-            prose(['"Not known": nothing failed, but its call sign or a figure was not heard.'])
-        )
+            parts += (Text(aircraft.name, "bold"), VerdictTable(aircraft.verdicts))
     if not in_full:
         parts.append(
             prose(["--address HEX shows one aircraft in full, and --all every one."]).append("\n")

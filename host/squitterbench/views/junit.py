@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from squitterbench.check import Verdict
+from squitterbench.check import Verdict, headline
 from squitterbench.suite.findings import Findings
 from squitterbench.views.check_table import failure
 
@@ -18,12 +18,13 @@ def junit_xml(
     wall_s: float,
     cut_short: str | None = None,
 ) -> str:
-    """What was not exercised is skipped. A suite that was cut short has an error."""
+    """What was not exercised is skipped. A suite that was cut short or idle has an error."""
     cases = [_case(verdict, findings) for verdict in verdicts]
-    if cut_short:
+    answer = headline(verdicts, findings.rules.name, finished=not cut_short)
+    if cut_short or answer.outcome == "nothing":
         cases.append(Element("testcase", classname="suite", name="suite.complete"))
-        SubElement(cases[-1], "error", message=cut_short)
-    suite = junit_suite("squitter suite", properties, cases)
+        SubElement(cases[-1], "error", message=cut_short or answer.detail)
+    suite = junit_suite("squitter suite", properties | {"headline": str(answer)}, cases)
     suite.set("time", f"{wall_s:.3f}")
     return junit_document([suite])
 

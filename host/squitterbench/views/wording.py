@@ -1,10 +1,13 @@
 """Names, times and rules in words."""
 
 from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta
 
+from squitterbench.model.capture import CALENDAR_FROM_US
 from squitterbench.model.prose import listed as listed
 from squitterbench.model.prose import seconds as seconds
 
+_LAST_DATE_US = 253_402_300_800 * 10**6  # the year 10000
 _NAMES = {
     "acquisition": "acquisition (DF11)",
     "damaged": "damaged frames",
@@ -41,6 +44,14 @@ def names(keys: Iterable[str], last: str = "and") -> str:
 def names_are(keys: Iterable[str]) -> str:
     keys = list(keys)
     return f"{names(keys)} {'is' if len(keys) == 1 else 'are'}"
+
+
+def calendar(time_us: int) -> str:
+    """Empty for a time that is no date."""
+    if not CALENDAR_FROM_US <= time_us < _LAST_DATE_US:
+        return ""
+    moment = datetime.fromtimestamp(0, UTC) + timedelta(microseconds=time_us)
+    return f"{moment:%Y-%m-%d %H:%M:%S} UTC"
 
 
 def counted(count: int, noun: str) -> str:

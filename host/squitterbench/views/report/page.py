@@ -1,7 +1,6 @@
 """The page for one capture."""
 
 from dataclasses import asdict
-from datetime import UTC, datetime, timedelta
 
 from squitterbench.check import Result, amount
 from squitterbench.model.messages import MESSAGES
@@ -17,7 +16,6 @@ from squitterbench.views.report.story import Story
 from squitterbench.views.report.track import fed_fixes, sent_fixes
 
 MOST_STEPS = 300
-_LAST_DATE_US = 253_402_300_800 * 10**6  # the year 10000
 
 
 def report_page(result: Result, capture_name: str) -> str:
@@ -90,7 +88,6 @@ def _facts(result: Result) -> list[str]:
         facts.append(f"input {result.stimulus.name}")
     if result.profile.name:
         facts.append(f"profile {result.profile}")
-    if 0 < result.origin_us < _LAST_DATE_US:
-        origin = datetime.fromtimestamp(0, UTC) + timedelta(microseconds=result.origin_us)
-        facts.append(f"0 s is {origin:%Y-%m-%d %H:%M:%S} UTC")
+    if date := wording.calendar(result.origin_us):
+        facts.append(f"0 s is {date}")
     return facts
