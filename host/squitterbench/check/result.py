@@ -79,15 +79,13 @@ class Result:
         return self.headline.exit_status == 0
 
     def _lack(self) -> str:
-        """Why nothing was judged, if all that passed is what any sound frame passes."""
-        passed = (verdict.id for verdict in self.verdicts if verdict.status == "pass")
-        if any(not requirement.startswith(_OF_ANY_FRAME) for requirement in passed):
+        """Why nothing was judged. Sound parity is something only where no input asks for more."""
+        idle = _OF_ANY_FRAME if self.stimulus else ("capture.",)
+        if any(v.status == "pass" and not v.id.startswith(idle) for v in self.verdicts):
             return ""
-        causes = list(dict.fromkeys(verdict.reason for verdict in self.verdicts if verdict.reason))
-        if not self.timed:
-            causes.append("the capture has no timestamps")
-        cause = "; ".join(causes) or "the capture has too few frames of any that can be judged"
-        return f"no requirement of any message was exercised: {cause}"
+        if declared := self.profile.never_sends:
+            return f"the profile says that the unit never sends {', '.join(declared)}"
+        return "no frame is of a message that could be judged"
 
     def __getitem__(self, requirement_id: str) -> Verdict:
         return {verdict.id: verdict for verdict in self.verdicts}[requirement_id]
