@@ -34,6 +34,7 @@ _CONTENT = {
     "target_state": ("carries the selected values, and holds them", "one step", ""),
     "operational_status": ("carries version 2 and the input's quality", "exact", ""),
     "aircraft_status": ("carries the Mode A code and its emergency state", "exact", ""),
+    "advisory": ("carries one whole set of advisory words", "exact", ""),
 }
 _RATES = {
     "surface_position": ("slows after 30 s within 10 m, until it moves 10 m †", "4.8-5.2 s †"),
@@ -144,6 +145,9 @@ def _of_message(message: str, rules: RuleSet) -> Iterator[tuple[str, ...]]:
         yield "start", f"{title} runs from power-up, on transponders only †", promptly, "s"
         yield "stop", f"{title} is withheld while surface position is sent †", "no frame"
         yield "restart", f"{title} returns when surface position ends †", promptly, "s"
+    elif message == "advisory":
+        yield "start", f"{title} starts on an active advisory", "within 0.5 s", "s"
+        yield "stop", f"{title} stops after the advisory has ended", "24 ± 1 s", "s"
     else:
         yield "start", f"{title} starts on {_STARTS_ON[message]}", promptly, "s"
         stop_limit = str(rules.stop[message])

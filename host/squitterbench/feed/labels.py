@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from squitterbench.model.advisory import WORD_BITS
 from squitterbench.model.arinc import MIRRORED, SSM_SHIFT, with_odd_parity
 from squitterbench.model.inputs import GROUPS, INPUTS, Input
 
@@ -83,20 +84,36 @@ def _characters(row: Input) -> Encoder:
 
 
 def _discrete(row: Input) -> Encoder:
-    def encode(*values: bool | str) -> int:
+    def encode(*values: Any) -> int:
         word = 0
         for part, value in zip(row.parts, values, strict=True):
-            code = int(value, 8) if isinstance(value, str) else int(value != part.inverted)
+            if part.listed_as:
+                code = int(part.listed_as in value)
+            else:
+                code = int(value, 8) if isinstance(value, str) else int(value != part.inverted)
             word |= code << (part.lowest - 1)
         return word
 
     return encode
 
 
+def _advisory(row: Input) -> Encoder:
+    shift = WORD_BITS * GROUPS["advisory"][::-1].index(row)
+    return lambda advisory: (advisory >> shift << (row.parts[0].lowest - 1)) & row.parts[0].mask
+
+
+def _with_flags(row: Input) -> Encoder:
+    value_of, flags_of = _saturating(row), _discrete(row)
+    return lambda value, *flags: value_of(value) | flags_of(*flags)
+
+
 def _signal(row: Input) -> Signal:
     keys: tuple[str, ...] = (row.key,)
     if row.coding == "discrete":
         keys, encoder = tuple(part.key for part in row.parts), _discrete
+        encoder = _advisory if "advisory" in row.groups else encoder
+    elif row.parts:
+        keys, encoder = (row.key, *(part.key for part in row.parts)), _with_flags
     elif row.name in _PROJECTIONS:
         keys, encoder = (INPUTS["movement"].key, INPUTS["track"].key), _component
     elif "position" in row.groups:

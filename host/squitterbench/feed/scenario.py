@@ -33,7 +33,10 @@ def read_scenario(
     flight.items.pop("track", None)
     given = values.read_values(flight) | values.read_values(flight_overrides)
     events = table.tables("event")
-    script = read_script(events, given.get("squawk") or str(values.USUAL["squawk"]))
+    if (advisory := given.get("advisory")) == values.CLEAR_OF_CONFLICT:
+        raise flight.error("advisory", "there is no advisory before this to clear")
+    squawk = given.get("squawk") or str(values.USUAL["squawk"])
+    script = read_script(events, squawk, advisory if isinstance(advisory, int) else None)
 
     if track:
         new_flight = partial(_recorded, track, options, values.USUAL | given)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from squitterbench.feed import faults
 from squitterbench.feed.labels import Signal, Values
-from squitterbench.feed.values import read_squawk, read_values
+from squitterbench.feed.values import CLEAR_OF_CONFLICT, read_squawk, read_values
 from squitterbench.files.tomlfile import Table, suggest
+from squitterbench.model.advisory import TERMINATED
 from squitterbench.model.stimulus import LONGEST_RUN_S, Load, Standby
 
-_ACTIONS = ("fail", "restore", "set", "squawk", "emergency", "ident", "standby", "load")
+_ACTIONS = ("fail", "restore", "set", "squawk", "emergency", "ident", "advisory", "standby", "load")
 _EMERGENCY_CODES = {"general": "7700", "radio failure": "7600", "unlawful interference": "7500"}
 _IDENT_PRESS_US = 1_000_000
 
@@ -35,15 +36,27 @@ def time_of(event: Table) -> int:
     return round(event.number("at", 0, LONGEST_RUN_S) * 1e6)
 
 
-def read_script(events: list[Table], first_squawk: str) -> list[Step]:
-    """The steps in time order. Those at one moment keep the order of the file."""
+def read_script(events: list[Table], first_squawk: str, advisory: int | None) -> list[Step]:
+    """The steps in time order. Those at one moment keep the order of the file.
+
+    ``advisory`` is the one at power-up, if there is one.
+    """
     for event in events:
         event.allow_only(("at", "by", *_ACTIONS))
     steps: list[Step] = []
     ordinary_squawk = first_squawk
     for event in sorted(events, key=time_of):
         for step in _steps(event, ordinary_squawk):
-            steps.append(step)
+            if isinstance(step, Change) and "advisory" in step.values:
+                given = step.values["advisory"]
+                if given == CLEAR_OF_CONFLICT:
+                    if advisory is None:
+                        raise event.error("advisory", "there is no advisory before this to clear")
+                    given = advisory | TERMINATED
+                advisory = given if isinstance(given, int) else advisory
+                steps.append(Change(step.time_us, {**step.values, "advisory": given}))
+            else:
+                steps.append(step)
             squawk = step.values.get("squawk") if isinstance(step, Change) else None
             if squawk and squawk not in _EMERGENCY_CODES.values():
                 ordinary_squawk = squawk
@@ -66,6 +79,8 @@ def _steps(event: Table, ordinary_squawk: str) -> Iterator[Step]:
                 yield Fault(at_us, faults.signals_of(_inputs(event, action)), None)
             case "set":
                 yield Change(at_us, read_values(event.table(action)))
+            case "advisory":
+                yield Change(at_us, read_values(event.with_value(action, event.value(action))))
             case "squawk":
                 yield Change(at_us, {"squawk": read_squawk(event, action)})
             case "emergency":

@@ -7,14 +7,21 @@ from typing import Any
 
 from squitterbench.feed.labels import NO_DATA
 from squitterbench.files.tomlfile import Table
+from squitterbench.model import advisory
 from squitterbench.model.inputs import INPUTS, PARTS, Input
 from squitterbench.model.settings import read_identity
 
 ABSENT = "absent"  # the word is not sent at all
+CLEAR_OF_CONFLICT = "clear"  # the advisory before it, terminated
 _LARGEST_BCD = 79_999
 
-# The first part of a discrete word decides whether it is sent. The others always have a value.
-_FLAGS_AT_REST = {part.key: part.inverted for row in INPUTS.values() for part in row.parts[1:]}
+# A word's first key decides whether it is sent. The others always have a value.
+_FLAGS_AT_REST = {
+    part.key: part.inverted
+    for row in INPUTS.values()
+    for part in row.parts
+    if part.key != (row.key or row.parts[0].key)
+}
 _NEVER_MISSING = (*_FLAGS_AT_REST, "turn_rate_deg_s")
 
 # What every input gets, tracks too: a healthy receiver (NIC 8, NACp 9, GVA 2, NACv 2) and a crew.
@@ -52,6 +59,27 @@ def read_squawk(table: Table, key: str) -> str:
     return text
 
 
+def _read_autopilot(table: Table, key: str) -> tuple[str, ...]:
+    """Names may also come in one text, as from the command line."""
+    value = table.value(key)
+    if isinstance(value, str):
+        table = table.with_value(key, re.findall(r"[^\s,\[\]\"']+", value))
+    return table.choices(key, [part.listed_as for part in INPUTS["autopilot"].parts])
+
+
+def _read_advisory(table: Table, key: str) -> int | str:
+    if not isinstance(table.value(key), dict):
+        name = table.choice(key, (*advisory.NAMED, CLEAR_OF_CONFLICT))
+        return advisory.NAMED.get(name, name)
+    given = table.table(key)
+    given.allow_only(advisory.LARGEST)
+    fields = {
+        name: int(value) if type(value) is bool else given.integer(name, 0, advisory.LARGEST[name])
+        for name, value in given.items.items()
+    }
+    return advisory.advisory_of(**fields)
+
+
 def _read(table: Table, key: str) -> Any:
     written = str(table.value(key)).strip()
     # A flight ID is often in capitals, and could be these very words.
@@ -84,5 +112,7 @@ _READERS: dict[str, _Reader] = {
     "longitude": _between(-180, 180),
     "turn_rate_deg_s": _between(-360, 360),
     "squawk": read_squawk,
+    "autopilot": _read_autopilot,
+    "advisory": _read_advisory,
 }
 FLIGHT_KEYS = tuple(_READERS)

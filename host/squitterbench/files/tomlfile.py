@@ -137,6 +137,10 @@ class Table:
             raise self.error(key, "missing")
         return self.items[key]
 
+    def with_value(self, key: str, value: Any) -> "Table":
+        """For reading one item of a list, with errors that point to the list."""
+        return Table({key: value}, self.path, self.place, self._lines)
+
     def text(self, key: str) -> str:
         return self._typed(key, str, "text in quotes").replace("\xa0", " ")
 

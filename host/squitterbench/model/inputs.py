@@ -20,6 +20,7 @@ class Bits(NamedTuple):
     lowest: int
     width: int = 1
     inverted: bool = False  # the bit is set while the key is false
+    listed_as: str = ""  # the key holds a list, and the bit is set while this is in it
 
     @property
     def mask(self) -> int:
@@ -42,7 +43,7 @@ class Input:
     # The names under which scenarios fail it and rules time it, narrowest first. With none, it
     # goes by its own name.
     groups: tuple[str, ...] = ()
-    parts: tuple[Bits, ...] = ()  # of a discrete word; it is sent once the first has a value
+    parts: tuple[Bits, ...] = ()  # a discrete word is sent once its first part has a value
 
     @property
     def word_label(self) -> Label:
@@ -64,6 +65,14 @@ _OVER_GROUND = ("ground_velocity", "velocity")
 _AIRSPEED = ("airspeed", "velocity")
 _HEADING = ("heading", "velocity")
 _CLIMB = ("vertical_rate", "velocity")
+_AUTOPILOT_MODES = {
+    "engaged": "autopilot engaged",
+    "vnav": "VNAV",
+    "altitude_hold": "altitude hold",
+    "approach": "approach",
+    "lnav": "LNAV",
+    "fms": "selected altitude is the FMS's",
+}
 
 # The rows are in the order sent. Control comes first, so that a unit knows whether it is on the
 # ground before it has a position.
@@ -78,6 +87,15 @@ _ROWS = (
                  Bits("ident", "IDENT", "ident", 13),
                  Bits("altitude_off", "altitude reporting off", "altitude_reporting", 11,
                       inverted=True))),
+    Input("tcas", "TCAS state", "control", 0o272, "discrete",
+          parts=(Bits("tcas_operational", "TCAS operational", "tcas", 11),)),
+    Input("autopilot", "autopilot modes", "control", 0o273, "discrete",
+          parts=tuple(Bits(f"autopilot_{mode}", title, "autopilot", bit, listed_as=mode)
+                      for bit, (mode, title) in enumerate(_AUTOPILOT_MODES.items(), start=11))),
+    *(Input(f"advisory_{n + 1}", f"TCAS advisory, ME {16 * n + 9}-{16 * n + 24}",
+            "control", 0o274 + n, "discrete", groups=("advisory",),
+            parts=(Bits(f"advisory_bits_{n + 1}", "advisory", "advisory", 11, width=16),))
+      for n in range(3)),
 
     Input("latitude", "latitude", "gnss", 0o110, "bnr",
           "latitude", "°", 180, 20, groups=_POSITION),
@@ -101,7 +119,8 @@ _ROWS = (
     Input("gnss_rate", "vertical velocity", "gnss", 0o165, "bnr",
           "vertical_rate_fpm", "ft/min", 32_768, 15, groups=_CLIMB),
     Input("integrity", "horizontal integrity limit", "gnss", 0o130, "bnr",
-          "integrity_m", "NM", 16, 17, signed=False, key_units=_M_PER_NM),
+          "integrity_m", "NM", 16, 17, signed=False, key_units=_M_PER_NM,
+          parts=(Bits("satellite_fault", "satellite fault", "satellite_fault", 11),)),
     Input("hfom", "horizontal figure of merit", "gnss", 0o247, "bnr",
           "accuracy_m", "NM", 16, 18, signed=False, key_units=_M_PER_NM, groups=("accuracy",)),
     Input("vfom", "vertical figure of merit", "gnss", 0o136, "bnr",
@@ -152,6 +171,10 @@ def _grouped() -> dict[str, tuple[Input, ...]]:
 
 GROUPS = _grouped()
 LABELS_OF = {name: frozenset(row.word_label for row in rows) for name, rows in GROUPS.items()}
+
+# Aircraft differ in the words that carry these, so the labels are this project's own. Somebody
+# else's unit gets them only where its profile maps them.
+OWN_INPUTS = ("tcas", "autopilot", "advisory")
 
 
 def group_of(name: str) -> str:

@@ -40,6 +40,13 @@ TIMER_SLACK_US = 1 * SECOND
 EMERGENCY_STATES = {0o7700: 1, 0o7600: 4, 0o7500: 5}
 CONSPICUITY_CODE = 0o1000
 
+ADVISORY_START_US = 500 * MS
+# The TCAS, autopilot and advisory words are honoured until the first age, and gone by the second.
+DISCRETES_FRESH_US = 2 * SECOND
+DISCRETES_GONE_US = 5 * SECOND
+LIFETIME_SLACK_US = 200 * MS  # of a message that waits in the event queue
+AIRBORNE_ABOVE_KT = 100  # a unit may count as airborne then, whatever its air/ground input says
+
 STILL_M = 10
 STILL_US = 30 * SECOND
 

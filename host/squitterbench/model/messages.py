@@ -143,6 +143,15 @@ _ROWS = (
         fields=(Fed("squawk", "mode_a", held_as="mode_a"), Fed("emergency", "mode_a")),
         priority=1,
     ),
+    # It lasts as long as the advisory does, whatever the rule set.
+    Message(
+        "advisory",
+        "The TCAS advisory",
+        windows=(URGENT,),
+        differs_by_version=True,
+        starts_on=("advisory",),
+        priority=0,
+    ),
     Message("acquisition", "The acquisition squitter", windows=(Window(800 * MS, 1_200 * MS),)),
 )
 

@@ -1,7 +1,8 @@
 """A profile: how somebody's unit is installed, and what it and its capture are allowed."""
 
 import json
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,12 +10,16 @@ from typing import Any, NamedTuple
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import printable
 from squitterbench.files.tomlfile import Table, load_toml
+from squitterbench.model.inputs import BY_LABEL, GROUPS, OWN_INPUTS, Label
 from squitterbench.model.limits import SECOND
 from squitterbench.model.messages import MESSAGES
+from squitterbench.model.rules import BUILT_IN
 from squitterbench.model.settings import UNIT_KEYS, Settings
+from squitterbench.model.stimulus import BUSES
 from squitterbench.model.wiring import Wiring, read_wiring
 
 FORMAT = 1
+_HEADINGS = ("unit", "behaviour", "capture", "wiring", "labels")
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,9 @@ class Profile:
     loss: float = 0.0
     files: tuple[Path, ...] = ()
     wiring: Wiring = field(default_factory=Wiring)
+    rules: str | Path | None = None  # the rule set that the unit is built to
+    # Which of OWN_INPUTS the unit takes, and where. A label follows on for each further word.
+    labels: Mapping[str, Label] = field(default_factory=dict)
 
     @property
     def allowances(self) -> dict[str, Any]:
@@ -48,6 +56,7 @@ class Profile:
 
 
 NO_PROFILE = Profile()
+_OWN_ROWS = [row for name in OWN_INPUTS for row in GROUPS[name]]
 
 
 def as_lines(allowances: dict[str, Any]) -> str:
@@ -61,7 +70,7 @@ def as_lines(allowances: dict[str, Any]) -> str:
 def load_profile(path: Path) -> Profile:
     table = load_toml(path)
     table.check_format(FORMAT)
-    _allow_only(table, "", ("format", "name", "unit", "behaviour", "capture", "wiring"))
+    _allow_only(table, "", ("format", "name", "rules", *_HEADINGS))
     if not table.items:
         raise InputError("is empty; a profile has [unit], [behaviour], [capture] or [wiring]", path)
     _allow_only(table.table("unit"), "unit", UNIT_KEYS)
@@ -72,9 +81,31 @@ def load_profile(path: Path) -> Profile:
         _allow_only(part, heading, tuple(key for key in _KEYS if _KEYS[key].heading == heading))
         given |= {_KEYS[key].attribute: _KEYS[key].read(part, key) for key in part.items}
     name = printable(table.text("name")).strip() if "name" in table else ""
-    files = (path, settings.area) if settings.area else (path,)
+    if "rules" in table:
+        written = table.text("rules").strip().lower()
+        given["rules"] = written if written in BUILT_IN else table.file("rules")
+    given["labels"] = _read_labels(table.table("labels"))
+    files = tuple(p for p in (path, settings.area, given.get("rules")) if isinstance(p, Path))
     wiring = read_wiring(table.table("wiring"))
     return Profile(name or printable(path.stem), settings, files=files, wiring=wiring, **given)
+
+
+def _read_labels(table: Table) -> dict[str, Label]:
+    table.allow_only(OWN_INPUTS)
+    taken = {label: row.title for label, row in BY_LABEL.items() if row not in _OWN_ROWS}
+    labels = {}
+    for name in table.items:
+        place = table.table(name)
+        place.allow_only(("bus", "label"))
+        bus, written = place.choice("bus", BUSES), str(place.value("label")).strip()
+        if not re.fullmatch("[0-7]{1,3}", written) or int(written, 8) + len(GROUPS[name]) > 0o400:
+            raise place.error("label", f'{written!r} must be an octal label, as in "272"')
+        labels[name] = bus, int(written, 8)
+        for label, row in enumerate(GROUPS[name], start=int(written, 8)):
+            if (bus, label) in taken:
+                raise place.error("label", f"{bus} {label:03o} carries {taken[bus, label]} already")
+            taken[bus, label] = row.title
+    return labels
 
 
 def _allow_only(table: Table, heading: str, keys: tuple[str, ...]) -> None:

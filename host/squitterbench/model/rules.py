@@ -1,142 +1,104 @@
-"""Rule sets: the times at which each message is cleared and stopped."""
+"""Reading rule files. A file gives only what differs from the built-in set that it is based on."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
-from functools import reduce
-from operator import and_, or_
+import re
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from squitterbench.files import bundled
 from squitterbench.files.errors import InputError
+from squitterbench.files.notices import printable
 from squitterbench.files.tomlfile import Table, load_toml
-from squitterbench.model.limits import MS, as_us
-from squitterbench.model.messages import HELD_FIELDS, SUSTAINED_BY
-from squitterbench.model.prose import age, listed, seconds
-from squitterbench.model.spans import NEVER, Spans
-
-FORMAT = 1
-BUILT_IN = ("proposed", "option1", "baseline")
-LONGEST_S = 86_400
-
-CLEARED = (
-    "airborne_position",
-    "altitude",
-    "surface_position",
-    "movement",
-    "track",
-    "velocity",
-    "register_07",
+from squitterbench.model.inputs import GROUPS
+from squitterbench.model.limits import SECOND
+from squitterbench.model.messages import CATALOGUE, HELD_FIELDS, STARTS_ON, SUSTAINED_BY
+from squitterbench.model.ruleset import (
+    CLEARED,
+    CLEARED_SETTINGS,
+    HURRYING,
+    Ages,
+    Content,
+    EventRules,
+    RuleSet,
+    StartRule,
+    StopRule,
 )
 
+__all__ = ["BUILT_IN", "CLEARED", "DEFAULT", "OF_THE_PAPER", "RuleSet", "StopRule", "load_rules"]
 
-@dataclass(frozen=True)
-class StopRule:
-    """A message stops when ``all`` or ``any`` of these inputs have reached their age.
+FORMAT = 2
+LONGEST_S = 86_400
+DEFAULT = "proposed"
+OF_THE_PAPER = (DEFAULT, "option1", "baseline")
+BUILT_IN = (*OF_THE_PAPER, "doc9871")
 
-    An age of ``None`` is never reached. With no inputs listed the message never stops.
-    """
-
-    when: str
-    ages_ms: Mapping[str, int | None]
-
-    @property
-    def needs_all(self) -> bool:
-        return self.when == "all"
-
-    @property
-    def one_is_enough(self) -> bool:
-        """Whether a single stale input stops the message."""
-        return not self.needs_all or len(self.ages_ms) == 1
-
-    @property
-    def never_stops(self) -> bool:
-        ages_ms = self.ages_ms.values()
-        return not any(ages_ms) or (self.needs_all and None in ages_ms)
-
-    def age_us(self, name: str) -> int | None:
-        """``None`` for an input that never times out, or that the rule ignores."""
-        return as_us(self.ages_ms.get(name))
-
-    def holds(self, stale: Collection[Spans]) -> Spans:
-        """While the message is stopped, given while each of the rule's inputs is stale."""
-        if not stale:
-            return NEVER
-        if not self.needs_all:
-            return reduce(or_, stale)
-        # A deadline passes before a word of the same instant. So the rule holds for that instant
-        # if one input times out just as another comes back.
-        lingering = reduce(and_, (spans.moved(0, 1) for spans in stale))
-        return reduce(and_, stale) | Spans(span for span in lingering if span[1] - span[0] == 1)
-
-    def __str__(self) -> str:
-        """For a table, as in "position 60 s and altitude 0.4 s"."""
-        ages_ms = set(self.ages_ms.values())
-        if len(ages_ms) == 1 and len(self.ages_ms) > 1:
-            return f"{self.when} inputs {age(ages_ms.pop())}"
-        parts = [f"{name.replace('_', ' ')} {age(ms)}" for name, ms in self.ages_ms.items()]
-        return (" and " if self.needs_all else " or ").join(parts) or "never"
-
-    def sentence(self, spelled: Callable[[str], str]) -> str:
-        """As in "it stops only when position is 60 s old and altitude is 0.4 s old"."""
-        if self.never_stops:
-            return "it never stops"
-        joint, clauses = "and" if self.needs_all else "or", []
-        for age_ms in filter(None, dict.fromkeys(self.ages_ms.values())):
-            names = [spelled(name) for name, ms in self.ages_ms.items() if ms == age_ms]
-            verb = "are" if self.needs_all and len(names) > 1 else "is"
-            clauses.append(f"{listed(names, joint)} {verb} {seconds(age_ms * MS)} old")
-        return f"it stops {'when' if self.one_is_enough else 'only when'} {listed(clauses, joint)}"
+_HEADINGS = ("clear", "stop", "start", "content", "events", "clauses")
+_TIES = ("lasts_while", "required_while")
+_NEW_IN_FORMAT_2 = (*_HEADINGS[2:], "source", *CLEARED_SETTINGS, *_TIES, "may_last_on")
+# A message can be tied only to these, which are tied to none. So no two wait for each other.
+_LEADING = tuple(name for name, row in CATALOGUE.items() if "position" in row.sustained_by)
 
 
-@dataclass(frozen=True)
-class RuleSet:
-    name: str
-    # By the names in CLEARED, and as "message.field" where a file gives one. None is never.
-    clear_ms: Mapping[str, int | None]
-    stop: Mapping[str, StopRule]  # by the names in SUSTAINED_BY
-
-    def for_firmware(self) -> dict[str, Any]:
-        stop = {
-            message: {"when": rule.when, "ages_ms": dict(rule.ages_ms)}
-            for message, rule in self.stop.items()
-        }
-        return {"name": self.name, "clear_ms": dict(self.clear_ms), "stop": stop}
-
-
-def load_rules(name_or_path: str | Path = "proposed") -> RuleSet:
+def load_rules(name_or_path: str | Path = DEFAULT) -> RuleSet:
     """A built-in rule set by name, or a rule file."""
     if str(name_or_path).lower() in BUILT_IN:
         path = bundled.RULE_SETS / f"{str(name_or_path).lower()}.toml"
-        return _read(load_toml(path), path.stem, base=None)
+        return _read(load_toml(path), RuleSet(path.stem, {}, {}))
     path = Path(name_or_path)
     if not path.exists():
         raise InputError(f"no such file or rule set; built in are {', '.join(BUILT_IN)}", path)
     table = load_toml(path)
-    if "clear" not in table and "stop" not in table and "based_on" not in table:
+    if not any(key in table for key in (*_HEADINGS, "based_on")):
         raise InputError("not a rule file: it has no [clear], [stop] or based_on", path)
-    base = table.choice("based_on", BUILT_IN) if "based_on" in table else "proposed"
-    return _read(table, path.stem, load_rules(base))
+    base = table.choice("based_on", BUILT_IN) if "based_on" in table else DEFAULT
+    return _read(table, replace(load_rules(base), name=path.stem))
 
 
-def _read(table: Table, name: str, base: RuleSet | None) -> RuleSet:
+def _read(table: Table, base: RuleSet) -> RuleSet:
     table.check_format(FORMAT)
-    table.allow_only(("format", "name", "based_on", "clear", "stop"))
-    clear, stop = table.table("clear"), table.table("stop")
+    table.allow_only(("format", "name", "based_on", "source", *_HEADINGS))
+    if "format" not in table or table.integer("format", 1, FORMAT) == 1:
+        _refuse_format_2(table)
+    stop, start, clauses = table.table("stop"), table.table("start"), table.table("clauses")
     stop.allow_only(SUSTAINED_BY)
-    clear_ms = dict(base.clear_ms) if base else {}
-    clear_ms.update(_clear_times(clear))
-    stop_rules = dict(base.stop) if base else {}
-    for message in stop.items:
-        stop_rules[message] = _stop_rule(stop, message, stop_rules.get(message))
-    return RuleSet(table.text("name") if "name" in table else name, clear_ms, stop_rules)
+    start.allow_only(SUSTAINED_BY)
+    clear = {key: base.clear(key) for key in base.clear_ms} | dict(_clear(table.table("clear")))
+    own_clauses = {key: printable(clauses.text(key)) for key in clauses.items}
+    return RuleSet(
+        table.text("name") if "name" in table else base.name,
+        _earliest(clear),
+        {**base.stop, **{m: _stop_rule(stop, m, base.stop.get(m)) for m in stop.items}},
+        _latest(clear),
+        {**base.start, **{m: _start_rule(start.table(m), m, base.start[m]) for m in start.items}},
+        _content(table.table("content"), base.content),
+        _events(table.table("events"), base.events),
+        printable(table.text("source")) if "source" in table else base.source,
+        own_clauses | {key: text for key, text in base.clauses.items() if key not in own_clauses},
+    )
 
 
-def _clear_times(clear: Table) -> Iterator[tuple[str, int | None]]:
+def _refuse_format_2(table: Table, depth: int = 0) -> None:
+    for key, value in table.items.items():
+        if key in _NEW_IN_FORMAT_2 or (isinstance(value, list) and len(value) == 2):
+            raise table.error(key, "needs format = 2 at the top of the file")
+        if isinstance(value, dict) and depth < 2:
+            _refuse_format_2(table.table(key), depth + 1)
+
+
+def _earliest(ages: dict[str, Ages]) -> dict[str, int | None]:
+    return {key: earliest_ms for key, (earliest_ms, _) in ages.items()}
+
+
+def _latest(ages: dict[str, Ages]) -> dict[str, int | None]:
+    return {key: last_ms for key, (first_ms, last_ms) in ages.items() if last_ms != first_ms}
+
+
+def _clear(clear: Table) -> Iterator[tuple[str, Ages]]:
     """An input's name stands for all the fields that it feeds, and a message's for all of its."""
     inputs = dict.fromkeys(name for fields in HELD_FIELDS.values() for name in fields.values())
-    clear.allow_only((*CLEARED, *HELD_FIELDS, *inputs))
-    yield from ((key, _age_ms(clear, key)) for key in CLEARED if key in clear)
+    clear.allow_only((*CLEARED, *CLEARED_SETTINGS, *HELD_FIELDS, *inputs))
+    yield from ((key, _ages(clear, key)) for key in (*CLEARED, *CLEARED_SETTINGS) if key in clear)
     for message, fields in HELD_FIELDS.items():
         is_table = isinstance(clear.items.get(message, {}), dict)
         own = clear.table(message) if is_table else Table({}, None)
@@ -146,24 +108,79 @@ def _clear_times(clear: Table) -> Iterator[tuple[str, int | None]]:
             if not is_table:
                 places.append((clear, message))
             if given := [place for place in places if place[1] in place[0]]:
-                yield f"{message}.{name}", _age_ms(*given[0])
+                yield f"{message}.{name}", _ages(*given[0])
+
+
+def _start_rule(table: Table, message: str, base: StartRule) -> StartRule:
+    table.allow_only(("on", "sooner"))
+    inputs = dict.fromkeys((*STARTS_ON[message], *SUSTAINED_BY[message]))
+    on = table.choices("on", inputs) if "on" in table else base.on
+    if not on:
+        raise table.error("on", f"the list is empty; choose from {', '.join(inputs)}")
+    return StartRule(on, table.flag("sooner") if "sooner" in table else base.sooner)
 
 
 def _stop_rule(stop: Table, message: str, base: StopRule | None) -> StopRule:
     if isinstance(stop.value(message), str):
         stop.choice(message, ["never"])
         return StopRule("any", {})
-    table = stop.table(message)
-    table.allow_only(("when", *SUSTAINED_BY[message]))
-    ages_ms = dict(base.ages_ms) if base else {}
+    table, base = stop.table(message), base or StopRule("all", {})
+    ties = () if message in _LEADING else _TIES
+    table.allow_only(("when", *SUSTAINED_BY[message], "may_last_on", *ties))
+    ages = {name: base.ages(name) for name in base.ages_ms}
     for name in SUSTAINED_BY[message]:
         if str(table.items.get(name)).strip().lower() == "ignored":
-            ages_ms.pop(name, None)
+            ages.pop(name, None)
         elif name in table:
-            ages_ms[name] = _age_ms(table, name)
+            ages[name] = _ages(table, name)
+    given: dict[str, Any] = {key: table.choices(key, _LEADING) for key in ties if key in table}
     if "when" in table:
-        return StopRule(table.choice("when", ("all", "any")), ages_ms)
-    return StopRule(base.when if base else "all", ages_ms)
+        given["when"] = table.choice("when", ("all", "any"))
+    if "may_last_on" in table:
+        fed = (each.input for each in CATALOGUE[message].fields)
+        others = [name for name in dict.fromkeys((*fed, *GROUPS)) if name not in ages]
+        given["may_last_on"] = table.choices("may_last_on", others)
+    rule = replace(base, ages_ms=_earliest(ages), latest_ms=_latest(ages), **given)
+    if rule.may_last_on and not rule.needs_all:
+        if "may_last_on" in table:
+            raise table.error("may_last_on", 'goes only with when = "all"')
+        return replace(rule, may_last_on=())
+    return rule
+
+
+def _content(table: Table, base: Content) -> Content:
+    flags = ("satellite_fault", "surface_heading")
+    table.allow_only(("travel_error", "hurry_on", *flags))
+    given: dict[str, Any] = {key: table.flag(key) for key in flags if key in table}
+    if "travel_error" in table:
+        given["travel_error_us"] = round(table.number("travel_error", 0.01, 10) * SECOND)
+    if "hurry_on" in table:
+        given["hurry_on"] = table.choices("hurry_on", HURRYING)
+    return base._replace(**given)
+
+
+def _events(table: Table, base: EventRules) -> EventRules:
+    flags, lifetime = ("by_priority", "replace"), table.table("lifetime")
+    table.allow_only((*flags, "lifetime"))
+    lifetimes_ms = dict(base.lifetimes_ms)
+    for key in lifetime.items:
+        if not re.fullmatch("default|([12]?[0-9]|3[01])/[0-7]", key):
+            raise lifetime.error(key, 'must be "default", or a TYPE and subtype such as "28/1"')
+        lifetimes_ms[key] = _age_ms(lifetime, key)
+    given = {key: table.flag(key) for key in flags if key in table}
+    return replace(base, lifetimes_ms=lifetimes_ms, **given)
+
+
+def _ages(table: Table, key: str) -> Ages:
+    """One age, or ``[earliest, latest]``."""
+    value = table.value(key)
+    ends = value if isinstance(value, list) else [value, value]
+    if len(ends) != 2:
+        raise table.error(key, f"a range must be [earliest, latest], not {value!r}")
+    first_ms, last_ms = (_age_ms(table.with_value(key, end), key) for end in ends)
+    if last_ms is not None and (first_ms is None or first_ms > last_ms):
+        raise table.error(key, f"the earliest comes first in a range, not as in {value!r}")
+    return Ages(first_ms, last_ms)
 
 
 def _age_ms(table: Table, key: str) -> int | None:

@@ -9,6 +9,7 @@ from typing import Any
 from squitterbench.files.tomlfile import Table
 
 DEVICES = ("transponder", "non-transponder", "vehicle")
+CAPABILITIES = ("es_in", "uat_in", "air_referenced_velocity", "target_state_reports", "low_power")
 LARGEST_SEED = 2**32 - 1
 
 _METRES_PER_FOOT = 0.3048
@@ -26,12 +27,18 @@ class Settings:
     device: str = "transponder"
     address: int = 0xDB1090
     callsign: str | None = None  # fixed in the unit, so it never ages
+    registration: str | None = None  # stands in for the flight ID until one first comes
     category: str | None = None  # None picks the usual one for the device
     sil: int = 3
     sil_per_sample: bool = False
     sda: int = 2
     nic_baro: bool = True
     single_antenna: bool = True
+    es_in: bool = False
+    uat_in: bool = False
+    air_referenced_velocity: bool = False
+    target_state_reports: bool = False
+    low_power: bool = False
     length_m: float | None = None
     width_m: float | None = None
     antenna_right_m: float | None = None
@@ -104,6 +111,11 @@ def read_identity(table: Table, key: str) -> str:
     return text
 
 
+def _read_registration(table: Table, key: str) -> str:
+    """The message has no code for the hyphen of "D-ABCD"."""
+    return read_identity(table.with_value(key, table.text(key).replace("-", "")), key)
+
+
 def _read_address(table: Table, key: str) -> int:
     value = table.value(key)
     found = re.fullmatch(r"(?:0x)?([0-9a-f]{6})", str(value).strip().lower())
@@ -121,12 +133,14 @@ _READERS: dict[str, Callable[[Table, str], Any]] = {
     "device": lambda table, key: table.choice(key, DEVICES),
     "address": _read_address,
     "callsign": read_identity,
+    "registration": _read_registration,
     "category": lambda table, key: table.choice(key, _CATEGORIES),
     "sil": lambda table, key: table.integer(key, 0, 3),
     "sil_per_sample": Table.flag,
     "sda": lambda table, key: table.integer(key, 0, 3),
     "nic_baro": Table.flag,
     "single_antenna": Table.flag,
+    **dict.fromkeys(CAPABILITIES, Table.flag),
     "length_m": lambda table, key: table.number(key, 0, 1000),
     "width_m": lambda table, key: table.number(key, 0, 1000),
     "antenna_right_m": lambda table, key: table.number(key, -6, 6),

@@ -15,10 +15,10 @@ from squitterbench.check.expected.surface_rate import low_rate
 from squitterbench.check.leeway import Leeway
 from squitterbench.model import limits
 from squitterbench.model.limits import as_us
-from squitterbench.model.messages import CATALOGUE, STARTS_ON
+from squitterbench.model.messages import CATALOGUE, SUSTAINED_BY
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
-from squitterbench.model.spans import NEVER, Bounds
+from squitterbench.model.spans import ALWAYS, NEVER, Bounds
 
 
 class Expectation:
@@ -34,7 +34,8 @@ class Expectation:
         """The ``absent`` messages are declared so, and need not be sent."""
         self.hearings, self.inputs = hearings, hearings.whole
         self.settings, self.rules, self.leeway, self.absent = settings, rules, leeway, absent
-        self.lives = {m: life_of(m, hearings, rules, settings, leeway) for m in STARTS_ON}
+        self.lives = {m: life_of(m, hearings, rules, settings, leeway) for m in SUSTAINED_BY}
+        self.lives["advisory"] = Life(NEVER, Bounds(ALWAYS))
         for message in self.lives.keys() & absent:
             self.lives[message] = Life(NEVER, Bounds(self.lives[message].bounds.may))
         self.alerts = Alerts(hearings, rules.stop["aircraft_status"].age_us("mode_a"), leeway)

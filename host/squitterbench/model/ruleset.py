@@ -1,0 +1,205 @@
+"""Rule sets: when each message starts, is cleared and stops, and what is left to the unit.
+
+Where a rule gives a range of times, our firmware acts at the earliest. The checker takes what a
+unit must do from one end of the range, and what it may do from the other.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from functools import reduce
+from operator import and_, or_
+from typing import Any, NamedTuple
+
+from squitterbench.model.limits import MS, TRAVEL_ERROR_US, as_us
+from squitterbench.model.messages import STARTS_ON
+from squitterbench.model.prose import age, listed, seconds
+from squitterbench.model.spans import NEVER, Spans
+
+CLEARED = (
+    "airborne_position",
+    "altitude",
+    "surface_position",
+    "movement",
+    "track",
+    "velocity",
+    "register_07",
+)
+# Settings that a rule set may zero, and the input whose age does it.
+CLEARED_SETTINGS = {"sil": "integrity", "nic_baro": "altitude"}
+HURRYING = ("sil", "tcas")
+
+
+class Ages(NamedTuple):
+    """The ages between which a unit acts. ``None`` is never."""
+
+    earliest_ms: int | None
+    latest_ms: int | None
+
+    def __str__(self) -> str:
+        if self.earliest_ms == self.latest_ms:
+            return age(self.earliest_ms)
+        if self.latest_ms is None:
+            return f"{age(self.earliest_ms)} or later"
+        return f"{age(self.earliest_ms)} to {age(self.latest_ms)}"
+
+
+class StartRule(NamedTuple):
+    on: tuple[str, ...]  # any one of these inputs
+    sooner: bool = False  # a unit may also send it from power-up
+
+
+class Content(NamedTuple):
+    """Where rule sets differ in what the frames say."""
+
+    travel_error_us: int = TRAVEL_ERROR_US
+    satellite_fault: bool = False  # whether bit 11 of the integrity word is heeded
+    surface_heading: bool = False  # whether our firmware sends heading on the surface
+    hurry_on: tuple[str, ...] = ()  # of HURRYING: what else speeds up operational status
+
+
+@dataclass(frozen=True)
+class EventRules:
+    """The queue of event-driven messages."""
+
+    by_priority: bool = False  # loaded messages too go by their TYPE and subtype
+    replace: bool = False  # a newer one takes the place of a waiting one of its TYPE and subtype
+    lifetimes_ms: Mapping[str, int | None] = field(default_factory=dict)  # "28/1", or "default"
+
+    def lifetime_us(self, type_code: int, subtype: int) -> int | None:
+        usual_ms = self.lifetimes_ms.get("default")
+        return as_us(self.lifetimes_ms.get(f"{type_code}/{subtype}", usual_ms))
+
+
+@dataclass(frozen=True)
+class StopRule:
+    """A message stops when ``all`` or ``any`` of these inputs have reached their age.
+
+    An age of ``None`` is never reached. With no inputs listed the message never stops.
+    """
+
+    when: str
+    ages_ms: Mapping[str, int | None]  # the earliest, where there is a range
+    latest_ms: Mapping[str, int | None] = field(default_factory=dict)  # only of the ranges
+    may_last_on: tuple[str, ...] = ()  # further inputs, which a unit may let sustain it
+    lasts_while: tuple[str, ...] = ()  # once it has started, it runs while any of these does
+    required_while: tuple[str, ...] = ()  # if any are named, it is optional while none runs
+
+    @property
+    def latest(self) -> "StopRule":
+        """The rule of the unit that goes on for longest."""
+        ages_ms = {**self.ages_ms, **self.latest_ms}
+        longest_ms = max(filter(None, ages_ms.values()), default=None)
+        ages_ms |= dict.fromkeys(self.may_last_on if longest_ms else (), longest_ms)
+        return replace(self, ages_ms=ages_ms, latest_ms={}, may_last_on=())
+
+    def ages(self, name: str) -> Ages:
+        return Ages(self.ages_ms[name], self.latest_ms.get(name, self.ages_ms[name]))
+
+    @property
+    def needs_all(self) -> bool:
+        return self.when == "all"
+
+    @property
+    def one_is_enough(self) -> bool:
+        """Whether a single stale input stops the message."""
+        return not self.needs_all or len(self.ages_ms) == 1
+
+    @property
+    def never_stops(self) -> bool:
+        ages_ms = self.ages_ms.values()
+        return not any(ages_ms) or (self.needs_all and None in ages_ms)
+
+    def age_us(self, name: str) -> int | None:
+        """``None`` for an input that never times out, or that the rule ignores."""
+        return as_us(self.ages_ms.get(name))
+
+    def holds(self, stale: Collection[Spans]) -> Spans:
+        """While the message is stopped, given while each of the rule's inputs is stale."""
+        if not stale:
+            return NEVER
+        if not self.needs_all:
+            return reduce(or_, stale)
+        # A deadline passes before a word of the same instant. So the rule holds for that instant
+        # if one input times out just as another comes back.
+        lingering = reduce(and_, (spans.moved(0, 1) for spans in stale))
+        return reduce(and_, stale) | Spans(span for span in lingering if span[1] - span[0] == 1)
+
+    def __str__(self) -> str:
+        """For a table, as in "position 60 s and altitude 0.4 s"."""
+        if self.lasts_while and self.lasts_while == self.required_while:
+            return f"not before {_spelled(self.lasts_while, 'and')}"
+        ages = {self.ages(name) for name in self.ages_ms}
+        parts = [f"{name.replace('_', ' ')} {self.ages(name)}" for name in self.ages_ms]
+        text = (" and " if self.needs_all else " or ").join(parts) or "never"
+        if len(ages) == 1 and len(self.ages_ms) > 1:
+            text = f"{self.when} inputs {ages.pop()}"
+        if self.lasts_while:
+            text += f", not before {_spelled(self.lasts_while, 'and')}"
+        return text
+
+    def sentence(self, spelled: Callable[[str], str]) -> str:
+        """As in "it stops only when position is 60 s old and altitude is 0.4 s old"."""
+        if self.never_stops:
+            return "it never stops"
+        joint, clauses = "and" if self.needs_all else "or", []
+        for age_ms in filter(None, dict.fromkeys(self.ages_ms.values())):
+            names = [spelled(name) for name, ms in self.ages_ms.items() if ms == age_ms]
+            verb = "are" if self.needs_all and len(names) > 1 else "is"
+            clauses.append(f"{listed(names, joint)} {verb} {seconds(age_ms * MS)} old")
+        only = "when" if self.one_is_enough else "only when"
+        text = f"it {'may stop' if self.latest_ms else 'stops'} {only} {listed(clauses, joint)}"
+        if self.lasts_while:
+            text += f", but never while {_spelled(self.lasts_while, 'or')} is sent"
+        return text
+
+    def for_firmware(self) -> dict[str, Any]:
+        lasting = {"lasts_while": list(self.lasts_while)} if self.lasts_while else {}
+        return {"when": self.when, "ages_ms": dict(self.ages_ms), **lasting}
+
+
+def _spelled(messages: tuple[str, ...], joint: str) -> str:
+    return listed([name.replace("_", " ") for name in messages], joint)
+
+
+_USUAL_STARTS = {message: StartRule(inputs) for message, inputs in STARTS_ON.items()}
+
+
+@dataclass(frozen=True)
+class RuleSet:
+    name: str
+    # By the names in CLEARED, and where a file gives one, those in CLEARED_SETTINGS and
+    # "message.field". The earliest, where there is a range. None is never.
+    clear_ms: Mapping[str, int | None]
+    stop: Mapping[str, StopRule]  # by the names in SUSTAINED_BY
+    clear_latest_ms: Mapping[str, int | None] = field(default_factory=dict)  # only of the ranges
+    start: Mapping[str, StartRule] = field(default_factory=_USUAL_STARTS.copy)
+    content: Content = field(default_factory=Content)
+    events: EventRules = field(default_factory=EventRules)
+    source: str = ""  # the document that the clauses are of
+    clauses: Mapping[str, str] = field(default_factory=dict)  # by a pattern of requirement ids
+
+    def clear(self, key: str) -> Ages:
+        return Ages(self.clear_ms[key], self.clear_latest_ms.get(key, self.clear_ms[key]))
+
+    def clause(self, requirement: str) -> str:
+        fitting = (text for key, text in self.clauses.items() if fnmatchcase(requirement, key))
+        return next(fitting, "")
+
+    def for_firmware(self) -> dict[str, Any]:
+        """With no freedom left. What format 1 cannot say is there only where it is needed."""
+        stop = {message: rule.for_firmware() for message, rule in self.stop.items()}
+        content, events = self.content, self.events
+        further = {
+            "start": {
+                m: list(rule.on) for m, rule in self.start.items() if rule.on != STARTS_ON[m]
+            },
+            "satellite_fault": int(content.satellite_fault),
+            "surface_heading": int(content.surface_heading),
+            "hurry_on": list(content.hurry_on),
+            "events_by_priority": int(events.by_priority),
+            "events_replace": int(events.replace),
+            "event_lifetimes_ms": dict(events.lifetimes_ms),
+        }
+        needed = {key: value for key, value in further.items() if value}
+        return {"name": self.name, "clear_ms": dict(self.clear_ms), "stop": stop, **needed}
