@@ -18,6 +18,7 @@ FLIGHT = {
     **{row.key: row.range / 16 * row.key_units for row in INPUTS.values() if row.coding == "bnr"},
     **{row.key: 1000 * row.range for row in INPUTS.values() if row.coding == "bcd"},
     **{part.key: "true" if part.width == 1 else 1 for part in PARTS.values()},
+    **{"autopilot": "['engaged', 'lnav']", "advisory": "'climb'", "satellite_fault": "false"},
     **{"latitude": 50.9, "longitude": 4.48, "groundspeed_kt": 20, "gnss_height_ft": 8500},
     **{"integrity_m": 50, "accuracy_m": 20, "vertical_accuracy_m": 30, "velocity_accuracy_m_s": 2},
     **{"baro_setting_hpa": 1013.2, "baro_setting_inhg": 29.92, "squawk": "'4521'"},

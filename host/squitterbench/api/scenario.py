@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from math import inf
 from pathlib import Path
@@ -15,7 +15,8 @@ from squitterbench.files.tomlfile import Table
 from squitterbench.model.settings import Settings
 from squitterbench.model.stimulus import Stimulus
 
-Setting = str | float | bool | os.PathLike[str]
+Value = str | float | bool | Sequence[str] | Mapping[str, int]
+Setting = Value | os.PathLike[str]
 
 
 class Scenario:
@@ -45,13 +46,17 @@ class Scenario:
         """The first good word comes at exactly ``at``."""
         return self._add(at=at, restore=list(inputs))
 
-    def set(self, *, at: float, **values: str | float | bool) -> Self:
+    def set(self, *, at: float, **values: Value) -> Self:
         """Change keys of ``[flight]``, such as ``squawk`` or ``on_ground``."""
         return self._add(at=at, set=values)
 
     def ident(self, *, at: float) -> Self:
         """Press IDENT for a second."""
         return self._add(at=at, ident=True)
+
+    def advisory(self, advisory: str | Mapping[str, int], *, at: float) -> Self:
+        """From TCAS: "climb", "descend", "clear", or the fields ara, rac, rat, mte, tti and tid."""
+        return self._add(at=at, advisory=advisory if isinstance(advisory, str) else dict(advisory))
 
     def standby(self, on: bool = True, *, at: float, by: Literal["host", "word"] = "host") -> Self:
         return self._add(at=at, standby=on, by=by)
@@ -75,7 +80,7 @@ class Scenario:
 
     def _add(self, **event: Any) -> Self:
         table = Table(event, None)
-        read_script([table], "2000")
+        read_script([table], "2000", advisory=0)
         if time_of(table) > self._end_us:
             raise table.error("at", f"comes after the end, at {self._end_us / 1e6:g} s")
         self._events.append(event)

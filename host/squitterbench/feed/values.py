@@ -62,7 +62,9 @@ def read_squawk(table: Table, key: str) -> str:
 def _read_autopilot(table: Table, key: str) -> tuple[str, ...]:
     """Names may also come in one text, as from the command line."""
     value = table.value(key)
-    if isinstance(value, str):
+    if isinstance(value, tuple):
+        table = table.with_value(key, list(value))
+    elif isinstance(value, str):
         table = table.with_value(key, re.findall(r"[^\s,\[\]\"']+", value))
     return table.choices(key, [part.listed_as for part in INPUTS["autopilot"].parts])
 

@@ -34,6 +34,7 @@ OF_THE_PAPER = (DEFAULT, "option1", "baseline")
 BUILT_IN = (*OF_THE_PAPER, "doc9871")
 
 _HEADINGS = ("clear", "stop", "start", "content", "events", "clauses")
+_KIND = re.compile("([12]?[0-9]|3[01])/[0-7]")
 _TIES = ("lasts_while", "required_while")
 _NEW_IN_FORMAT_2 = (*_HEADINGS[2:], "source", *CLEARED_SETTINGS, *_TIES, "may_last_on")
 # A message can be tied only to these, which are tied to none. So no two wait for each other.
@@ -149,7 +150,7 @@ def _stop_rule(stop: Table, message: str, base: StopRule | None) -> StopRule:
 
 
 def _content(table: Table, base: Content) -> Content:
-    flags = ("satellite_fault", "surface_heading")
+    flags = ("satellite_fault", "surface_heading", "registration")
     table.allow_only(("travel_error", "hurry_on", *flags))
     given: dict[str, Any] = {key: table.flag(key) for key in flags if key in table}
     if "travel_error" in table:
@@ -160,15 +161,17 @@ def _content(table: Table, base: Content) -> Content:
 
 
 def _events(table: Table, base: EventRules) -> EventRules:
-    flags, lifetime = ("by_priority", "replace"), table.table("lifetime")
-    table.allow_only((*flags, "lifetime"))
-    lifetimes_ms = dict(base.lifetimes_ms)
+    table.allow_only(("order", "replace", "lifetime"))
+    order = table.items.get("order", list(base.order))
+    if not isinstance(order, list) or not all(_KIND.fullmatch(str(kind)) for kind in order):
+        raise table.error("order", 'must be a list of TYPEs and subtypes, as in ["28/2", "28/1"]')
+    lifetime, lifetimes_ms = table.table("lifetime"), dict(base.lifetimes_ms)
     for key in lifetime.items:
-        if not re.fullmatch("default|([12]?[0-9]|3[01])/[0-7]", key):
+        if key != "default" and not _KIND.fullmatch(key):
             raise lifetime.error(key, 'must be "default", or a TYPE and subtype such as "28/1"')
         lifetimes_ms[key] = _age_ms(lifetime, key)
-    given = {key: table.flag(key) for key in flags if key in table}
-    return replace(base, lifetimes_ms=lifetimes_ms, **given)
+    replaces = table.flag("replace") if "replace" in table else base.replace
+    return EventRules(tuple(order), replaces, lifetimes_ms)
 
 
 def _ages(table: Table, key: str) -> Ages:

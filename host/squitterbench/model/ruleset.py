@@ -12,7 +12,7 @@ from operator import and_, or_
 from typing import Any, NamedTuple
 
 from squitterbench.model.limits import MS, TRAVEL_ERROR_US, as_us
-from squitterbench.model.messages import STARTS_ON
+from squitterbench.model.messages import HELD_FIELDS, STARTS_ON
 from squitterbench.model.prose import age, listed, seconds
 from squitterbench.model.spans import NEVER, Spans
 
@@ -27,6 +27,7 @@ CLEARED = (
 )
 # Settings that a rule set may zero, and the input whose age does it.
 CLEARED_SETTINGS = {"sil": "integrity", "nic_baro": "altitude"}
+_CARRYING_SETTINGS = [message for message, fields in HELD_FIELDS.items() if "nacp" in fields]
 HURRYING = ("sil", "tcas")
 
 
@@ -55,6 +56,7 @@ class Content(NamedTuple):
     travel_error_us: int = TRAVEL_ERROR_US
     satellite_fault: bool = False  # whether bit 11 of the integrity word is heeded
     surface_heading: bool = False  # whether our firmware sends heading on the surface
+    registration: bool = False  # whether it stands in until a flight ID first comes
     hurry_on: tuple[str, ...] = ()  # of HURRYING: what else speeds up operational status
 
 
@@ -62,13 +64,22 @@ class Content(NamedTuple):
 class EventRules:
     """The queue of event-driven messages."""
 
-    by_priority: bool = False  # loaded messages too go by their TYPE and subtype
+    order: tuple[str, ...] = ()  # these go first, as "28/2"; the rest follow as they came
     replace: bool = False  # a newer one takes the place of a waiting one of its TYPE and subtype
-    lifetimes_ms: Mapping[str, int | None] = field(default_factory=dict)  # "28/1", or "default"
+    lifetimes_ms: Mapping[str, int | None] = field(default_factory=dict)  # or by "default"
 
     def lifetime_us(self, type_code: int, subtype: int) -> int | None:
         usual_ms = self.lifetimes_ms.get("default")
         return as_us(self.lifetimes_ms.get(f"{type_code}/{subtype}", usual_ms))
+
+    def for_firmware(self) -> dict[str, Any]:
+        lifetimes_ms = {kind.replace("/", "."): ms for kind, ms in self.lifetimes_ms.items()}
+        order = [kind.replace("/", ".") for kind in self.order]
+        return _needed(order=order, replace=self.replace, lifetimes_ms=lifetimes_ms)
+
+
+def _needed(**values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value}
 
 
 @dataclass(frozen=True)
@@ -154,7 +165,7 @@ class StopRule:
         return text
 
     def for_firmware(self) -> dict[str, Any]:
-        lasting = {"lasts_while": list(self.lasts_while)} if self.lasts_while else {}
+        lasting = _needed(lasts_while=list(self.lasts_while))
         return {"when": self.when, "ages_ms": dict(self.ages_ms), **lasting}
 
 
@@ -189,17 +200,15 @@ class RuleSet:
     def for_firmware(self) -> dict[str, Any]:
         """With no freedom left. What format 1 cannot say is there only where it is needed."""
         stop = {message: rule.for_firmware() for message, rule in self.stop.items()}
-        content, events = self.content, self.events
-        further = {
-            "start": {
-                m: list(rule.on) for m, rule in self.start.items() if rule.on != STARTS_ON[m]
-            },
-            "satellite_fault": int(content.satellite_fault),
-            "surface_heading": int(content.surface_heading),
-            "hurry_on": list(content.hurry_on),
-            "events_by_priority": int(events.by_priority),
-            "events_replace": int(events.replace),
-            "event_lifetimes_ms": dict(events.lifetimes_ms),
-        }
-        needed = {key: value for key, value in further.items() if value}
-        return {"name": self.name, "clear_ms": dict(self.clear_ms), "stop": stop, **needed}
+        clear_ms = dict(self.clear_ms)
+        for setting in filter(self.clear_ms.__contains__, CLEARED_SETTINGS):
+            age_ms = clear_ms.pop(setting)
+            clear_ms |= {f"{message}.{setting}": age_ms for message in _CARRYING_SETTINGS}
+        switches = self.content._asdict() | {"hurry_on": list(self.content.hurry_on)}
+        del switches["travel_error_us"]  # a limit for the checker
+        further = _needed(
+            start={m: list(rule.on) for m, rule in self.start.items() if rule.on != STARTS_ON[m]},
+            content=_needed(**switches),
+            events=self.events.for_firmware(),
+        )
+        return {"name": self.name, "clear_ms": clear_ms, "stop": stop, **further}

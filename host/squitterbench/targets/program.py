@@ -22,7 +22,7 @@ from squitterbench.formats.words import write_word_log
 from squitterbench.model.capture import UNTIMED, Frame
 from squitterbench.model.limits import SECOND
 from squitterbench.model.rules import RuleSet
-from squitterbench.model.settings import UNIT_KEYS, Settings
+from squitterbench.model.settings import CAPABILITIES, UNIT_KEYS, Settings
 from squitterbench.model.stimulus import Stimulus, Word
 from squitterbench.targets.base import OnTick, Target, changes
 
@@ -105,6 +105,8 @@ class ProgramTarget(Target):
         settings, duration = stimulus.settings, f"{stimulus.duration_us / SECOND:.12g}"
         values = {"words": words, "capture": capture, "duration": duration, "seed": settings.seed}
         keys = (key for key in UNIT_KEYS if getattr(settings, key) is not None)
+        # A program may be older than these keys, so it gets only those that somebody stated.
+        keys = (key for key in keys if key not in CAPABILITIES or key in settings.stated)
         assignments = [settings.assignment(key) for key in keys]
         return [
             filled

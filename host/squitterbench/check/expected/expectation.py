@@ -5,6 +5,7 @@ from functools import cached_property, reduce
 from operator import and_, or_
 
 from squitterbench.check.expected import quality
+from squitterbench.check.expected.advisory import advisory_life
 from squitterbench.check.expected.alerts import Alerts
 from squitterbench.check.expected.area import Fence
 from squitterbench.check.expected.inputs import Hearings
@@ -18,7 +19,7 @@ from squitterbench.model.limits import as_us
 from squitterbench.model.messages import CATALOGUE, SUSTAINED_BY
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
-from squitterbench.model.spans import ALWAYS, NEVER, Bounds
+from squitterbench.model.spans import NEVER, Bounds
 
 
 class Expectation:
@@ -35,7 +36,7 @@ class Expectation:
         self.hearings, self.inputs = hearings, hearings.whole
         self.settings, self.rules, self.leeway, self.absent = settings, rules, leeway, absent
         self.lives = {m: life_of(m, hearings, rules, settings, leeway) for m in SUSTAINED_BY}
-        self.lives["advisory"] = Life(NEVER, Bounds(ALWAYS))
+        self.lives["advisory"] = advisory_life(hearings, leeway)
         for message in self.lives.keys() & absent:
             self.lives[message] = Life(NEVER, Bounds(self.lives[message].bounds.may))
         self.alerts = Alerts(hearings, rules.stop["aircraft_status"].age_us("mode_a"), leeway)

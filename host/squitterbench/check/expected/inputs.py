@@ -12,6 +12,7 @@ from squitterbench.check.expected.series import GrowingSeries, Mask, Series, Tim
 from squitterbench.check.leeway import Leeway
 from squitterbench.decode import arinc
 from squitterbench.files.progress import reached
+from squitterbench.model.advisory import WORD_BITS
 from squitterbench.model.arinc import MIRRORED, SSM_MEANINGS
 from squitterbench.model.inputs import GROUPS, INPUTS, PARTS, WORD_OF, Input
 from squitterbench.model.limits import MS, SECOND
@@ -25,12 +26,14 @@ _RAGGED_US = (_ONE_BURST_US, 10 * MS)
 _STILL_A_PAIR_US = 2_600 * MS
 _STILL_AN_ID_US = 60 * SECOND
 _FLIGHT_ID = tuple(row.name for row in GROUPS["flight_id"])
+# Flags in a word whose own series holds a number. Each gets a series of its own.
+_RIDING = tuple(name for name, row in WORD_OF.items() if row.coding != "discrete")
 _PIECE = GrowingSeries.MOST_AT_ONCE
 _BUS_NUMBERS = {bus: number for number, bus in enumerate(BUSES)}
 _LABELS = np.array(MIRRORED, np.uint8)  # by a word's first byte
 _VELOCITY_PAIRS = (("north", "east"), ("movement", "track"))
 # A group has new data when any of its labels has, but for these, which need several together.
-_WORKED_OUT = ("position", "ground_velocity", "velocity")
+_WORKED_OUT = ("position", "ground_velocity", "velocity", "advisory")
 
 
 class Inputs:
@@ -50,7 +53,7 @@ class Inputs:
         other._fix_spread_us = _SURELY_ONE_US
         other._labels = {}
         for name, series in self._labels.items():
-            is_ignored = INPUTS[name].is_fine_part and not fine_position
+            is_ignored = name in INPUTS and INPUTS[name].is_fine_part and not fine_position
             other._labels[name] = series.since(FOREVER if is_ignored else since_us)
         other._derive()
         return other
@@ -59,6 +62,7 @@ class Inputs:
         self._series = dict(self._labels)
         for name in GROUPS.keys() - {*INPUTS, *_WORKED_OUT}:
             self._series[name] = Series.merged(self[row.name] for row in GROUPS[name])
+        self._series["advisory"] = self._advisories()
         self._series["position"] = self._read_fixes()
         self._series["ground_velocity"] = self._ground_velocity(_ONE_BURST_US)
         self._series["whole_flight_id"], self.flight_ids = self._flight_ids()
@@ -88,13 +92,13 @@ class Inputs:
         return self._sustaining.get(name) or self.loosely(name)
 
     def flag(self, name: str) -> Spans:
-        """While a bit of a discrete word is set."""
-        words = self[WORD_OF[name].name]
+        """While a bit of a word is set."""
+        words = self[name if name in _RIDING else WORD_OF[name].name]
         return words.holding(arinc.part(words.values.astype(np.int64), PARTS[name]) != 0)
 
     def _read(self, stimulus: Stimulus) -> dict[str, Series]:
         """A piece at a time, since a day has ten million words."""
-        growing = {name: GrowingSeries() for name in INPUTS}
+        growing = {name: GrowingSeries() for name in (*INPUTS, *_RIDING)}
         for piece in self._pieces(stimulus):
             times_us = np.array([word.time_us for word in piece], np.int64)
             buses = np.array([_BUS_NUMBERS[word.bus] for word in piece], np.uint8)
@@ -103,8 +107,12 @@ class Inputs:
             for row in INPUTS.values():
                 its = np.flatnonzero((buses == _BUS_NUMBERS[row.bus]) & (labels == row.label))
                 if len(its):
-                    growing[row.name].extend(*_new_data(row, times_us[its], words[its]))
-        return {name: growing.pop(name).finished() for name in INPUTS}
+                    new, values = _new_data(row, words[its])
+                    its = its[new]
+                    growing[row.name].extend(times_us[its], values)
+                    for part in (part for part in row.parts if part.name in _RIDING):
+                        growing[part.name].extend(times_us[its], 1.0 * (words[its] & part.mask))
+        return {name: growing.pop(name).finished() for name in list(growing)}
 
     def _pieces(self, stimulus: Stimulus) -> Iterator[list[Word]]:
         """The words. Loads and standby requests are put aside."""
@@ -159,6 +167,20 @@ class Inputs:
             times_us = times_us[times_us - last_us <= apart_us]
         return Series(times_us)
 
+    def _advisories(self) -> Series:
+        """Each whole set: its three words in order, in one burst. The value is ME 9-56."""
+        rows = GROUPS["advisory"]
+        times_us = np.concatenate([self[row.name].times_us for row in rows])
+        places = np.repeat(np.arange(len(rows)), [len(self[row.name]) for row in rows])
+        words = np.concatenate([self[row.name].values for row in rows]).astype(np.int64)
+        order = np.argsort(times_us, kind="stable")
+        times_us, places = times_us[order], places[order]
+        bits = arinc.part(words[order], rows[0].parts[0])
+        at = np.flatnonzero((places[:-2] == 0) & (places[1:-1] == 1) & (places[2:] == 2))
+        at = at[times_us[at + 2] - times_us[at] <= _ONE_BURST_US]
+        whole = (bits[at] << WORD_BITS | bits[at + 1]) << WORD_BITS | bits[at + 2]
+        return Series(times_us[at + 2], whole.astype(np.float64))
+
     def _flight_ids(self) -> tuple[Series, list[str]]:
         """Each unbroken round of the four words, in the order that the source keeps."""
         parts = np.repeat(np.arange(4), [len(self[name]) for name in _FLIGHT_ID])
@@ -179,7 +201,8 @@ class Inputs:
         return Series(times_us[starts + 3]), list(map(text, *columns))
 
 
-def _new_data(label: Input, times_us: Times, words: Times) -> tuple[Times, Values]:
+def _new_data(label: Input, words: Times) -> tuple[Times, Values]:
+    """The indexes of the words that are new data, and their values."""
     has_odd_parity = np.bitwise_count(words) % 2 == 1
     valid = np.array([meaning == "valid" for meaning in SSM_MEANINGS[label.coding]])
     new = has_odd_parity & valid[arinc.ssm(words)]
@@ -191,7 +214,7 @@ def _new_data(label: Input, times_us: Times, words: Times) -> tuple[Times, Value
     possible = ~np.isnan(values)
     if label.coding != "text":
         possible &= arinc.is_possible(values, label)
-    return times_us[new][possible], values[possible]
+    return np.flatnonzero(new)[possible], values[possible]
 
 
 def _value(label: Input, word: int) -> float | None:

@@ -30,6 +30,7 @@ class Life(NamedTuple):
     stop_rule_holds: Spans = NEVER
     # A deadline, and a word near it that starts nothing but would keep the message going.
     rescues: tuple[tuple[Deadline, int], ...] = ()
+    slack_us: int = 0  # by so much, either way, the rules let it miss a deadline
 
 
 def powered(leeway: Leeway) -> Bounds:
