@@ -36,7 +36,7 @@ def test_never_and_ignored_differ(rules_from):
         ('[clear]\nvelocity = "soon"', 'seconds or "never"'),
         ("[stop.velocity]\naltitude = 3", "stop.velocity.altitude: unknown key"),
         ('[stop.velocity]\nwhen = "most"', "unknown value 'most'"),
-        ("format = 2\n[clear]", "upgrade"),
+        ("format = 3\n[clear]", "upgrade"),
         ("duration = 5", "not a rule file"),
     ],
 )

@@ -183,7 +183,8 @@ class FedTrial(Trial):
         self.judge_timeouts(rules, tallies)
         frames, messages, expected = self._frames, self._messages, self.expected
         self._judge_bits(expected, tallies)
-        crowded = self._judge_schedule(expected.alerts.emergency.may, tallies)
+        urgent = expected.alerts.emergency.may | rate.emergency_shown(messages["advisory"])
+        crowded = self._judge_schedule(urgent, tallies)
         content.judge_content(messages, expected, tallies)
         Silences(frames, expected, self._end_us).judge(tallies)
         room = Spans([] if self._leeway.recording else [(0, self._end_us)]) - expected.silent.may

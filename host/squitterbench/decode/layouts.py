@@ -322,7 +322,6 @@ _MODE_A_TEST = (_TYPE, _SUBTYPE, _SQUAWK._replace(first=9), _reserved(22, 56))
 # Those that are read, and are no message of a version 2 unit's schedule. By (TYPE, subtype).
 _OTHERS = {
     (23, 7): ("test message", _MODE_A_TEST),
-    TCAS_ADVISORY: ("TCAS advisory", _ADVISORY),
     **dict.fromkeys(((29, 0), (29, 1)), ("target state of version 1", _TARGET_STATE_0)),
 }
 
@@ -353,6 +352,7 @@ LAYOUTS: dict[tuple[int, int | None], tuple[str, tuple[Field, ...]]] = {
     **{(19, n): ("velocity", AIRSPEED) for n in AIRSPEED_SUBTYPES},
     **{(n, None): ("airborne_position", HEIGHT_POSITION) for n in range(FIRST_HEIGHT_TYPE, 23)},
     (28, 1): ("aircraft_status", AIRCRAFT_STATUS),
+    TCAS_ADVISORY: ("advisory", _ADVISORY),
     # Target state has a two-bit subtype, so subtype 1 reads as 2 or 3 in three bits.
     **{(29, n): ("target_state", TARGET_STATE) for n in (2, 3)},
     (31, 0): ("operational_status", AIRBORNE_STATUS),

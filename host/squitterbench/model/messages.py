@@ -146,7 +146,7 @@ _ROWS = (
     # It lasts as long as the advisory does, whatever the rule set.
     Message(
         "advisory",
-        "The TCAS advisory",
+        "TCAS advisory",
         windows=(URGENT,),
         differs_by_version=True,
         starts_on=("advisory",),

@@ -15,7 +15,7 @@ from squitterbench.suite.procedure import (
 )
 from squitterbench.suite.readings import HIGH_RATE, LOW_RATE, reads_surface_rate
 
-_AIRBORNE = [message for message in MESSAGES if message not in ON_THE_SURFACE]
+_AIRBORNE = [message for message in MESSAGES if message not in (*ON_THE_SURFACE, "advisory")]
 _SLOWING = [message for message, windows in WINDOWS.items() if max(windows) > windows[0]]
 
 

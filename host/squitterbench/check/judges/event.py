@@ -52,7 +52,7 @@ def match_events(frames: list[Sent], loads: list[Load], leeway: Leeway) -> list[
             queue.remove(event)
             event.frame, frame.message, frame.cleared = frame, "event", False
             sent_us.append(frame.time_us)
-        elif queue is not None and frame.message == "other":
+        elif queue is not None and frame.message in ("other", "advisory"):
             frame.message = "event"
     take_loads(FOREVER)
     return events

@@ -216,6 +216,8 @@ class _Presence:
         for _ in (heard & must & self._own.withheld.must).moved(longest_us, 0):
             self._tallies["aircraft_status.code_1000"].ok()
         inputs = {name: self._expected.inputs[name] for name in self._row.sustained_by}
+        if not inputs:
+            return
         # No start on an input that only sustains.
         for start_us, end_us in (heard & self._own.life.state) - may:
             tempted_us = min(series.next_us(start_us) for series in inputs.values())

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from squitterbench.check.timeline import CLEARED, Block, Sent
 from squitterbench.decode import columns
 from squitterbench.decode.frame import ADDRESS, HEADERS, LONG_BYTES, MESSAGE, SHORT_BYTES
-from squitterbench.decode.layouts import TCAS_ADVISORY, identify, layout_key
+from squitterbench.decode.layouts import identify
 from squitterbench.model.capture import UNTIMED, Frame
 from squitterbench.model.messages import MESSAGES
 
@@ -30,7 +30,6 @@ _STARTS = [int.from_bytes(bytes([byte]) + bytes(6)) for byte in range(256)]
 _NAMES = [identify(me)[0] for me in _STARTS]
 _MESSAGE_CODES = np.array([CODE.get(name, CODE["airborne_position"]) for name in _NAMES], np.uint8)
 _FLAGS = np.array([CLEARED if name == "no_position" else 0 for name in _NAMES], np.uint8)
-_IS_ADVISORY = np.array([layout_key(me) == TCAS_ADVISORY for me in _STARTS])
 
 
 class Log(Sequence[Frame]):
@@ -95,12 +94,6 @@ class Log(Sequence[Frame]):
     @cached_property
     def overlays(self) -> NDArray[np.uint32]:
         return columns.overlays(self.data, self.lengths)
-
-    @property
-    def advisories(self) -> NDArray[np.bool_]:
-        """The sound frames that report a TCAS advisory."""
-        is_other = (self.kinds == CODE["other"]) & (self.formats == 17)
-        return np.asarray(is_other & _IS_ADVISORY[self.data[:, MESSAGE.start]])
 
     def are_cleared(self, rows: Rows) -> NDArray[np.bool_]:
         return np.asarray((self._flags[rows] & CLEARED) != 0)

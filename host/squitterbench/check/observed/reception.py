@@ -58,7 +58,8 @@ class Reception:
         for name in dict.fromkeys(RELAYS.values()):
             if count := sum(fields[field] for field in RELAYS if RELAYS[field] == name):
                 self.notes.append(f"{name} frames are a ground station's, and left out: {count:,}.")
-        for address in np.unique(log.addresses[log.advisories])[:_MOST_SENDERS]:
+        advisories = (log.kinds == CODE["advisory"]) & (log.formats == 17)
+        for address in np.unique(log.addresses[advisories])[:_MOST_SENDERS]:
             self.notes.append(f"{address:06X} reports a TCAS advisory, which is no fault.")
         return np.asarray(sound & (log.capabilities > CF_NO_ICAO_ADDRESS))
 
