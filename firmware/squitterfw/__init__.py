@@ -1,6 +1,7 @@
 """The ADS-B transmitting subsystem. Its logic runs unchanged on MicroPython and CPython."""
 
 NAME = ""  # flashing gives one to firmware that is not the installed one
+RULE_FORMAT = 2  # the newest that it can follow. Firmware that does not say follows format 1
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,8 +1,8 @@
 """When each message starts, is cleared and stops.
 
 The times come from a rule set, and docs/rules.md gives the same rules in words. `squitters.py`
-lists the inputs that start each message. An input is stale once its age has reached its limit. No
-message here depends on another.
+lists the inputs that start each message, unless the rule set does. An input is stale once its age
+has reached its limit.
 """
 
 from squitterfw import Any, const, squitters
@@ -15,6 +15,10 @@ INPUTS = labels.BY_NAME  # the slots, by their names in a rule file
 # These messages are never cleared. Each of their fields is held for its input's stop age, unless
 # the rules give it a clear time of its own, under a name such as "target_state.nacp".
 _HOLDING = ("target_state", "operational_status", "aircraft_status")
+
+# These two are the same under every rule set.
+_ADVISORY_STOPS = {"when": "any", "ages_ms": {"active_advisory": 24_000}}
+_DISCRETES_CLEAR_MS = const(2_000)  # the bits for TCAS, the autopilot and a satellite fault
 
 _NEVER_STOPS = {"when": "any", "ages_ms": {}}
 _LONGEST_WAIT_MS = const(2_000)
@@ -67,16 +71,33 @@ class Lifecycle:
 
     def __init__(self, inputs: Inputs, rules: "dict[str, Any]", settings: "dict[str, Any]") -> None:
         stop = dict(rules["stop"])
+        stop["advisory"] = _ADVISORY_STOPS
         if settings["device"] != "transponder":  # it goes on, with the cleared message
             stop["surface_position"] = _NEVER_STOPS
         if settings["callsign"]:  # a fixed callsign never ages
             stop["identification"] = _NEVER_STOPS
+        elif settings.get("registration"):  # a flight ID that never came cannot go missing
+            stop["identification"] = {"when": "any", "ages_ms": stop["identification"]["ages_ms"]}
         self.messages = [
             Message(row.name, row.where, row.starts_on, stop[row.name]) for row in squitters.ROWS
         ]
-        self.messages[squitters.IDENTIFICATION].running = bool(settings["callsign"])
+        for message in self.messages:
+            if message.name in rules.get("start", ()):
+                message.starts_on = tuple(INPUTS[name] for name in rules["start"][message.name])
+        if settings["callsign"] or settings.get("registration"):
+            self.messages[squitters.IDENTIFICATION].running = True
+
+        # Pairs of a message, and another that keeps it going once it has started.
+        self._lasts_while = [
+            (message, other)
+            for message in self.messages
+            for other in self.messages
+            if other.name in stop[message.name].get("lasts_while", ())
+        ]
+        self._has_started = {message: message.running for message, _ in self._lasts_while}
 
         self.clear_ms = dict(rules["clear_ms"])
+        self.clear_ms["discretes"] = _DISCRETES_CLEAR_MS
         for name in _HOLDING:
             self.clear_ms.update(stop[name]["ages_ms"])
         self._fresh_below_ms = {
@@ -100,7 +121,7 @@ class Lifecycle:
                     message.waiting_with = slot
                 elif summary in message.starts_on:
                     message.waiting_with = summary
-                if message.waiting_with and message.time_left_ms(self._ages_ms) > 0:
+                if message.waiting_with and self.time_left_ms(message) > 0:
                     self._set_running(message, True)
                 elif message.waiting_with:
                     waits = True
@@ -119,20 +140,34 @@ class Lifecycle:
         """Whether a frame may still show an input, under the named clear time."""
         return self._ages_ms[slot] < self._fresh_below_ms[rule]
 
+    def has_cleared(self, setting: str, slot: int) -> bool:
+        """Whether a setting reads 0, because the rules tie it to an input that is stale."""
+        limit_ms = self.clear_ms.get(setting)
+        return limit_ms is not None and self._ages_ms[slot] >= limit_ms
+
     def rule_for(self, field: str, usual: str) -> str:
         """The clear time that a field goes by: its own, if the rules give it one."""
         return field if field in self.clear_ms else usual
 
     # Stopping
 
+    def time_left_ms(self, message: Message) -> int:
+        """By its stop rule, or NEVER for as long as another message keeps it going."""
+        for kept, other in self._lasts_while:
+            if kept is message and other.running:
+                return NEVER
+        return message.time_left_ms(self._ages_ms)
+
     def check_deadlines(self) -> int:
         """Stops each message whose rule holds. Returns the milliseconds until the next might."""
         soonest_ms = NEVER
         for message in self.messages:
             if message.running:
-                left_ms = message.time_left_ms(self._ages_ms)
+                left_ms = self.time_left_ms(message)
                 if left_ms <= 0:
                     self._set_running(message, False)
+                    if self._lasts_while:  # it may have kept an earlier one going
+                        return self.check_deadlines()
                 elif left_ms < soonest_ms:
                     soonest_ms = left_ms
             elif message.waiting_with and message.has_waited_too_long(self._ages_ms):
@@ -143,3 +178,14 @@ class Lifecycle:
         message.running = running
         message.waiting_with = labels.NO_SLOT
         self.changed = True
+        if running:
+            for kept, other in self._lasts_while:
+                if kept is message:
+                    self._has_started[kept] = True
+                elif (
+                    other is message
+                    and self._has_started[kept]
+                    and not kept.running
+                    and self.on_ground in kept.where
+                ):
+                    self._set_running(kept, True)

@@ -19,6 +19,7 @@ _AIRBORNE, _ON_GROUND, _ANYWHERE = (False,), (True,), (False, True)
 
 # Windows: the shortest and the longest interval, in milliseconds.
 HALF_SECOND = (400, 600)
+HURRIED = (700, 900)
 _FIVE_SECONDS = (4_800, 5_200)
 
 
@@ -31,9 +32,10 @@ def _message(
     parked_window: "tuple[int, int] | None" = None,
     cleared_with: "tuple[int, ...]" = (),
 ) -> int:
-    """Any input of ``starts_on`` starts it, and it is cleared when all ``cleared_with`` are stale.
+    """Any input of ``starts_on`` starts it, unless the rule set names others.
 
-    ``parked_window`` applies at the low surface rate.
+    It is cleared when all ``cleared_with`` are stale. ``parked_window`` applies at the low
+    surface rate.
     """
     ROWS.append(Row(name, register, where, starts_on, cleared_with, window, parked_window))
     return len(ROWS) - 1
@@ -95,11 +97,20 @@ AIRCRAFT_STATUS = _message(
     window=_FIVE_SECONDS,
     parked_window=_FIVE_SECONDS,
 )
+ADVISORY = _message(
+    "advisory",
+    register="30",
+    where=_ANYWHERE,
+    starts_on=(labels.ACTIVE_ADVISORY,),
+    window=HURRIED,
+    parked_window=HURRIED,
+)
 
 # The schedule has two more, which have no row because no input starts or stops them.
 ACQUISITION = len(ROWS)
 EVENT = ACQUISITION + 1
 
 POSITIONS = (AIRBORNE_POSITION, SURFACE_POSITION)
+EVENT_DRIVEN = (ADVISORY, AIRCRAFT_STATUS)  # these may have to share a rate with EVENT
 
 del _message  # a board can use the heap that it takes

@@ -36,6 +36,8 @@ def snapshot(unit: units.Unit, now_us: int) -> "dict[str, Any]":
     counters["frames_sent"] = unit.frames_sent
     counters["events_waiting"] = unit.events.waiting
     counters["events_refused"] = unit.events.refused
+    counters["events_replaced"] = unit.events.replaced
+    counters["events_expired"] = unit.events.expired
     return {
         "device": unit.settings["device"],
         "address": unit.settings["address"],
@@ -63,7 +65,7 @@ def _state(unit: units.Unit, number: int) -> "dict[str, Any]":
     return {
         "state": "cleared" if cleared else "live",
         "clears_in_ms": None if cleared else clears_in_ms,
-        "stops_in_ms": _unless_never(message.time_left_ms(ages_ms)),
+        "stops_in_ms": _unless_never(unit.lifecycle.time_left_ms(message)),
     }
 
 

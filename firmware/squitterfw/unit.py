@@ -8,7 +8,7 @@ from squitterfw.lifecycle import Lifecycle
 from squitterfw.messages import crc, frame
 from squitterfw.messages.alerts import Alerts
 from squitterfw.messages.registers import Registers
-from squitterfw.squitters import ACQUISITION, EVENT, POSITIONS
+from squitterfw.squitters import ACQUISITION, ADVISORY, EVENT, POSITIONS
 from squitterfw.timing import rates, ticks
 from squitterfw.timing.events import EventQueue
 from squitterfw.timing.schedule import Schedule
@@ -54,15 +54,16 @@ class Unit:
         self.inputs = Inputs(now_us)
         self.lifecycle = Lifecycle(self.inputs, rules, settings)
         self._watch = Watch(self.lifecycle, self.inputs)
-        self.events = EventQueue()
+        self.events = EventQueue(rules)
         self.map = MovementMap(area, self.inputs, now_us) if area else None
-        self.schedule = Schedule((settings["seed"] << 24) | settings["address"], now_us)
         self._alerts = Alerts()
         self._is_transponder = settings["device"] == "transponder"
-        self.registers = Registers(self.inputs, self.lifecycle, self._alerts, settings)
+        self.registers = Registers(self.inputs, self.lifecycle, self._alerts, settings, rules)
         self.rates = rates.Rates(
-            self.inputs, self.lifecycle, self.registers, self._alerts, self._is_transponder
+            self.inputs, self.lifecycle, self.registers, self._alerts, self._is_transponder, rules
         )
+        seed = (settings["seed"] << 24) | settings["address"]
+        self.schedule = Schedule(seed, now_us, self.rates.advisory_leads)
         self._table, self._slots = self.inputs.table, self.inputs.slots
         self._ground_pin: bool | None = None
         self._now_us = self._review_us = self._safe_until_us = now_us
@@ -112,8 +113,9 @@ class Unit:
 
     def load_event(self, message: "bytes | bytearray", now_us: int) -> bool:
         """Returns whether the queue had room."""
-        loaded = self.events.load(message)
-        self._offer_event(self.catch_up(now_us))
+        now_us = self.catch_up(now_us)
+        loaded = self.events.load(message, now_us)
+        self._offer_event(now_us)
         self._plan_next_poll()
         return loaded
 
@@ -140,6 +142,10 @@ class Unit:
 
     def _attend_to(self, slot: int, at_us: int) -> None:
         """A discrete word has changed, or a word has come that may start a message."""
+        if slot == labels.ADVISORY:
+            if not self.inputs.take_advisory(at_us) or self.lifecycle.messages[ADVISORY].running:
+                return
+            slot = labels.ACTIVE_ADVISORY
         now_us = self.catch_up(at_us)
         value = self._table[slot]
         if slot == labels.DISCRETES:
@@ -165,11 +171,15 @@ class Unit:
     def _review(self, now_us: int) -> None:
         """Ten times a second, and between frames: whatever changes with time alone."""
         self._review_us = ticks.add(now_us, _REVIEW_US)
+        if self.events.waiting:
+            self.events.drop_expired(now_us)
+            self._offer_event(now_us)
         if self.map and self._follow_map(self.map, now_us):
             return
         self.inputs.drop_abandoned_sets(now_us)
         self._safe_until_us = self._watch.check_deadlines(now_us)
-        self.schedule.caps.leak(self.rates.emergency, now_us)
+        is_urgent = self.rates.emergency or self.lifecycle.messages[ADVISORY].running
+        self.schedule.caps.leak(is_urgent, now_us)
         if self.rates.update(now_us) or self.lifecycle.changed:
             self._reschedule(now_us)
 

@@ -12,13 +12,15 @@ NO_SLOT = const(0)
 
 # What the lines below are collected in.
 ROWS: "list[Any]" = [None]  # for each slot, its word or None
-SETS: "list[tuple[int, tuple[int, ...], int, int]]" = []
+SETS: "list[tuple[int, tuple[int, ...], int, int, int]]" = []
 BY_NAME: "dict[str, int]" = {}  # the inputs that a rule file can name
 
 # The values that a word can have. Any other is refused.
 _ANY = (-(1 << 20), 1 << 20)
 _NOT_NEGATIVE = (0, 1 << 20)
 _POLE_TO_POLE = (-(1 << 19), 1 << 19)
+
+_BURST_US = const(10_000)  # the longest gap between words that are sent together
 
 
 def _new_slot(name: str, word: "Any" = None) -> int:
@@ -42,10 +44,19 @@ def _word(
     return _new_slot(name, (bus, label, coding, bits, values, feeds))
 
 
-def _set(parts: "tuple[int, ...]", needed: int, longest_gap_us: int, name: str = "") -> int:
-    """Words that a frame must take together. It is new when the first ``needed`` have come."""
+def _set(
+    parts: "tuple[int, ...]",
+    needed: int,
+    longest_gap_us: int,
+    name: str = "",
+    ordered: bool = False,
+) -> int:
+    """Words that a frame must take together. It is new when the first ``needed`` have come.
+
+    Unless it is ``ordered``, its first word may also come in the middle of a burst.
+    """
     slot = _new_slot(name)
-    SETS.append((slot, parts, needed, longest_gap_us))
+    SETS.append((slot, parts, needed, longest_gap_us, -1 if ordered else _BURST_US))
     return slot
 
 
@@ -66,10 +77,11 @@ GNSS_ALTITUDE = _word(GNSS, 0o076, BNR, 20)  # 1/8 ft
 GNSS_HEIGHT = _word(GNSS, 0o370, BNR, 20)  # 1/8 ft
 TRACK = _word(GNSS, 0o103, BNR, 15, _ANY, GROUND_VELOCITY, name="track")  # 2**-16 turn
 GROUND_SPEED = _word(GNSS, 0o112, BNR, 15, _NOT_NEGATIVE, GROUND_VELOCITY, "movement")  # 1/8 kt
-NORTH_SPEED = _word(GNSS, 0o166, BNR, 15, _ANY, GROUND_VELOCITY)  # 1/8 kt
-EAST_SPEED = _word(GNSS, 0o174, BNR, 15, _ANY, GROUND_VELOCITY)  # 1/8 kt
+NORTH_SPEED = _word(GNSS, 0o166, BNR, 15, _ANY, GROUND_VELOCITY, "north_speed")  # 1/8 kt
+EAST_SPEED = _word(GNSS, 0o174, BNR, 15, _ANY, GROUND_VELOCITY, "east_speed")  # 1/8 kt
 GNSS_CLIMB = _word(GNSS, 0o165, BNR, 15, _ANY, VERTICAL_RATE)  # 1 ft/min
-INTEGRITY = _word(GNSS, 0o130, BNR, 17, _NOT_NEGATIVE, name="integrity")  # 2**-13 NM
+INTEGRITY = _word(GNSS, 0o130, BNR, 18, _NOT_NEGATIVE, name="integrity")  # 2**-13 NM...
+SATELLITE_FAULT = 1 << 0  # ...above this one bit, which is bit 11 of the word
 POSITION_ACCURACY = _word(GNSS, 0o247, BNR, 18, _NOT_NEGATIVE, ACCURACY)  # 2**-14 NM
 HEIGHT_ACCURACY = _word(GNSS, 0o136, BNR, 18, _NOT_NEGATIVE, ACCURACY)  # 1/8 ft
 VELOCITY_ACCURACY = _word(GNSS, 0o145, BNR, 18, _NOT_NEGATIVE, ACCURACY)  # 1/64 kt
@@ -100,10 +112,22 @@ DISCRETES = _word(CONTROL, 0o271, DISCRETE)
 ON_GROUND = 1 << 0
 STANDBY = 1 << 1
 
+TCAS = _word(CONTROL, 0o272, DISCRETE, name="tcas")  # operational
+AUTOPILOT = _word(CONTROL, 0o273, DISCRETE, name="autopilot")
+FMS_ALTITUDE = 1 << 5  # above engaged, VNAV, altitude hold, approach and LNAV
+ADVISORY_1 = _word(CONTROL, 0o274, DISCRETE)  # ARA 14 | RAC, first half 2
+ADVISORY_2 = _word(CONTROL, 0o275, DISCRETE)  # RAC, second half 2 | RAT | MTE | TTI 2 | TID 10
+ADVISORY_3 = _word(CONTROL, 0o276, DISCRETE)  # the rest of TID 16
+
 # Sets. The fine words of a position are optional.
 POSITION = _set((LATITUDE, LONGITUDE, LATITUDE_FINE, LONGITUDE_FINE), 2, 50_000, name="position")
 CHARACTERS = (CHARACTERS_1_2, CHARACTERS_3_4, CHARACTERS_5_6, CHARACTERS_7_8)
-WHOLE_FLIGHT_ID = _set(CHARACTERS, 4, 900_000)
+WHOLE_FLIGHT_ID = _set(CHARACTERS, 4, 900_000, name="whole_flight_id")
+ADVISORY_WORDS = (ADVISORY_1, ADVISORY_2, ADVISORY_3)
+ADVISORY = _set(ADVISORY_WORDS, 3, 50_000, name="advisory", ordered=True)
+
+# No word feeds this one. `Inputs.take_advisory` keeps it fresh until the advisory has ended.
+ACTIVE_ADVISORY = _new_slot("active_advisory")
 
 # Words that make a velocity only together.
 PAIRS = ((NORTH_SPEED, EAST_SPEED), (GROUND_SPEED, TRACK))

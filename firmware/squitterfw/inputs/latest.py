@@ -18,6 +18,11 @@ _PAIR_MS = const(2_000)
 _ABANDONED_US = const(10_000_000)
 _FINE_MASK = const(0x7FF)
 
+# In the first word of an advisory, and in the second.
+_ARA = const(0xFFFC)
+_RAT = const(1 << 13)
+_MTE = const(1 << 12)
+
 
 class Inputs:
     """``table[slot]`` is a value. ``ages_ms[slot]`` and ``fix`` are as of the last ``update``."""
@@ -34,6 +39,7 @@ class Inputs:
         self.fix_age_ms = NEVER
         self.fix_is_fine = False
         self.fix_is_kept = False  # while a newer one lacks its fine words
+        self.advisory_is_active = False  # by the last whole set, however old
         self._kept_ms = 0
         self._updated_us = now_us
 
@@ -52,9 +58,20 @@ class Inputs:
             self.fix_is_fine = is_fine
         self._updated_us = now_us
 
+    def take_advisory(self, at_us: int) -> bool:
+        """Call this for each whole set. Returns whether it is an active advisory."""
+        cells = self.table
+        first, second = self.whole_value(labels.ADVISORY_1), self.whole_value(labels.ADVISORY_2)
+        is_active = bool((first & _ARA) or (second & _MTE)) and not (second & _RAT)
+        if is_active or self.advisory_is_active:  # so its age counts from the set that ends it
+            cells[table.SEEN_US + labels.ACTIVE_ADVISORY] = at_us
+            cells[table.LAPS + labels.ACTIVE_ADVISORY] = 0
+        self.advisory_is_active = is_active
+        return is_active
+
     def drop_abandoned_sets(self, now_us: int) -> None:
         """Otherwise a word that came one wrap of the ticks later could complete one."""
-        for whole, _, _, _ in labels.SETS:
+        for whole, _, _, _, _ in labels.SETS:
             if ticks.diff(now_us, self.table[LAST_PART_US + whole]) > _ABANDONED_US:
                 self.table[PARTS + whole] = 0
 
@@ -114,9 +131,10 @@ def _new_table() -> "array[int]":
         cells[PARTNER + slot] = slot
     for one, other in labels.PAIRS:
         cells[PARTNER + one], cells[PARTNER + other] = other, one
-    for whole, parts, needed, longest_gap_us in labels.SETS:
+    for whole, parts, needed, longest_gap_us, leading_gap_us in labels.SETS:
         cells[table.NEEDED_PARTS + whole] = (1 << needed) - 1
         cells[table.LONGEST_GAP_US + whole] = longest_gap_us
+        cells[table.LEADING_GAP_US + whole] = leading_gap_us
         previous = whole
         for index, part in enumerate(parts):
             cells[table.SET + part] = whole

@@ -26,11 +26,12 @@ NEXT_PART = const(13)  # a chain, from a set through each of its parts
 WHOLE_VALUE = const(14)  # a part's value in the last whole set; for the set, the parts that came
 ROW_CELLS = const(15)
 
-# A set is no word, so it uses four of a word's columns for these.
+# A set is no word, so it uses five of a word's columns for these.
 PARTS = const(CODING)  # those that have come so far, as bits
 NEEDED_PARTS = const(SHIFT)
 LAST_PART_US = const(LOWEST)
 LONGEST_GAP_US = const(HIGHEST)
+LEADING_GAP_US = const(VALUE)  # after a longer gap than this, its first word begins a new set
 
 # The first row belongs to no input. It begins with the counts of words, and the table's length.
 ACCEPTED = const(0)
@@ -53,7 +54,6 @@ _HALF_30 = const(0x20000000)
 _LAP_MS = const(100_000)
 _LAP_US = const(100_000_000)
 _MOST_LAPS = const(10_000)
-_BURST_US = const(10_000)
 _NO_VALUE = const(-0x1000000)  # below the lowest value of every word
 _ODD_NIBBLES = const(0x6996)  # bit n is 1 if n has an odd number of ones
 _SSM_00 = const(0)
@@ -152,7 +152,7 @@ def _read_characters(data: int) -> int:
 
 @viper
 def _join_set(table: ptr32, whole: int, slot: int, at_us: int) -> int:
-    """Adds a word to its fix or flight ID. Returns 1 if that made the set whole.
+    """Adds a word to its set, such as a fix. Returns 1 if that made the set whole.
 
     Nothing on the bus says which words belong together. So a new set begins when its first word
     leads a burst, when a word comes for the second time, or after a long gap. Once the needed
@@ -161,7 +161,7 @@ def _join_set(table: ptr32, whole: int, slot: int, at_us: int) -> int:
     part: int = table[PART_BIT + slot]
     before: int = table[PARTS + whole]
     gap_us: int = (at_us - table[LAST_PART_US + whole]) & _MASK_30
-    leads = part == _FIRST_PART and gap_us > _BURST_US
+    leads = part == _FIRST_PART and gap_us > table[LEADING_GAP_US + whole]
     if leads or (before & part) or gap_us > table[LONGEST_GAP_US + whole]:
         before = 0
     parts = before | part

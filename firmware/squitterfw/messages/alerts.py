@@ -10,6 +10,9 @@ _EMERGENCY = const(1)
 _MODE_A_CHANGE = const(2)
 _IDENT = const(3)
 
+# What operational status hurries to tell. No advisory is active at power-up.
+SUPPLEMENTS, NACP, SIL, TCAS_OPERATIONAL, ADVISORY_ACTIVE = range(5)
+
 _SHOWN_MS = const(18_000)
 _HURRIED_MS = const(24_000)
 
@@ -19,8 +22,7 @@ class Alerts:
 
     def __init__(self) -> None:
         self._mode_a: int | None = None
-        self._supplements: int | None = None
-        self._nacp: int | None = None
+        self._qualities: list[int | None] = [None, None, None, None, 0]
         self._since_code_change = Stopwatch()
         self._since_ident = Stopwatch()
         self._since_quality_change = Stopwatch()
@@ -34,15 +36,11 @@ class Alerts:
             self._since_ident.start(now_us)
         self._mode_a = value
 
-    def take_supplements(self, supplements: int, now_us: int) -> None:
-        if self._supplements is not None and supplements != self._supplements:
+    def take_quality(self, which: int, value: int, now_us: int) -> None:
+        before = self._qualities[which]
+        if before is not None and value != before:
             self._since_quality_change.start(now_us)
-        self._supplements = supplements
-
-    def take_nacp(self, nacp: int, now_us: int) -> None:
-        if self._nacp is not None and nacp != self._nacp:
-            self._since_quality_change.start(now_us)
-        self._nacp = nacp
+        self._qualities[which] = value
 
     def surveillance_status(self, emergency: bool, now_us: int) -> int:
         if emergency:

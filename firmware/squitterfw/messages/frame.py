@@ -3,7 +3,7 @@
 Each function writes into a blank message, and takes ``None`` for "no data".
 """
 
-from squitterfw import const, ptr8, viper
+from squitterfw import Any, const, ptr8, viper
 from squitterfw.inputs.angles import Position
 from squitterfw.messages import cpr, fields
 
@@ -19,6 +19,7 @@ _TYPE_OPERATIONAL_STATUS = const(31)
 
 _BITS_BEFORE_ME = const(32)
 _VERSION = const(2)
+_AUTOPILOT_ORDER = (48, 49, 50, 52, 54, 9)  # where each bit of its word goes, lowest first
 _FASTEST_SUBSONIC_EIGHTH_KT = const(1021 * 8 + 3)  # the most that still rounds to 1,021 kt
 
 
@@ -108,6 +109,16 @@ def aircraft_status(frame: bytearray, squawk: int) -> None:
     put_bits(frame, 12, 13, fields.mode_a_code(squawk))
 
 
+def advisory_head(frame: bytearray) -> None:
+    """TYPE 1-5 | subtype 6-8"""
+    put_bits(frame, 1, 8, (_TYPE_AIRCRAFT_STATUS << 3) | 2)
+
+
+def advisory_part(frame: bytearray, index: int, sixteen_bits: int) -> None:
+    """ARA 9-22 | RAC 23-26 | RAT 27 | MTE 28 | TTI 29-30 | TID 31-56, as TCAS gave them"""
+    put_bits(frame, 9 + 16 * index, 16, sixteen_bits)
+
+
 def target_state(
     frame: bytearray, altitude_ft: "int | None", baro_pa: "int | None", heading: "int | None"
 ) -> None:
@@ -127,6 +138,39 @@ def target_quality(frame: bytearray, nacp: int, nic_baro: int, sil: int, per_sam
     put_bits(frame, 40, 7, (nacp << 3) | (nic_baro << 2) | sil)
 
 
+def target_modes(frame: bytearray, autopilot: "int | None", tcas: int) -> None:
+    """FMS 9 | valid 47 | engaged 48 | VNAV 49 | hold 50 | approach 52 | TCAS 53 | LNAV 54"""
+    put_bits(frame, 53, 1, tcas)
+    if autopilot is not None:
+        put_bits(frame, 47, 1, 1)
+        for first in _AUTOPILOT_ORDER:
+            put_bits(frame, first, 1, autopilot)
+            autopilot >>= 1
+
+
+def airborne_capabilities(unit: "dict[str, Any]") -> int:
+    """1090ES In 12 | air-referenced velocity 15 | target state 16 | UAT In 19, as ME 9-24"""
+    return _flags(
+        unit,
+        (
+            ("es_in", 12),
+            ("air_referenced_velocity", 15),
+            ("target_state_reports", 16),
+            ("uat_in", 19),
+        ),
+    )
+
+
+def surface_capabilities(unit: "dict[str, Any]") -> int:
+    """1090ES In 12 | B2 low 15 | UAT In 16, as ME 9-24"""
+    return _flags(unit, (("es_in", 12), ("low_power", 15), ("uat_in", 16)))
+
+
+def status_capabilities(frame: bytearray, capabilities: int, tcas: int) -> None:
+    """capability class 9-24, with TCAS 11"""
+    put_bits(frame, 9, 16, capabilities | (tcas << 13))
+
+
 def airborne_status(frame: bytearray, gva: int, nic_baro: int, magnetic: bool) -> None:
     """TYPE 1-5 | subtype 6-8 | GVA 49-50 | NICbaro 53 | heading reference 54"""
     put_bits(frame, 1, 8, _TYPE_OPERATIONAL_STATUS << 3)
@@ -140,6 +184,16 @@ def surface_status(frame: bytearray, nacv: int, nic_c: int, size: int, antenna: 
     put_bits(frame, 33, 8, antenna)
 
 
+def surface_heading(frame: bytearray, magnetic: bool) -> None:
+    """heading in place of track 53 | heading reference 54"""
+    put_bits(frame, 53, 2, 3 if magnetic else 2)
+
+
+def status_advisory(frame: bytearray, active: int) -> None:
+    """advisory active 27"""
+    put_bits(frame, 27, 1, active)
+
+
 def status_modes(frame: bytearray, ident: bool, single_antenna: int, sda: int) -> None:
     """IDENT 28 | single antenna 30 | SDA 31-32"""
     put_bits(frame, 28, 5, ((1 if ident else 0) << 4) | (single_antenna << 2) | sda)
@@ -149,6 +203,10 @@ def status_quality(frame: bytearray, nic_a: int, nacp: int, sil: int, per_sample
     """version 41-43 | NIC-A 44 | NACp 45-48 | SIL 51-52 | SIL supplement 55"""
     bits = (_VERSION << 12) | (nic_a << 11) | (nacp << 7) | (sil << 3) | per_sample
     put_bits(frame, 41, 15, bits)
+
+
+def _flags(unit: "dict[str, Any]", places: "tuple[tuple[str, int], ...]") -> int:
+    return sum([1 << (24 - bit) for name, bit in places if unit.get(name)])
 
 
 def _signed(frame: bytearray, first: int, width: int, value: "int | None", step: int) -> None:

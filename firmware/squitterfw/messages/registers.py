@@ -19,6 +19,7 @@ from squitterfw.inputs.table import NEVER
 from squitterfw.lifecycle import Lifecycle
 from squitterfw.messages import fields, frame, quality
 from squitterfw.messages.alerts import Alerts
+from squitterfw.squitters import VELOCITY
 
 _CLEARED_TYPE = const(0)
 _PREFER_HPA_MS = const(2_000)
@@ -31,7 +32,12 @@ class Registers:
     """
 
     def __init__(
-        self, inputs: Inputs, lifecycle: Lifecycle, alerts: Alerts, settings: "dict[str, Any]"
+        self,
+        inputs: Inputs,
+        lifecycle: Lifecycle,
+        alerts: Alerts,
+        settings: "dict[str, Any]",
+        rules: "dict[str, Any]",
     ) -> None:
         self.odd = 0  # the CPR format of the next position
         self.writers = [getattr(self, "_" + message.name) for message in lifecycle.messages]
@@ -42,11 +48,15 @@ class Registers:
         self._rule_for = lifecycle.rule_for
         self._alerts = alerts
         self._settings = settings
+        self._heeds_fault = rules.get("satellite_fault")
+        self._sends_heading = rules.get("surface_heading")
+        self._airborne_capabilities = frame.airborne_capabilities(settings)
+        self._surface_capabilities = frame.surface_capabilities(settings)
         self._carried = angles.Position()
         self._north_eighth_kt = self._east_eighth_kt = 0
         self._category_set = "ABCD".index(settings["category"][0])
         self._category = int(settings["category"][1])
-        text = ((settings["callsign"] or "") + " " * 8).encode()
+        text = ((settings["callsign"] or settings.get("registration") or "") + " " * 8).encode()
         # Pairs of 6-bit codes, as in the words of a flight ID.
         self._callsign = [((text[n] & 0x3F) << 6) | (text[n + 1] & 0x3F) for n in range(0, 8, 2)]
 
@@ -83,13 +93,30 @@ class Registers:
             table = quality.WITH_GNSS_HEIGHT
         if not self._is_fresh(POSITION, rule):
             rule = "integrity"
-        return quality.containment(table, self._figure(INTEGRITY, self._rule_for(field, rule)))
+        limit = self._fresh(INTEGRITY, self._rule_for(field, rule))
+        if limit is None or (self._heeds_fault and (limit & labels.SATELLITE_FAULT)):
+            return table[-1]
+        return quality.containment(table, limit >> 1)
 
     def supplements(self) -> quality.Containment:
         return self.containment("operational_status.nic_supplement")
 
     def nacp(self, field: str = "operational_status.nacp") -> int:
-        return quality.nacp(self._accuracy(labels.POSITION_ACCURACY, field))
+        return (
+            0
+            if self._has_fault()
+            else quality.nacp(self._accuracy(labels.POSITION_ACCURACY, field))
+        )
+
+    def sil(self) -> int:
+        return 0 if self._lifecycle.has_cleared("sil", INTEGRITY) else self._settings["sil"]
+
+    def tcas_operational(self) -> int:
+        return (self._fresh(labels.TCAS, "discretes") or 0) & 1
+
+    def advisory_active(self) -> int:
+        is_active = self._inputs.advisory_is_active
+        return 1 if is_active and self._is_fresh(labels.ADVISORY, "discretes") else 0
 
     def _airborne_position(self, out: bytearray, now_us: int) -> None:
         status = self._alerts.surveillance_status(self.in_emergency(), now_us)
@@ -109,13 +136,14 @@ class Registers:
 
     def _surface_position(self, out: bytearray, now_us: int) -> None:
         if self._is_fresh(POSITION, "surface_position") and not self.awaits_fix():
-            movement, track = self._fresh(GROUND_SPEED, "movement"), self._fresh(TRACK, "track")
-            frame.surface_head(out, self.containment().type_code, movement, track)
+            movement = self._fresh(GROUND_SPEED, "movement")
+            direction = self._fresh(self._surface_direction(), "track")
+            frame.surface_head(out, self.containment().type_code, movement, direction)
             frame.position_tail(out, self._carried_forward(), self.odd, True)
 
     def _velocity(self, out: bytearray, now_us: int) -> None:
-        """Over the ground if that is known, else through the air, else the climb alone."""
-        nacv = quality.nacv(self._figure(labels.VELOCITY_ACCURACY, "velocity"))
+        """Over the ground if that is known, else through the air, else whatever sustains it."""
+        nacv = self._nacv("velocity")
         if self._find_ground_velocity():
             frame.ground_velocity(out, nacv, self._north_eighth_kt, self._east_eighth_kt)
         elif self._is_fresh(labels.AIRSPEED, "velocity"):
@@ -124,7 +152,7 @@ class Registers:
             magnetic = self._is_fresh(MAGNETIC_HEADING, "velocity")
             heading = self._fresh(MAGNETIC_HEADING if magnetic else labels.TRUE_HEADING, "velocity")
             frame.air_velocity(out, nacv, heading, airspeed, is_true)
-        elif self._is_fresh(labels.VERTICAL_RATE, "velocity"):
+        elif self._is_fresh(labels.VERTICAL_RATE, "velocity") or self._velocity_is_sustained():
             north, east = self._fresh(NORTH_SPEED, "velocity"), self._fresh(EAST_SPEED, "velocity")
             frame.ground_velocity(out, nacv, north, east)
         else:
@@ -137,8 +165,9 @@ class Registers:
 
     def _identification(self, out: bytearray, now_us: int) -> None:
         frame.identification_head(out, self._category_set, self._category)
+        has_flight_id = self._inputs.ages_ms[labels.WHOLE_FLIGHT_ID] != NEVER
         for index in range(len(labels.CHARACTERS)):
-            if self._settings["callsign"]:
+            if self._settings["callsign"] or not has_flight_id:
                 pair = self._callsign[index]
             else:
                 pair = self._inputs.whole_value(labels.CHARACTERS[index])
@@ -153,26 +182,70 @@ class Registers:
         heading = None if heading is None else heading * 8  # to 2**-16 turn
         frame.target_state(out, altitude_ft, self._baro_setting_pa(), heading)
         nacp = self.nacp("target_state.nacp")
-        frame.target_quality(out, nacp, unit["nic_baro"], unit["sil"], unit["sil_per_sample"])
+        frame.target_quality(out, nacp, self._nic_baro(), self.sil(), unit["sil_per_sample"])
+        autopilot = self._fresh(labels.AUTOPILOT, "discretes")
+        if autopilot and altitude_ft is None:  # no altitude, so no source of it
+            autopilot &= ~labels.FMS_ALTITUDE
+        frame.target_modes(out, autopilot, self.tcas_operational())
 
     def _operational_status(self, out: bytearray, now_us: int) -> None:
         unit = self._settings
         row = self.supplements()
         if self._lifecycle.on_ground:
-            nacv = quality.nacv(self._accuracy(labels.VELOCITY_ACCURACY, "operational_status.nacv"))
+            nacv = self._nacv(self._rule_for("operational_status.nacv", "accuracy"))
             size, antenna = unit["size_code"], unit["antenna_offset_code"]
             frame.surface_status(out, nacv, row.nic_bc, size, antenna)
+            frame.status_capabilities(out, self._surface_capabilities, 0)
+            direction = self._surface_direction()
+            if direction != TRACK:
+                frame.surface_heading(out, direction == MAGNETIC_HEADING)
         else:
             gva = quality.gva(self._accuracy(labels.HEIGHT_ACCURACY, "operational_status.gva"))
             magnetic = self._is_fresh(MAGNETIC_HEADING, "velocity")
-            frame.airborne_status(out, gva, unit["nic_baro"], magnetic)
+            frame.airborne_status(out, gva, self._nic_baro(), magnetic)
+            frame.status_capabilities(out, self._airborne_capabilities, self.tcas_operational())
+        frame.status_advisory(out, self.advisory_active())
         frame.status_modes(out, self._alerts.ident(now_us), unit["single_antenna"], unit["sda"])
-        frame.status_quality(out, row.nic_a, self.nacp(), unit["sil"], unit["sil_per_sample"])
+        frame.status_quality(out, row.nic_a, self.nacp(), self.sil(), unit["sil_per_sample"])
 
     def _aircraft_status(self, out: bytearray, now_us: int) -> None:
         rule = self._rule_for("aircraft_status.mode_a", "")
         is_held = not rule or self._is_fresh(MODE_A, rule)
         frame.aircraft_status(out, (self._values[MODE_A] >> labels.CODE_SHIFT) if is_held else 0)
+
+    def _advisory(self, out: bytearray, now_us: int) -> None:
+        frame.advisory_head(out)
+        for index in range(len(labels.ADVISORY_WORDS)):
+            frame.advisory_part(out, index, self._inputs.whole_value(labels.ADVISORY_WORDS[index]))
+
+    def _has_fault(self) -> bool:
+        """A satellite has failed, and the receiver has not yet left it out."""
+        is_set = self._heeds_fault and (self._values[INTEGRITY] & labels.SATELLITE_FAULT)
+        return bool(is_set) and self._is_fresh(INTEGRITY, "discretes")
+
+    def _nacv(self, rule: str) -> int:
+        return (
+            0 if self._has_fault() else quality.nacv(self._figure(labels.VELOCITY_ACCURACY, rule))
+        )
+
+    def _nic_baro(self) -> int:
+        has_cleared = self._lifecycle.has_cleared("nic_baro", PRESSURE_ALTITUDE)
+        return 0 if has_cleared else self._settings["nic_baro"]
+
+    def _surface_direction(self) -> int:
+        """A heading if the rules allow one, since it is right even at a standstill."""
+        if self._sends_heading:
+            if self._is_fresh(labels.TRUE_HEADING, "track"):
+                return labels.TRUE_HEADING
+            if self._is_fresh(MAGNETIC_HEADING, "track"):
+                return MAGNETIC_HEADING
+        return TRACK
+
+    def _velocity_is_sustained(self) -> bool:
+        for slot, _ in self._lifecycle.messages[VELOCITY].stop_ages_ms:
+            if self._is_fresh(slot, "velocity"):
+                return True
+        return False
 
     def _accuracy(self, slot: int, field: str) -> int:
         return self._figure(slot, self._rule_for(field, "accuracy"))

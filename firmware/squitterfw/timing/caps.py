@@ -1,4 +1,6 @@
-"""The limits on extended squitters: 6.2 a second over 60 s (7.4 in an emergency), and 11 in 1 s.
+"""The limits on extended squitters: 6.2 a second over 60 s, and 11 in 1 s.
+
+During an emergency or an advisory, 7.4 a second are allowed.
 
 The average is kept by a leaking bucket. It leaks 0.3 frames a second less than the limit, so any
 60 s stay within the limit for as long as it holds no more than 18 frames.

@@ -1,16 +1,19 @@
 """How often each running message is sent."""
 
-from squitterfw import const, squitters
+from squitterfw import Any, const, squitters
 from squitterfw.inputs import labels
 from squitterfw.inputs.angles import Position
 from squitterfw.inputs.latest import Inputs
 from squitterfw.inputs.table import NEVER
 from squitterfw.lifecycle import Lifecycle
+from squitterfw.messages import alerts as changes
 from squitterfw.messages.alerts import Alerts
 from squitterfw.messages.registers import Registers
 from squitterfw.squitters import (
     ACQUISITION,
+    ADVISORY,
     AIRCRAFT_STATUS,
+    HURRIED,
     OPERATIONAL_STATUS,
     SURFACE_POSITION,
     TARGET_STATE,
@@ -18,7 +21,7 @@ from squitterfw.squitters import (
 from squitterfw.timing.ticks import Stopwatch
 
 # Windows that are in no row of squitters.py, in milliseconds.
-_HURRIED = (700, 900)
+_GIVING_WAY = (1_500, 1_700)  # with the advisory, fewer than two frames a second
 _ACQUISITION_WINDOW = (800, 1_200)
 
 _CONSPICUITY_CODE = const(0o1000)
@@ -28,7 +31,13 @@ _STILL_MS = const(30_000)
 
 class Rates:
     def __init__(
-        self, inputs: Inputs, lifecycle: Lifecycle, registers: Registers, alerts: Alerts, df11: bool
+        self,
+        inputs: Inputs,
+        lifecycle: Lifecycle,
+        registers: Registers,
+        alerts: Alerts,
+        df11: bool,
+        rules: "dict[str, Any]",
     ) -> None:
         self.low_surface_rate = False
         self.emergency = False
@@ -37,6 +46,9 @@ class Rates:
         self._registers = registers
         self._alerts = alerts
         self._sends_df11 = df11
+        self._lifecycle = lifecycle
+        self._hurry_on = rules.get("hurry_on", ())
+        self.advisory_leads = bool(rules.get("events_by_priority"))
         self._code_changed = self._quality_changed = self._conspicuity = False
         self._spot = Position()
         self._has_spot = False
@@ -65,12 +77,13 @@ class Rates:
             if self._conspicuity:
                 return None
             if self.emergency or self._code_changed:
-                return _HURRIED
+                gives_way = self.advisory_leads and self._messages[ADVISORY].running
+                return _GIVING_WAY if gives_way else HURRIED
         elif message == OPERATIONAL_STATUS and self._quality_changed:
             # Target state already carries the news, and a parked unit is in no hurry.
             can_wait = self._messages[TARGET_STATE].running or self.low_surface_rate
             if not can_wait:
-                return _HURRIED
+                return HURRIED
         row = squitters.ROWS[message]
         window: tuple[int, int] | None = row.parked_window if self.low_surface_rate else row.window
         return window
@@ -86,12 +99,18 @@ class Rates:
         )
 
     def _follow_quality(self, now_us: int) -> None:
-        ages_ms = self._inputs.ages_ms
+        ages_ms, registers, alerts = self._inputs.ages_ms, self._registers, self._alerts
         if ages_ms[labels.INTEGRITY] != NEVER:
-            row = self._registers.supplements()
-            self._alerts.take_supplements((row.nic_a << 1) | row.nic_bc, now_us)
+            row = registers.supplements()
+            alerts.take_quality(changes.SUPPLEMENTS, (row.nic_a << 1) | row.nic_bc, now_us)
+            if "sil" in self._hurry_on:
+                alerts.take_quality(changes.SIL, registers.sil(), now_us)
         if ages_ms[labels.POSITION_ACCURACY] != NEVER:
-            self._alerts.take_nacp(self._registers.nacp(), now_us)
+            alerts.take_quality(changes.NACP, registers.nacp(), now_us)
+        if "tcas" in self._hurry_on and not self._lifecycle.on_ground:
+            alerts.take_quality(changes.ADVISORY_ACTIVE, registers.advisory_active(), now_us)
+            if ages_ms[labels.TCAS] != NEVER:
+                alerts.take_quality(changes.TCAS_OPERATIONAL, registers.tcas_operational(), now_us)
 
     def _follow_surface_movement(self, now_us: int) -> None:
         """The rate is low once the unit has stayed within 10 m of one spot for 30 s.

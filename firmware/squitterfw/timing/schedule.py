@@ -3,7 +3,15 @@
 from array import array
 
 from squitterfw import const, ptr32, viper
-from squitterfw.squitters import ACQUISITION, EVENT, HALF_SECOND, POSITIONS, SURFACE_POSITION
+from squitterfw.squitters import (
+    ACQUISITION,
+    ADVISORY,
+    EVENT,
+    EVENT_DRIVEN,
+    HALF_SECOND,
+    POSITIONS,
+    SURFACE_POSITION,
+)
 from squitterfw.timing import ticks
 from squitterfw.timing.caps import MOST_PER_SECOND, Caps
 from squitterfw.timing.chance import Chance
@@ -19,6 +27,7 @@ _HALF_30 = const(0x20000000)
 _MESSAGES = EVENT + 1
 _MARGIN_MS = const(5)  # kept at both ends of a window, so that a late frame is still inside it
 _APART_US = const(3_000)  # the board builds one frame at a time
+_FIRST_ADVISORY = (300, 450)  # within half a second, whenever its last frame was
 _REDRAWS = const(8)
 _EVENT_RETRY_US = const(100_000)
 
@@ -27,9 +36,10 @@ class Schedule:
     """``next_message`` is due at ``next_us``, or is ``None``.
 
     A frame is planned no sooner than ``not_before_us``, if that is set and its window allows.
+    With ``shares_event_rate``, loads get only what the other event-driven messages leave.
     """
 
-    def __init__(self, seed: int, now_us: int) -> None:
+    def __init__(self, seed: int, now_us: int, shares_event_rate: bool = False) -> None:
         self.caps = Caps(now_us)
         self.next_message: int | None = None
         self.next_us = now_us
@@ -38,6 +48,7 @@ class Schedule:
         self._dues_us = array("i", [NOT_DUE] * _MESSAGES)
         self._last_us: list[int | None] = [None] * _MESSAGES
         self._chance = Chance(seed)
+        self._sharing = EVENT_DRIVEN if shares_event_rate else ()
 
     def set_window(self, message: int, window: "Window | None", now_us: int) -> None:
         """Start a message, change its rate, or with ``None`` stop it."""
@@ -47,6 +58,8 @@ class Schedule:
             self._dues_us[message] = NOT_DUE
         elif before is None and message == SURFACE_POSITION:
             self._plan(message, HALF_SECOND, now_us)  # even a parked vehicle is heard at once
+        elif before is None and message == ADVISORY:
+            self._plan(message, _FIRST_ADVISORY, now_us)
         else:
             self._plan(message, window, now_us)
         self._find_next(now_us)
@@ -124,12 +137,15 @@ class Schedule:
 
     def _event_gap_ms(self) -> int:
         """Two events a second, or one if the other messages could leave no room for two."""
-        most = 0
+        most, spare_in_1000_s = 0, 2_000
         for message in range(ACQUISITION):
             window = self.windows[message]
             if window:
                 most += 1000 // window[0] + 1
-        return _MARGIN_MS + (500 if most + 2 <= MOST_PER_SECOND else 1000)
+                if message in self._sharing:
+                    spare_in_1000_s -= 2_000_000 // (window[0] + window[1])
+        gap_ms = 500 if most + 2 <= MOST_PER_SECOND else 1000
+        return _MARGIN_MS + max(gap_ms, 1_000_000 // max(spare_in_1000_s, 100))
 
     def _since_last_ms(self, message: int, now_us: int) -> int:
         # A frame of one wrap ago may pass for a recent one. That costs at most one interval.

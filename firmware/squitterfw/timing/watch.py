@@ -1,6 +1,7 @@
 """Spares the lifecycle the words that can start nothing, and the moments when nothing can stop."""
 
 from squitterfw import const
+from squitterfw.inputs import labels
 from squitterfw.inputs.latest import Inputs
 from squitterfw.lifecycle import Lifecycle
 from squitterfw.timing import ticks
@@ -27,6 +28,7 @@ class Watch:
         """Call this when a message has started, stopped or begun to wait."""
         inputs, on_ground = self._inputs, self._lifecycle.on_ground
         inputs.watch_none()
+        inputs.watch(labels.ADVISORY)  # only its bits say whether it starts or ends anything
         for message in self._lifecycle.messages:
             if not message.running and on_ground in message.where:
                 for slot in message.starts_on:
