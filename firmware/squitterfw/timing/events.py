@@ -1,6 +1,6 @@
 """The event-driven register: each message that is loaded goes out once, in its turn.
 
-A rule set may put the urgent kinds of message first, let a newer one take the place of one of its kind,
+A rule set may put the urgent kinds first, let a newer message take the place of one of its kind,
 and give each a lifetime. A kind is a TYPE and its subtype, which the rules write as "28/2".
 """
 

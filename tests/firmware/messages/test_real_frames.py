@@ -9,16 +9,7 @@ from squitterbench.decode import decode_frame, decode_local
 from squitterfw.inputs.angles import Position
 from squitterfw.messages import crc, frame
 
-# Fields that the unit always sends as zeros, since it has no input for them.
-WITHOUT_INPUT = {
-    "autopilot and TCAS state": (
-        *("modes_valid", "autopilot", "vnav", "altitude_hold", "approach", "lnav"),
-        *("tcas_operational", "selected_altitude_source"),
-    ),
-    "capability class": ("capability_class",),
-    "intent change": ("intent_change",),
-    "heading in place of surface track": ("track_or_heading",),
-}
+AUTOPILOT = ("autopilot", "vnav", "altitude_hold", "approach", "lnav", "selected_altitude_source")
 
 
 def scaled(value, factor):
@@ -71,24 +62,23 @@ def encode_again(fields, near):
             pascals = scaled(v["baro_setting_hpa"], 100)
             frame.target_state(out, v["selected_altitude_ft"], pascals, heading)
             frame.target_quality(out, v["nacp"], v["nic_baro"], v["sil"], raw["sil_supplement"])
+            modes = sum(raw[name] << bit for bit, name in enumerate(AUTOPILOT))
+            frame.target_modes(out, modes if raw["modes_valid"] else None, raw["tcas_operational"])
         case "operational_status":
             if v["subtype"] == 0:
                 frame.airborne_status(out, v["gva"], v["nic_baro"], raw["heading_reference"])
+                capabilities = frame.airborne_capabilities(raw)
+                frame.status_capabilities(out, capabilities, raw["tcas_operational"])
             else:
                 sizes = v["size_code"], v["antenna_offset_code"]
                 frame.surface_status(out, v["nacv"], v["nic_c"], *sizes)
+                frame.status_capabilities(out, frame.surface_capabilities(raw), 0)
+                if raw["track_or_heading"]:
+                    frame.surface_heading(out, raw["heading_reference"])
             frame.status_modes(out, v["ident"], v["single_antenna"], v["sda"])
             frame.status_quality(out, v["nic_a"], v["nacp"], v["sil"], raw["sil_supplement"])
     crc.put_parity(out, frame.LONG)
     return decode_frame(bytes(out))
-
-
-def reason(name, real, ours):
-    """Why a field differs. Anything but these is a fault."""
-    for why, names in WITHOUT_INPUT.items():
-        if name in names and ours.raw[name] == 0:
-            return why
-    return f"FAULT in {name} of {real.data.hex()}"
 
 
 @pytest.mark.parametrize(
@@ -98,13 +88,13 @@ def reason(name, real, ours):
 def test_real_frames_come_out_bit_for_bit(shared_data, name, near):
     with (shared_data / "frames" / name).open() as file:
         counts = Counter(text for _, text in csv.reader(file) if text != "frame")
-    outcomes = Counter()
+    differing = Counter()
     for text, count in counts.items():
         real = decode_frame(bytes.fromhex(text))
         ours = encode_again(real, near)
-        reasons = {reason(n, real, ours) for n in real.raw if real.raw[n] != ours.raw.get(n)}
-        assert reasons or ours.data == real.data
-        outcomes[" and ".join(sorted(reasons)) or "the same"] += count
-    print(outcomes)
-    assert outcomes["the same"] > counts.total() / 2
-    assert not [outcome for outcome in outcomes if "FAULT" in outcome]
+        names = {name for name in real.raw if real.raw[name] != ours.raw.get(name)}
+        assert names or ours.data == real.data
+        if names := names - {"intent_change"}:  # the unit has no input for it
+            differing[" and ".join(sorted(names))] += count
+    print(counts.total(), differing)
+    assert not differing

@@ -75,7 +75,9 @@ def test_each_key_fails_and_restores_its_input(key, name):
 
 
 def test_every_input_of_the_rules_has_a_key():
-    assert sorted(INPUT_KEYS.values()) == sorted(INPUTS)
+    timed = {name for rule in load_rules("baseline").stop.values() for name in rule.ages_ms}
+    assert sorted(INPUT_KEYS.values()) == sorted(timed)
+    assert timed <= INPUTS.keys()
 
 
 @pytest.mark.parametrize(

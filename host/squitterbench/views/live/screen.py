@@ -61,7 +61,9 @@ class Screen:
         heading = f"{'message':<19}{'state':<8}{'clears in':>9}{'stops in':>10}  stops at ages"
         yield Text(heading.ljust(_WIDTH), "underline")
         for name, message in moment.status["messages"].items():
-            state = message["state"]
+            state, rule = message["state"], self.rules.stop.get(name)
+            if rule is None and state == "stopped":  # the advisory has a row only while it is sent
+                continue
             deadlines = f"{_seconds(message['clears_in_ms']):>9}"
             deadlines += f"{_seconds(message['stops_in_ms']):>10}"
             never_stops = state != "stopped" and message["stops_in_ms"] is None
@@ -69,7 +71,7 @@ class Screen:
                 f"{spelled(name):<19}",
                 (f"{state:<8}", _STATE_STYLES[state]),
                 deadlines,
-                (f"  {'never' if never_stops else self.rules.stop[name]}", "dim"),
+                (f"  {'never' if never_stops else rule or '24 s after its end'}", "dim"),
             )
 
     def _help(self, moment: Moment, way: str) -> Text:
