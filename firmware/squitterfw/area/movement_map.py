@@ -115,7 +115,7 @@ class MovementMap:
         if ages_ms[labels.POSITION_ACCURACY] < _UNCERTAINTY_HELD_MS:
             return (values[labels.POSITION_ACCURACY] * _CM_PER_ACCURACY_PAIR) >> 1
         if ages_ms[labels.INTEGRITY] < _UNCERTAINTY_HELD_MS:
-            return values[labels.INTEGRITY] * _CM_PER_ACCURACY_PAIR
+            return (values[labels.INTEGRITY] >> labels.LIMIT_SHIFT) * _CM_PER_ACCURACY_PAIR
         return 0
 
     def _conclude(self, inside: "bool | None", now_us: int) -> None:

@@ -80,8 +80,9 @@ GROUND_SPEED = _word(GNSS, 0o112, BNR, 15, _NOT_NEGATIVE, GROUND_VELOCITY, "move
 NORTH_SPEED = _word(GNSS, 0o166, BNR, 15, _ANY, GROUND_VELOCITY, "north_speed")  # 1/8 kt
 EAST_SPEED = _word(GNSS, 0o174, BNR, 15, _ANY, GROUND_VELOCITY, "east_speed")  # 1/8 kt
 GNSS_CLIMB = _word(GNSS, 0o165, BNR, 15, _ANY, VERTICAL_RATE)  # 1 ft/min
-INTEGRITY = _word(GNSS, 0o130, BNR, 18, _NOT_NEGATIVE, name="integrity")  # 2**-13 NM...
-SATELLITE_FAULT = 1 << 0  # ...above this one bit, which is bit 11 of the word
+INTEGRITY = _word(GNSS, 0o130, BNR, 18, _NOT_NEGATIVE, name="integrity")
+SATELLITE_FAULT = 1 << 0  # bit 11 of that word...
+LIMIT_SHIFT = 1  # ...and above it the limit, in 2**-13 NM
 POSITION_ACCURACY = _word(GNSS, 0o247, BNR, 18, _NOT_NEGATIVE, ACCURACY)  # 2**-14 NM
 HEIGHT_ACCURACY = _word(GNSS, 0o136, BNR, 18, _NOT_NEGATIVE, ACCURACY)  # 1/8 ft
 VELOCITY_ACCURACY = _word(GNSS, 0o145, BNR, 18, _NOT_NEGATIVE, ACCURACY)  # 1/64 kt

@@ -96,7 +96,7 @@ class Registers:
         limit = self._fresh(INTEGRITY, self._rule_for(field, rule))
         if limit is None or (self._heeds_fault and (limit & labels.SATELLITE_FAULT)):
             return table[-1]
-        return quality.containment(table, limit >> 1)
+        return quality.containment(table, limit >> labels.LIMIT_SHIFT)
 
     def supplements(self) -> quality.Containment:
         return self.containment("operational_status.nic_supplement")

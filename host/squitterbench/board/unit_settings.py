@@ -1,12 +1,15 @@
-"""A unit's settings in the form that the firmware takes."""
+"""A unit's settings in the form that the firmware takes, and what older firmware cannot take."""
 
 from typing import Any
 
 from squitterbench.files.errors import InputError
-from squitterbench.model.settings import Settings
+from squitterbench.model.rules import RuleSet
+from squitterbench.model.settings import CAPABILITIES, Settings
 
 _AS_THEY_ARE = ("device", "address", "callsign", "sil", "sda", "size_code", "antenna_offset_code")
 _FLAGS = ("sil_per_sample", "nic_baro", "single_antenna")
+# These are sent only when they are set, since firmware of format 1 would overlook them.
+_SINCE_FORMAT_2 = ("registration", *CAPABILITIES)
 
 
 def for_firmware(settings: Settings) -> dict[str, Any]:
@@ -14,9 +17,36 @@ def for_firmware(settings: Settings) -> dict[str, Any]:
     return {
         **{key: getattr(settings, key) for key in (*_AS_THEY_ARE, "seed")},
         **{key: int(getattr(settings, key)) for key in _FLAGS},
+        **_beyond_format_1(settings),
         "category": settings.emitter_category,
         "area": _area(settings),
     }
+
+
+def refuse_if_too_old(rule_format: int, firmware: str, settings: Settings, rules: RuleSet) -> None:
+    """Firmware passes over what it does not know, and would quietly follow other rules."""
+    if rule_format >= 2:
+        return
+    given = rules.for_firmware()
+    if (
+        given.keys() - {"name", "clear_ms", "stop"}
+        or any(given["clear_ms"].get(setting) for setting in ("sil", "nic_baro"))
+        or any(rule.keys() - {"when", "ages_ms"} for rule in given["stop"].values())
+    ):
+        wanted = f"the rule set {rules.name}, which needs rule format 2"
+    elif newer := _beyond_format_1(settings):
+        wanted = f"the setting {next(iter(newer))}"
+    else:
+        return
+    raise InputError(
+        f"{firmware} is of an earlier release, and cannot follow {wanted}; "
+        "use this release's firmware, which `squitter flash` puts on a board"
+    )
+
+
+def _beyond_format_1(settings: Settings) -> dict[str, Any]:
+    given = {key: getattr(settings, key) for key in _SINCE_FORMAT_2}
+    return {key: 1 if value is True else value for key, value in given.items() if value}
 
 
 def _area(settings: Settings) -> dict[str, Any] | None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from squitterbench.board.firmware import INSTALLED, Firmware
 from squitterbench.board.firmware.blame import FirmwareError, blaming
 from squitterbench.board.firmware.loader import Loader
-from squitterbench.board.unit_settings import for_firmware
+from squitterbench.board.unit_settings import for_firmware, refuse_if_too_old
 from squitterbench.files.notices import notice
 from squitterbench.model.capture import Frame, seconds_text
 from squitterbench.model.rules import RuleSet
@@ -60,6 +60,8 @@ class SimTarget(Target):
         yield from self.play(stimulus.events(), stimulus.duration_us, on_tick)
 
     def power_up(self, settings: Settings, rules: RuleSet) -> None:
+        whose = f"the firmware in {self.firmware.folder}"
+        refuse_if_too_old(self.firmware.rule_format, whose, settings, rules)
         arguments = for_firmware(settings), rules.for_firmware(), self._first_tick_us
         with blaming(self.firmware):
             self._unit = self._unit_module.Unit(*arguments)

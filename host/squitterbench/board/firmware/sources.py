@@ -8,6 +8,7 @@ that release, so ``releases/`` keeps the firmware of each, and they are run with
 import ast
 import hashlib
 import json
+import re
 import zipfile
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
@@ -65,6 +66,14 @@ class Firmware:
     def digest(self) -> str:
         texts = {name: [part.text for part in parts] for name, parts in self.modules.items()}
         return hashlib.sha256(json.dumps(texts, sort_keys=True).encode()).hexdigest()[:8]
+
+    @property
+    def rule_format(self) -> int:
+        """The newest that it can follow. The first release did not say."""
+        found = re.search(
+            r"^RULE_FORMAT = (\d+)", self.text_for_a_board("__init__.py"), re.MULTILINE
+        )
+        return int(found[1]) if found else 1
 
     @property
     def label(self) -> str:
