@@ -1,10 +1,18 @@
 """The fields of a version 2 message, each with what it takes to hold it against an input."""
 
 from collections import defaultdict
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
-from squitterbench.decode.layouts import Field, Raw, Value, version_2_layout
+from squitterbench.decode.layouts import (
+    LAYOUTS,
+    Field,
+    Raw,
+    Value,
+    layout_key,
+    version_2_layout,
+    with_parts,
+)
 
 
 class Shown(NamedTuple):
@@ -34,6 +42,22 @@ def fields_of(me: int) -> dict[str, Shown]:
     layout = version_2_layout(me)
     raw = {field.name: field.code_in(me) for field in layout}
     return {field.name: _shown(field, raw) for field in layout}
+
+
+def has_reserved_bits(message: str) -> bool:
+    layouts = (layout for name, layout in LAYOUTS.values() if name == message)
+    return any(field.is_reserved for layout in layouts for field in layout)
+
+
+def stray_fields(me: int) -> list[Field]:
+    """The reserved fields that are not 0."""
+    return [field for field in _reserved(*layout_key(me)) if field.code_in(me)]
+
+
+@cache
+def _reserved(type_code: int, subtype: int) -> list[Field]:
+    _, layout = LAYOUTS.get((type_code, subtype), ("", ()))
+    return [field for field in with_parts(layout) if field.is_reserved]
 
 
 def _shown(field: Field, raw: Raw) -> Shown:

@@ -32,6 +32,15 @@ class Field(NamedTuple):
         """The shift and the mask that take it out of a message."""
         return _MESSAGE_BITS + 1 - self.first - self.width, (1 << self.width) - 1
 
+    @property
+    def bits(self) -> str:
+        return f"{self.first}-{self.first + self.width - 1}" if self.width > 1 else str(self.first)
+
+    @property
+    def is_reserved(self) -> bool:
+        """Whether version 2 has no code for it but 0."""
+        return self.title == "reserved" or self.name in ("capability_format", "mode_format")
+
     def code_in(self, me: int) -> int:
         shift, mask = self.place
         return (me >> shift) & mask

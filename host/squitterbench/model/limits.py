@@ -32,6 +32,8 @@ LONGEST_LOSS_US = 10 * SECOND  # a longer gap in a recording is taken to be a re
 # How long a new value may take to show in a frame: the position register's update interval.
 LATENCY_US = 200 * MS
 TRAVEL_ERROR_US = 200 * MS
+EPOCH_US = 200 * MS  # of UTC, for a position with the T bit set
+RELIABLE_TRACK_KT = 10  # more slowly, a unit may call its track invalid
 COARSE_FIX_M = 28  # the diagonal of one step of a position without its fine words
 
 ALERT_US = 18 * SECOND  # after a Mode A change, and after IDENT

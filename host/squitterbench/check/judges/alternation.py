@@ -1,4 +1,4 @@
-"""Even and odd positions take turns."""
+"""Even and odd positions take turns. With the T bit set, the epoch picks the format instead."""
 
 import numpy as np
 
@@ -32,12 +32,18 @@ def judge_alternation(frames: list[Sent], leeway: Leeway, tally: Tally) -> list[
     def second_in_a_row(at: int) -> tuple[Sent, str]:
         return frames[live[at]], f"a second {'odd' if formats[live[at]] else 'even'} frame in a row"
 
+    synchronised = sent.code("utc_synchronised") != 0
+    by_epoch = synchronised[live] | synchronised[live - 1]
+    mostly_by_epoch = 2 * int(by_epoch.sum()) > len(live)
+    is_strict = leeway.profile.strict_alternation and not mostly_by_epoch
     if leeway.profile.strict_alternation and not leeway.recording:
-        tally.judge_all(repeats, second_in_a_row)
-    elif len(live) >= _ENOUGH and in_turn < _HARDLY_EVER * len(live):
+        tally.judge_all(repeats & ~by_epoch, second_in_a_row, exercises=is_strict)
+        if is_strict:
+            return []
+    if len(live) >= _ENOUGH and in_turn < _HARDLY_EVER * len(live):
         fault = f"the CPR format changes {in_turn} times in {len(live)} frames"
         tally.judge(frames[live[0]], fault)
-    elif in_turn > _MOSTLY * len(live) or not leeway.profile.strict_alternation:
+    elif in_turn > _MOSTLY * len(live) or not is_strict:
         tally.ok(
             exercises=in_turn > 0 and (len(live) >= _ENOUGH or not leeway.recording), count=in_turn
         )

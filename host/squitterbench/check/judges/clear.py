@@ -8,6 +8,7 @@ import numpy as np
 
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.expected.series import Mask, Reading
+from squitterbench.check.judges.content.direction import Directions
 from squitterbench.check.judges.content.held_fields import carries, shows
 from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.observed.columns import Columns
@@ -30,6 +31,8 @@ def judge_clearing(messages: Messages, expected: Expectation, tallies: Tallies) 
         sent = columns(timer.message)
         tells, carried = _SHOWN.get(timer.message, _held)(timer.input, sent, expected)
         tells = tells & sent.within(expected.lives[timer.message].bounds.may)
+        if timer.input == "track":
+            tells &= ~Directions(messages, expected).says_nothing_of_track(sent)
         _Watch(timer, expected, tallies).judge(sent, (tells, carried))
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from squitterbench.check.expected.expectation import Expectation
-from squitterbench.check.judges.content.comparing import Judge
+from squitterbench.check.judges.content.comparing import Findings, Judge
 from squitterbench.check.judges.content.copies import copy_judges
+from squitterbench.check.judges.content.direction import Directions
 from squitterbench.check.judges.content.identification import callsign_judges
 from squitterbench.check.judges.content.position import Positions
 from squitterbench.check.judges.content.status import Statuses
@@ -13,6 +14,7 @@ from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies
 from squitterbench.decode import codes
+from squitterbench.decode.fields import has_reserved_bits, stray_fields
 from squitterbench.model import limits
 
 
@@ -21,12 +23,15 @@ def judge_content(messages: Messages, expected: Expectation, tallies: Tallies) -
 
     A frame that should not have been sent at all has failed already, and is left out.
     """
+    directions = Directions(messages, expected)
     every_judge: list[tuple[str, Judge]] = [
         *copy_judges(expected),
         *callsign_judges(expected),
-        *Positions(expected, tallies).judges(),
+        *Positions(expected, directions, tallies).judges(),
         *Velocities(expected, tallies).judges(),
         *Statuses(expected, tallies).judges(),
+        *directions.judges(),
+        *((message, _reserved_bits) for message in expected.lives if has_reserved_bits(message)),
     ]
     for message, life in expected.lives.items():
         judges = [judge for its_message, judge in every_judge if its_message == message]
@@ -36,6 +41,11 @@ def judge_content(messages: Messages, expected: Expectation, tallies: Tallies) -
                 findings = [finding for judge in judges for finding in judge(frame)]
                 if findings:
                     tally.judge(frame, next(filter(None, findings), None))
+
+
+def _reserved_bits(frame: Sent) -> Findings:
+    for field in stray_fields(frame.me):
+        yield f"ME {field.bits} ({field.title}) is {field.code_in(frame.me)}, not 0"
 
 
 def judge_plausibility(messages: Messages, tallies: Tallies) -> None:

@@ -1,6 +1,8 @@
 """Holding a coded value against the inputs that it may stand for."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
+from operator import attrgetter
 
 from squitterbench.check.timeline import Sent
 from squitterbench.decode.cpr import wrapped_deg
@@ -21,6 +23,13 @@ def within_a_step(code: int, negative: int, step: float, top_code: int, value: f
 def turn_deg(sent_deg: float, angles_deg: list[float]) -> float:
     """How far it is to the nearest of the angles."""
     return min((abs(wrapped_deg(deg - sent_deg)) for deg in angles_deg), default=360)
+
+
+def around(frames: list[Sent], first_us: int, last_us: int) -> list[Sent]:
+    """Those of this time, with the one before and the one after."""
+    time_us = attrgetter("time_us")
+    first = bisect_left(frames, first_us, key=time_us)
+    return frames[max(first - 1, 0) : bisect_right(frames, last_us, key=time_us) + 1]
 
 
 def newest(values: list[float], unit: str) -> str:

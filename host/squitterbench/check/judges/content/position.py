@@ -3,16 +3,19 @@
 from collections.abc import Iterator
 from functools import lru_cache
 from math import cos, hypot, inf, radians, sin
+from typing import NamedTuple
 
 from squitterbench.check.expected import quality
 from squitterbench.check.expected.expectation import Expectation
-from squitterbench.check.judges.content.comparing import Findings, Judge, turn_deg
+from squitterbench.check.judges.content.comparing import Findings, Judge
+from squitterbench.check.judges.content.direction import Directions
+from squitterbench.check.judges.content.epochs import Epochs
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
 from squitterbench.decode import codes, cpr
 from squitterbench.decode.codes import HIGHEST_FINE_FT, HIGHEST_FT, LOWEST_FT
 from squitterbench.decode.layouts import FIRST_HEIGHT_TYPE, SURVEILLANCE_STATUS
-from squitterbench.model.limits import COARSE_FIX_M, SECOND, TRAVEL_ERROR_US
+from squitterbench.model.limits import COARSE_FIX_M, EPOCH_US, SECOND, TRAVEL_ERROR_US
 
 _KNOT_M_S = 1852 / 3600
 _ARITHMETIC_M = 0.15  # what integer arithmetic may add
@@ -25,6 +28,13 @@ _STATUS_REQUIREMENTS = ("", "status.emergency", "status.alert", "status.ident") 
 Velocity = tuple[float, float]  # metres a second, north and east
 
 
+class _Comparison(NamedTuple):
+    margin_m: float = -inf
+    error_m: float = inf
+    lag_s: float = inf  # the error along the track; infinite if the aircraft is too slow to tell
+    doubt_s: float = inf  # how far off the lag may be
+
+
 def judge_cleared_form(frames: list[Sent], tally: Tally) -> None:
     for frame in frames:
         if frame.cleared:
@@ -33,8 +43,9 @@ def judge_cleared_form(frames: list[Sent], tally: Tally) -> None:
 
 
 class Positions:
-    def __init__(self, expected: Expectation, tallies: Tallies) -> None:
-        self._expected, self._tallies = expected, tallies
+    def __init__(self, expected: Expectation, directions: Directions, tallies: Tallies) -> None:
+        self._expected, self._directions, self._tallies = expected, directions, tallies
+        self._epochs = Epochs(expected.leeway)
         self._fixes = expected.inputs["position"]
         self._north, self._east, self._speed, self._track = (
             expected.until_cleared(name, "velocity")
@@ -90,15 +101,12 @@ class Positions:
 
     def _place(self, frame: Sent, surface: bool) -> Findings:
         tally = self._tallies[f"{frame.message}.content"]
-        if frame.code("utc_synchronised"):
-            yield "the T bit is set"
-            return
-        best = (-inf, inf, inf)
+        best = _Comparison()
         for comparison in self._comparisons(frame, surface):
             best = max(best, comparison)
-            if best[0] >= 0:
+            if best.margin_m >= 0:
                 break
-        margin_m, error_m, lag_s = best
+        margin_m, error_m, lag_s, _ = best
         if error_m < inf:
             tally.measure(error_m, margin_m)
             fault = f"{error_m:.1f} m from the input"
@@ -106,19 +114,23 @@ class Positions:
                 tally.lag(lag_s)
                 fault += f", {abs(lag_s):.2f} s {'behind' if lag_s > 0 else 'ahead of'} it"
             yield fault if margin_m < 0 else None
+        if frame.code("utc_synchronised"):
+            fitting = (each for each in self._comparisons(frame, surface) if each.margin_m >= 0)
+            if off := self._epochs.fault(frame, ((each.lag_s, each.doubt_s) for each in fitting)):
+                yield off
 
-    def _comparisons(self, frame: Sent, surface: bool) -> Iterator[tuple[float, float, float]]:
-        """The margin, error and lag against each fix and velocity that the unit may have used.
+    def _comparisons(self, frame: Sent, surface: bool) -> Iterator[_Comparison]:
+        """Against each fix and velocity that the unit may have used.
 
         The frame's position is decoded near the fix, and compared with the fix carried forward to
         the frame's time. What the code's rounding and a register's age explain is taken off, and
-        the rest must be no more than the aircraft travels in the time allowed. The lag is the
-        error along the track, in seconds.
+        the rest must be no more than the aircraft travels in the time allowed.
         """
         inputs, leeway = self._expected.inputs, self._expected.leeway
         time_us, odd = frame.time_us, frame.code("cpr_format")
         code = frame.code("cpr_latitude"), frame.code("cpr_longitude")
-        late_s = (TRAVEL_ERROR_US + leeway.skew_us) / SECOND
+        travel_us = EPOCH_US if frame.code("utc_synchronised") else TRAVEL_ERROR_US
+        late_s = (travel_us + leeway.skew_us) / SECOND
         load_s = leeway.profile.register_load_us / SECOND
         for index in self._fixes.current(time_us - leeway.latency_us, time_us + leeway.skew_us):
             fix_us = int(self._fixes.times_us[index])
@@ -143,8 +155,12 @@ class Positions:
                     max(abs(off_m[1] + east_m_s * stale_s) - rounding_m[1], 0),
                 )
                 allowed_m = speed_m_s * (late_s + _ARITHMETIC_SHARE * age_s) + spare_m
-                can_tell = hypot(*rounding_m) + spare_m < speed_m_s * _LAG_RESOLUTION_S
-                yield allowed_m - beyond_m, hypot(*off_m), lag_s if can_tell else inf
+                found = allowed_m - beyond_m, hypot(*off_m)
+                if (unsure_m := hypot(*rounding_m) + spare_m) < speed_m_s * _LAG_RESOLUTION_S:
+                    doubt_s = unsure_m / speed_m_s + _ARITHMETIC_SHARE * abs(age_s)
+                    yield _Comparison(*found, lag_s, doubt_s)
+                else:
+                    yield _Comparison(*found)
 
     def _velocities(self, time_us: int, fix_us: int, surface: bool) -> Iterator[Velocity]:
         """The newest, or that of the fix, or a blend of the two in a turn."""
@@ -193,13 +209,12 @@ class Positions:
 
     def _judge_motion(self, frame: Sent) -> None:
         time_us, movement = frame.time_us, frame.code("movement_kt")
-        speeds_kt, tracks_deg = self._speed.held(time_us), self._track.held(time_us)
-        has_track, track_deg = frame.code("track_valid"), frame.code("track_deg") * 360 / 128
+        speeds_kt, has_track = self._speed.held(time_us), frame.code("track_valid")
         fault = None
         if movement and speeds_kt and movement not in map(codes.movement_code, speeds_kt):
             fault = f"movement code {movement} for {speeds_kt[0]:g} kt"
-        elif has_track and tracks_deg and turn_deg(track_deg, tracks_deg) > 180 / 128:
-            fault = f"track {track_deg:.1f}° for {tracks_deg[0] % 360:.1f}°"
+        elif has_track:
+            fault = self._directions.surface_fault(frame)
         if movement or has_track:
             self._tallies["surface_position.motion"].judge(frame, fault)
 

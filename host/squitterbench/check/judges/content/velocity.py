@@ -21,6 +21,7 @@ from squitterbench.decode import codes
 from squitterbench.decode.layouts import AIRSPEED_SUBTYPES, SUPERSONIC_SUBTYPES
 
 _SUBSONIC_KT = 1021
+_BACK_TO_SUBSONIC_KT = 999.5  # a unit may stay supersonic until it is below 1,000
 _TRIGONOMETRY_SHARE = 0.001
 
 Coded = tuple[int, int]  # a magnitude and its sign
@@ -34,6 +35,7 @@ class Velocities:
         held_us = expected.rules.stop["operational_status"].age_us("accuracy")
         self._error = expected.reading("velocity_fom", held_us)
         self._error_arriving = self._error.series.arriving()
+        self._before: Sent | None = None
 
     def _input(self, name: str) -> Reading:
         return self._expected.until_cleared(name, "velocity")
@@ -46,7 +48,9 @@ class Velocities:
             return
         time_us, clearing = frame.time_us, self._tallies["velocity.field_clear"]
         by_air = frame.code("subtype") in AIRSPEED_SUBTYPES
-        yield self._air_fault(frame) if by_air else self._ground_fault(frame)
+        speed_fault = self._air_fault if by_air else self._ground_fault
+        yield speed_fault(frame, self._supersonic_from_kt(frame, by_air))
+        self._before = frame
         yield self._rate_fault(frame)
         if fault := self._difference_fault(frame):
             if self._is_cleared_wrongly(frame):
@@ -59,21 +63,41 @@ class Velocities:
             else:
                 yield fault
 
+    def _supersonic_from_kt(self, frame: Sent, by_air: bool) -> float:
+        """It is lower for a unit that was supersonic in its last frame, or has been since."""
+        if _step_kt(frame) == 1:
+            return _SUBSONIC_KT
+        if self._before and self._before.code("subtype") == frame.code("subtype"):
+            return _BACK_TO_SUBSONIC_KT
+        names = ["true_airspeed", "computed_airspeed"] if by_air else ["north", "east"]
+        if not by_air and any(frame.time_us in self._input(name).may_lack for name in names):
+            names.append("movement")
+        leeway = self._expected.leeway
+        first_us = self._before.time_us - leeway.latency_us if self._before else 0
+        # The other kind of speed may have been sent while this one fell.
+        if self._before and (self._before.code("subtype") in AIRSPEED_SUBTYPES) != by_air:
+            first_us = 0
+        lately = first_us, frame.time_us + leeway.skew_us
+        speeds_kt = (kt for n in names for kt in self._expected.inputs[n].current_values(*lately))
+        was_supersonic = any(abs(kt) >= _SUBSONIC_KT for kt in speeds_kt)
+        return _BACK_TO_SUBSONIC_KT if was_supersonic else _SUBSONIC_KT
+
     def _is_cleared_wrongly(self, frame: Sent) -> bool:
         """Whether a wrong difference is there long after a height ended, or absent just after."""
         if frame.code("height_difference_ft"):
             return not self._differences_ft(frame.time_us)
         return frame.time_us not in self._heights_arriving
 
-    def _ground_fault(self, frame: Sent) -> str | None:
+    def _ground_fault(self, frame: Sent, supersonic_kt: float) -> str | None:
         step_kt = _step_kt(frame)
         east = frame.code("east_kt"), frame.code("westward")
         north = frame.code("north_kt"), frame.code("southward")
         inputs = list(self._over_ground_kt(frame.time_us))
         if not inputs or not (east[0] and north[0]):
             return None
-        for each in inputs:
-            if _codes_ground_velocity(north, east, step_kt, *each):
+        for north_kt, east_kt, spare_kt in inputs:
+            suits = _suits(step_kt, max(abs(north_kt), abs(east_kt)), spare_kt, supersonic_kt)
+            if suits and _codes_ground_velocity(north, east, step_kt, north_kt, east_kt, spare_kt):
                 return None
         sent = "north {} and east {} kt".format(
             *(codes.counted(n, step_kt, s) for n, s in (north, east))
@@ -93,14 +117,14 @@ class Velocities:
                     spare_kt = speed_kt * _TRIGONOMETRY_SHARE
                     yield speed_kt * cos(track), speed_kt * sin(track), spare_kt
 
-    def _air_fault(self, frame: Sent) -> str | None:
+    def _air_fault(self, frame: Sent, supersonic_kt: float) -> str | None:
         time_us, code = frame.time_us, frame.code("airspeed_kt")
         step_kt = _step_kt(frame)
         name = "true_airspeed" if frame.code("airspeed_type") else "computed_airspeed"
         speeds_kt = self._input(name).fresh(time_us)
         if code and self._any_fresh(("airspeed",), time_us):
             right = (
-                _suits(step_kt, kt, 0) and within_a_step(code, 0, step_kt, 1023, kt)
+                _suits(step_kt, kt, 0, supersonic_kt) and within_a_step(code, 0, step_kt, 1023, kt)
                 for kt in speeds_kt
             )
             if not any(right):
@@ -171,14 +195,14 @@ def _step_kt(frame: Sent) -> int:
 def _codes_ground_velocity(
     north: Coded, east: Coded, step_kt: int, north_kt: float, east_kt: float, spare_kt: float
 ) -> bool:
-    return _suits(step_kt, max(abs(north_kt), abs(east_kt)), spare_kt) and all(
+    return all(
         any(within_a_step(*sent, step_kt, 1023, kt + by) for by in (0, -spare_kt, spare_kt))
         for sent, kt in ((north, north_kt), (east, east_kt))
     )
 
 
-def _suits(step_kt: int, speed_kt: float, spare_kt: float) -> bool:
+def _suits(step_kt: int, speed_kt: float, spare_kt: float, supersonic_kt: float) -> bool:
     """The supersonic subtypes are for speeds beyond the others, and only for those."""
     if step_kt == 1:
         return speed_kt - spare_kt <= _SUBSONIC_KT + 1.5
-    return speed_kt + spare_kt >= _SUBSONIC_KT
+    return speed_kt + spare_kt >= supersonic_kt
