@@ -70,13 +70,14 @@ class Lifecycle:
     """``changed`` is set by each start and stop."""
 
     def __init__(self, inputs: Inputs, rules: "dict[str, Any]", settings: "dict[str, Any]") -> None:
+        registration = rules.get("content", {}).get("registration") and settings.get("registration")
         stop = dict(rules["stop"])
         stop["advisory"] = _ADVISORY_STOPS
         if settings["device"] != "transponder":  # it goes on, with the cleared message
             stop["surface_position"] = _NEVER_STOPS
         if settings["callsign"]:  # a fixed callsign never ages
             stop["identification"] = _NEVER_STOPS
-        elif settings.get("registration"):  # a flight ID that never came cannot go missing
+        elif registration:  # a flight ID that never came cannot go missing
             stop["identification"] = {"when": "any", "ages_ms": stop["identification"]["ages_ms"]}
         self.messages = [
             Message(row.name, row.where, row.starts_on, stop[row.name]) for row in squitters.ROWS
@@ -84,7 +85,7 @@ class Lifecycle:
         for message in self.messages:
             if message.name in rules.get("start", ()):
                 message.starts_on = tuple(INPUTS[name] for name in rules["start"][message.name])
-        if settings["callsign"] or settings.get("registration"):
+        if settings["callsign"] or registration:
             self.messages[squitters.IDENTIFICATION].running = True
 
         # Pairs of a message, and another that keeps it going once it has started.
@@ -140,9 +141,9 @@ class Lifecycle:
         """Whether a frame may still show an input, under the named clear time."""
         return self._ages_ms[slot] < self._fresh_below_ms[rule]
 
-    def has_cleared(self, setting: str, slot: int) -> bool:
+    def has_cleared(self, field: str, slot: int) -> bool:
         """Whether a setting reads 0, because the rules tie it to an input that is stale."""
-        limit_ms = self.clear_ms.get(setting)
+        limit_ms = self.clear_ms.get(field)
         return limit_ms is not None and self._ages_ms[slot] >= limit_ms
 
     def rule_for(self, field: str, usual: str) -> str:

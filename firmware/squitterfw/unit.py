@@ -54,11 +54,13 @@ class Unit:
         self.inputs = Inputs(now_us)
         self.lifecycle = Lifecycle(self.inputs, rules, settings)
         self._watch = Watch(self.lifecycle, self.inputs)
-        self.events = EventQueue(rules)
+        self.events = EventQueue(rules.get("events", {}))
         self.map = MovementMap(area, self.inputs, now_us) if area else None
         self._alerts = Alerts()
         self._is_transponder = settings["device"] == "transponder"
-        self.registers = Registers(self.inputs, self.lifecycle, self._alerts, settings, rules)
+        self.registers = Registers(
+            self.inputs, self.lifecycle, self._alerts, settings, rules.get("content", {})
+        )
         self.rates = rates.Rates(
             self.inputs, self.lifecycle, self.registers, self._alerts, self._is_transponder, rules
         )

@@ -37,7 +37,7 @@ class Registers:
         lifecycle: Lifecycle,
         alerts: Alerts,
         settings: "dict[str, Any]",
-        rules: "dict[str, Any]",
+        content: "dict[str, Any]",
     ) -> None:
         self.odd = 0  # the CPR format of the next position
         self.writers = [getattr(self, "_" + message.name) for message in lifecycle.messages]
@@ -48,8 +48,8 @@ class Registers:
         self._rule_for = lifecycle.rule_for
         self._alerts = alerts
         self._settings = settings
-        self._heeds_fault = rules.get("satellite_fault")
-        self._sends_heading = rules.get("surface_heading")
+        self._heeds_fault = content.get("satellite_fault")
+        self._sends_heading = content.get("surface_heading")
         self._airborne_capabilities = frame.airborne_capabilities(settings)
         self._surface_capabilities = frame.surface_capabilities(settings)
         self._carried = angles.Position()
@@ -108,8 +108,8 @@ class Registers:
             else quality.nacp(self._accuracy(labels.POSITION_ACCURACY, field))
         )
 
-    def sil(self) -> int:
-        return 0 if self._lifecycle.has_cleared("sil", INTEGRITY) else self._settings["sil"]
+    def sil(self, field: str = "operational_status.sil") -> int:
+        return 0 if self._lifecycle.has_cleared(field, INTEGRITY) else self._settings["sil"]
 
     def tcas_operational(self) -> int:
         return (self._fresh(labels.TCAS, "discretes") or 0) & 1
@@ -182,7 +182,8 @@ class Registers:
         heading = None if heading is None else heading * 8  # to 2**-16 turn
         frame.target_state(out, altitude_ft, self._baro_setting_pa(), heading)
         nacp = self.nacp("target_state.nacp")
-        frame.target_quality(out, nacp, self._nic_baro(), self.sil(), unit["sil_per_sample"])
+        nic_baro, sil = self._nic_baro("target_state.nic_baro"), self.sil("target_state.sil")
+        frame.target_quality(out, nacp, nic_baro, sil, unit["sil_per_sample"])
         autopilot = self._fresh(labels.AUTOPILOT, "discretes")
         if autopilot and altitude_ft is None:  # no altitude, so no source of it
             autopilot &= ~labels.FMS_ALTITUDE
@@ -202,7 +203,7 @@ class Registers:
         else:
             gva = quality.gva(self._accuracy(labels.HEIGHT_ACCURACY, "operational_status.gva"))
             magnetic = self._is_fresh(MAGNETIC_HEADING, "velocity")
-            frame.airborne_status(out, gva, self._nic_baro(), magnetic)
+            frame.airborne_status(out, gva, self._nic_baro("operational_status.nic_baro"), magnetic)
             frame.status_capabilities(out, self._airborne_capabilities, self.tcas_operational())
         frame.status_advisory(out, self.advisory_active())
         frame.status_modes(out, self._alerts.ident(now_us), unit["single_antenna"], unit["sda"])
@@ -228,8 +229,8 @@ class Registers:
             0 if self._has_fault() else quality.nacv(self._figure(labels.VELOCITY_ACCURACY, rule))
         )
 
-    def _nic_baro(self) -> int:
-        has_cleared = self._lifecycle.has_cleared("nic_baro", PRESSURE_ALTITUDE)
+    def _nic_baro(self, field: str) -> int:
+        has_cleared = self._lifecycle.has_cleared(field, PRESSURE_ALTITUDE)
         return 0 if has_cleared else self._settings["nic_baro"]
 
     def _surface_direction(self) -> int:

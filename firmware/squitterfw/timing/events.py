@@ -1,7 +1,7 @@
 """The event-driven register: each message that is loaded goes out once, in its turn.
 
-A rule set may put the urgent kinds first, let a newer message take the place of one of its kind,
-and give each a lifetime. A kind is a TYPE and its subtype, which the rules write as "28/2".
+A rule set may put some kinds first, let a newer message take the place of one of its kind,
+and give each a lifetime. A kind is a TYPE and its subtype, which the rules write as "28.2".
 """
 
 from array import array
@@ -15,15 +15,14 @@ CAPACITY = const(16)
 _TYPE_BITS = const(0xF8)
 _WITH_3_BIT_SUBTYPE = (19, 23, 24, 28, 30, 31)
 _WITH_2_BIT_SUBTYPE = const(29)
-_BY_PRIORITY = ((28 << 3) | 2, (28 << 3) | 1)  # an advisory, then an emergency
 
 
 class EventQueue:
     def __init__(self, rules: "dict[str, Any]") -> None:
         self.waiting = self.refused = self.replaced = self.expired = 0
-        self._order = _BY_PRIORITY if rules.get("events_by_priority") else ()
-        self._replaces = rules.get("events_replace")
-        lifetimes_ms = dict(rules.get("event_lifetimes_ms", {}))
+        self._order = [_kind_named(name) for name in rules.get("order", ())]
+        self._replaces = rules.get("replace")
+        lifetimes_ms = dict(rules.get("lifetimes_ms", {}))
         self._lifetime_ms = lifetimes_ms.pop("default", None)
         self._lifetimes_ms = {_kind_named(name): ms for name, ms in lifetimes_ms.items()}
         # A message stays in its place. Only the numbers of the places move up the queue.
@@ -101,5 +100,5 @@ def _kind(first_byte: int) -> int:
 
 
 def _kind_named(name: str) -> int:
-    type_code, subtype = [int(number) for number in name.split("/")]
+    type_code, subtype = [int(number) for number in name.split(".")]
     return _kind((type_code << 3) | (subtype << 1 if type_code == _WITH_2_BIT_SUBTYPE else subtype))

@@ -47,8 +47,8 @@ class Rates:
         self._alerts = alerts
         self._sends_df11 = df11
         self._lifecycle = lifecycle
-        self._hurry_on = rules.get("hurry_on", ())
-        self.advisory_leads = bool(rules.get("events_by_priority"))
+        self._hurry_on = rules.get("content", {}).get("hurry_on", ())
+        self.advisory_leads = bool(rules.get("events", {}).get("order"))
         self._code_changed = self._quality_changed = self._conspicuity = False
         self._spot = Position()
         self._has_spot = False

@@ -3,7 +3,7 @@
 from typing import Any
 
 from squitterbench.files.errors import InputError
-from squitterbench.model.rules import RuleSet
+from squitterbench.model.ruleset import CLEARED_SETTINGS, RuleSet
 from squitterbench.model.settings import CAPABILITIES, Settings
 
 _AS_THEY_ARE = ("device", "address", "callsign", "sil", "sda", "size_code", "antenna_offset_code")
@@ -30,7 +30,7 @@ def refuse_if_too_old(rule_format: int, firmware: str, settings: Settings, rules
     given = rules.for_firmware()
     if (
         given.keys() - {"name", "clear_ms", "stop"}
-        or any(given["clear_ms"].get(setting) for setting in ("sil", "nic_baro"))
+        or any(rules.clear_ms.get(setting) for setting in CLEARED_SETTINGS)
         or any(rule.keys() - {"when", "ages_ms"} for rule in given["stop"].values())
     ):
         wanted = f"the rule set {rules.name}, which needs rule format 2"
