@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from squitterbench.model.limits import as_us
+from squitterbench.model.limits import MS, as_us
 from squitterbench.model.messages import CATALOGUE, HELD_FIELDS, SUSTAINED_BY, WINDOWS
 from squitterbench.model.prose import age
 from squitterbench.model.rules import RuleSet
@@ -27,8 +27,8 @@ _STARTS_ON = {
     "aircraft_status": "a Mode A word",
 }
 _CONTENT = {
-    "airborne_position": ("is the input's, carried forward", "200 ms travel", "m"),
-    "surface_position": ("is the input's, carried forward", "200 ms travel", "m"),
+    "airborne_position": ("is the input's, carried forward", "{travel_ms} ms travel", "m"),
+    "surface_position": ("is the input's, carried forward", "{travel_ms} ms travel", "m"),
     "velocity": ("carries the input's speeds, rate and height difference", "one step", ""),
     "identification": ("carries one whole flight ID, and holds it", "exact", ""),
     "target_state": ("carries the selected values, and holds them", "one step", ""),
@@ -87,15 +87,28 @@ _PARTICULAR = (
     ("airborne_position.type_0", "TYPE 0 holds only altitude and surveillance status", "zeros"),
     ("airborne_position.integrity", "TYPE and NIC supplement B fit the integrity limit", "exact"),
     ("airborne_position.alternation", "Even and odd airborne positions alternate", "always"),
-    ("surface_position.motion", "Movement and track are the input's", "its bin; half a step"),
+    (
+        "surface_position.motion",
+        "Movement and track, or heading, are the input's",
+        "its bin; half a step",
+    ),
     ("surface_position.integrity", "The surface TYPE fits the integrity limit", "exact"),
     ("surface_position.alternation", "Even and odd surface positions alternate", "always"),
+    ("identification.registration", "The registration stands in until a flight ID comes", "exact"),
+    ("target_state.autopilot", "The autopilot bits are those of a fresh word", "exact"),
     ("aircraft_status.code_1000", "Aircraft status is not sent for code 1000 †", "no frame"),
 )
 _LAST = (
     ("status.emergency", "Surveillance status is 1 in an emergency", "7500, 7600, 7700"),
     ("status.alert", "Surveillance status is 2 after a Mode A change", "18 ± 1 s †"),
     ("status.ident", "IDENT shows in surveillance status and operational status", "18 ± 1 s"),
+    ("status.tcas", "Both status messages show whether TCAS is operational", "exact"),
+    ("status.advisory", "Operational status shows whether an advisory is active", "exact"),
+    (
+        "status.satellite_fault",
+        "No quality is claimed during a satellite fault",
+        "TYPE 18, 22, 8; 0",
+    ),
     ("unit.settings", "Frames carry the settings that were given", "exact"),
     ("air_ground.switch", "Only the messages of the present air/ground state are sent", "at once"),
     ("schedule.independent", "Each message draws its own intervals", "≤ 50 % in step", "%"),
@@ -103,6 +116,9 @@ _LAST = (
     ("rate.peak", "Extended squitters keep to the one-second cap †", "11/s", "/s"),
     ("event.once", "Each loaded message is sent exactly once", "one frame"),
     ("event.order", "Loaded messages are sent in the order of loading", "in order"),
+    ("event.priority", "An urgent message goes before those that wait", "by TYPE and subtype"),
+    ("event.replace", "A newer message replaces a waiting one of its kind", "the newest only"),
+    ("event.lifetime", "A message that has waited too long is dropped", "its lifetime ± 0.2 s"),
     ("event.rate", "Event-driven frames keep to their own cap", "2/s", "/s"),
     ("standby.silence", "Standby suspends every transmission", "within 0.1 s", "s"),
     ("standby.resume", "After standby each message resumes, without a burst", "one interval", "s"),
@@ -128,7 +144,7 @@ def clear_timers(rules: RuleSet) -> Iterator[ClearTimer]:
     for requirement, (key, names, _) in _CLEARING.items():
         yield from (ClearTimer(requirement, name, as_us(rules.clear_ms[key])) for name in names)
     for message in HELD_FIELDS:
-        input_of = {fed.held_as: fed.input for fed in CATALOGUE[message].fields}
+        input_of = {fed.held_as: fed.word for fed in CATALOGUE[message].fields}
         for name, age_ms in _field_ages_ms(message, rules).items():
             yield ClearTimer(f"{message}.field_clear", input_of[name], as_us(age_ms))
 
@@ -158,7 +174,9 @@ def _of_message(message: str, rules: RuleSet) -> Iterator[tuple[str, ...]]:
     if message in _RATES:
         yield "rate", f"{title} {_RATES[message][0]}", _RATES[message][1], "s"
     if message in _CONTENT:
-        yield "content", f"{title} {_CONTENT[message][0]}", *_CONTENT[message][1:]
+        text, limit, unit = _CONTENT[message]
+        travel_ms = rules.content.travel_error_us // MS
+        yield "content", f"{title} {text}", limit.format(travel_ms=travel_ms), unit
     if ages_ms := _field_ages_ms(message, rules):
         limit = ", ".join(f"{name.replace('_', ' ')} {age(ms)}" for name, ms in ages_ms.items())
         yield "field_clear", f'{title} reads "no data" in each stale field', limit, "s"
@@ -173,4 +191,11 @@ def requirements(rules: RuleSet) -> list[Requirement]:
     for message in WINDOWS:
         rows += [(f"{message}.{name}", *rest) for name, *rest in _of_message(message, rules)]
         rows += [row for row in (*clearing, *_PARTICULAR) if row[0].startswith(f"{message}.")]
-    return [Requirement(*row) for row in (*rows, *_LAST)]
+    applies = {
+        "identification.registration": rules.content.registration,
+        "status.satellite_fault": rules.content.satellite_fault,
+        "event.priority": rules.events.order,
+        "event.replace": rules.events.replace,
+        "event.lifetime": rules.events.lifetimes_ms,
+    }
+    return [Requirement(*row) for row in (*rows, *_LAST) if applies.get(row[0], True)]

@@ -21,9 +21,10 @@ from squitterbench.check.judges.random import judge_randomness
 from squitterbench.check.judges.standby_map import Silences
 from squitterbench.check.judges.start_stop import judge_presence
 from squitterbench.check.judges.stream import acquisition, unbroken
-from squitterbench.check.judges.unit import judge_settings
+from squitterbench.check.judges.unit import Excuses, judge_settings
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.observed.attribution import Messages, by_message, version_of
+from squitterbench.check.observed.changes import changes_shown
 from squitterbench.check.observed.cleared_frames import deal_zeros
 from squitterbench.check.observed.gaps import Gaps, find_gaps
 from squitterbench.check.observed.replies import AllCalls
@@ -32,6 +33,7 @@ from squitterbench.check.verdict import Tallies, Tally, seconds
 from squitterbench.model.limits import FIVE_SECONDS, SECOND
 from squitterbench.model.messages import CATALOGUE, MESSAGES
 from squitterbench.model.rules import RuleSet
+from squitterbench.model.ruleset import EventRules
 from squitterbench.model.settings import Settings
 from squitterbench.model.spans import ALWAYS, NEVER, Spans
 from squitterbench.model.stimulus import Stimulus
@@ -69,7 +71,7 @@ class Trial(ABC):
             spans = (NEVER, ALWAYS) if "acquisition" in self.absent else (due, withheld)
             self._messages["acquisition"] = self._all_calls.sort(*spans)
 
-    def _judge_bits(self, expected: Expectation | None, tallies: Tallies) -> None:
+    def _judge_bits(self, rules: RuleSet, expected: Expectation | None, tallies: Tallies) -> None:
         judge_headers(self._frames, self.device, expected, self._leeway, tallies["frame.header"])
         judge_switch(self._frames, expected, self._leeway, tallies["air_ground.switch"])
         if self._is_version_2:
@@ -79,7 +81,8 @@ class Trial(ABC):
         settings = self._settings
         if expected:
             settings = replace(settings, callsign=None, written=settings.written - {"callsign"})
-        self.notes += judge_settings(self._frames, settings, tallies["unit.settings"])
+        excuses = Excuses(self._messages, rules, expected)
+        self.notes += judge_settings(self._frames, settings, excuses, tallies["unit.settings"])
 
     def _judge_schedule(self, emergency: Spans, tallies: Tallies) -> Spans:
         """Returns when the unit was near its rate cap, and may have held frames back."""
@@ -121,7 +124,7 @@ class BlindTrial(Trial):
             interval.judge_cleared_spells(self._messages, rules, self.device, self._leeway, tallies)
 
     def judge(self, rules: RuleSet, tallies: Tallies) -> None:
-        self._judge_bits(None, tallies)
+        self._judge_bits(rules, None, tallies)
         content.judge_plausibility(self._messages, tallies)
         if not self._gaps:  # the frames have no usable times
             return
@@ -147,12 +150,19 @@ class FedTrial(Trial):
         self._duration_us, self._inputs = stimulus.duration_us, inputs
         self._hearings = Hearings.of(inputs, leeway)
         self._fence = fence_of(self._hearings, self._settings, leeway)
-        self._events = match_events(self._frames, inputs.loads, leeway)
+        match_events(self._frames, inputs.loads, EventRules(), leeway)  # so that they are marked
+        self._changes = list(changes_shown(self._frames))
 
     def _prepare(self, rules: RuleSet) -> None:
         """Works out what these rules expect, and by that whose each ambiguous frame is."""
         self.expected = expected = Expectation(
-            self._hearings, self._settings, rules, self._fence, self._leeway, self.absent
+            self._hearings,
+            self._settings,
+            rules,
+            self._fence,
+            self._leeway,
+            self.absent,
+            self._changes,
         )
         deal_zeros(self._frames, expected, self._leeway)
         self._messages = by_message(self._frames)
@@ -182,14 +192,14 @@ class FedTrial(Trial):
     def judge(self, rules: RuleSet, tallies: Tallies) -> None:
         self.judge_timeouts(rules, tallies)
         frames, messages, expected = self._frames, self._messages, self.expected
-        self._judge_bits(expected, tallies)
+        self._judge_bits(rules, expected, tallies)
         urgent = expected.alerts.emergency.may | rate.emergency_shown(messages["advisory"])
         crowded = self._judge_schedule(urgent, tallies)
         content.judge_content(messages, expected, tallies)
         Silences(frames, expected, self._end_us).judge(tallies)
         room = Spans([] if self._leeway.recording else [(0, self._end_us)]) - expected.silent.may
         room -= crowded.moved(0, SECOND)
-        judge_events(self._events, frames, room, self._leeway.tolerance_us, tallies)
+        judge_events(frames, self._inputs.loads, rules.events, room, self._leeway, tallies)
 
     def _judge_extent(self, tally: Tally) -> None:
         length = seconds(self._whole_us)

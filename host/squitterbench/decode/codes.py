@@ -42,6 +42,9 @@ SURFACE_INTEGRITY = (
     *((7.5, 5, 0, 0), (25, 6, 0, 0), (75, 7, 1, 0), (185.2, 7, 0, 0), (370.4, 8, 1, 1)),
     *((555.6, 8, 1, 0), (1111.2, 8, 0, 1), (_ANY, 8, 0, 0)),
 )
+UNKNOWN_INTEGRITY_TYPES = tuple(
+    table[-1][1] for table in (BARO_INTEGRITY, HEIGHT_INTEGRITY, SURFACE_INTEGRITY)
+)
 
 
 def _picked(code: int, *positions: int) -> int:

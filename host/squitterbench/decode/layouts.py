@@ -107,6 +107,7 @@ EMERGENCIES = (
 
 _TYPE = Field("type_code", "TYPE", 1, 5)
 _SUBTYPE = Field("subtype", "subtype", 6, 3)
+_SHORT_SUBTYPE = _SUBTYPE._replace(width=2)  # of target state
 _STATUS = Field(
     "surveillance_status", "surveillance status", 6, 2, "", _named(*SURVEILLANCE_STATUS)
 )
@@ -184,7 +185,7 @@ AIRCRAFT_STATUS = (
 _PER = _named("per hour", "per sample")
 TARGET_STATE = (
     _TYPE,
-    Field("subtype", "subtype", 6, 2),
+    _SHORT_SUBTYPE,
     Field("sil_supplement", "SIL supplement", 8, 1, "", _PER),
     Field("selected_altitude_source", "altitude selected on", 9, 1, "", _named("MCP/FCU", "FMS")),
     Field("selected_altitude_ft", "selected altitude", 10, 11, "ft", _selected_ft),
@@ -298,7 +299,7 @@ _SOURCE = _named("no data", "the autopilot panel", "holding the present one", "F
 _MODE = _named("unknown", "being acquired", "being captured or held")
 _TARGET_STATE_0 = (
     _TYPE,
-    Field("subtype", "subtype", 6, 2),
+    _SHORT_SUBTYPE,
     Field("altitude_source", "target altitude from", 8, 2, "", _SOURCE),
     Field("altitude_type", "altitude is", 10, 1, "", _named("a flight level", "above sea level")),
     _plain("compatibility", "backward compatibility", 11, 11),
@@ -397,6 +398,14 @@ def code_in(me: Bits, message: str, name: str) -> Bits:
 def layout_key(me: int) -> tuple[int, int]:
     """TYPE and subtype."""
     return _TYPE.code_in(me), _SUBTYPE.code_in(me)
+
+
+def kind_of(me: int) -> tuple[int, int]:
+    """TYPE and subtype, as a queue tells messages apart. With no subtype defined, that is 0."""
+    type_code = _TYPE.code_in(me)
+    if type_code == 29:
+        return type_code, _SHORT_SUBTYPE.code_in(me)
+    return type_code, _SUBTYPE.code_in(me) if type_code in (19, 23, 24, 28, 30, 31) else 0
 
 
 def version_2_layout(me: int) -> tuple[Field, ...]:

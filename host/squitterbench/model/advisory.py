@@ -23,6 +23,12 @@ def is_active(advisory: Any) -> Any:
 
 
 TERMINATED = advisory_of(rat=1)
+
+
+def terminated(advisory: int) -> int:
+    return advisory | TERMINATED
+
+
 # Corrective and positive, against one threat. The third bit is the sense.
 NAMED = {
     "climb": advisory_of(ara=0b1100001_0000000),

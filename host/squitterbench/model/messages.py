@@ -7,7 +7,8 @@ When a message is cleared and stopped is a matter of the rule set, and where its
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from squitterbench.model.inputs import group_of
+from squitterbench.model import advisory
+from squitterbench.model.inputs import WORD_OF, group_of
 from squitterbench.model.limits import FIVE_SECONDS, HALF_SECOND, MS, TEN_SECONDS, URGENT, Window
 
 
@@ -18,6 +19,11 @@ class Fed(NamedTuple):
     input: str
     held_as: str = ""  # its name in a rule file's [clear], if it is held until then
     copied: bool = False  # it says just what the input says, so it needs no judge of its own
+
+    @property
+    def word(self) -> str:
+        """The input, or the word that it is a part of."""
+        return WORD_OF[self.input].name if self.input in WORD_OF else self.input
 
 
 @dataclass(frozen=True)
@@ -113,6 +119,11 @@ _ROWS = (
             ),
             Fed("baro_setting_hpa", "baro_setting", held_as="baro_setting"),
             Fed("nacp", "hfom", held_as="nacp"),
+            Fed("selected_altitude_source", "autopilot_fms"),
+            Fed("modes_valid", "autopilot"),
+            Fed("autopilot", "autopilot_engaged"),
+            *(Fed(m, f"autopilot_{m}") for m in ("vnav", "altitude_hold", "approach", "lnav")),
+            Fed("tcas_operational", "tcas_operational"),
         ),
     ),
     Message(
@@ -130,6 +141,8 @@ _ROWS = (
             Fed("nacv", "velocity_fom", held_as="nacv"),
             Fed("gva", "vfom", held_as="gva"),
             Fed("ident", "ident"),
+            Fed("tcas_operational", "tcas_operational"),
+            Fed("ra_active", "advisory"),
         ),
     ),
     Message(
@@ -150,6 +163,7 @@ _ROWS = (
         windows=(URGENT,),
         differs_by_version=True,
         starts_on=("advisory",),
+        fields=tuple(Fed(name, "advisory") for name in advisory.LARGEST),
         priority=0,
     ),
     Message("acquisition", "The acquisition squitter", windows=(Window(800 * MS, 1_200 * MS),)),

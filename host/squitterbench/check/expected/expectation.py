@@ -1,6 +1,6 @@
 """Everything that follows from an input and a rule set, before any frame is looked at."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import cached_property, reduce
 from operator import and_, or_
 
@@ -31,8 +31,13 @@ class Expectation:
         fence: Fence,
         leeway: Leeway,
         absent: Collection[str] = (),
+        changes: Sequence[quality.Change] = (),
     ) -> None:
-        """The ``absent`` messages are declared so, and need not be sent."""
+        """The ``absent`` messages are declared so, and need not be sent.
+
+        The ``changes`` are all that is taken from the frames: a unit must hurry after its own.
+        """
+        self._changes = changes
         self.hearings, self.inputs = hearings, hearings.whole
         self.settings, self.rules, self.leeway, self.absent = settings, rules, leeway, absent
         self.lives = {m: life_of(m, hearings, rules, settings, leeway) for m in SUSTAINED_BY}
@@ -69,6 +74,11 @@ class Expectation:
         return self.lives[message].bounds - self.silent - self.withheld(message)
 
     @cached_property
+    def satellite_fault(self) -> Bounds:
+        stale = Bounds(self.until_cleared("integrity", "airborne_position").may_lack)
+        return self.leeway.following(quality.satellite_fault(self.inputs, self.rules)) - stale
+
+    @cached_property
     def paces(self) -> dict[str, Pace]:
         surface = self.lives["surface_position"].bounds
         rules, leeway, hearings = self.rules, self.leeway, self.hearings
@@ -77,7 +87,8 @@ class Expectation:
         )
         excused = low | self.lives["target_state"].bounds
         changed = Bounds.either(
-            quality.after_a_change(inputs, rules, excused, leeway) for inputs in hearings.by_time
+            quality.after_a_change(inputs, rules, self._changes, excused, leeway)
+            for inputs in hearings.by_time
         )
         hurried = {"quality": changed, "alert": self.alerts.urgent}
         paces = {}

@@ -1,6 +1,7 @@
 """The categories of accuracy and integrity, and the moments at which they change."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,16 +10,32 @@ from squitterbench.check.expected.inputs import Inputs
 from squitterbench.check.expected.series import Series, shifted
 from squitterbench.check.leeway import Leeway
 from squitterbench.decode import codes
-from squitterbench.model.limits import SECOND, URGENT_US, as_us
-from squitterbench.model.messages import HELD_FIELDS, SUSTAINED_BY
+from squitterbench.model.advisory import is_active
+from squitterbench.model.limits import DISCRETES_FRESH_US, SECOND, URGENT_US, as_us
+from squitterbench.model.messages import HELD_FIELDS, SUSTAINED_BY, WINDOWS
 from squitterbench.model.rules import RuleSet
-from squitterbench.model.spans import Bounds, Spans
+from squitterbench.model.spans import NEVER, Bounds, Spans
 
 NM_M = 1852
 FOOT_M = 0.3048
 _KNOT_M_S = NM_M / 3600
 
 IntegrityTable = Sequence[tuple[float, int, int, int]]
+# The fields of operational status whose change can hurry it, and the input behind each.
+HURRYING_FIELDS = {
+    **{"nacp": "hfom", "nacv": "velocity_fom", "nic_a": "integrity", "nic_c": "integrity"},
+    **{"sil": "integrity", "tcas_operational": "tcas", "ra_active": "advisory"},
+}
+_TCAS_FIELDS = ("tcas_operational", "ra_active")
+
+
+class Change(NamedTuple):
+    """A field of operational status differs between two of its frames in a row."""
+
+    field: str
+    after_us: int
+    by_us: int
+    on_surface: bool
 
 
 def nacp(error_nm: float) -> int:
@@ -48,7 +65,13 @@ def held_us(rules: RuleSet, field: str) -> int | None:
     return rules.stop[sustained].age_us(fed_by)
 
 
-def after_a_change(inputs: Inputs, rules: RuleSet, excused: Bounds, leeway: Leeway) -> Bounds:
+def satellite_fault(inputs: Inputs, rules: RuleSet) -> Spans:
+    return inputs.flag("satellite_fault") if rules.content.satellite_fault else NEVER
+
+
+def after_a_change(
+    inputs: Inputs, rules: RuleSet, shown: Sequence[Change], excused: Bounds, leeway: Leeway
+) -> Bounds:
     """The 24 s of fast operational status, except while it is ``excused``."""
     tolerance_us = leeway.timer_us
     may_us, must_us = _accuracy_changes_us(inputs, rules, tolerance_us)
@@ -59,17 +82,51 @@ def after_a_change(inputs: Inputs, rules: RuleSet, excused: Bounds, leeway: Leew
         may, must = _supplement_changes_us(inputs, rules, table, state, clear, tolerance_us)
         may_us += may
         must_us += must
+    fault = satellite_fault(inputs, rules)
+    must_us = [at_us for at_us in must_us if not fault.touches(at_us - SECOND, at_us + SECOND)]
+    may_us += fault.edges_us() + _brief_changes_us(inputs, rules, tolerance_us)
     first_us = min(inputs[name].next_us(0) for name in ("integrity", "accuracy", "mode_a"))
     # Words that come after the message has started change it. After a boot, any may be the first.
     may_us = [at_us for at_us in may_us if at_us > first_us or leeway.profile.boot_us] + must_us
+    changes = [c for c in shown if c.field not in _TCAS_FIELDS or "tcas" in rules.content.hurry_on]
+    may_us += [at_us for change in changes for at_us in (change.after_us, change.by_us)]
     fast = timer(may_us, (), URGENT_US, leeway).may
+    # Each is the earliest that the change can have come, and when it was there for certain.
+    sure = [(at_us, at_us) for at_us in must_us]
+    sure += [(c.after_us, c.by_us) for c in changes if _must_hurry(c, inputs, rules, leeway)]
     surely = [
-        (start_us, min(end_us, excused.may.next_start(at_us)))
-        for at_us in must_us
-        if at_us not in excused.may
-        for start_us, end_us in timer((), [at_us], URGENT_US, leeway).must
+        (max(start_us, by_us), min(end_us, excused.may.next_start(by_us)))
+        for after_us, by_us in sure
+        if not excused.may.touches(after_us, by_us)
+        for start_us, end_us in timer((), [after_us], URGENT_US, leeway).must
     ]
     return Bounds(fast - excused.must.moved(SECOND, 0), Spans(surely))
+
+
+def _brief_changes_us(inputs: Inputs, rules: RuleSet, tolerance_us: int) -> list[int]:
+    """When SIL or a TCAS bit may have changed, and perhaps changed back before a frame told."""
+    fresh_us = shifted(DISCRETES_FRESH_US, -tolerance_us)
+    moments_us = [end_us for _, end_us in inputs["integrity"].timed_out(fresh_us)]
+    if "tcas" in rules.content.hurry_on:
+        sets = inputs["advisory"]
+        advising = sets.holding(is_active(sets.values.astype(np.int64)))
+        for words, is_set in ((inputs["tcas"], inputs.flag("tcas_operational")), (sets, advising)):
+            moments_us += (is_set - words.timed_out(fresh_us)).edges_us()
+    return moments_us
+
+
+def _must_hurry(change: Change, inputs: Inputs, rules: RuleSet, leeway: Leeway) -> bool:
+    """A first word need not count as a change, nor one during a pause of the message."""
+    longest_us = WINDOWS["operational_status"][0].longest_us + leeway.tolerance_us
+    first_us = inputs[HURRYING_FIELDS[change.field]].next_us(0) + leeway.notice_us
+    is_new = change.after_us < first_us and change.field != "ra_active"
+    if is_new or change.by_us - change.after_us > longest_us:
+        return False
+    if change.field in _TCAS_FIELDS:
+        return not change.on_surface
+    if change.field == "nacp":  # a change of its input is known without the frames
+        return "operational_status.nacp" in rules.clear_ms or rules.content.satellite_fault
+    return change.field in rules.content.hurry_on
 
 
 def _coded(series: Series, code: Callable[[float], int]) -> np.ndarray:

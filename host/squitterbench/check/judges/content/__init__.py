@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 from squitterbench.check.expected.expectation import Expectation
+from squitterbench.check.judges.content.avionics import Avionics
 from squitterbench.check.judges.content.comparing import Findings, Judge
 from squitterbench.check.judges.content.copies import copy_judges
 from squitterbench.check.judges.content.direction import Directions
 from squitterbench.check.judges.content.identification import callsign_judges
 from squitterbench.check.judges.content.position import Positions
+from squitterbench.check.judges.content.satellite_fault import satellite_fault_judges
 from squitterbench.check.judges.content.status import Statuses
 from squitterbench.check.judges.content.velocity import Velocities
 from squitterbench.check.observed.attribution import Messages
@@ -26,11 +28,13 @@ def judge_content(messages: Messages, expected: Expectation, tallies: Tallies) -
     directions = Directions(messages, expected)
     every_judge: list[tuple[str, Judge]] = [
         *copy_judges(expected),
-        *callsign_judges(expected),
+        *callsign_judges(expected, tallies),
         *Positions(expected, directions, tallies).judges(),
         *Velocities(expected, tallies).judges(),
         *Statuses(expected, tallies).judges(),
         *directions.judges(),
+        *Avionics(messages, expected, tallies).judges(),
+        *satellite_fault_judges(expected, tallies),
         *((message, _reserved_bits) for message in expected.lives if has_reserved_bits(message)),
     ]
     for message, life in expected.lives.items():

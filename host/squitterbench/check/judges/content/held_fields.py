@@ -10,10 +10,10 @@ from collections.abc import Callable
 from squitterbench.check.expected import quality
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.timeline import Sent
-from squitterbench.decode import codes
+from squitterbench.decode import arinc, codes
 from squitterbench.decode.fields import fields_of
 from squitterbench.decode.layouts import SURFACE_SUBTYPE
-from squitterbench.model.inputs import WORD_OF
+from squitterbench.model.inputs import PARTS
 from squitterbench.model.messages import CATALOGUE, Fed
 from squitterbench.model.spans import ALWAYS
 
@@ -24,32 +24,41 @@ CATEGORIES: dict[str, tuple[str, Callable[[float], int]]] = {
     "velocity_fom": ("NACv", quality.nacv),
     "vfom": ("GVA", quality.gva),
 }
+VOIDED_BY_A_FAULT = ("integrity", "hfom", "velocity_fom")  # of a satellite
 
 
 class Source:
     """The input behind a field: the values it may stand for, and when it may read "no data"."""
 
     def __init__(self, message: str, fed: Fed, expected: Expectation) -> None:
-        name = WORD_OF[fed.input].name if fed.input in WORD_OF else fed.input
         rules, key = expected.rules, f"{message}.{fed.held_as}"
-        reading = expected.reading(name, quality.held_us(rules, key) if fed.held_as else None)
+        reading = expected.reading(fed.word, quality.held_us(rules, key) if fed.held_as else None)
         self.held, self.may_lack = reading.held, reading.may_lack
+        if fed.input in VOIDED_BY_A_FAULT:
+            self.may_lack |= expected.satellite_fault.may
         if key in rules.clear_ms:
             self.may_lack = ALWAYS
         elif not fed.held_as:  # no rule times it, so it may go as soon as its words do
             self.may_lack |= (~reading.series.arriving()).moved(0, expected.leeway.notice_us)
 
 
+def _held(word: str, frame: Sent) -> list[Fed]:
+    return [fed for fed in CATALOGUE[frame.message].fields if fed.held_as and fed.word == word]
+
+
 def carries(name: str, frame: Sent) -> bool | None:
     """Whether a field that this input feeds has data; ``None`` if the frame has no such field."""
     shown = fields_of(frame.me)
-    fed = [each.field for each in CATALOGUE[frame.message].fields if each.input == name]
-    with_data = [shown[field].has_data for field in fed if field in shown]
+    with_data = [shown[fed.field].has_data for fed in _held(name, frame) if fed.field in shown]
     return any(with_data) if with_data else None
 
 
 def shows(name: str, frame: Sent, held: list[float], expected: Expectation) -> bool:
     """Whether each of the ``held`` values has a code other than that for "no data"."""
+    if name in VOIDED_BY_A_FAULT and frame.time_us in expected.satellite_fault.may:
+        return False
+    if parts := [PARTS[fed.input] for fed in _held(name, frame) if fed.input in PARTS]:
+        return all(any(arinc.part(int(word), part) for part in parts) for word in held)
     if name in CATEGORIES:
         return all(map(CATEGORIES[name][1], held))
     if name == "integrity":

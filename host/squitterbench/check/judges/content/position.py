@@ -15,7 +15,7 @@ from squitterbench.check.verdict import Tallies, Tally
 from squitterbench.decode import codes, cpr
 from squitterbench.decode.codes import HIGHEST_FINE_FT, HIGHEST_FT, LOWEST_FT
 from squitterbench.decode.layouts import FIRST_HEIGHT_TYPE, SURVEILLANCE_STATUS
-from squitterbench.model.limits import COARSE_FIX_M, EPOCH_US, SECOND, TRAVEL_ERROR_US
+from squitterbench.model.limits import COARSE_FIX_M, EPOCH_US, SECOND
 
 _KNOT_M_S = 1852 / 3600
 _ARITHMETIC_M = 0.15  # what integer arithmetic may add
@@ -97,7 +97,8 @@ class Positions:
     def _integrity(self, frame: Sent, table: quality.IntegrityTable) -> list[tuple[int, int, int]]:
         reading = self._expected.until_cleared("integrity", frame.message)
         rows = [quality.integrity(nm, table) for nm in reading.fresh(frame.time_us)]
-        return [*rows, table[-1][1:]] if frame.time_us in reading.may_lack else rows
+        doubts = reading.may_lack, self._expected.satellite_fault.may
+        return [*rows, table[-1][1:]] if any(frame.time_us in each for each in doubts) else rows
 
     def _place(self, frame: Sent, surface: bool) -> Findings:
         tally = self._tallies[f"{frame.message}.content"]
@@ -129,7 +130,9 @@ class Positions:
         inputs, leeway = self._expected.inputs, self._expected.leeway
         time_us, odd = frame.time_us, frame.code("cpr_format")
         code = frame.code("cpr_latitude"), frame.code("cpr_longitude")
-        travel_us = EPOCH_US if frame.code("utc_synchronised") else TRAVEL_ERROR_US
+        travel_us = self._expected.rules.content.travel_error_us
+        if frame.code("utc_synchronised"):
+            travel_us = max(travel_us, EPOCH_US)
         late_s = (travel_us + leeway.skew_us) / SECOND
         load_s = leeway.profile.register_load_us / SECOND
         for index in self._fixes.current(time_us - leeway.latency_us, time_us + leeway.skew_us):

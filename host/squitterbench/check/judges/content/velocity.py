@@ -181,8 +181,8 @@ class Velocities:
         if sent in wanted:
             return None
         # The figure is the GNSS receiver's, not that of airspeed.
-        readings = self._input("velocity_fom"), self._error
-        if by_air or any(time_us in reading.may_lack for reading in readings):
+        doubts = self._input("velocity_fom").may_lack, self._error.may_lack
+        if by_air or any(time_us in each for each in (*doubts, self._expected.satellite_fault.may)):
             wanted.append(0)
         return None if sent in wanted else f"NACv {sent}, not {wanted[0]}"
 
