@@ -13,7 +13,7 @@ from squitterbench.model.messages import MESSAGES
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import BUILT_IN
 from squitterbench.model.stimulus import Stimulus, Word
-from tests.units import transponder
+from tests.units import rulebook, transponder
 
 
 def false_alarms(seed: int, folder: Path) -> list[str]:
@@ -66,7 +66,14 @@ def random_habits(random: Random) -> dict[str, Any]:
     }
     share = random.choice((0.15, 0.4, 0.8))
     chosen = {key: value for key, value in habits.items() if random.random() < share}
-    return chosen | {"rules": random.choice(BUILT_IN)}
+    chosen |= {key: value for key, value in rulebook.LAWFUL.items() if random.random() < share / 2}
+    chosen["rules"] = random.choice(BUILT_IN)
+    if chosen["rules"] == rulebook.EARLIEST["rules"]:  # each freedom is at one end, or as usual
+        chosen.pop("position_lag", None)
+        for key in {**rulebook.EARLIEST, **rulebook.LATEST}:
+            end = random.choice((rulebook.EARLIEST, rulebook.LATEST, {}))
+            chosen |= {key: end[key]} if key in end else {}
+    return chosen
 
 
 def profile_for(habits: dict[str, Any]) -> Profile:

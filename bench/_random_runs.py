@@ -14,6 +14,7 @@ from squitterbench.check import Result, check
 from squitterbench.feed import scenario_from_dict
 from squitterbench.feed.faults import INPUTS, NAMED_INPUTS, WAYS
 from squitterbench.files.notices import InputNotice
+from squitterbench.model.inputs import INPUTS as CATALOGUE_OF_INPUTS
 from squitterbench.model.rules import BUILT_IN, RuleSet, StopRule, load_rules
 from squitterbench.model.stimulus import BUSES, Event, Stimulus, Word
 from squitterbench.targets.sim import SimTarget
@@ -116,13 +117,16 @@ def random_rules(seed: int) -> RuleSet:
         return other_ms if random.random() < 0.3 else usual_ms
 
     stop = {
-        message: StopRule(
+        message: rule
+        if rule.is_free
+        else StopRule(
             random.choice((rule.when, rule.when, "all", "any")),
             {name: age_ms(ms) for name, ms in rule.ages_ms.items()},
         )
         for message, rule in rules.stop.items()
     }
-    clear_ms = {name: age_ms(ms) for name, ms in rules.clear_ms.items()}
+    fixed_ms = {key: ms for key, ms in rules.clear_ms.items() if key not in rules.clear_latest_ms}
+    clear_ms = {**rules.clear_ms, **{name: age_ms(ms) for name, ms in fixed_ms.items()}}
     return replace(rules, name="own", clear_ms=clear_ms, stop=stop)
 
 
@@ -140,6 +144,10 @@ def random_scenario(seed: int, folder: Path) -> Table:
         "on_ground": random.random() < 0.35,
     }
     events = [event for _ in range(random.randint(1, 10)) for event in _episode(random, duration_s)]
+    if random.random() < 0.5:
+        flight |= _equipment(random)
+        events += [e for _ in range(random.randint(0, 3)) for e in _encounter(random, duration_s)]
+        unit |= {"registration": "D-ABCD"} if random.random() < 0.3 else {}
     events = [event for event in events if event["at"] <= duration_s]
     if device == "vehicle" and random.random() < 0.7:
         flight |= {
@@ -152,6 +160,31 @@ def random_scenario(seed: int, folder: Path) -> Table:
         path.write_text(json.dumps(_area(random, flight["latitude"], flight["longitude"])))
         unit |= {"area": str(path), "area_buffer_ft": random.choice((0, 50, 120))}
     return {"duration": duration_s, "unit": unit, "flight": flight, "event": events}
+
+
+def _equipment(random: Random) -> Table:
+    modes = [part.listed_as for part in CATALOGUE_OF_INPUTS["autopilot"].parts]
+    values = {
+        "tcas": random.random() < 0.7,
+        "autopilot": random.sample(modes, random.randint(0, len(modes))),
+        "satellite_fault": random.random() < 0.3,
+    }
+    return {key: value for key, value in values.items() if random.random() < 0.6}
+
+
+def _encounter(random: Random, duration_s: int) -> list[Table]:
+    """A TCAS advisory, which may be reversed, ended, or lose its words."""
+    at_s, events = random.uniform(0, duration_s), list[Table]()
+    later: tuple[Table, ...] = (
+        *({"advisory": name} for name in ("descend", "clear", "clear", "none")),
+        {"fail": "advisory"},
+        {"restore": "advisory"},
+        {"set": _equipment(random)},
+    )
+    for event in ({"advisory": "climb"}, *random.choices(later, k=random.randint(1, 4))):
+        events.append({"at": round(at_s, 3), **event})
+        at_s += random.choice((random.uniform(0.1, 4), random.uniform(4, 40), 2, 24))
+    return events
 
 
 def _area(random: Random, latitude: float, longitude: float) -> Table:

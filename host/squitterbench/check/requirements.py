@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from squitterbench.model.limits import MS, as_us
-from squitterbench.model.messages import CATALOGUE, HELD_FIELDS, SUSTAINED_BY, WINDOWS
-from squitterbench.model.prose import age
+from squitterbench.model.messages import CATALOGUE, HELD_FIELDS, STARTS_ON, SUSTAINED_BY, WINDOWS
 from squitterbench.model.rules import RuleSet
+from squitterbench.model.ruleset import Ages, StopRule, spelled
 
 
 class Requirement(NamedTuple):
@@ -14,6 +14,7 @@ class Requirement(NamedTuple):
     text: str
     limit: str
     unit: str = ""  # of the measured values and the margin
+    clause: str = ""  # of the rule set's source, if it names one
 
 
 TITLES = {row.name: row.title for row in CATALOGUE.values()}
@@ -37,15 +38,15 @@ _CONTENT = {
     "advisory": ("carries one whole set of advisory words", "exact", ""),
 }
 _RATES = {
-    "surface_position": ("slows after 30 s within 10 m, until it moves 10 m †", "4.8-5.2 s †"),
-    "identification": ("slows at the low surface rate", "9.8-10.2 s †"),
+    "surface_position": ("slows after 30 s within 10 m, until it moves 10 m †", "4.8-5.2 s"),
+    "identification": ("slows at the low surface rate", "9.8-10.2 s"),
     "operational_status": (
         "speeds up after a change of quality, and slows at the low surface rate",
         "0.7-0.9 s for 24 ± 1 s; 4.8-5.2 s",
     ),
     "aircraft_status": (
         "speeds up in an emergency and after a Mode A change",
-        "0.7-0.9 s; for 24 ± 1 s †",
+        "0.7-0.9 s; for 24 ± 1 s",
     ),
 }
 # Requirement: the rule set's name for its time, the inputs that are timed, and its wording.
@@ -96,7 +97,7 @@ _PARTICULAR = (
     ("surface_position.alternation", "Even and odd surface positions alternate", "always"),
     ("identification.registration", "The registration stands in until a flight ID comes", "exact"),
     ("target_state.autopilot", "The autopilot bits are those of a fresh word", "exact"),
-    ("aircraft_status.code_1000", "Aircraft status is not sent for code 1000 †", "no frame"),
+    ("aircraft_status.code_1000", "Aircraft status is not sent for code 1000", "no frame"),
 )
 _LAST = (
     ("status.emergency", "Surveillance status is 1 in an emergency", "7500, 7600, 7700"),
@@ -134,6 +135,7 @@ class ClearTimer(NamedTuple):
     requirement: str
     input: str
     limit_us: int | None
+    latest_us: int | None = None  # as in a Deadline
 
     @property
     def message(self) -> str:
@@ -142,32 +144,52 @@ class ClearTimer(NamedTuple):
 
 def clear_timers(rules: RuleSet) -> Iterator[ClearTimer]:
     for requirement, (key, names, _) in _CLEARING.items():
-        yield from (ClearTimer(requirement, name, as_us(rules.clear_ms[key])) for name in names)
+        yield from (_timer(requirement, name, rules.clear(key)) for name in names)
     for message in HELD_FIELDS:
         input_of = {fed.held_as: fed.word for fed in CATALOGUE[message].fields}
-        for name, age_ms in _field_ages_ms(message, rules).items():
-            yield ClearTimer(f"{message}.field_clear", input_of[name], as_us(age_ms))
+        for name, ages in _field_ages(message, rules).items():
+            yield _timer(f"{message}.field_clear", input_of[name], ages)
 
 
-def _field_ages_ms(message: str, rules: RuleSet) -> dict[str, int | None]:
+def _timer(requirement: str, name: str, ages: Ages) -> ClearTimer:
+    return ClearTimer(requirement, name, as_us(ages.earliest_ms), ages.latest_us)
+
+
+def _field_ages(message: str, rules: RuleSet) -> dict[str, Ages]:
     keys = {name: f"{message}.{name}" for name in HELD_FIELDS.get(message, ())}
-    return {name: rules.clear_ms[key] for name, key in keys.items() if key in rules.clear_ms}
+    return {name: rules.clear(key) for name, key in keys.items() if key in rules.clear_ms}
+
+
+def _starting(message: str, rules: RuleSet) -> str:
+    on, sooner = rules.start[message]
+    inputs = _STARTS_ON[message] if on == STARTS_ON[message] else spelled(on, "or")
+    return f"starts on {inputs}{', or sooner' if sooner else ''}"
+
+
+def _stopping(rule: StopRule) -> str:
+    if rule.lasts_while:
+        return f"goes on while {spelled(rule.lasts_while, 'or')} is sent"
+    if rule.never_stops:
+        return "never stops"
+    beside = f", and {spelled(rule.required_while, 'or')} is sent" if rule.required_while else ""
+    if rule.latest.never_stops:
+        return f"goes on while an input is fresh{beside}"
+    return "stops when its inputs time out, and no sooner"
 
 
 def _of_message(message: str, rules: RuleSet) -> Iterator[tuple[str, ...]]:
     title, window = TITLES[message], WINDOWS[message][0]
     promptly = "one interval"
     if message == "acquisition":
-        yield "start", f"{title} runs from power-up, on transponders only †", promptly, "s"
+        yield "start", f"{title} runs from power-up, on transponders only", promptly, "s"
         yield "stop", f"{title} is withheld while surface position is sent †", "no frame"
         yield "restart", f"{title} returns when surface position ends †", promptly, "s"
     elif message == "advisory":
         yield "start", f"{title} starts on an active advisory", "within 0.5 s", "s"
         yield "stop", f"{title} stops after the advisory has ended", "24 ± 1 s", "s"
     else:
-        yield "start", f"{title} starts on {_STARTS_ON[message]}", promptly, "s"
-        stop_limit = str(rules.stop[message])
-        yield "stop", f"{title} stops when its inputs time out, and no sooner", stop_limit, "s"
+        yield "start", f"{title} {_starting(message, rules)}", promptly, "s"
+        yield "stop", f"{title} {_stopping(rules.stop[message])}", str(rules.stop[message]), "s"
         yield "restart", f"{title} restarts only on its start-up condition", promptly, "s"
     yield "interval", f"{title} repeats within its window", str(window), "s"
     yield "random", f"{title} has uniformly random intervals", "steps ≤ 15 ms", "s"
@@ -177,15 +199,15 @@ def _of_message(message: str, rules: RuleSet) -> Iterator[tuple[str, ...]]:
         text, limit, unit = _CONTENT[message]
         travel_ms = rules.content.travel_error_us // MS
         yield "content", f"{title} {text}", limit.format(travel_ms=travel_ms), unit
-    if ages_ms := _field_ages_ms(message, rules):
-        limit = ", ".join(f"{name.replace('_', ' ')} {age(ms)}" for name, ms in ages_ms.items())
+    if ages := _field_ages(message, rules):
+        limit = ", ".join(f"{name.replace('_', ' ')} {each}" for name, each in ages.items())
         yield "field_clear", f'{title} reads "no data" in each stale field', limit, "s"
 
 
 def requirements(rules: RuleSet) -> list[Requirement]:
     """All of them, in the order shown. A rule set gives the limits, and may add to them."""
     clearing = [
-        (name, text, age(rules.clear_ms[key]), "s") for name, (key, _, text) in _CLEARING.items()
+        (name, text, str(rules.clear(key)), "s") for name, (key, _, text) in _CLEARING.items()
     ]
     rows: list[tuple[str, ...]] = list(_FIRST)
     for message in WINDOWS:
@@ -198,4 +220,5 @@ def requirements(rules: RuleSet) -> list[Requirement]:
         "event.replace": rules.events.replace,
         "event.lifetime": rules.events.lifetimes_ms,
     }
-    return [Requirement(*row) for row in (*rows, *_LAST) if applies.get(row[0], True)]
+    every = (Requirement(*row) for row in (*rows, *_LAST) if applies.get(row[0], True))
+    return [each._replace(clause=rules.clause(each.id)) for each in every]

@@ -16,6 +16,7 @@ from squitterbench.model.capture import CALENDAR_FROM_US
 from squitterbench.model.limits import SECOND
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
+from squitterbench.model.spans import FOREVER
 from squitterbench.model.stimulus import Stimulus
 
 JSON_FORMAT = 1
@@ -161,6 +162,7 @@ def verdict_json(verdict: Verdict) -> dict[str, Any]:
         "id": verdict.id,
         "status": verdict.status,
         "requirement": verdict.requirement.text,
+        "clause": verdict.requirement.clause or None,
         "limit": verdict.requirement.limit,
         "measured": verdict.measured,
         "unit": verdict.requirement.unit,
@@ -205,10 +207,13 @@ def _offence_json(offence: Offence) -> dict[str, Any]:
 
 
 def _bracket_json(bracket: Bracket) -> dict[str, Any]:
+    latest_us = bracket.deadline.latest_us
     return {
         "input": bracket.deadline.input,
         "deadline_s": bracket.deadline.time_us / SECOND,
         "limit_s": bracket.deadline.limit_us / SECOND,
+        "free": bracket.is_free,
+        "latest_s": None if latest_us in (None, FOREVER) else (latest_us or 0) / SECOND,
         "after_s": bracket.after_us / SECOND,
         "by_s": None if bracket.by_us is None else bracket.by_us / SECOND,
     }

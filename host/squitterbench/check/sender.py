@@ -7,7 +7,7 @@ from dataclasses import replace
 from operator import attrgetter
 
 from squitterbench.check.expected.area import fence_of
-from squitterbench.check.expected.expectation import Expectation
+from squitterbench.check.expected.expectation import CHOSEN, Expectation
 from squitterbench.check.expected.inputs import Hearings, Inputs
 from squitterbench.check.judges import content, interval, interval_recorded, rate
 from squitterbench.check.judges.air_ground import judge_switch
@@ -25,12 +25,13 @@ from squitterbench.check.judges.unit import Excuses, judge_settings
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.observed.attribution import Messages, by_message, version_of
 from squitterbench.check.observed.changes import changes_shown
+from squitterbench.check.observed.choices import on_the_air, says_airborne
 from squitterbench.check.observed.cleared_frames import deal_zeros
 from squitterbench.check.observed.gaps import Gaps, find_gaps
 from squitterbench.check.observed.replies import AllCalls
 from squitterbench.check.timeline import Sent, Timeline
 from squitterbench.check.verdict import Tallies, Tally, seconds
-from squitterbench.model.limits import FIVE_SECONDS, SECOND
+from squitterbench.model.limits import AIRBORNE_ABOVE_KT, FIVE_SECONDS, SECOND
 from squitterbench.model.messages import CATALOGUE, MESSAGES
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.ruleset import EventRules
@@ -148,10 +149,23 @@ class FedTrial(Trial):
         if self._outside:
             self.notes.append(f"Frames outside the time of the input: {len(self._outside)}.")
         self._duration_us, self._inputs = stimulus.duration_us, inputs
-        self._hearings = Hearings.of(inputs, leeway)
-        self._fence = fence_of(self._hearings, self._settings, leeway)
         match_events(self._frames, inputs.loads, EventRules(), leeway)  # so that they are marked
         self._changes = list(changes_shown(self._frames))
+        self._hearings = Hearings.of(inputs, leeway, *self._airborne_by_speed())
+        self._heard = {message: on_the_air(message, self._frames, leeway) for message in CHOSEN}
+        self._fence = fence_of(self._hearings, self._settings, leeway)
+
+    def _airborne_by_speed(self) -> list[Inputs]:
+        """That reading of the input, if the unit shows that it takes it."""
+        on_ground = self._inputs.on_ground
+        if self.device == "vehicle" or not on_ground:
+            return []
+        other = self._inputs.airborne_when_fast()
+        during = self._leeway.following(on_ground).must - other.on_ground
+        if not says_airborne(self._frames, during):
+            return []
+        self.notes.append(f"The unit counts as airborne above {AIRBORNE_ABOVE_KT} kt, as it may †.")
+        return [other]
 
     def _prepare(self, rules: RuleSet) -> None:
         """Works out what these rules expect, and by that whose each ambiguous frame is."""
@@ -163,6 +177,7 @@ class FedTrial(Trial):
             self._leeway,
             self.absent,
             self._changes,
+            self._heard,
         )
         deal_zeros(self._frames, expected, self._leeway)
         self._messages = by_message(self._frames)

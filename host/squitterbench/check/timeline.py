@@ -112,6 +112,8 @@ class Deadline(NamedTuple):
     requirement: str  # such as velocity.clear or airborne_position.stop
     input: str
     limit_us: int
+    # Where the unit may choose, the limit is the earliest age and this the latest, or FOREVER.
+    latest_us: int | None = None
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from squitterbench.check.losses import BEYOND_CHANCE, Miss, Pool, Pools, most_in
 from squitterbench.check.requirements import Requirement
 from squitterbench.check.timeline import Deadline, Sent
 from squitterbench.model.limits import SECOND
+from squitterbench.model.spans import FOREVER
 
 Status = Literal["pass", "fail", "not exercised"]
 
@@ -39,10 +40,15 @@ class Bracket(NamedTuple):
     loss: float = 0.0
 
     @property
+    def is_free(self) -> bool:
+        """Whether the rules leave the moment to the unit."""
+        return self.deadline.latest_us is not None
+
+    @property
     def margin_us(self) -> int:
         """How far the limit lies inside the bracket; negative outside it."""
         limit_us = self.deadline.limit_us
-        late_us = limit_us - self.after_us
+        late_us = (self.deadline.latest_us or limit_us) - self.after_us
         return late_us if self.by_us is None else min(late_us, self.by_us - limit_us)
 
 
@@ -79,6 +85,11 @@ class Verdict:
         return self.requirement.id
 
     @property
+    def is_free(self) -> bool:
+        """Whether it measures a choice that the rules leave to the unit."""
+        return any(bracket.is_free for bracket in self.brackets)
+
+    @property
     def advice(self) -> str:
         lead = "if the unit is known to do this, a profile covers it with"
         return f"{lead} {self.hint}" if self.hint else ""
@@ -91,8 +102,11 @@ class Verdict:
     def measured(self) -> str:
         """The measurement in words. Of each deadline, the tightest bracket."""
         if self.brackets:
-            inputs = dict.fromkeys(bracket.deadline.input for bracket in self.brackets)
-            return "; ".join(self._tightest(name) for name in inputs)
+            kinds = dict.fromkeys((b.deadline.input, b.is_free) for b in self.brackets)
+            return "; ".join(
+                self._tightest(name, is_free) + (" (its choice)" if is_free else "")
+                for name, is_free in kinds
+            )
         if self.lowest is not None and self.highest is not None:
             unit = self.requirement.unit
             lowest, highest = amount(self.lowest, unit), amount(self.highest, unit)
@@ -103,8 +117,10 @@ class Verdict:
             return ""
         return f"{self.checked - self.failed} of {self.checked}"
 
-    def _tightest(self, name: str) -> str:
-        after_us, by_us = tightest(b for b in self.brackets if b.deadline.input == name)
+    def _tightest(self, name: str, is_free: bool) -> str:
+        after_us, by_us = tightest(
+            b for b in self.brackets if (b.deadline.input, b.is_free) == (name, is_free)
+        )
         age = f"{name.replace('_', ' ')} age"
         if by_us is None:
             return f"{age} over {after_us / SECOND:.3f} s"
@@ -189,7 +205,8 @@ class Tally:
         by_us, likely_by_us = (us and us - since_us + error_us for us in (by_us, likely_by_us))
         found = Bracket(deadline, max(after_us - since_us - error_us, 0), by_us, likely_by_us, loss)
         self._brackets.append(found)
-        if self._margin is None or found.margin_us / SECOND < self._margin:
+        is_unbounded = deadline.latest_us == FOREVER and by_us is None
+        if not is_unbounded and (self._margin is None or found.margin_us / SECOND < self._margin):
             self._margin = found.margin_us / SECOND
 
     def add(self, other: "Tally") -> None:

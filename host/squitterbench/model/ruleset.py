@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from squitterbench.model.limits import MS, TRAVEL_ERROR_US, as_us
 from squitterbench.model.messages import HELD_FIELDS, STARTS_ON
 from squitterbench.model.prose import age, listed, seconds
-from squitterbench.model.spans import NEVER, Spans
+from squitterbench.model.spans import FOREVER, NEVER, Spans
 
 CLEARED = (
     "airborne_position",
@@ -36,6 +36,13 @@ class Ages(NamedTuple):
 
     earliest_ms: int | None
     latest_ms: int | None
+
+    @property
+    def latest_us(self) -> int | None:
+        """``None`` if the unit has no choice, and ``FOREVER`` if it need never act."""
+        if self.earliest_ms == self.latest_ms:
+            return None
+        return as_us(self.latest_ms) or FOREVER
 
     def __str__(self) -> str:
         if self.earliest_ms == self.latest_ms:
@@ -104,6 +111,11 @@ class StopRule:
         ages_ms |= dict.fromkeys(self.may_last_on if longest_ms else (), longest_ms)
         return replace(self, ages_ms=ages_ms, latest_ms={}, may_last_on=())
 
+    @property
+    def is_free(self) -> bool:
+        """Whether units may differ in when they stop."""
+        return bool(self.latest_ms or self.may_last_on or self.required_while)
+
     def ages(self, name: str) -> Ages:
         return Ages(self.ages_ms[name], self.latest_ms.get(name, self.ages_ms[name]))
 
@@ -139,29 +151,29 @@ class StopRule:
     def __str__(self) -> str:
         """For a table, as in "position 60 s and altitude 0.4 s"."""
         if self.lasts_while and self.lasts_while == self.required_while:
-            return f"not before {_spelled(self.lasts_while, 'and')}"
+            return f"not before {spelled(self.lasts_while, 'and')}"
         ages = {self.ages(name) for name in self.ages_ms}
         parts = [f"{name.replace('_', ' ')} {self.ages(name)}" for name in self.ages_ms]
         text = (" and " if self.needs_all else " or ").join(parts) or "never"
         if len(ages) == 1 and len(self.ages_ms) > 1:
             text = f"{self.when} inputs {ages.pop()}"
         if self.lasts_while:
-            text += f", not before {_spelled(self.lasts_while, 'and')}"
+            text += f", not before {spelled(self.lasts_while, 'and')}"
         return text
 
-    def sentence(self, spelled: Callable[[str], str]) -> str:
+    def sentence(self, named: Callable[[str], str]) -> str:
         """As in "it stops only when position is 60 s old and altitude is 0.4 s old"."""
         if self.never_stops:
             return "it never stops"
         joint, clauses = "and" if self.needs_all else "or", []
         for age_ms in filter(None, dict.fromkeys(self.ages_ms.values())):
-            names = [spelled(name) for name, ms in self.ages_ms.items() if ms == age_ms]
+            names = [named(name) for name, ms in self.ages_ms.items() if ms == age_ms]
             verb = "are" if self.needs_all and len(names) > 1 else "is"
             clauses.append(f"{listed(names, joint)} {verb} {seconds(age_ms * MS)} old")
         only = "when" if self.one_is_enough else "only when"
         text = f"it {'may stop' if self.latest_ms else 'stops'} {only} {listed(clauses, joint)}"
         if self.lasts_while:
-            text += f", but never while {_spelled(self.lasts_while, 'or')} is sent"
+            text += f", but never while {spelled(self.lasts_while, 'or')} is sent"
         return text
 
     def for_firmware(self) -> dict[str, Any]:
@@ -169,8 +181,8 @@ class StopRule:
         return {"when": self.when, "ages_ms": dict(self.ages_ms), **lasting}
 
 
-def _spelled(messages: tuple[str, ...], joint: str) -> str:
-    return listed([name.replace("_", " ") for name in messages], joint)
+def spelled(names: tuple[str, ...], joint: str) -> str:
+    return listed([name.replace("_", " ") for name in names], joint)
 
 
 _USUAL_STARTS = {message: StartRule(inputs) for message, inputs in STARTS_ON.items()}

@@ -28,13 +28,14 @@ def advisory_life(hearings: Hearings, leeway: Leeway) -> Life:
     # For a new advisory, a unit may send a frame at once, out of step with those before.
     news_us = [us for us in sure.changes_us(sure.values) if us in must]
     must -= Spans((us - leeway.skew_us - 1, us) for us in news_us)
+    earliest_us, latest_us = URGENT_US - TIMER_SLACK_US, URGENT_US + TIMER_SLACK_US
     stops = (
-        Deadline(at_us + URGENT_US, "advisory.stop", "advisory", URGENT_US)
+        Deadline(at_us + earliest_us, "advisory.stop", "RAT", earliest_us, latest_us)
         for at_us in _terminations_us(sets)
         if not (_active(sets) | stale).touches(at_us, at_us + longest_us)
     )
     bounds = Bounds(may | Spans(tails), must.moved(leeway.start_us, 0))
-    return Life(nominal, bounds, stops=tuple(stops), slack_us=TIMER_SLACK_US)
+    return Life(nominal, bounds, stops=tuple(stops))
 
 
 def _active(sets: Series) -> Spans:

@@ -1,6 +1,6 @@
 """Everything that follows from an input and a rule set, before any frame is looked at."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property, reduce
 from operator import and_, or_
 
@@ -10,16 +10,18 @@ from squitterbench.check.expected.alerts import Alerts
 from squitterbench.check.expected.area import Fence
 from squitterbench.check.expected.inputs import Hearings
 from squitterbench.check.expected.intervals import Pace
-from squitterbench.check.expected.lifecycle import Life, life_of
+from squitterbench.check.expected.lifecycle import Life, lives_of
 from squitterbench.check.expected.series import Reading
 from squitterbench.check.expected.surface_rate import low_rate
 from squitterbench.check.leeway import Leeway
 from squitterbench.model import limits
 from squitterbench.model.limits import as_us
-from squitterbench.model.messages import CATALOGUE, SUSTAINED_BY
+from squitterbench.model.messages import CATALOGUE
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
-from squitterbench.model.spans import NEVER, Bounds
+from squitterbench.model.spans import ALWAYS, NEVER, Bounds
+
+CHOSEN = ("target_state", "advisory")
 
 
 class Expectation:
@@ -32,15 +34,18 @@ class Expectation:
         leeway: Leeway,
         absent: Collection[str] = (),
         changes: Sequence[quality.Change] = (),
+        heard: Mapping[str, Bounds] | None = None,
     ) -> None:
         """The ``absent`` messages are declared so, and need not be sent.
 
-        The ``changes`` are all that is taken from the frames: a unit must hurry after its own.
+        Two things are taken from the frames, since what a unit owes depends on what it chose:
+        the ``changes`` that it must hurry after, and when those of ``CHOSEN`` were ``heard``.
         """
         self._changes = changes
+        self._heard = heard or {"target_state": Bounds(ALWAYS), "advisory": Bounds()}
         self.hearings, self.inputs = hearings, hearings.whole
         self.settings, self.rules, self.leeway, self.absent = settings, rules, leeway, absent
-        self.lives = {m: life_of(m, hearings, rules, settings, leeway) for m in SUSTAINED_BY}
+        self.lives = lives_of(hearings, rules, settings, leeway)
         self.lives["advisory"] = advisory_life(hearings, leeway)
         for message in self.lives.keys() & absent:
             self.lives[message] = Life(NEVER, Bounds(self.lives[message].bounds.may))
@@ -54,21 +59,25 @@ class Expectation:
         )
         self.fence = fence
         self.silent = self.standby | fence.silence
-        self._readings: dict[tuple[str, int | None], Reading] = {}
+        self._readings: dict[tuple[str, int | None, int | None], Reading] = {}
 
-    def reading(self, name: str, limit_us: int | None) -> Reading:
-        if (name, limit_us) not in self._readings:
+    def reading(self, name: str, limit_us: int | None, latest_us: int | None = None) -> Reading:
+        if (key := (name, limit_us, latest_us)) not in self._readings:
             whole, surely = self.inputs[name], self.hearings.by_time[-1][name]
-            self._readings[name, limit_us] = Reading(whole, limit_us, self.leeway, surely)
-        return self._readings[name, limit_us]
+            self._readings[key] = Reading(whole, limit_us, self.leeway, surely, latest_us)
+        return self._readings[key]
 
     def until_cleared(self, name: str, clear: str) -> Reading:
         """An input that is fresh for one of the rule set's clear times."""
-        return self.reading(name, as_us(self.rules.clear_ms[clear]))
+        ages = self.rules.clear(clear)
+        return self.reading(name, as_us(ages.earliest_ms), ages.latest_us)
 
     def withheld(self, message: str) -> Bounds:
         """While the message runs, but is not to be sent."""
-        return self.alerts.code_1000 if message == "aircraft_status" else Bounds()
+        if message != "aircraft_status":
+            return Bounds()
+        # The advisory goes first, and may leave no room under the cap on event-driven frames.
+        return self.alerts.code_1000 | Bounds(self._heard["advisory"].may.moved(0, limits.SECOND))
 
     def sending(self, message: str) -> Bounds:
         return self.lives[message].bounds - self.silent - self.withheld(message)
@@ -85,7 +94,11 @@ class Expectation:
         low = Bounds.either(
             low_rate(inputs, rules, surface, leeway) for inputs in hearings.by_place
         )
-        excused = low | self.lives["target_state"].bounds
+        target_state = self.lives["target_state"].bounds
+        if rules.stop["target_state"].is_free:
+            (may, must), heard = target_state, self._heard["target_state"]
+            target_state = Bounds(must | (may & (heard.may | self.silent.may)), must | heard.must)
+        excused = low | target_state
         changed = Bounds.either(
             quality.after_a_change(inputs, rules, self._changes, excused, leeway)
             for inputs in hearings.by_time

@@ -15,7 +15,7 @@ from squitterbench.files.progress import reached
 from squitterbench.model.advisory import WORD_BITS
 from squitterbench.model.arinc import MIRRORED, SSM_MEANINGS
 from squitterbench.model.inputs import GROUPS, INPUTS, PARTS, WORD_OF, Input
-from squitterbench.model.limits import MS, SECOND
+from squitterbench.model.limits import AIRBORNE_ABOVE_KT, MS, SECOND
 from squitterbench.model.messages import SUSTAINED_BY
 from squitterbench.model.spans import ALWAYS, FOREVER, Spans
 from squitterbench.model.stimulus import BUSES, Load, Standby, Stimulus, Word
@@ -24,6 +24,8 @@ _ONE_BURST_US = 50 * MS  # the words of one fix are no further apart
 _SURELY_ONE_US = 15 * MS  # four words on a low-speed bus
 _RAGGED_US = (_ONE_BURST_US, 10 * MS)
 _STILL_A_PAIR_US = 2_600 * MS
+_STILL_A_SPEED_US = 5 * SECOND
+_ROUNDING_KT = 0.2
 _STILL_AN_ID_US = 60 * SECOND
 _FLIGHT_ID = tuple(row.name for row in GROUPS["flight_id"])
 # Flags in a word whose own series holds a number. Each gets a series of its own.
@@ -56,6 +58,17 @@ class Inputs:
             is_ignored = name in INPUTS and INPUTS[name].is_fine_part and not fine_position
             other._labels[name] = series.since(FOREVER if is_ignored else since_us)
         other._derive()
+        return other
+
+    def airborne_when_fast(self) -> "Inputs":
+        """For a unit that counts as airborne above 100 kt, whatever its air/ground input says."""
+        north, east = self["north"], self["east"]
+        found, index = _nearest(east, north.times_us, _ONE_BURST_US)
+        resultant = Series(north.times_us[found], np.hypot(north.values[found], east.values[index]))
+        other = copy(self)
+        for speed in (resultant, self["movement"], *(self[r.name] for r in GROUPS["airspeed"])):
+            fast = speed.holding(speed.values > AIRBORNE_ABOVE_KT - _ROUNDING_KT)
+            other.on_ground -= fast - speed.timed_out(_STILL_A_SPEED_US)
         return other
 
     def _derive(self) -> None:
@@ -247,10 +260,13 @@ class Hearings(NamedTuple):
     by_place: tuple[Inputs, ...]  # those, and each without its fine position words
 
     @classmethod
-    def of(cls, inputs: Inputs, leeway: Leeway) -> "Hearings":
+    def of(cls, inputs: Inputs, leeway: Leeway, *others: Inputs) -> "Hearings":
+        """``others`` are further lawful readings of the same words."""
         profile = leeway.profile
         awake_us = profile.boot_us + leeway.timer_us if profile.boot_us else 0
         strict = [inputs.heard(since_us=awake_us)] if awake_us or inputs.has_loose_fixes else []
-        by_time = (inputs, *strict)
-        coarse = [] if profile.fine_position else [i.heard(fine_position=False) for i in by_time]
+        by_time = (inputs, *others, *strict)
+        coarse = [
+            i.heard(fine_position=False) for i in (inputs, *strict) if not profile.fine_position
+        ]
         return cls(inputs, by_time, (*by_time, *coarse))

@@ -1,6 +1,7 @@
 """When each message runs, by the rules: from its start-up condition to its stop rule."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import reduce
 from itertools import product
 from operator import and_, or_
@@ -11,7 +12,7 @@ from squitterbench.check.expected.series import shifted
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.timeline import Deadline
 from squitterbench.model.limits import SECOND
-from squitterbench.model.messages import CATALOGUE, STARTS_ON
+from squitterbench.model.messages import CATALOGUE, SUSTAINED_BY
 from squitterbench.model.rules import RuleSet, StopRule
 from squitterbench.model.settings import Settings
 from squitterbench.model.spans import ALWAYS, FOREVER, NEVER, Bounds, Spans
@@ -30,7 +31,9 @@ class Life(NamedTuple):
     stop_rule_holds: Spans = NEVER
     # A deadline, and a word near it that starts nothing but would keep the message going.
     rescues: tuple[tuple[Deadline, int], ...] = ()
-    slack_us: int = 0  # by so much, either way, the rules let it miss a deadline
+    may_be_cleared: Spans = ALWAYS  # not while it lasts only on inputs that fill a field
+    # Stretches in which the unit chooses whether to send it, and nothing starts it anew.
+    optional: Spans = NEVER
 
 
 def powered(leeway: Leeway) -> Bounds:
@@ -43,35 +46,101 @@ def is_endless(message: str, device: str) -> bool:
     return message == "surface_position" and device != "transponder"
 
 
-def life_of(
+def lives_of(
+    hearings: Hearings, rules: RuleSet, settings: Settings, leeway: Leeway
+) -> dict[str, Life]:
+    """Each message by its own inputs, and then by the messages that it is tied to."""
+    own = {m: _own_life(m, hearings, rules, settings, leeway) for m in SUSTAINED_BY}
+    lives = {m: _tied(m, own, hearings.by_time[-1], rules, leeway) for m in own}
+    if settings.callsign:
+        lives["identification"] = Life(POWERED, powered(leeway))
+    elif settings.registration and rules.content.registration:
+        lives["identification"] = _from_power_up(lives["identification"], leeway)
+    return lives
+
+
+def _own_life(
     message: str, hearings: Hearings, rules: RuleSet, settings: Settings, leeway: Leeway
 ) -> Life:
     """The rules are read exactly, and for each hearing with every edge a little early or late.
 
     A message must run where all readings agree. A word that races a deadline thus fails nobody.
+    Of a range of times, the early reading takes the earliest and the late one the latest.
     """
-    if message == "identification" and settings.callsign:
-        return Life(POWERED, powered(leeway))
-    rule = _Rule(message, rules.stop[message], is_endless(message, settings.device))
-    exact = _Course(rule, hearings.whole, hearings.whole.on_ground, 0)
+    stop, start = rules.stop[message], rules.start[message]
+    rule = _Rule(message, start.on, stop, is_endless(message, settings.device))
     pairs, slack_us = list(product(hearings.by_time, repeat=2)), leeway.timer_us + 1
-    early = [_Course(rule, inputs, other.on_ground, -slack_us) for inputs, other in pairs]
-    late = [_Course(rule, inputs, other.on_ground, slack_us) for inputs, other in pairs]
+
+    def courses(stop: StopRule, slack_us: int) -> list[_Course]:
+        return [_Course(rule._replace(stop=stop), i, j.on_ground, slack_us) for i, j in pairs]
+
+    exact = _Course(rule, hearings.whole, hearings.whole.on_ground, 0)
+    early, late = courses(stop, -slack_us), courses(stop.latest, slack_us)
     nominal = exact.runs()
     every = [nominal, *(course.runs() for course in early + late)]
     may, must = reduce(or_, every), reduce(and_, every)
+    state, may_be_cleared = reduce(or_, (course.state for course in late)), ALWAYS
+    if stop.may_last_on:
+        unaided = courses(replace(stop, may_last_on=()).latest, slack_us)
+        may_be_cleared = reduce(or_, (c.runs() for c in unaided)).moved(-leeway.skew_us, 0)
+    may = POWERED & state if start.sooner else may
+    starts = Spans((us - slack_us, us + slack_us + leeway.start_us) for us, _ in must)
     return Life(
         nominal,
         Bounds(may.moved(-leeway.skew_us, 0), must.moved(leeway.start_us, 0)),
-        reduce(or_, (course.state for course in late)),
+        state,
         () if rule.endless else exact.deadlines(nominal),
         reduce(or_, (course.holds for course in early)),
-        () if rule.endless else tuple(exact.rescues(nominal)),
+        () if rule.endless or stop.is_free else tuple(exact.rescues(nominal)),
+        may_be_cleared,
+        may - starts if stop.is_free else NEVER,
     )
+
+
+def _tied(
+    message: str, own: Mapping[str, Life], surely: Inputs, rules: RuleSet, leeway: Leeway
+) -> Life:
+    life, rule = own[message], rules.stop[message]
+    nominal, (may, must), optional = life.nominal, life.bounds, life.optional
+    for leader in map(own.__getitem__, rule.lasts_while):
+        nominal |= _once_started(life.nominal) & leader.nominal
+        may |= _once_started(life.bounds.may) & leader.bounds.may
+        must |= _once_started(life.bounds.must) & leader.bounds.must
+    if rule.required_while:
+        must &= reduce(or_, (own[leader].bounds.must for leader in rule.required_while))
+    if rule.required_while and not rule.lasts_while:
+        # A unit that had stopped it meanwhile may wait for the next word that starts it.
+        starters, delay_us = [surely[name] for name in rules.start[message].on], leeway.start_us
+        must = Spans(
+            (min(series.next_us(start_us - delay_us) for series in starters) + delay_us, end_us)
+            for start_us, end_us in must
+        )
+    for leader in map(own.__getitem__, (*rule.lasts_while, *rule.required_while)):
+        optional -= (leader.bounds.may - leader.bounds.must).moved(0, leeway.notice_us)
+    stops = tuple(stop for stop in life.stops if stop.time_us not in nominal)
+    bounds = Bounds(may, must)
+    return life._replace(nominal=nominal, bounds=bounds, stops=stops, optional=optional - must)
+
+
+def _once_started(runs: Spans) -> Spans:
+    return Spans((start_us, FOREVER) for start_us, _ in runs)
+
+
+def _from_power_up(life: Life, leeway: Leeway) -> Life:
+    """It runs on a stand-in until its own input starts it."""
+    may, must = life.bounds
+    standing_in = powered(leeway)
+    bounds = Bounds(
+        may | (standing_in.may - _once_started(may)),
+        must | (standing_in.must - _once_started(must)),
+    )
+    nominal = life.nominal | (POWERED - _once_started(life.nominal))
+    return life._replace(nominal=nominal, bounds=bounds)
 
 
 class _Rule(NamedTuple):
     message: str
+    starts_on: tuple[str, ...]
     stop: StopRule
     endless: bool
 
@@ -80,7 +149,8 @@ class _Course:
     """One reading of a message's rule. A positive slack is the generous one."""
 
     def __init__(self, of: _Rule, inputs: Inputs, on_ground: Spans, slack_us: int) -> None:
-        self._message, rule, self._endless = of
+        self._message, self._starts_on, rule, self._endless = of
+        self._rule = rule
         self._inputs, self._generous, self._strict = inputs, slack_us > 0, slack_us < 0
         self._needs_all = rule.needs_all
         self._limits_us = {name: shifted(rule.age_us(name), slack_us) for name in rule.ages_ms}
@@ -104,7 +174,7 @@ class _Course:
             state_start_us, state_end_us = next(self.state.within(free_us, free_us))
             # After a landing or a take-off, a unit may start on a word that is still fresh.
             since_us = max(stopped_us, state_start_us - (_STILL_FRESH_US if self._generous else 0))
-            start_us = min(self._start_us(n, since_us, free_us) for n in STARTS_ON[self._message])
+            start_us = min(self._start_us(n, since_us, free_us) for n in self._starts_on)
             if start_us < end_us:
                 runs.append((start_us, state_end_us if self._endless else end_us))
                 stopped_us = end_us
@@ -128,7 +198,11 @@ class _Course:
             for start_us, _ in stale:
                 if start_us - 1 in runs and start_us not in runs and start_us in self.holds:
                     limit_us = self._limits_us[name] or 0
-                    found[start_us] = Deadline(start_us, f"{self._message}.stop", name, limit_us)
+                    requirement, latest_us = (
+                        f"{self._message}.stop",
+                        self._rule.ages(name).latest_us,
+                    )
+                    found[start_us] = Deadline(start_us, requirement, name, limit_us, latest_us)
         return tuple(sorted(found.values()))
 
     def rescues(self, runs: Spans) -> Iterator[tuple[Deadline, int]]:

@@ -155,12 +155,21 @@ class Reading:
     """An input with an age limit, as a unit may see it when it builds a frame."""
 
     def __init__(
-        self, series: Series, limit_us: int | None, leeway: Leeway, surely: Series | None = None
+        self,
+        series: Series,
+        limit_us: int | None,
+        leeway: Leeway,
+        surely: Series | None = None,
+        latest_us: int | None = None,
     ) -> None:
-        """``surely`` is the part of the series that a unit cannot have missed."""
+        """``surely`` is the part of the series that a unit cannot have missed.
+
+        With a ``latest_us``, the unit chooses its own limit between the two.
+        """
         self.series = series
         self._skew_us, self._latency_us = leeway.skew_us, leeway.latency_us
         early_us = shifted(limit_us, -leeway.timer_us)
+        limit_us = None if latest_us == FOREVER else latest_us or limit_us
         late_us = shifted(limit_us, leeway.timer_us + leeway.profile.register_load_us + 1)
         surely = series if surely is None else surely
         self.may_lack = surely.lacking(early_us).moved(0, leeway.notice_us)

@@ -18,6 +18,7 @@ from squitterbench.check.verdict import Tallies, seconds
 from squitterbench.decode.codes import HIGHEST_FT, LOWEST_FT
 from squitterbench.decode.layouts import AIRSPEED_SUBTYPES, FIRST_HEIGHT_TYPE
 from squitterbench.model.limits import SECOND
+from squitterbench.model.spans import FOREVER
 
 Shown = tuple[Mask, Mask]  # the frames that can tell, and those that carry the input
 
@@ -41,7 +42,9 @@ def clear_deadlines(expected: Expectation) -> Iterator[Deadline]:
     for timer in clear_timers(expected.rules):
         for time_us, _ in expected.inputs[timer.input].timed_out(timer.limit_us):
             if timer.limit_us and time_us in expected.lives[timer.message].nominal:
-                yield Deadline(time_us, timer.requirement, timer.input, timer.limit_us)
+                yield Deadline(
+                    time_us, timer.requirement, timer.input, timer.limit_us, timer.latest_us
+                )
 
 
 def _airborne(name: str, sent: Columns, expected: Expectation) -> Shown:
@@ -70,12 +73,12 @@ def _surface(name: str, sent: Columns, expected: Expectation) -> Shown:
     return ~sent.cleared, sent.code("movement_kt" if name == "movement" else "track_valid") != 0
 
 
-def _velocity(name: str, sent: Columns, _: Expectation) -> Shown:
+def _velocity(name: str, sent: Columns, expected: Expectation) -> Shown:
     live, by_air = ~sent.cleared, np.isin(sent.code("subtype"), AIRSPEED_SUBTYPES)
     has_speed = sent.code("north_kt") != 0
     over_ground = ~by_air & (sent.code("east_kt") != 0) & has_speed
     return {
-        "velocity": (sent.every, live),
+        "velocity": (sent.within(expected.lives["velocity"].may_be_cleared), live),
         "ground_velocity": (live, over_ground),
         "vertical_rate": (live, sent.code("vertical_rate_fpm") != 0),
         "airspeed": (live & ~over_ground, by_air & has_speed),
@@ -101,12 +104,13 @@ class _Watch:
     """One input against one clear time."""
 
     def __init__(self, timer: ClearTimer, expected: Expectation, tallies: Tallies) -> None:
-        self._requirement, self._name, self._limit_us = timer
+        self._requirement, self._name, self._limit_us, self._latest_us = timer
         self._tally, self._leeway = tallies[timer.requirement], expected.leeway
         self._series = expected.inputs[timer.input]
         self._may_lack = expected.reading(timer.input, timer.limit_us).may_lack
-        loosely = Reading(expected.inputs.loosely(timer.input), timer.limit_us, expected.leeway)
-        self._must_lack = loosely.must_lack
+        loosely = expected.inputs.loosely(timer.input)
+        late = Reading(loosely, timer.limit_us, expected.leeway, latest_us=timer.latest_us)
+        self._must_lack = late.must_lack
         quiet_us = max(
             min(timer.limit_us or _USUAL_GAP_US, _USUAL_GAP_US) - self._leeway.timer_us, 1
         )
@@ -136,9 +140,16 @@ class _Watch:
                     gone_us = time_us
             if last_us is None or last_us < self._leeway.profile.boot_us:
                 continue
-            if self._limit_us and (late or gone_us):
+            # Where it need never clear, keeping the value is a choice too.
+            age_us = (kept_us or last_us) - last_us
+            kept_on = self._latest_us == FOREVER and age_us > _LONG_HELD_US
+            if self._limit_us and (late or gone_us or kept_on):
                 deadline = Deadline(
-                    last_us + self._limit_us, self._requirement, self._name, self._limit_us
+                    last_us + self._limit_us,
+                    self._requirement,
+                    self._name,
+                    self._limit_us,
+                    self._latest_us,
                 )
                 self._tally.bracket(deadline, kept_us or last_us, gone_us, None, self._leeway)
                 self._tally.ok(count=0)

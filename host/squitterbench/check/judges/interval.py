@@ -1,6 +1,8 @@
 """Timing, judged from frames alone: in a capture that has lost none."""
 
+from dataclasses import replace
 from itertools import groupby, pairwise
+from operator import attrgetter
 
 from squitterbench.check.expected.lifecycle import is_endless
 from squitterbench.check.judges.stream import may_be_a_reply, unbroken
@@ -10,7 +12,7 @@ from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.observed.gaps import Gaps
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally, seconds
-from squitterbench.model.limits import HALF_SECOND, SECOND, Window, as_us
+from squitterbench.model.limits import HALF_SECOND, RECEIVER_JITTER_US, SECOND, Window, as_us
 from squitterbench.model.messages import WINDOWS
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.spans import Spans
@@ -28,10 +30,12 @@ def judge_whole(
     """
     times_us = [frame.time_us for frame in frames]
     hushed = Spans((a + 1, b) for a, b in pairwise(times_us) if b - a > _STANDBY_GAP_US)
+    advising = Spans((f.time_us - SECOND, f.time_us + 2 * SECOND) for f in gaps["advisory"].frames)
     for message, found in gaps.items():
         windows, places = WINDOWS[message], found.windows.tolist()
         shortest_us = min(windows).shortest_us - tolerance_us
         pairs = list(zip(pairwise(found.frames), places, strict=True))
+        pairs = [(pair, at) for pair, at in pairs if at >= 0 or not _is_excused(*pair, advising)]
         odd = [(a.time_us, b.time_us) for (a, b), place in pairs if place < 0]
         short = [(a, b) for a, b in odd if b - a < 2 * shortest_us]  # no lost frame fits in
         if chance_of(len(odd) - len(short), len(pairs), tallies.loss) > BEYOND_CHANCE:
@@ -52,6 +56,13 @@ def judge_whole(
             elif are_frequent or (length_us < shortest_us and is_sure):
                 fault = f"{seconds(length_us)} after the one before, not {windows[0]}"
                 record(message, windows[0], length_us, tallies).judge(frame, fault)
+
+
+def _is_excused(before: Sent, frame: Sent, advising: Spans) -> bool:
+    """A new advisory may go out at once, and aircraft status gives way to any."""
+    if frame.message == "advisory":
+        return before.me != frame.me
+    return frame.message == "aircraft_status" and advising.touches(before.time_us, frame.time_us)
 
 
 def record(message: str, window: Window, interval_us: int, tallies: Tallies) -> Tally:
@@ -78,6 +89,9 @@ def judge_cleared_spells(
         longest_us = _longest_spell_us(message, rules, device)
         if longest_us is None:
             continue
+        if not longest_us and message == "velocity":
+            _judge_second_zeros(messages, leeway, tallies[f"{message}.stop"])
+            continue
         longest_us += 2 * leeway.profile.timer_tick_us
         for cleared, group in groupby(messages[message], lambda frame: frame.cleared):
             spell = list(group)
@@ -90,8 +104,30 @@ def judge_cleared_spells(
                     tallies[f"{message}.stop"].judge(frame, reason)
 
 
+def _judge_second_zeros(messages: Messages, leeway: Leeway, tally: Tally) -> None:
+    """Where velocity stops before it clears, all zeros are positions, and must fit their window."""
+    zeros = [frame for frame in messages["velocity"] if frame.cleared]
+    frames = (
+        sorted(messages["airborne_position"] + zeros, key=attrgetter("time_us")) if zeros else []
+    )
+    repeat_us = RECEIVER_JITTER_US if leeway.recording else 0
+    shortest_us = HALF_SECOND.shortest_us - leeway.tolerance_us
+    extra = [
+        before if frame.me else frame
+        for before, frame in pairwise(frames)
+        if not (before.me and frame.me) and repeat_us < frame.time_us - before.time_us < shortest_us
+    ]
+    # A few may come from a restart, or from a unit that clears one tick before it stops.
+    for earlier, frame in zip(extra, extra[_FEW:], strict=False):
+        if frame.time_us - earlier.time_us < _FEW * SECOND:
+            tally.judge(frame, "still sent after its deadline, as zeros")
+
+
 def _longest_spell_us(message: str, rules: RuleSet, device: str) -> int | None:
-    rule, clear_us = rules.stop[message], as_us(rules.clear_ms[message])
+    rule, clear_us = (
+        replace(rules.stop[message], may_last_on=()).latest,
+        as_us(rules.clear_ms[message]),
+    )
     if message == "velocity":  # which is cleared once all its inputs are stale
         ages_ms = list(rule.ages_ms.values())
     elif rule.one_is_enough:

@@ -16,7 +16,13 @@ from squitterbench.check.losses import ROUTINE, Miss
 from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, seconds
-from squitterbench.model.limits import FIVE_SECONDS, LATENCY_US, LONGEST_LOSS_US, SECOND
+from squitterbench.model.limits import (
+    ADVISORY_START_US,
+    FIVE_SECONDS,
+    LATENCY_US,
+    LONGEST_LOSS_US,
+    SECOND,
+)
 from squitterbench.model.messages import CATALOGUE
 from squitterbench.model.spans import FOREVER, NEVER, Spans
 
@@ -31,6 +37,7 @@ def judge_presence(
     for stream in (each for each in streams if each.message not in expected.absent):
         presence = _Presence(stream, streams, end_us, tallies)
         presence.judge_strays()
+        presence.judge_optional()
         if not expected.leeway.recording:  # there a missing frame proves nothing
             presence.judge_gaps()
             presence.credit_restraint()
@@ -43,8 +50,10 @@ class _Presence:
         self._message, self._row, self._expected = own.message, CATALOGUE[own.message], own.expected
         self._name = own.message.replace("_", " ")
         self._pace, self._tolerance_us = own.pace, own.expected.leeway.tolerance_us
+        # Each advisory is a start of its own, so it has no restart.
+        self._again = "restart" if own.message != "advisory" else "start"
         self._start, self._stop, self._restart = (
-            tallies[f"{own.message}.{name}"] for name in ("start", "stop", "restart")
+            tallies[f"{own.message}.{name}"] for name in ("start", "stop", self._again)
         )
 
     def judge_strays(self) -> None:
@@ -73,6 +82,26 @@ class _Presence:
                 continue
             running_on_until_us = own.overdue_us(time_us)
 
+    def judge_optional(self) -> None:
+        """A message that the unit chooses to send has something to say, and is not too fast."""
+        own = self._own
+        for index in (
+            i for s in own.life.bounds.may - own.life.may_be_cleared for i in own.between(*s)
+        ):
+            if own.frames[index].cleared:
+                self._stop.judge(own.frames[index], "still sent after its deadline, as zeros")
+        tally = self._tallies[f"{self._message}.interval"]
+        for span in own.life.optional - self._expected.silent.may - own.withheld.may:
+            for before, frame in pairwise(map(own.frames.__getitem__, own.between(*span))):
+                fastest = min(
+                    self._pace.windows(before.time_us, frame.time_us + self._tolerance_us)
+                )
+                interval_us = frame.time_us - before.time_us
+                if interval_us < fastest.shortest_us - self._tolerance_us:
+                    tally.judge(
+                        frame, f"{seconds(interval_us)} after the one before, not {fastest}"
+                    )
+
     def _ran_into_standby(self, time_us: int) -> bool:
         """Then it cannot be seen whether the message stopped in between."""
         longest_us = self._own.overdue_us(time_us) - time_us
@@ -100,6 +129,11 @@ class _Presence:
         first = self._own.frames[indexes.start] if indexes else None
         first_us = first.time_us if first else end_us - 1
         since_us, due_us = start_us - self._expected.leeway.start_us, self._pace.due_us(start_us)
+        if cause == "advisory.start":
+            if before and self._own.overdue_us(before.time_us) >= since_us:  # it was still running
+                cause, tally = "advisory.interval", None
+            else:
+                due_us = start_us + ADVISORY_START_US
         if first_us > due_us + self._tolerance_us:
             what = f"the first came after {seconds(first_us - since_us)}" if first else "none came"
             reason = f"{self._name} was due within {seconds(due_us - since_us)}; {what}"
@@ -138,7 +172,7 @@ class _Presence:
         ran_before = self._own.life.bounds.must.touches(0, start_us - 1)
         if self._message == "acquisition":
             ran_before = start_us > min(powered(self._expected.leeway).must)[0]
-        return f"{self._message}.{'restart' if ran_before else 'start'}"
+        return f"{self._message}.{self._again if ran_before else 'start'}"
 
     def _judge_interval(self, before: Sent, frame: Sent) -> None:
         """Where another window may apply, or a wrong interval fits one, it is a matter of rate."""
@@ -189,6 +223,7 @@ class _Presence:
             is_rate = rate_changes and gap_us < slowest_us and not outage
         owed = self._owed(last.time_us, until_us)
         is_long = owed >= (_FEW if resumes else _FEW - 1)
+        outage = outage or (self._message == "advisory" and not resumes)  # it ended early
         requirement = f"{self._message}.{'rate' if is_rate else 'interval'}"
         if self._expected.settings.area and self._all_silent(due_us - LATENCY_US, due_us):
             requirement = "map.inside"

@@ -6,17 +6,17 @@ from squitterbench.check.judges.stream import Stream
 from squitterbench.check.timeline import Deadline
 from squitterbench.check.verdict import Tallies
 from squitterbench.model.limits import SECOND
-from squitterbench.model.messages import CATALOGUE
 from squitterbench.model.spans import FOREVER
 
 
 class Stops:
     def __init__(self, stream: Stream, end_us: int, tallies: Tallies) -> None:
-        expected, starts_on = stream.expected, CATALOGUE[stream.message].starts_on
+        expected = stream.expected
+        start = expected.rules.start.get(stream.message)
         self._times_us, self._life, self._pace = stream.times_us, stream.life, stream.pace
         self._end_us, self._leeway = end_us, expected.leeway
         self._tally, self._most_lost = tallies[f"{stream.message}.stop"], tallies.most_in_a_row
-        self._starters = [expected.inputs.loosely(name) for name in starts_on]
+        self._starters = [expected.inputs.loosely(name) for name in (start.on if start else ())]
         # While the message may be missing for another reason.
         self._hidden = expected.silent.may | ~stream.life.state | stream.withheld.may
 
@@ -26,7 +26,12 @@ class Stops:
         for stop in life.stops:
             running = may.at(stop.time_us - 1)
             in_doubt = running and running[1] > stop.time_us + SECOND + self._leeway.timer_us
-            if stop.time_us <= self._end_us and not in_doubt and stop.time_us not in rescued:
+            if stop.time_us > self._end_us or stop.time_us in rescued:
+                continue
+            if stop.latest_us or (in_doubt and life.optional):  # then it shows the unit's choice
+                until_us = min(life.nominal.next_start(stop.time_us), self._end_us)
+                self._bracket(stop._replace(latest_us=stop.latest_us or FOREVER), until_us)
+            elif not in_doubt:
                 self._bracket(stop, min(may.next_start(stop.time_us), self._end_us))
 
     def _bracket(self, deadline: Deadline, until_us: int, rescue_us: int = FOREVER) -> None:
@@ -48,6 +53,7 @@ class Stops:
         elif by_us > until_us or self._hidden.touches(after_us, by_us):
             if deadline.time_us < after_us < rescue_us:
                 self._tally.bracket(deadline, after_us, None, None, self._leeway)
+                self._tally.ok(exercises=deadline.latest_us == FOREVER, count=0)
         elif likely_us > deadline.time_us - deadline.limit_us:  # else it had another reason
             by_us = min(by_us, max(rescue_us, after_us))
             likely = likely_us if likely_us < by_us else None

@@ -54,7 +54,7 @@ def deal_zeros(frames: Sequence[Sent], expected: Expectation | None, leeway: Lee
 
 
 def _find_surface_zeros(frames: Sequence[Sent], expected: Expectation | None) -> None:
-    on_ground = False
+    on_ground = by_speed = False  # the second: the unit may count as airborne, though it is not
     for frame in frames:
         if frame.message == "surface_position" or frame.message in _PAIR:
             if frame.me:
@@ -64,8 +64,15 @@ def _find_surface_zeros(frames: Sequence[Sent], expected: Expectation | None) ->
             if expected:
                 # No message begins with zeros, so at a switch they are the old state's.
                 then_us = frame.time_us - expected.leeway.timer_us - 1
-                on_ground = then_us in expected.hearings.by_time[-1].on_ground
-            elif df == 17 and capability in (CA_ON_GROUND, CA_AIRBORNE):
+                states = {then_us in each.on_ground for each in expected.hearings.by_time}
+                by_speed = len(states) > 1 and then_us in expected.hearings.by_time[-1].on_ground
+                if not by_speed:
+                    on_ground = then_us in expected.hearings.by_time[-1].on_ground
+            if (
+                (not expected or by_speed)
+                and df == 17
+                and capability in (CA_ON_GROUND, CA_AIRBORNE)
+            ):
                 on_ground = capability == CA_ON_GROUND
             frame.message = "surface_position" if on_ground else "airborne_position"
 
@@ -156,4 +163,5 @@ def _may_be_zeros(expected: Expectation) -> Iterator[Spans]:
     no_altitude = altitude.may_lack | alerts.altitude_off.may | beyond.moved(-SECOND, SECOND)
     no_position = expected.until_cleared("position", "airborne_position").may_lack
     yield (no_position & no_altitude) - (alerts.emergency | alerts.alert | alerts.ident).must
-    yield expected.until_cleared("velocity", "velocity").may_lack
+    no_velocity = expected.until_cleared("velocity", "velocity").may_lack
+    yield no_velocity & expected.lives["velocity"].may_be_cleared
