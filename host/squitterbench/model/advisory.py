@@ -12,6 +12,11 @@ def advisory_of(**fields: int) -> int:
     return sum(value << _SHIFTS[name] for name, value in fields.items())
 
 
+def joined(first: Any, second: Any, third: Any) -> Any:
+    """From what the three words carry."""
+    return (first << WORD_BITS | second) << WORD_BITS | third
+
+
 def field_of(advisory: Any, name: str) -> Any:
     """Of one advisory, or of an array of them. So is ``is_active``."""
     return (advisory >> _SHIFTS[name]) & LARGEST[name]

@@ -12,7 +12,7 @@ from squitterbench.check.expected.series import GrowingSeries, Mask, Series, Tim
 from squitterbench.check.leeway import Leeway
 from squitterbench.decode import arinc
 from squitterbench.files.progress import reached
-from squitterbench.model.advisory import WORD_BITS
+from squitterbench.model.advisory import joined
 from squitterbench.model.arinc import MIRRORED, SSM_MEANINGS
 from squitterbench.model.inputs import GROUPS, INPUTS, PARTS, WORD_OF, Input
 from squitterbench.model.limits import AIRBORNE_ABOVE_KT, MS, SECOND
@@ -191,7 +191,7 @@ class Inputs:
         bits = arinc.part(words[order], rows[0].parts[0])
         at = np.flatnonzero((places[:-2] == 0) & (places[1:-1] == 1) & (places[2:] == 2))
         at = at[times_us[at + 2] - times_us[at] <= _ONE_BURST_US]
-        whole = (bits[at] << WORD_BITS | bits[at + 1]) << WORD_BITS | bits[at + 2]
+        whole = joined(bits[at], bits[at + 1], bits[at + 2])
         return Series(times_us[at + 2], whole.astype(np.float64))
 
     def _flight_ids(self) -> tuple[Series, list[str]]:
