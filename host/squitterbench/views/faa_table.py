@@ -18,7 +18,7 @@ from squitterbench.views.check_table import (
 )
 
 HEADINGS = ("Aircraft", "Call sign", "Version", "Frames", *LEAST)
-STRAY = "Left out as the receiver's doing, since it stands alone"
+STRAY = "A lone bad report, which may be the receiver's doing, is left out"
 
 
 def cells(aircraft: Aircraft) -> Iterator[str]:

@@ -18,10 +18,6 @@ DOCS_PICTURE = Path(__file__).parents[3] / "docs" / "img" / "timeline.svg"
 IDENTIFICATION, VELOCITY = "8D4840D6202CC371C32CE0576098", "8D485020994409940838175B284F"
 
 
-def view(page):
-    return [float(number) for number in re.findall(r"[\d.]+", page.text("#range"))]
-
-
 def label(page, text):
     (found,) = (
         node
@@ -99,22 +95,22 @@ def test_demo_says_why_the_message_outlived_its_position_and_why_it_stopped(visi
 
 def test_zooming_and_panning(visit, demo_page):
     page = visit(demo_page)
-    assert view(page) == [0, 100]
+    assert page.view() == [0, 100]
     point_at(page, "Velocity", 50).double_click().perform()
-    assert view(page) == pytest.approx([37.5, 62.5], abs=0.2)
+    assert page.view() == pytest.approx([37.5, 62.5], abs=0.2)
     pixels = round(x_of(page, 50) - x_of(page, 45))
     point_at(page, "Velocity", 50).click_and_hold().move_by_offset(-pixels, 0).release().perform()
-    page.wait_for(lambda: view(page) == pytest.approx([42.5, 67.5], abs=0.3))
+    page.wait_for(lambda: page.view() == pytest.approx([42.5, 67.5], abs=0.3))
     over = ScrollOrigin.from_element(page.one("#timeline"))
     wheel = ActionChains(page.driver).key_down(Keys.CONTROL).scroll_from_origin(over, 0, -100)
     wheel.key_up(Keys.CONTROL).perform()
-    page.wait_for(lambda: view(page)[1] - view(page)[0] < 20)
+    page.wait_for(lambda: page.view()[1] - page.view()[0] < 20)
     page.one("#zoom-all").click()
-    assert view(page) == [0, 100]
+    assert page.view() == [0, 100]
     page.one("#zoom-in").click()
-    assert view(page)[1] - view(page)[0] == pytest.approx(50, abs=0.01)
+    assert page.view()[1] - page.view()[0] == pytest.approx(50, abs=0.01)
     page.one("#timeline").send_keys("---")
-    assert view(page) == [0, 100]
+    assert page.view() == [0, 100]
 
 
 def test_choosing_a_frame_shows_its_fields_and_pulses(visit, demo_page):
@@ -133,10 +129,19 @@ def test_choosing_a_frame_shows_its_fields_and_pulses(visit, demo_page):
 
 
 def test_a_step_leads_to_its_moment_and_its_frame(visit, demo_page):
-    page = visit(demo_page)
-    page.all(".step")[-1].click()
-    assert view(page) == [86.4, 94.4]
-    wait_for_frame(page, [text for _, text in captured(demo_page) if text[8:10] == "00"][-1])
+    page, cleared = (
+        visit(demo_page),
+        [each for each in captured(demo_page) if each[1][8:10] == "00"],
+    )
+    with page.sized(1366, 660):
+        page.all(".step")[-1].click()
+        assert page.view() == [86.4, 94.4]
+        page.wait_for(lambda: page.is_in_view("#pulses"))
+        assert page.is_in_view("#frame-title")
+        for key, (time_s, _) in ((Keys.ARROW_LEFT, cleared[-2]), (Keys.ARROW_RIGHT, cleared[-1])):
+            ActionChains(page.driver).send_keys(key).perform()
+            page.wait_for(lambda at=f"At {time_s:.6f} s": at in page.text("#frame-facts"))
+    wait_for_frame(page, cleared[-1][1])
     assert fields(page)["TYPE"].startswith("0")
     assert fields(page)["pressure altitude"].startswith("8,700 ft")  # 6,000 + 90 s at 1,800 ft/min
 
@@ -157,7 +162,7 @@ def test_a_failure_comes_first_and_leads_to_the_frame(visit, tmp_path):
     page.one(".offence button").click()
     late_s = next(t for t, text in captured(path) if t > 75.005 and text[8:10] == "00")
     page.wait_for(lambda: f"At {late_s:.6f} s" in page.text("#frame-facts"))
-    assert view(page)[0] < late_s < view(page)[1] < 100
+    assert page.view()[0] < late_s < page.view()[1] < 100
 
 
 def test_the_area_is_drawn_and_the_chosen_frame_lies_in_it(visit, tmp_path):
@@ -251,6 +256,15 @@ def test_an_empty_capture_still_makes_a_page(visit, tmp_path, flags):
     assert "FAIL" in page.text(".badge")
     page.one("#timeline").send_keys(Keys.ARROW_RIGHT, Keys.ARROW_DOWN, "+")
     assert not page.one("#frame").is_displayed()
+    if flags:
+        assert page.texts("#findings h2")[1:] == [
+            "Why the airborne position message should outlive its position",
+            "Why it should then stop",
+        ]
+        assert "Airborne position should be cleared" in page.texts(".step strong")
+        assert "live" not in page.texts("#timeline text")
+        told = " ".join(page.texts("#findings p, .step"))
+        assert not re.search(r"is cleared|is still sent|goes on|stops", told)
 
 
 def test_the_saved_picture_stands_alone_and_matches_the_one_in_docs(visit, demo_page, tmp_path):
@@ -283,6 +297,24 @@ def test_nothing_is_cut_off_on_a4_or_on_a_phone(visit, demo_page, media, width):
         command("Emulation.clearDeviceMetricsOverride", {})
 
 
+def test_a_saved_picture_names_its_unit_and_rules_and_has_every_caption(visit, tmp_path):
+    outages = (
+        f"{{at={at}, fail='position'}}, {{at={at + 3}, restore='position'}}"
+        for at in range(2, 32, 6)
+    )
+    scenario = tmp_path / "outages.toml"
+    scenario.write_text(f"duration = 32\nevent = [{', '.join(outages)}]")
+    page = visit(make_report(tmp_path, scenario))
+    titles = page.texts(".step strong")
+    words = " ".join(ElementTree.parse(page.save_timeline(tmp_path)).getroot().itertext())
+    printed = page.printed_text()
+    assert len(titles) > 12
+    for output in (words, printed):
+        assert "transponder DB1090" in output
+        assert "rule set proposed" in output
+        assert all(output.count(title) >= titles.count(title) for title in titles)
+
+
 def test_demo_prints_on_a_few_pages(visit, demo_page):
     pdf = base64.b64decode(visit(demo_page).driver.print_page())
-    assert 2 <= len(re.findall(rb"/Type /Page\b", pdf)) <= 4
+    assert 2 <= len(re.findall(rb"/Type /Page\b", pdf)) <= 6

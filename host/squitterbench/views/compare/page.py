@@ -24,12 +24,16 @@ def comparison_page(comparison: Comparison) -> str:
     alike = f"The same under each; the frames are those of {first.result.rule_set.name}"
     for index, message in enumerate(comparison.alike):
         lanes.add_message(message, {wording.title(message): first}, "" if index else alike)
+    heading = [
+        f"{comparison.stimulus.name} under {wording.listed(stories)}",
+        f"A simulated {first.result.device or 'unit'}",
+    ]
     return render(
         "comparison.html",
         comparison=comparison,
         name=comparison.stimulus.name,
         wording=wording,
         most_rows=_MOST_ROWS,
-        data=lanes.as_data(comparison.stimulus.name) | {"projection": None},
+        data=lanes.as_data(comparison.stimulus.name, heading) | {"projection": None},
         blocks=packed_blocks(lanes.frames, {}),
     )

@@ -82,7 +82,7 @@ class Chart:
             (f"{sender:06X}" if len(sent) > 1 else "start", self.project(its[0].position))
             for sender, its in (sent if len(sent) > 1 else {0: own}).items()
         ]
-        self.pins = self._pins(own, steps)
+        self.pins = self._pins(own, steps) if len(result.addresses) < 2 else []
 
     @property
     def centre(self) -> str:

@@ -12,7 +12,7 @@ from squitterbench.views import wording
 from squitterbench.views.report.outages import Outage
 from squitterbench.views.report.phases import ALTITUDE_ONLY, STOPPED
 from squitterbench.views.report.steps import Step
-from squitterbench.views.report.story import Story
+from squitterbench.views.report.story import Story, as_asked
 from squitterbench.views.wording import capital, counted, name, names, names_are, seconds
 
 _TIME = attrgetter("time_us")
@@ -24,6 +24,13 @@ class Finding(NamedTuple):
     text: str
 
 
+def answer(result: Result) -> Iterator[Finding]:
+    """The headline in full, where its word and the failures below do not say it all."""
+    headline = result.headline
+    if result.aircraft is not None or headline.outcome == "nothing":
+        yield Finding(f"{headline.word} {headline.scope}", f"{capital(headline.detail)}.")
+
+
 def failures(result: Result) -> Iterator[Finding]:
     offences = [(v.first_offence, v) for v in result.failures if v.first_offence]
     if not offences:
@@ -33,7 +40,8 @@ def failures(result: Result) -> Iterator[Finding]:
     text = f"The first is {verdict.id}{when}: {offence.reason}."
     if result.consistent_with and result.rules not in result.consistent_with:
         text += f" The timeouts would fit {wording.listed(result.consistent_with, 'or')}."
-    yield Finding(f"{counted(len(offences), 'requirement')} failed", text)
+    under = "" if result.aircraft is None else f" under {result.rules}"
+    yield Finding(f"{counted(len(offences), 'requirement')} failed{under}", text)
 
 
 def without_input(result: Result) -> Iterator[Finding]:
@@ -50,7 +58,7 @@ def without_input(result: Result) -> Iterator[Finding]:
 def from_story(story: Story) -> list[Finding]:
     """One message is told: the first that was cleared or stopped, or else that lost an input."""
     accounts = sorted((_Account(story, m) for m in SUSTAINED_BY), key=lambda a: not a.is_grave)
-    told = next(filter(None, (list(account.findings()) for account in accounts)), [])
+    told = next(filter(None, (account.told() for account in accounts)), [])
     told += _silences(story.result)
     return told or [Finding("No timer ran out", "No message had to do without an input for long.")]
 
@@ -63,7 +71,7 @@ def _silences(result: Result) -> Iterator[Finding]:
     )
     for requirements, spans, who, cause in causes:
         if spans:
-            kept = not any(v.id.startswith(requirements) for v in result.failures)
+            kept = not any(v.id.startswith((requirements, "capture.")) for v in result.failures)
             more = f", and {counted(len(spans) - 1, 'more time')}" if spans[1:] else ""
             text = f"{cause} from {seconds(spans[0][0])} to {seconds(spans[0][1])}{more}."
             yield Finding(f"Why the {who} {'fell' if kept else 'should fall'} silent", text)
@@ -79,7 +87,9 @@ class _Account:
         self._rule = story.result.rule_set.stop[message]
         self._steps = [step for step in story.steps if step.message == message and step.timers]
         # Where the unit broke the rules, the page must not say that it kept them.
-        self._kept = not any(
+        is_whole = not story.result["capture.complete"].failed
+        is_shown = story.shows(message, story.end_us) if self._course.running else is_whole
+        self._kept = is_shown and not any(
             verdict.id.startswith(message) and verdict.id.endswith(_TIMEOUTS)
             for verdict in story.result.failures
         )
@@ -91,7 +101,13 @@ class _Account:
     def _is_grave(self, step: Step) -> bool:
         return step.kind == "stop" or self._course.content_at(step.time_us).state == "cleared"
 
-    def findings(self) -> Iterator[Finding]:
+    def told(self) -> list[Finding]:
+        found = list(self._findings())
+        return (
+            found if self._kept else [Finding(each.heading, as_asked(each.text)) for each in found]
+        )
+
+    def _findings(self) -> Iterator[Finding]:
         if not self._course.running:
             yield from self._never_started()
             return

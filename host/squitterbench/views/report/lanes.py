@@ -48,7 +48,7 @@ class Lanes:
         """One lane for each story, named by its key, below the inputs that they share."""
         lanes, timers = [], []
         for name, story in stories.items():
-            phases = story.courses[message].phases()
+            phases = [_as_shown(story, message, each) for each in story.courses[message].phases()]
             lanes.append(
                 self._frames(message, name, story.result, story.result.sent(message), phases)
             )
@@ -84,12 +84,16 @@ class Lanes:
 
     def add_unscheduled(self) -> None:
         for message in _UNSCHEDULED:
-            sender = self._result.sender if message == "event" else None
-            if frames := self._result.streams.get((sender, message)):
-                lane = self._frames(message, wording.title(message), self._result, frames, [])
-                self._group([lane])
+            for sender in (None, *self._result.addresses):
+                if frames := self._result.streams.get((sender, message)):
+                    lane = self._frames(message, wording.title(message), self._result, frames, [])
+                    is_one_of_many = sender is not None and len(self._result.addresses) > 1
+                    self._group([lane], **({"sender": f"{sender:06X}"} if is_one_of_many else {}))
 
-    def as_data(self, name: str, steps: Sequence[Step] = ()) -> dict[str, Any]:
+    def as_data(
+        self, name: str, heading: Sequence[str], steps: Sequence[Step] = ()
+    ) -> dict[str, Any]:
+        """``heading`` is the lines that head a saved picture."""
         timeline, timed = self._result.timeline, self._result.timed
         faults_first = sorted(steps, key=lambda step: step.kind != "fault")
         first = next((step.frame for step in faults_first if step.frame), None)
@@ -97,6 +101,7 @@ class Lanes:
             {
                 "time": self.time(step.time_us),
                 "lane": self._lane_of.get(step.message or next(iter(step.inputs), "")),
+                "sender": self._sender_of(step),
                 "fault": step.kind == "fault",
                 "title": step.title,
                 "text": step.text,
@@ -110,10 +115,15 @@ class Lanes:
             "groups": self.groups,
             "pins": pins,
             "name": name,
+            "heading": heading,
             "by_rules": self._result.stimulus is not None,
             "chosen": self.frame_id(first) or 0,
             "block_frames": BLOCK_FRAMES,
         }
+
+    def _sender_of(self, step: Step) -> str | None:
+        sender = self._result.sender_of(step.frame) if step.frame else None
+        return None if sender is None else f"{sender:06X}"
 
     def _group(self, lanes: list[Lane], **more: str) -> None:
         if lanes:
@@ -153,6 +163,12 @@ def takes_part(story: Story, message: str) -> bool:
         return True
     fed = any(len(story.inputs[key]) for key in SUSTAINED_BY.get(message, ()))
     return fed and course.waited_us() > SECOND
+
+
+def _as_shown(story: Story, message: str, phase: Phase) -> Phase:
+    if phase.state == "idle" or story.shows(message, phase.start_us + SECOND):
+        return phase
+    return phase._replace(label=f"should be {phase.label}")
 
 
 def _valid(story: Story, key: str) -> list[tuple[int, int]]:

@@ -28,14 +28,17 @@ def report_page(result: Result, capture_name: str) -> str:
     chart = Chart(result, fed, sent, steps) if fed or sent else None
     fixes = {key: fix for its in located.values() for key, fix in its.items()}
     told = findings.from_story(story) if story else findings.without_input(result)
-    data = lanes.as_data(capture_name, steps)
+    facts = _facts(result)
+    data = lanes.as_data(
+        capture_name, [str(result.headline), " · ".join([capture_name, *facts])], steps
+    )
     data["projection"] = asdict(chart.project) if chart else None
     return render(
         "report.html",
         result=result,
         name=capture_name,
-        facts=_facts(result),
-        findings=[*findings.failures(result), *told],
+        facts=facts,
+        findings=[*findings.answer(result), *findings.failures(result), *told],
         steps=steps,
         untold=untold,
         lanes=lanes,
@@ -86,6 +89,7 @@ def _facts(result: Result) -> list[str]:
         facts.append(wording.counted(len(result.addresses), "sender"))
     if result.stimulus:
         facts.append(f"input {result.stimulus.name}")
+    facts.append(f"rule set {result.rules}")
     if result.profile.name:
         facts.append(f"profile {result.profile}")
     if date := wording.calendar(result.origin_us):

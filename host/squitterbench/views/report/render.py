@@ -16,7 +16,7 @@ _WEB = Path(__file__).parent / "web"
 _BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=([mµn]?s|k?m|ft|kt|NM|min|ppm)\b|%)")
 _SCRIPTS = (
     *("svg", "axis", "lanes", "legend", "timeline", "picture"),
-    *("pulses", "frame", "controls", "main"),
+    *("pulses", "frame", "controls", "pointers", "senders", "main"),
 )
 
 

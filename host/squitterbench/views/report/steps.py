@@ -36,14 +36,16 @@ def in_order(steps: list[Step]) -> list[Step]:
 
 
 def fault_steps(result: Result) -> Iterator[Step]:
-    """The first offence against each requirement that failed."""
-    for verdict in result.failures:
+    """The first offence against each requirement that failed, and each aircraft's."""
+    of_aircraft = (verdict for each in result.aircraft or () for verdict in each.failures)
+    for verdict in (*result.failures, *of_aircraft):
         if offence := verdict.first_offence:
             frame = offence.frame
+            sender = result.sender_of(frame) if frame and len(result.addresses) > 1 else None
             yield Step(
                 offence.time_us,
                 "fault",
-                f"{verdict.id} fails",
+                f"{verdict.id} fails" if sender is None else f"{sender:06X} fails {verdict.id}",
                 f"{wording.capital(offence.reason)}.",
                 verdict.id.partition(".")[0],
                 seen=f"Frame {frame.number}" if frame else "",

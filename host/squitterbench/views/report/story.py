@@ -19,6 +19,19 @@ _STANDBY = "Nothing is sent, and the inputs go on ageing."
 _OUTSIDE = f"The vehicle must fall silent within {seconds(MAP_SILENT_US)}."
 _RESUME = "The messages that are still running resume."
 _SWITCH = "The other state's messages stop at once."
+_SHOULD = {
+    " is cleared": " should be cleared",
+    " becomes ": " should become ",
+    " drops ": " should drop ",
+    " goes on": " should go on",
+    " stops": " should stop",
+    " starts": " should start",
+    " stays ": " should stay ",
+    " is still sent": " should still be sent",
+    " leaves it out, and should stay ": " should leave it out, and stay ",
+    " is live ": " should be live ",
+    " is fuller ": " should be fuller ",
+}
 # By source: what begins it, what follows from that, and what ends it.
 _STATES = {
     "ground": ("On the ground", _SWITCH, "Airborne"),
@@ -40,8 +53,21 @@ class Story:
 
     @cached_property
     def steps(self) -> list[Step]:
-        timed = [step for timers in self.timers.values() for step in timers.steps()]
+        timed = [self._as_shown(step) for each in self.timers.values() for step in each.steps()]
         return in_order([*timed, *self._losses(), *self._returns(), *self._states()])
+
+    def shows(self, message: str, time_us: int) -> bool:
+        """Whether the capture can say what became of a message at that time."""
+        frames = self.result.timeline.frames
+        is_cut_off = self.result["capture.complete"].failed
+        return bool(self.result.sent(message)) and not (is_cut_off and frames[-1].time_us < time_us)
+
+    def _as_shown(self, step: Step) -> Step:
+        """What the rules ask is told as a fact only where the capture reaches."""
+        if step.message is None or self.shows(step.message, step.time_us):
+            return step
+        title, text = as_asked(step.title), as_asked(step.text)
+        return step._replace(title=title, text=text, seen="Not in the capture", frame=None)
 
     def _losses(self) -> Iterator[Step]:
         lost = [(outage.last_us, outage) for its in self.outages.values() for outage in its]
@@ -58,8 +84,12 @@ class Story:
             keys = tuple(outage.input for outage in together)
             title, text = _told(keys, "back")
             gap_us = max(outage.back_us - outage.last_us for outage in together)
-            effects = (self._effect(message, together) for message in SUSTAINED_BY)
-            text += " ".join([f"The gap lasted {seconds(gap_us)}.", *filter(None, effects)])
+            effects = (
+                effect if self.shows(message, time_us) else as_asked(effect)
+                for message in SUSTAINED_BY
+                if (effect := self._effect(message, together))
+            )
+            text += " ".join([f"The gap lasted {seconds(gap_us)}.", *effects])
             yield Step(time_us, "back", title, text, inputs=keys)
 
     def _effect(self, message: str, together: list[Outage]) -> str | None:
@@ -92,6 +122,13 @@ class Story:
                     yield Step(start_us, "state", begins, effect)
                 if end_us < self.end_us:
                     yield Step(end_us, "state", ends, effect if source == "ground" else _RESUME)
+
+
+def as_asked(told: str) -> str:
+    """Turns what a message does into what it should do."""
+    for does, should in _SHOULD.items():
+        told = told.replace(does, should)
+    return told
 
 
 def _grouped(timed: list[tuple[int, Outage]]) -> list[tuple[int, list[Outage]]]:

@@ -23,12 +23,15 @@ _NEEDS_GROUND = dict.fromkeys(("faa.size", "faa.air_on_ground"), "not heard on t
 _NEEDS_TIMES = dict.fromkeys(
     ("faa.*_rate", "faa.*_jump", "faa.air_on_ground"), "the log has no times"
 )
-# What a pass cannot do without, by requirement. Size is sent only on the ground, and aircraft
-# status is not sent for code 1000, so those may rightly go unheard.
+# What a pass cannot do without. The other elements come in the same messages, but for size, which
+# is sent only on the ground.
 _NEEDED = {
     "faa.version": "operational status",
     **{f"faa.{name.lower()}": name for name in LEAST},
-    **{f"faa.{key}": ELEMENTS[key] for key in ("position", "callsign")},
+    **{
+        f"faa.{key}": ELEMENTS[key]
+        for key in ("position", "altitude", "velocity", "height", "callsign", "mode_a")
+    },
 }
 _MOST_NAMED = 3
 _STRAY_AMONG = 10  # reports, among which a single bad one may be the receiver's doing
@@ -78,7 +81,7 @@ class Aircraft:
         if not self.not_heard:
             return "meets every limit that the log can show"
         if (self.version or 0) > 2:
-            return f"is of version {self.version}, whose {listed(self.not_heard)} cannot be read"
+            return f"is of version {self.version}, whose figures of quality cannot be read"
         return f"fails nothing, but was not heard to send {listed(self.not_heard, 'or')}"
 
 

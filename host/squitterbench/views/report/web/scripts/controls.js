@@ -1,17 +1,16 @@
-// What the mouse, the keys and the buttons do.
+// What the keys and the buttons do.
 
-const DRAG_FROM_PX = 4;
 const CLOSE_UP_S = 8;
 
 class Controls {
   #isDrawDue = false;
+  onSender = () => {};
 
   constructor(timeline, panel) {
     Object.assign(this, { timeline, panel, axis: timeline.axis });
     this.#bindButtons();
-    this.#bindPointer(timeline.svg);
-    this.#bindKeys(timeline.svg);
-    this.#bindSenders(byId("sender"));
+    this.#bindKeys(byId("timeline-section"));
+    this.#bindKeys(byId("frame"));
   }
 
   draw() {
@@ -34,11 +33,19 @@ class Controls {
     if (!frame) return;
     const { timeline, axis } = this;
     const time = frame.lane.times[frame.index];
+    const { sender } = frame.lane.group;
+    if (sender && sender !== timeline.chosen?.lane.group.sender) this.onSender(sender);
     timeline.chosen = frame;
-    byId("sender").value = timeline.sender = frame.lane.group.sender ?? timeline.sender;
+    timeline.sender = sender ?? timeline.sender;
     if (!axis.holds(time)) axis.show(time - axis.span / 2, axis.span);
     this.draw();
-    this.panel.show(frame);
+    return this.panel.show(frame);
+  }
+
+  // The keys work at once from there.
+  goToTimeline() {
+    byId("timeline-section").scrollIntoView({ block: "start" });
+    this.timeline.svg.focus({ preventScroll: true });
   }
 
   #chosenTime() {
@@ -65,16 +72,17 @@ class Controls {
     if (lane) this.choose(this.timeline.frameNear(lane, this.#chosenTime()));
   }
 
-  #closeUp({ time, frame }) {
+  async #closeUp({ time, frame }) {
     const { timeline, axis } = this;
     const chosen = frame === undefined ? null : timeline.frameWithId(Number(frame));
     const centre = time === undefined ? chosen.lane.times[chosen.index] : Number(time);
     const reach = chosen ? 2.5 * Math.abs(chosen.lane.times[chosen.index] - centre) : 0;
     const span = Math.max(CLOSE_UP_S, reach);
     axis.show(centre - span / 2, span);
-    if (chosen) this.choose(chosen);
+    if (chosen) await this.choose(chosen);
     else this.draw();
-    byId("timeline-section").scrollIntoView({ block: "nearest" });
+    this.goToTimeline();
+    if (chosen) byId("pulses").parentNode.scrollIntoView({ block: "nearest" });
   }
 
   #bindButtons() {
@@ -89,7 +97,7 @@ class Controls {
     }
   }
 
-  #bindKeys(svg) {
+  #bindKeys(section) {
     const actions = new Map([
       ["ArrowLeft", () => this.#step(-1)],
       ["ArrowRight", () => this.#step(1)],
@@ -100,63 +108,11 @@ class Controls {
       ["-", () => this.#zoom(1 / 2)],
       ["0", () => this.#zoom(0)],
     ]);
-    svg.onkeydown = (event) => {
+    section.onkeydown = (event) => {
+      if (event.target === byId("sender")) return;
       if (event.ctrlKey || event.metaKey || event.altKey || !actions.has(event.key)) return;
       event.preventDefault();
       actions.get(event.key)();
-    };
-  }
-
-  #bindPointer(svg) {
-    const { timeline, axis } = this;
-    const at = (event) =>
-      new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
-    let grip = null;
-    svg.onpointerdown = (event) => {
-      if (event.button !== 0) return;
-      grip = { x: at(event).x, time: axis.time(at(event).x) };
-      svg.setPointerCapture(event.pointerId);
-    };
-    svg.onpointermove = (event) => {
-      if (!grip) return;
-      if (Math.abs(at(event).x - grip.x) >= DRAG_FROM_PX) svg.classList.add("dragged");
-      if (!svg.classList.contains("dragged")) return;
-      axis.show(axis.from + grip.time - axis.time(at(event).x), axis.span);
-      this.drawSoon();
-    };
-    svg.onpointerup = (event) => {
-      const { x, y } = at(event);
-      const lane = grip && !svg.classList.contains("dragged") && timeline.laneAt(y);
-      if (lane) this.choose(timeline.frameNear(lane, axis.time(Math.max(x, axis.left))));
-    };
-    svg.onlostpointercapture = () => {
-      grip = null;
-      svg.classList.remove("dragged");
-    };
-    svg.ondblclick = (event) => {
-      axis.zoom(event.shiftKey ? 1 / 4 : 4, axis.time(at(event).x));
-      this.draw();
-    };
-    // A plain turn of the wheel is left to scroll the page.
-    const onWheel = (event) => {
-      if (event.ctrlKey || event.metaKey) {
-        axis.zoom(Math.exp(-clamp(event.deltaY, -50, 50) / 100), axis.time(at(event).x));
-      } else if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) {
-        axis.show(axis.time(axis.left + event.deltaX), axis.span);
-      } else return;
-      event.preventDefault();
-      this.drawSoon();
-    };
-    svg.addEventListener("wheel", onWheel, { passive: false });
-  }
-
-  #bindSenders(select) {
-    const { timeline } = this;
-    select.append(...timeline.senders.map((sender) => new Option(sender)));
-    byId("sender-choice").hidden = timeline.senders.length < 2;
-    select.onchange = () => {
-      timeline.sender = select.value;
-      this.choose({ lane: timeline.messages[0], index: 0 });
     };
   }
 }

@@ -1,8 +1,7 @@
-// Saving the timeline as a picture that stands alone: with its styles, and its pins explained.
+// Saving the timeline as a picture that stands alone: with its styles, heading and captions.
 
 const PICTURE_WIDTH_PX = 1000;
 const PICTURE_MARGIN_PX = 12;
-const MOST_CAPTIONS = 12;
 const CAPTION_LINE_PX = 16;
 
 function wrapped(text, width) {
@@ -17,8 +16,7 @@ function wrapped(text, width) {
 
 // Returns the y below them.
 function drawCaptions(parent, pins, axis, y) {
-  const shown = [...pins.entries()].filter(([, pin]) => axis.holds(pin.time));
-  for (const [index, { time, fault, title, text }] of shown.slice(0, MOST_CAPTIONS)) {
+  for (const [index, { time, fault, title, text }] of pins) {
     y += 6;
     drawText(parent, "strong end", axis.left - 10, y + CAPTION_LINE_PX, axis.text(time));
     drawPin(parent, axis.left + 9, y + CAPTION_LINE_PX - 4, index + 1, fault);
@@ -29,11 +27,24 @@ function drawCaptions(parent, pins, axis, y) {
   return y;
 }
 
+// Above the timeline, where y is negative. Returns the y at which it begins.
+function drawHeading(parent, { data, sender }) {
+  const shown = sender ? `The timeline of ${sender}` : "";
+  const lines = [...data.heading, shown].filter(Boolean);
+  const rows = lines.flatMap((line) => wrapped(line, 0.85 * PICTURE_WIDTH_PX));
+  const top = -(rows.length + 0.5) * CAPTION_LINE_PX;
+  rows.forEach((row, index) => {
+    drawText(parent, index ? "" : "strong", 0, top + (index + 0.75) * CAPTION_LINE_PX, row);
+  });
+  return top;
+}
+
 function savePicture(timeline) {
   const { axis, data } = timeline;
   timeline.draw(PICTURE_WIDTH_PX);
   const svg = timeline.svg.cloneNode(true);
-  const bottom = drawCaptions(svg, data.pins, axis, svg.viewBox.baseVal.height);
+  const bottom = drawCaptions(svg, timeline.pins, axis, svg.viewBox.baseVal.height);
+  const top = drawHeading(svg, timeline);
   timeline.draw();
 
   for (const name of ["id", "tabindex", "role", "aria-describedby"]) svg.removeAttribute(name);
@@ -42,9 +53,9 @@ function savePicture(timeline) {
   const margin = PICTURE_MARGIN_PX;
   const frame = {
     x: -margin,
-    y: -margin,
+    y: top - margin,
     width: PICTURE_WIDTH_PX + 2 * margin,
-    height: bottom + 2 * margin + 4,
+    height: bottom - top + 2 * margin + 4,
   };
   for (const [name, value] of Object.entries(frame))
     svg.querySelector(".paper").setAttribute(name, value);

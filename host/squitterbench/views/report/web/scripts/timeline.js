@@ -40,6 +40,14 @@ class Timeline {
     return this.groups.flatMap((group) => group.lanes).filter((lane) => lane.times?.length);
   }
 
+  // Those in view, each with its index. Another sender's are not.
+  get pins() {
+    return [...this.data.pins.entries()].filter(
+      ([, { time, sender }]) =>
+        this.axis.holds(time) && (!sender || !this.sender || sender === this.sender),
+    );
+  }
+
   // A frame is {lane, index}. Its id counts through the frames of all the lanes.
   frameWithId(id) {
     const lanes = this.data.groups.flatMap((group) => group.lanes).filter(isMessage);
@@ -125,8 +133,7 @@ class Timeline {
   #drawPins(lanes, top, bottom) {
     const { svg, axis } = this;
     let free = -Infinity;
-    this.data.pins.forEach(({ time, lane, fault }, index) => {
-      if (!axis.holds(time)) return;
+    this.pins.forEach(([index, { time, lane, fault }]) => {
       const [x, style] = [axis.x(time), fault ? "fault" : ""];
       const pinX = Math.max(x, free);
       if (!fault && (pinX - x > 3 * PIN_PX || pinX > axis.right + RIGHT_PX / 2)) return;
