@@ -77,7 +77,7 @@ def test_the_answer_heads_the_page_and_the_plots_show_only_what_was_heard(visit,
     page = visit(three_aircraft)
     assert page.text(".badge") == "✗ FAIL against 14 CFR 91.227"
     assert page.texts(".aircraft .status") == ["PASS", "FAIL", "NOT KNOWN"]
-    assert "not heard to send the call sign" in page.text(f"#faa-{BRIEF} summary")
+    assert "not heard to send the call sign" in page.text(f"#faa-{BRIEF} > summary")
     told = page.text(f"#faa-{FAILING} .offence")
     assert re.search(rf"First at 10\.\d+ s: NIC is 4\. Frame \d+ from {FAILING}: 8D{FAILING}", told)
 
@@ -97,7 +97,7 @@ def test_the_timeline_follows_the_aircraft_that_is_chosen(browser, three_aircraf
     assert page.all("#timeline .pin.fault")
     page.one(f"a[href='#faa-{BRIEF}']").click()
     assert page.one(f"#faa-{BRIEF}").get_property("open")
-    assert page.is_in_view(f"#faa-{BRIEF} summary")
+    assert page.is_in_view(f"#faa-{BRIEF} > summary")
     assert shows(page, BRIEF)
     assert not page.all("#timeline .pin.fault")  # which is another aircraft's
 
