@@ -4,6 +4,7 @@ import json
 import socket
 import threading
 from functools import cache
+from itertools import accumulate
 from random import Random
 
 import pytest
@@ -140,7 +141,8 @@ def test_a_restarted_receiver_and_damaged_beast_data(squitter, saved):
 
 def test_an_advisory_is_named_and_is_no_fault(squitter, saved):
     advisory = sealed(bytes.fromhex("8DDB1090E2C20005000000"))
-    sent = sorted([*flown(), *((30_000_137 + 800_000 * n, advisory) for n in range(30))])
+    gaps_us = Random(0).choices(range(700_000, 900_000), k=29)
+    sent = sorted([*flown(), *((us, advisory) for us in accumulate(gaps_us, initial=30_000_137))])
     report = judged(squitter, saved(dirty(sent)))
     assert (report["passed"], any("TCAS advisory" in note for note in report["notes"])) == (
         True,

@@ -101,6 +101,11 @@ def test_a_recorder_that_keeps_only_the_flights_path_leaves_the_answer_open(judg
     assert aircraft["not_heard"] == ["operational status", "SDA", "the Mode A code"]
 
 
+def test_a_clock_in_the_wrong_unit_fails_no_rate(judge):
+    aircraft = judge((us * 10**5, data) for us, data in flown())
+    assert status_of(aircraft, "faa.position_rate") == "not exercised"
+
+
 def test_a_lone_bad_report_is_left_out_and_shown(judge, squitter, log):
     bad_us = of_type(flown(), 31)[5][0]
     frames = list(changed(flown(), [31], 45, 4, lambda us, code: 3 if us == bad_us else code))

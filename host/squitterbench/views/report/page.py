@@ -29,9 +29,11 @@ def report_page(result: Result, capture_name: str) -> str:
     fixes = {key: fix for its in located.values() for key, fix in its.items()}
     told = findings.from_story(story) if story else findings.without_input(result)
     facts = _facts(result)
-    data = lanes.as_data(
-        capture_name, [str(result.headline), " · ".join([capture_name, *facts])], steps
-    )
+    heading = [
+        f"{result.headline.word} {result.headline.scope}",
+        " · ".join([capture_name, *facts]),
+    ]
+    data = lanes.as_data(capture_name, heading, steps)
     data["projection"] = asdict(chart.project) if chart else None
     return render(
         "report.html",

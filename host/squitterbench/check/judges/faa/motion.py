@@ -12,18 +12,25 @@ from squitterbench.decode.cpr import METRES_PER_DEGREE
 from squitterbench.decode.locate import Locator
 from squitterbench.model.limits import SECOND
 
+_LONGEST_STILL_US = 5_200_000
 _M_S_PER_KT = 1852 / 3600
 _MOVING = range(13, codes.FASTEST_MOVEMENT + 1)  # the movement codes above 2 kt
 
 
 def judge_rates(heard: Heard, slack_us: int, tallies: Tallies) -> None:
-    """A receiver loses frames, so an aircraft is too slow only if it is hardly ever fast enough."""
+    """A receiver loses frames, so an aircraft is too slow only if it is hardly ever fast enough.
+
+    If none of its frames ever follows another closely, the log was thinned or its clock is wrong.
+    """
+    steps_us = (after.time_us - before.time_us for before, after in pairwise(heard.frames))
+    if not any(0 < step_us <= _LONGEST_STILL_US + slack_us for step_us in steps_us):
+        return
     surface = heard.surface
     moving = [(a, b) for a, b in pairwise(surface) if a.code("movement_kt") in _MOVING]
     for requirement, pairs, longest_us in (
         ("faa.position_rate", list(pairwise(heard.airborne)), SECOND),
         ("faa.position_rate", moving, SECOND),
-        ("faa.position_rate", list(pairwise(surface)), 5_200_000),
+        ("faa.position_rate", list(pairwise(surface)), _LONGEST_STILL_US),
         ("faa.velocity_rate", list(pairwise(heard.velocities)), SECOND),
     ):
         gaps_us = sorted(after.time_us - before.time_us for before, after in pairs)
