@@ -199,7 +199,7 @@ def _hardware(board: Table) -> Hardware:
     ):
         raise table.error("gpios", f"must be a list of numbers from 0 to {GPIO_COUNT - 1}")
     for key in ("title", "micropython"):
-        if not table.text(key).isprintable():
+        if not table.raw_text(key).isprintable():
             raise table.error(key, "must be one line of printable text")
     chip = chips.CHIPS[table.choice("chip", chips.CHIPS)] if "chip" in table else chips.RP2040
     return Hardware(table.text("title"), table.text("micropython"), frozenset(gpios), chip)

@@ -1,40 +1,32 @@
 """The ``squitter`` command. Each subcommand is a module here, imported only when it is used."""
 
+import errno
 import importlib
+import os
 import pkgutil
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from typing import Any, NoReturn
 
 import click
 
 from squitterbench.board.firmware import INSTALLED
 from squitterbench.board.firmware.blame import FirmwareError, blaming
-from squitterbench.files.errors import SquitterError
+from squitterbench.cli._signals import signals_as_interrupts
+from squitterbench.cli._types import keep_numbers_finite
+from squitterbench.files.errors import InputError, SquitterError, visible
+from squitterbench.files.ledger import keeping_ledger
 from squitterbench.files.notices import printing_notices
-from squitterbench.views.terminal import spell_out_missing_signs
+from squitterbench.views.terminal import guarded_streams
 
 EXIT_CHECK_FAILED = 1
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 
+_READER_HAS_LEFT = (errno.EPIPE, errno.EINVAL) if os.name == "nt" else (errno.EPIPE,)
 
-@contextmanager
-def _terminating_as_interrupted() -> Iterator[None]:
-    """So that `kill`, `timeout` and a closed terminal keep what Ctrl-C keeps."""
-    is_main = threading.current_thread() is threading.main_thread()
-    names = ("SIGTERM", "SIGHUP") if is_main else ()
-    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    usual = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
-    for number in usual:
-        signal.signal(number, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        for number in usual:
-            signal.signal(number, signal.SIG_DFL)
+
+def _refuse(error: SquitterError) -> NoReturn:
+    click.echo("Error: " + visible(error, keep="\n"), err=True)
+    raise SystemExit(EXIT_BAD_INPUT) from None
 
 
 class _Commands(click.Group):
@@ -49,25 +41,32 @@ class _Commands(click.Group):
             return None
         module = importlib.import_module(f"{__name__}.{cmd_name}")
         command: click.Command = getattr(module, cmd_name)
+        keep_numbers_finite(command)
         return command
 
     def main(self, *arguments: Any, **options: Any) -> Any:
-        """In a checkout, the installed firmware is open to mistakes too."""
-        try:
-            with blaming(INSTALLED):
-                return super().main(*arguments, **options)
-        except FirmwareError as error:
-            click.echo(f"Error: {error}", err=True)
-            raise SystemExit(EXIT_BAD_INPUT) from None
+        with guarded_streams() as failures:
+            try:
+                with blaming(INSTALLED):  # in a checkout, that is open to mistakes too
+                    return super().main(*arguments, **options)
+            except FirmwareError as error:
+                _refuse(error)
+            except OSError as error:  # a traceback's status would say that the unit failed
+                _refuse(InputError(error.strerror or str(error), error.filename))
+            except SystemExit as end:
+                # A reader that has seen enough, such as `head`, does not change the verdict.
+                is_lost = failures and failures[0].errno not in _READER_HAS_LEFT
+                if is_lost and end.code not in (EXIT_BAD_INPUT, EXIT_INTERRUPTED):
+                    cause = f"cannot be written: {failures[0].strerror}"
+                    _refuse(InputError(cause, "standard output"))
+                raise
 
     def invoke(self, ctx: click.Context) -> Any:
-        spell_out_missing_signs()
         try:
-            with printing_notices(), _terminating_as_interrupted():
+            with printing_notices(), signals_as_interrupts(), keeping_ledger():
                 return super().invoke(ctx)
         except SquitterError as error:
-            click.echo(f"Error: {error}", err=True)
-            ctx.exit(EXIT_BAD_INPUT)
+            _refuse(error)
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)
             ctx.exit(EXIT_INTERRUPTED)

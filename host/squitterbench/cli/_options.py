@@ -1,16 +1,19 @@
 """The flags that several commands share, so that they read the same in all."""
 
 import functools
+import math
 import tomllib
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import click
 
 from squitterbench.board.firmware import load_firmware
+from squitterbench.cli._types import FILE as FILE
+from squitterbench.cli._types import OUTPUT as OUTPUT
+from squitterbench.cli._types import OUTPUT_FOLDER as OUTPUT_FOLDER
 from squitterbench.feed import load_input
 from squitterbench.formats import ReadOptions
 from squitterbench.model.profile import NO_PROFILE, Profile, load_profile
@@ -21,7 +24,6 @@ from squitterbench.targets import Target, open_target
 
 Command = Callable[..., Any]
 Connect = Callable[..., AbstractContextManager[Target]]
-FILE = click.Path(path_type=Path)
 
 _SETTING_FLAGS = (
     "device",
@@ -137,7 +139,7 @@ def input_options(command: Command) -> Command:
         click.option(
             "--bridge-gaps",
             "bridge_gaps_s",
-            type=click.FloatRange(0),
+            type=click.FloatRange(0, math.inf),
             default=0,
             metavar="S",
             help="Fill in a track's gaps up to this long, which are otherwise outages past 15 s.",

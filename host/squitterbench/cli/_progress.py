@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 import click
 
-from squitterbench.files.notices import printable
+from squitterbench.files.errors import visible
 from squitterbench.files.progress import listener
 
 _QUIET_S = 1
@@ -17,7 +17,7 @@ _LINE_EVERY_S = 5
 @contextmanager
 def progress(description: str, total: float) -> Iterator[Callable[[float], None]]:
     """Yields a function to call with the amount done. A short job shows nothing."""
-    total = total or 1
+    description, total = visible(description), total or 1
     shown_s = time.monotonic()
     if not sys.stderr.isatty():
 
@@ -59,7 +59,7 @@ def stages() -> Iterator[None]:
             if stage not in shown:
                 stack.close()
                 shown.clear()
-                shown[stage] = stack.enter_context(progress(printable(stage), 1))
+                shown[stage] = stack.enter_context(progress(stage, 1))
             shown[stage](share)
 
         token = listener.set(show)

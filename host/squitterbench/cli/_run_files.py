@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
-from itertools import count
 from pathlib import Path
 from typing import TextIO
 
 from squitterbench.cli._word_log import check_command, only_words
-from squitterbench.files.errors import InputError
-from squitterbench.files.output import replacing
+from squitterbench.files.output import free_name, replacing
 from squitterbench.formats.words import write_word_log
-from squitterbench.model.capture import CaptureWriter
+from squitterbench.model.capture import CaptureWriter, Frame
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.stimulus import Stimulus
@@ -19,13 +17,10 @@ from squitterbench.model.stimulus import Stimulus
 class RunFiles:
     """Opened before the run, and put in place only if ``stack`` closes without an exception."""
 
-    def __init__(
-        self, stack: ExitStack, capture: Path | None, words: Path | None, inputs: tuple[Path, ...]
-    ) -> None:
-        if capture and words and capture.resolve() == words.resolve():
-            raise InputError("cannot hold both the capture and the words", capture)
-        self._stack, self._capture, self._words, self._inputs = stack, capture, words, inputs
-        self.sinks = [CaptureWriter(self._create(capture)).write] if capture else []
+    def __init__(self, stack: ExitStack, capture: Path | None, words: Path | None) -> None:
+        self._stack, self._capture, self._words = stack, capture, words
+        self._has_frames = False
+        self.sinks = [CaptureWriter(self._create(capture)).write, self._note] if capture else []
         self._words_file = self._create(words) if words else None
 
     def save_words(self, played: Stimulus, *, needed_to_check: bool) -> None:
@@ -33,7 +28,7 @@ class RunFiles:
         capture = self._capture
         is_a_file = capture and (capture.is_file() or not capture.exists())
         if capture and is_a_file and needed_to_check and not self._words:
-            self._words = _free_name_beside(capture)
+            self._words = free_name(capture, "words", ".csv")
             self._words_file = self._create(self._words)
         if self._words_file:
             write_word_log(self._words_file, only_words(played))
@@ -49,11 +44,10 @@ class RunFiles:
             command = check_command(self._capture, self._words, played, rules, profile)
             yield f"To check it: {command}"
 
+    def _note(self, _frame: Frame) -> None:
+        self._has_frames = True
+
     def _create(self, path: Path) -> TextIO:
-        file: TextIO = self._stack.enter_context(replacing(path, inputs=self._inputs))
+        draft = replacing(path, is_worth_keeping=lambda: self._has_frames)
+        file: TextIO = self._stack.enter_context(draft)
         return file
-
-
-def _free_name_beside(capture: Path) -> Path:
-    names = (f"{capture.stem}-words{f'-{n}' if n > 1 else ''}.csv" for n in count(1))
-    return next(path for path in map(capture.with_name, names) if not path.exists())

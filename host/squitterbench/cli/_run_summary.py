@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from squitterbench.files.errors import visible
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
@@ -14,7 +15,7 @@ from squitterbench.targets.base import Target
 def heading(
     stimulus: Stimulus, end_us: int, target: Target, rules: RuleSet, profile: Profile
 ) -> Iterator[str]:
-    yield ": ".join(filter(None, (stimulus.name, stimulus.title)))
+    yield visible(": ".join(filter(None, (stimulus.name, stimulus.title))))
     has_address = target.has_status or "address" in stimulus.settings.stated
     unit = stimulus.settings.device + (f" {stimulus.settings.address:06X}" if has_address else "")
     unit += f", {rules.name} rules" if target.has_status else ""  # a program has its own

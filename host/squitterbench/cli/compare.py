@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from squitterbench.cli import EXIT_CHECK_FAILED
-from squitterbench.cli._options import FILE, InputOptions, input_options
+from squitterbench.cli._options import OUTPUT, InputOptions, input_options
 from squitterbench.cli._progress import progress
 from squitterbench.files.output import replacing
 from squitterbench.model.rules import BUILT_IN, load_rules
@@ -25,7 +25,7 @@ from squitterbench.views.terminal import console
     metavar="NAME|FILE",
     help="A rule set to compare; repeat it for each. One alone joins the three built in.",
 )
-@click.option("--out", type=FILE, metavar="FILE.html", help="Write a page as well.")
+@click.option("--out", type=OUTPUT, metavar="FILE.html", help="Write a page as well.")
 @input_options
 def compare(name: str, rule_names: tuple[str, ...], out: Path | None, inputs: InputOptions) -> None:
     """Run one input under each rule set, and show where they part.
@@ -45,8 +45,7 @@ def compare(name: str, rule_names: tuple[str, ...], out: Path | None, inputs: In
         rule_sets = built_in + [rules for rules in rule_sets if rules not in built_in]
     stimulus = inputs.load(name)
     with ExitStack() as stack:
-        sources = (*stimulus.files, *map(Path, rule_names))
-        file = stack.enter_context(replacing(out, inputs=sources)) if out else None
+        file = stack.enter_context(replacing(out)) if out else None
         with progress(stimulus.name, len(rule_sets) * stimulus.duration_us) as show_progress:
             comparison = Comparison(stimulus, rule_sets, show_progress)
         if file:

@@ -17,7 +17,7 @@ from squitterbench.views.explain.given import GivenWord, read_given
 from squitterbench.views.explain.position import PositionNotes
 from squitterbench.views.explain.text import WIDTH
 from squitterbench.views.explain.word import explain_word
-from squitterbench.views.terminal import encodable
+from squitterbench.views.terminal import encodable, is_stdout_lost
 
 _HEADER = re.compile(r"\W*time", re.IGNORECASE)
 
@@ -54,6 +54,8 @@ def explain(
     notes = PositionNotes(near)
     count = 0
     for count, given in enumerate(_read(texts), start=1):
+        if is_stdout_lost():
+            break
         if count > 1:
             click.echo(f"\n{'-' * WIDTH}")
         if isinstance(given, GivenWord):

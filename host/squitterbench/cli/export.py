@@ -7,20 +7,21 @@ import click
 
 from squitterbench.cli._capture import capture_options
 from squitterbench.cli._near import near_option
+from squitterbench.cli._options import FILE, OUTPUT
 from squitterbench.decode.cpr import Position
 from squitterbench.formats import ReadOptions, read_capture
 from squitterbench.formats.export import FORMATS, ExportOptions, export_frames
 
 
 @click.command()
-@click.argument("capture", type=click.Path(path_type=Path))
+@click.argument("capture", type=FILE)
 @click.option(
     "--format",
     "kind",
     type=click.Choice(FORMATS, case_sensitive=False),
     help="What to write. Default: the ending of --out.",
 )
-@click.option("--out", required=True, type=click.Path(path_type=Path), help="The file to write.")
+@click.option("--out", required=True, type=OUTPUT, help="The file to write.")
 @click.option(
     "--idle",
     type=click.Choice(["keep", "shorten"], case_sensitive=False),
@@ -66,5 +67,5 @@ def export(
     reading = ReadOptions(channel=channel, sample_rate_hz=sample_rate_hz)
     options = ExportOptions(None if idle is None else idle == "shorten", not no_timestamps, near)
     frames = partial(read_capture, capture, reading)
-    count = export_frames(frames, kind, out, options, inputs=(capture,))
+    count = export_frames(frames, kind, out, options)
     click.echo(f"{count:,} frames saved as {out}")

@@ -15,7 +15,7 @@ from squitterbench.board.flashing.compile import firmware_files, program_files
 from squitterbench.board.flashing.image import Image, load_image
 from squitterbench.board.flashing.install import install
 from squitterbench.board.flashing.wiring import choose_board
-from squitterbench.cli._options import FILE, firmware_option
+from squitterbench.cli._options import FILE, OUTPUT, firmware_option
 from squitterbench.files.errors import BoardError, InputError, SquitterError
 from squitterbench.files.notices import quoted
 from squitterbench.files.output import replacing
@@ -40,7 +40,7 @@ from squitterbench.files.output import replacing
 )
 @click.option(
     "--uf2",
-    type=FILE,
+    type=OUTPUT,
     metavar="FILE",
     help="Touch no board, but write one drag-and-drop file of MicroPython and the firmware.",
 )
@@ -138,7 +138,7 @@ def _flash_one(
 def _write_uf2(path: Path, image: Image, board: Board | None, firmware: Firmware) -> None:
     board = choose_board(board, image.machine, image.path)
     content = image.encoded(image.with_files(firmware_files(board, firmware)))
-    with replacing(path, "wb", inputs=(image.path,)) as file:
+    with replacing(path, "wb") as file:
         file.write(content)
     click.echo(
         f"{path}: MicroPython and the firmware for {board.name}, with its output on GPIO "

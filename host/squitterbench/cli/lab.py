@@ -11,7 +11,7 @@ import click
 from squitterbench.board.firmware import exercises
 from squitterbench.board.firmware.sources import exercises_in
 from squitterbench.cli import EXIT_CHECK_FAILED
-from squitterbench.cli._options import FILE
+from squitterbench.cli._options import FILE, OUTPUT
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import quoted
 from squitterbench.files.output import replacing
@@ -80,13 +80,13 @@ def hint(folder: Path, name: str | None) -> None:
 @click.option("--watch", is_flag=True, help="Grade again on each save, until Ctrl-C.")
 @click.option(
     "--csv",
-    type=FILE,
+    type=OUTPUT,
     metavar="FILE",
     help="Write the grades as CSV. Default, for several folders: squitter-grades.csv.",
 )
 @click.option(
     "--junit",
-    type=FILE,
+    type=OUTPUT,
     metavar="FILE",
     help="Write them as JUnit XML. Default, for several folders: squitter-grades.xml.",
 )
@@ -105,9 +105,8 @@ def grade(
         exercises_in(folders[0])
     else:
         folders = [folder for folder in dict.fromkeys(folders) if not folder.is_file()] or folders
-        csv, junit = csv or Path("squitter-grades.csv"), junit or Path("squitter-grades.xml")
-    if csv and junit and csv.resolve() == junit.resolve():
-        raise InputError("cannot hold both the CSV and the JUnit XML", csv)
+        csv = csv or OUTPUT.convert("squitter-grades.csv", None, None)
+        junit = junit or OUTPUT.convert("squitter-grades.xml", None, None)
     with Grader() as grader:
         saved = _saves(folders)
         passed = _grade_all(grader, folders, list(dict.fromkeys(assigned)), csv, junit)

@@ -7,7 +7,7 @@ import click
 
 from squitterbench.board.boardfile import GPIO_COUNT
 from squitterbench.board.discovery import choose_port
-from squitterbench.cli._options import FILE, frames_from_option
+from squitterbench.cli._options import OUTPUT, frames_from_option
 from squitterbench.files.errors import BoardError
 from squitterbench.files.output import replacing
 from squitterbench.files.tomlfile import Table
@@ -15,6 +15,7 @@ from squitterbench.formats.captures.stream import ReceiverStream
 from squitterbench.model.capture import CaptureWriter, seconds_text
 from squitterbench.model.stimulus import LONGEST_RUN_S, read_duration_us
 from squitterbench.targets.board import BoardTarget
+from squitterbench.views.terminal import is_stdout_lost
 
 
 @click.command()
@@ -27,7 +28,7 @@ from squitterbench.targets.board import BoardTarget
 )
 @frames_from_option
 @click.option("--duration", type=float, metavar="S", help="Default: until Ctrl-C.")
-@click.option("--out", type=FILE, metavar="CAPTURE.csv", help="Save the frames.")
+@click.option("--out", type=OUTPUT, metavar="CAPTURE.csv", help="Save the frames.")
 def listen(
     port: str | None,
     pin: int | None,
@@ -53,7 +54,10 @@ def listen(
     count = 0
     cut_short: BaseException | None = None
     with ExitStack() as stack:
-        writer = CaptureWriter(stack.enter_context(replacing(out))) if out else None
+        writer = None
+        if out:
+            file = stack.enter_context(replacing(out, is_worth_keeping=lambda: count > 0))
+            writer = CaptureWriter(file)
         if frames_from:
             frames = stack.enter_context(closing(ReceiverStream(frames_from))).frames(duration_us)
             click.echo(f"Recording from {frames_from}; Ctrl-C ends it.", err=True)
@@ -68,11 +72,15 @@ def listen(
                 count += 1
                 if not (frames_from and out):
                     click.echo(f"{seconds_text(frame.time_us)}  {frame.data.hex().upper()}")
+                if not out and is_stdout_lost():
+                    break
         except (KeyboardInterrupt, BoardError) as cause:
             if not count:
                 raise  # with nothing to keep, an earlier capture stays as it was
             if duration is not None or isinstance(cause, BoardError):
                 cut_short = cause
+        if out and not count:
+            raise BoardError(f"no frame was heard, so {out} is not written")
     click.echo(f"{count:,} frames" + (f" saved as {out}" if out else ""), err=True)
     if cut_short:
         raise cut_short

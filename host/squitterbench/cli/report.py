@@ -5,14 +5,14 @@ from pathlib import Path
 import click
 
 from squitterbench.cli._judging import Judging, judging_options
-from squitterbench.cli._options import FILE
+from squitterbench.cli._options import FILE, OUTPUT
 from squitterbench.files.output import replacing
 from squitterbench.views.report.page import report_page
 
 
 @click.command()
 @click.argument("capture", type=FILE)
-@click.option("--out", type=FILE, required=True, metavar="FILE.html", help="The page to write.")
+@click.option("--out", type=OUTPUT, required=True, metavar="FILE.html", help="The page to write.")
 @judging_options
 def report(capture: Path, out: Path, judging: Judging) -> None:
     """Show a capture as one HTML page that works offline.
@@ -27,8 +27,7 @@ def report(capture: Path, out: Path, judging: Judging) -> None:
       squitter report receiver.csv --recording --out receiver.html
     """
     result = judging.judge(capture)
-    sources = (capture, *result.profile.files, *(result.stimulus.files if result.stimulus else ()))
-    with replacing(out, inputs=sources) as file:
+    with replacing(out) as file:
         file.write(report_page(result, capture.name))
     declared = f" Judged with the profile {result.profile}." if result.profile.name else ""
     click.echo(f"Report saved as {out}: {result.headline}{declared}", err=not out.is_file())

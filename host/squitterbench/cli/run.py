@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from squitterbench.cli._options import (
-    FILE,
+    OUTPUT,
     Connect,
     InputOptions,
     input_options,
@@ -19,6 +19,7 @@ from squitterbench.cli._run_files import RunFiles
 from squitterbench.cli._run_summary import heading, run_warnings
 from squitterbench.cli._serving import serving_options
 from squitterbench.cli._word_log import playable_on
+from squitterbench.files.errors import visible
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.targets.serving import Serving
@@ -28,14 +29,14 @@ from squitterbench.views.summary_table import summary_lines, word_lines
 
 @click.command()
 @click.argument("name", metavar="INPUT")
-@click.option("--out", type=FILE, metavar="CAPTURE.csv", help="Save the frames.")
+@click.option("--out", type=OUTPUT, metavar="CAPTURE.csv", help="Save the frames.")
 @rules_option
 @profile_option
 @target_options
 @click.option("--pulses", is_flag=True, help="Read the frames from the PIO program's edges.")
 @click.option(
     "--save-words",
-    type=FILE,
+    type=OUTPUT,
     metavar="WORDS.csv",
     help="Save the words that were fed, with what the live view's keys did to them.",
 )
@@ -70,7 +71,7 @@ def run(
     given = inputs.load(name, profile)
     summary = Summary()
     with ExitStack() as stack:
-        files = RunFiles(stack, out, save_words, inputs=(*given.files, *profile.files))
+        files = RunFiles(stack, out, save_words)
         target = stack.enter_context(connect(pulses=pulses, profile=profile))
         stimulus = playable_on(target, given)
         relay = stack.enter_context(serving.open(lambda line: click.echo(line, err=True)))
@@ -90,6 +91,6 @@ def run(
     for line in files.lines(fed, rules, profile, partial=bool(cut_short)):
         click.echo(line)
     for warning in run_warnings(stimulus.settings, status):
-        click.echo(f"Warning: {warning}", err=True)
+        click.echo(f"Warning: {visible(warning)}", err=True)
     if cut_short:
         raise cut_short

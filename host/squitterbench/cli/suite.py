@@ -8,7 +8,14 @@ import click
 from rich.console import Group
 
 from squitterbench.cli import EXIT_CHECK_FAILED
-from squitterbench.cli._options import FILE, Connect, profile_option, rules_option, target_options
+from squitterbench.cli._options import (
+    OUTPUT,
+    OUTPUT_FOLDER,
+    Connect,
+    profile_option,
+    rules_option,
+    target_options,
+)
 from squitterbench.cli._progress import progress
 from squitterbench.files.errors import SquitterError
 from squitterbench.files.output import make_folder, replacing
@@ -38,8 +45,10 @@ from squitterbench.views.wording import counted
 )
 @click.option("--quick", is_flag=True, help="Bracket each deadline once, and skip the long runs.")
 @click.option("--list", "list_only", is_flag=True, help="List the procedures, and run nothing.")
-@click.option("--junit", type=FILE, metavar="FILE", help="Write the table as JUnit XML too.")
-@click.option("--save", type=FILE, metavar="FOLDER", help="Keep each run's scenario and capture.")
+@click.option("--junit", type=OUTPUT, metavar="FILE", help="Write the table as JUnit XML too.")
+@click.option(
+    "--save", type=OUTPUT_FOLDER, metavar="FOLDER", help="Keep each run's scenario and capture."
+)
 @click.option(
     "--seed",
     type=click.IntRange(0, LARGEST_SEED),
@@ -80,8 +89,7 @@ def suite(
         return
 
     with ExitStack() as stack:
-        # Opened first, so that a path that cannot be written costs no hours on a board.
-        junit_file = stack.enter_context(replacing(junit, inputs=profile.files)) if junit else None
+        junit_file = stack.enter_context(replacing(junit)) if junit else None
         target = stack.enter_context(connect(profile=profile))
         if save:
             make_folder(save)
@@ -99,11 +107,12 @@ def suite(
             wall_s = time.monotonic() - started_s
             junit_file.write(junit_xml(plan.verdicts(findings), findings, facts, wall_s, cause))
 
-    under = f" under {rules.name} rules," if target.has_status else ""  # a program has its own
-    click.echo(f"A unit{under} on the {target.description}")
-    if target.firmware_name:
-        click.echo(f"Firmware: {target.firmware_name}")
-    console().print(Group(*report(plan, findings, finished=not cut_short)))
+        # Printed in this block, so that the table is seen even if the file then fails.
+        under = f" under {rules.name} rules," if target.has_status else ""  # a program has its own
+        click.echo(f"A unit{under} on the {target.description}")
+        if target.firmware_name:
+            click.echo(f"Firmware: {target.firmware_name}")
+        console().print(Group(*report(plan, findings, finished=not cut_short)))
     if cut_short:
         raise cut_short
     if findings.failures:

@@ -5,7 +5,12 @@ from pathlib import Path
 
 import click
 
-from squitterbench.cli._options import FILE, InputOptions, input_options, label_order_option
+from squitterbench.cli._options import (
+    OUTPUT,
+    InputOptions,
+    input_options,
+    label_order_option,
+)
 from squitterbench.cli._progress import progress
 from squitterbench.cli._word_log import only_words
 from squitterbench.files.errors import InputError
@@ -20,7 +25,7 @@ _LONG_SILENCE_US = 1_000_000
 
 @click.command()
 @click.argument("name", metavar="INPUT")
-@click.option("--out", required=True, type=FILE, metavar="WORDS.csv", help="The file to write.")
+@click.option("--out", required=True, type=OUTPUT, metavar="WORDS.csv", help="The file to write.")
 @label_order_option("--out-order", "How to write the labels.")
 @input_options
 def words(name: str, out: Path, out_order: str | None, inputs: InputOptions) -> None:
@@ -33,7 +38,7 @@ def words(name: str, out: Path, out_order: str | None, inputs: InputOptions) -> 
     """
     stimulus = inputs.load(name)
     with (
-        replacing(out, inputs=stimulus.files) as file,
+        replacing(out) as file,
         progress(stimulus.name, stimulus.duration_us) as show_progress,
     ):
         count = write_word_log(

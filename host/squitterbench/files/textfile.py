@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from squitterbench.files.errors import InputError
+from squitterbench.files.ledger import note_input
 from squitterbench.files.notices import notice
 from squitterbench.files.progress import reached
 
@@ -48,6 +49,7 @@ codecs.register_error("squitterbench.code_page", _from_code_page)
 
 @contextmanager
 def open_bytes(path: Path, largest_bytes: int = LARGEST_FILE_BYTES) -> Iterator[BinaryIO]:
+    note_input(path)
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):

@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from squitterbench.files.errors import InputError
+from squitterbench.files.errors import InputError, visible
 from squitterbench.files.textfile import read_text
 from squitterbench.files.toml_lines import key_lines, nearest_line
 
@@ -142,6 +142,10 @@ class Table:
         return Table({key: value}, self.path, self.place, self._lines)
 
     def text(self, key: str) -> str:
+        """One line that is safe to print."""
+        return visible(self.raw_text(key).strip("\t\r\n"))
+
+    def raw_text(self, key: str) -> str:
         return self._typed(key, str, "text in quotes").replace("\xa0", " ")
 
     def flag(self, key: str) -> bool:
@@ -164,7 +168,7 @@ class Table:
         return int(value)
 
     def choice(self, key: str, choices: Collection[str]) -> str:
-        return self._chosen(key, self.text(key), choices)
+        return self._chosen(key, self.raw_text(key), choices)
 
     def choices(self, key: str, choices: Collection[str]) -> tuple[str, ...]:
         """One name, or a list of them."""
@@ -175,7 +179,7 @@ class Table:
     def file(self, key: str) -> Path:
         """A path, counted from the folder of the file that names it."""
         folder = self.path.parent if isinstance(self.path, Path) else Path()
-        return folder / self.text(key).replace("\\", "/")
+        return folder / self.raw_text(key).replace("\\", "/")
 
     def table(self, key: str) -> "Table":
         """The table under ``key``; an empty one if there is none."""

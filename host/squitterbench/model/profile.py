@@ -80,7 +80,7 @@ def load_profile(path: Path) -> Profile:
         part = table.table(heading)
         _allow_only(part, heading, tuple(key for key in _KEYS if _KEYS[key].heading == heading))
         given |= {_KEYS[key].attribute: _KEYS[key].read(part, key) for key in part.items}
-    name = printable(table.text("name")).strip() if "name" in table else ""
+    name = printable(table.raw_text("name")).strip() if "name" in table else ""
     if "rules" in table:
         written = table.text("rules").strip().lower()
         given["rules"] = written if written in BUILT_IN else table.file("rules")

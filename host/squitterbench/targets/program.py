@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import math
 import os
 import re
 import shlex
@@ -16,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from squitterbench.files.errors import InputError, NothingWritten, ProgramError
+from squitterbench.files.ledger import note_input
 from squitterbench.files.notices import printable
 from squitterbench.formats import read_capture
 from squitterbench.formats.words import write_word_log
@@ -25,6 +27,7 @@ from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import CAPABILITIES, UNIT_KEYS, Settings
 from squitterbench.model.stimulus import Stimulus, Word
 from squitterbench.targets.base import OnTick, Target, changes
+from squitterbench.targets.process_tree import running
 
 PATIENCE_S = 30.0
 _PLACEHOLDERS = ("words", "capture", "duration", "seed", "settings")
@@ -49,7 +52,10 @@ class ProgramTarget(Target):
     has_status = False
 
     def __init__(self, command: str, installed: Settings, patience_s: float | None = None) -> None:
+        if patience_s is not None and math.isnan(patience_s):
+            raise InputError("the timeout must be a number, not nan")
         self._arguments = _split(command)
+        _note_inputs(self._arguments)
         self._installed, self._patience_s = installed, patience_s or PATIENCE_S
         self._takes_settings = "{settings}" in self._arguments
         self.repeats = any("{seed}" in argument for argument in self._arguments)
@@ -73,7 +79,7 @@ class ProgramTarget(Target):
         self, stimulus: Stimulus, rules: RuleSet, on_tick: OnTick | None = None
     ) -> Iterator[Frame]:
         """The program keeps to rules of its own."""
-        with tempfile.TemporaryDirectory(prefix="squitter-") as name:
+        with tempfile.TemporaryDirectory(prefix="squitter-", ignore_cleanup_errors=True) as name:
             words, capture, output = (Path(name, f) for f in ("words.csv", "capture.csv", "output"))
             with words.open("w", encoding="ascii", newline="") as file:
                 write_word_log(file, (e for e in stimulus.events() if isinstance(e, Word)))
@@ -120,21 +126,12 @@ class ProgramTarget(Target):
 
     def _execute(self, arguments: list[str], capture: Path, output: Path) -> str:
         """Returns what went wrong, if anything did."""
-        try:
-            with output.open("wb") as file:
-                process = subprocess.Popen(
-                    arguments,
-                    stdin=subprocess.DEVNULL,
-                    stdout=file,
-                    stderr=file,
-                    start_new_session=True,
-                )
-        except OSError as error:
-            return f"cannot be started: {error.strerror}"
-        try:
+        with output.open("wb") as file, contextlib.ExitStack() as stack:
+            try:
+                process = stack.enter_context(running(arguments, file))
+            except OSError as error:
+                return f"cannot be started: {error.strerror}"
             trouble = self._wait(process, capture, output)
-        finally:
-            _end(process)
         if trouble or not process.returncode:
             return trouble
         if process.returncode < 0:
@@ -192,6 +189,14 @@ def _split(command: str) -> list[str]:
     return arguments
 
 
+def _note_inputs(arguments: list[str]) -> None:
+    """The program, and any file that the command names: also in ``--x=FILE`` or ``sh -c "..."``."""
+    parts = re.split(r"""[\s=;<>|&'"]+""", " ".join(arguments))
+    values = (argument.partition("=")[2] for argument in arguments)
+    for name in (shutil.which(arguments[0]) or "", *arguments, *values, *parts):
+        note_input(Path(name))
+
+
 def _title(arguments: list[str]) -> str:
     """The file that says most: a script rather than its interpreter."""
     files = [each for each in arguments[1:3] if len(each) < 200 and os.path.isfile(each)]
@@ -200,10 +205,3 @@ def _title(arguments: list[str]) -> str:
 
 def _size(path: Path) -> int:
     return path.stat().st_size if path.is_file() else 0
-
-
-def _end(process: subprocess.Popen[bytes]) -> None:
-    """With whatever it has started."""
-    with contextlib.suppress(OSError):
-        os.killpg(process.pid, signal.SIGKILL) if hasattr(os, "killpg") else process.kill()
-    process.wait()

@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from squitterbench.files.errors import BoardError, InputError
+from squitterbench.files.notices import notice
 from squitterbench.formats.captures.receiver import TICKS_PER_US, Record, records_in
 from squitterbench.model.capture import ARRIVAL, Frame
 
@@ -18,6 +19,10 @@ _ANEW_US = 10_000_000  # its counter has been restarted
 _CONNECT_S = 5.0
 _LONGEST_LEFTOVER = 4096
 _MOST_WAITING = 1_000_000
+_LAST_FRAMES_S = 0.25  # how long those that came in time may take to be handed on
+_MOST_BYTES_PER_FRAME_BYTE = 50  # in noise, one byte in 3,000 looks like part of a frame
+_MOST_NOISE_BYTES = 1_000_000
+_NOT_FRAMES = "what this port sends is neither Beast nor AVR: use 30005 or 30002"
 _SBS = re.compile(rb"^(MSG|STA|AIR|ID|SEL),", re.MULTILINE)
 
 
@@ -45,12 +50,13 @@ class ReceiverStream:
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
         self._heard: deque[Heard] = deque(maxlen=_MOST_WAITING)
         self._trouble = ""
+        self._is_noise = False
         threading.Thread(target=self._listen, daemon=True).start()
 
     def take(self) -> Iterator[Heard]:
         """What has come since the last call. Raises once a lost receiver's frames are all taken."""
         trouble = self._trouble
-        while self._heard:
+        for _ in range(len(self._heard)):  # a flood would never let it run empty
             yield self._heard.popleft()
         if trouble:
             raise BoardError(f"{self.address}: {trouble}")
@@ -58,17 +64,28 @@ class ReceiverStream:
     def frames(self, duration_us: int) -> Iterator[Frame]:
         """Timed from now: by the receiver's counter, or where it has none, as they arrive."""
         began_s, offset_us = time.monotonic(), None
-        while (time.monotonic() - began_s) * 1e6 < duration_us:
-            for arrived_s, (_, ticks, data) in self.take():
-                arrived_us = max(round((arrived_s - began_s) * 1e6), 0)
-                stamp_us = ticks // TICKS_PER_US
-                if ticks and (
-                    offset_us is None or abs(arrived_us - stamp_us - offset_us) > _ANEW_US
-                ):
-                    offset_us = arrived_us - stamp_us
-                time_us = stamp_us + offset_us if ticks and offset_us is not None else arrived_us
-                yield Frame(time_us, data, "beast" if ticks else ARRIVAL)
-            time.sleep(_LOOK_S)
+        arrived_us = None
+        for arrived_s, (_, ticks, data) in self._until(began_s + duration_us / 1e6):
+            arrived_us = max(round((arrived_s - began_s) * 1e6), 0)
+            stamp_us = ticks // TICKS_PER_US
+            if ticks and (offset_us is None or abs(arrived_us - stamp_us - offset_us) > _ANEW_US):
+                offset_us = arrived_us - stamp_us
+            time_us = stamp_us + offset_us if ticks and offset_us is not None else arrived_us
+            yield Frame(time_us, data, "beast" if ticks else ARRIVAL)
+        if arrived_us is None:
+            silence = f"no frame came in {duration_us / 1e6:g} s: is it a Beast or AVR port?"
+            raise BoardError(f"{self.address}: {_NOT_FRAMES if self._is_noise else silence}")
+
+    def _until(self, end_s: float) -> Iterator[Heard]:
+        while (left_s := end_s - time.monotonic()) > 0:
+            time.sleep(min(_LOOK_S, left_s))
+            for heard in self.take():
+                if heard.arrived_s > end_s:
+                    return
+                if time.monotonic() > end_s + _LAST_FRAMES_S:
+                    notice("sent faster than frames can be taken; some are left out", self.address)
+                    return
+                yield heard
 
     def close(self) -> None:
         with suppress(OSError):
@@ -76,7 +93,8 @@ class ReceiverStream:
         self._socket.close()
 
     def _listen(self) -> None:
-        rest = b""
+        rest, all_bytes, frame_bytes, is_receiver = b"", 0, 0, False
+        held: list[Heard] = []  # until it is clear that they are no chance finds in noise
         with suppress(OSError):
             while data := self._socket.recv(1 << 16):
                 arrived_s = time.monotonic()
@@ -86,5 +104,14 @@ class ReceiverStream:
                     )
                     return
                 records, rest = records_in(rest[-_LONGEST_LEFTOVER:] + data)
-                self._heard += (Heard(arrived_s, record) for record in records)
-        self._trouble = "the receiver has closed the connection"
+                held += (Heard(arrived_s, record) for record in records)
+                all_bytes += len(data)
+                frame_bytes += sum(len(record.data) for record in records)
+                is_receiver |= all_bytes <= frame_bytes * _MOST_BYTES_PER_FRAME_BYTE
+                self._is_noise = not is_receiver
+                if is_receiver:
+                    self._heard += held
+                    held.clear()
+                elif all_bytes > _MOST_NOISE_BYTES:
+                    break
+        self._trouble = _NOT_FRAMES if self._is_noise else "the receiver has closed the connection"

@@ -21,11 +21,9 @@ class ExportOptions:
     near: Position | None = None  # places the surface positions of JSON Lines
 
 
-def export_frames(
-    frames: Frames, kind: str, out: Path, options: ExportOptions, *, inputs: tuple[Path, ...] = ()
-) -> int:
+def export_frames(frames: Frames, kind: str, out: Path, options: ExportOptions) -> int:
     """Write ``out`` whole or not at all. Returns the number of frames."""
-    with replacing(out, "w" if kind == "vcd" else "wb", inputs=inputs) as file:
+    with replacing(out, "w" if kind == "vcd" else "wb") as file:
         if kind == "vcd":  # these two are slow to import
             from squitterbench.formats.export.vcd import write_vcd
 

@@ -1,7 +1,6 @@
 """Taking over the terminal for a run, and handing it back however the run ends."""
 
 import io
-import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stderr, suppress
@@ -12,6 +11,7 @@ from rich.live import Live
 from squitterbench.model.capture import Frame
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.stimulus import Stimulus
+from squitterbench.views import terminal
 from squitterbench.views.live.controls import Controls
 from squitterbench.views.live.keyboard import is_in_foreground, keyboard
 from squitterbench.views.live.screen import Screen
@@ -19,7 +19,6 @@ from squitterbench.views.live.switches import Switches
 from squitterbench.views.live.watch import Watch
 
 _DRAWS_A_SECOND = 8
-_ENDING_SIGNALS = ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")  # no system has them all
 
 
 def can_show() -> bool:
@@ -45,7 +44,7 @@ class View:
         has_keys = sys.stdin is not None and sys.stdin.isatty()
         screen = Screen(self._title, self._duration_us, self._rules, remarks, has_keys)
         controls = Controls(self.switches)
-        console = Console(file=sys.stderr)
+        console = terminal.console(file=sys.stderr)
         live = Live(
             console=console,
             screen=True,
@@ -55,7 +54,6 @@ class View:
             get_renderable=lambda: screen.draw(self._watch.moment, controls.way, console.height),
         )
         with ExitStack() as stack:
-            stack.enter_context(_signals_as_interrupts())
             stack.enter_context(_holding_stderr())
             read_keys = stack.enter_context(keyboard()) if has_keys else str
             stack.callback(_stop, live)
@@ -84,14 +82,3 @@ def _holding_stderr() -> Iterator[None]:
     finally:
         with suppress(OSError):
             sys.stderr.write(held.getvalue())
-
-
-@contextmanager
-def _signals_as_interrupts() -> Iterator[None]:
-    with ExitStack() as stack:
-        for name in _ENDING_SIGNALS:
-            number = getattr(signal, name, None)
-            if number and signal.getsignal(number) == signal.SIG_DFL:  # nohup's choice stands
-                signal.signal(number, signal.default_int_handler)
-                stack.callback(signal.signal, number, signal.SIG_DFL)
-        yield
