@@ -105,11 +105,11 @@ def test_nor_is_one_that_is_read_from_text(squitter, text):
     ids=" ".join,
 )
 def test_an_input_is_never_written_over(squitter, arguments, link):
-    Path("mine").write_text('base = "proposed"\n')
+    Path("mine").write_text('based_on = "proposed"\n')
     if link:
         link("mine", "other")
     assert_refused(squitter(*arguments, "other" if link else "mine"), "is also an input")
-    assert Path("mine").read_text() == 'base = "proposed"\n'
+    assert Path("mine").read_text() == 'based_on = "proposed"\n'
 
 
 def test_two_outputs_cannot_share_a_name(squitter):

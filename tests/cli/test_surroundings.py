@@ -192,7 +192,7 @@ def test_control_characters_are_shown_as_text(squitter, monkeypatch):
     monkeypatch.setenv("FORCE_COLOR", "1")
     text, name = r'"a\u001b]0;b\u0007\nPASS\u009b"', "x\x1b]0;y"
     Path(f"{name}.toml").write_text(f"title = {text}\nduration = 3\n")
-    Path("rules.toml").write_text(f'base = "proposed"\nname = {text}\n')
+    Path("rules.toml").write_text(f'based_on = "proposed"\nname = {text}\n')
     for arguments in (
         ("run", f"{name}.toml", "--rules", "rules.toml", "--out", f"{name}.csv"),
         ("check", f"{name}.csv", "--input", f"{name}.toml", "--rules", "rules.toml"),
