@@ -188,7 +188,7 @@ class Recording(Capture):
 
     def judge_sender(self, log: Log, address: int, frames: list[Sent], tallies: Tallies) -> None:
         judge_address(frames, address, tallies["frame.address"])
-        if self._step_us and not self.is_timed:
+        if self._reception.can_count and not self.is_timed:
             judge_rough_average(frames, self._step_us, tallies["rate.average"])
 
     def judge_trial(self, trial: Trial, rules: RuleSet, tallies: Tallies) -> int:

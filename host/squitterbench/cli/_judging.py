@@ -173,7 +173,10 @@ def judging_options(command: Command) -> Command:
     def with_judging(channel: str | None, sample_rate_hz: float | None, **others: Any) -> Any:
         flags = [each.name for each in fields(Judging) if each.name != "reading"]
         reading = ReadOptions(
-            recording=others["recording"], channel=channel, sample_rate_hz=sample_rate_hz
+            recording=others["recording"],
+            channel=channel,
+            sample_rate_hz=sample_rate_hz,
+            columns=() if others["input_name"] else others["inputs"].reading.columns,
         )
         judging = Judging(reading=reading, **{flag: others.pop(flag) for flag in flags})
         return command(judging=judging, **others)

@@ -11,11 +11,13 @@ from typing import Any
 import click
 
 from squitterbench.board.firmware import load_firmware
+from squitterbench.cli._columns import bus_option, column_option
 from squitterbench.cli._types import FILE as FILE
 from squitterbench.cli._types import OUTPUT as OUTPUT
 from squitterbench.cli._types import OUTPUT_FOLDER as OUTPUT_FOLDER
 from squitterbench.feed import load_input
 from squitterbench.formats import ReadOptions
+from squitterbench.formats.words import TO_WIRE_ORDER
 from squitterbench.model.profile import NO_PROFILE, Profile, load_profile
 from squitterbench.model.rules import load_rules
 from squitterbench.model.settings import DEVICES
@@ -35,7 +37,14 @@ _SETTING_FLAGS = (
     "flight_id",
     "squawk",
 )
-_READING_FLAGS = ("label_order", "gps_as_pressure_altitude", "spliced", "bridge_gaps_s")
+_READING_FLAGS = (
+    "label_order",
+    "gps_as_pressure_altitude",
+    "spliced",
+    "bridge_gaps_s",
+    "buses",
+    "columns",
+)
 _TEXT_KEYS = ("address", "area", "callsign", "flight_id", "squawk")
 
 
@@ -47,13 +56,14 @@ class InputOptions:
     duration_s: float | None = None
     reading: ReadOptions = field(default_factory=ReadOptions)
 
-    def load(self, name: str, profile: Profile = NO_PROFILE) -> Stimulus:
+    def load(self, name: str, profile: Profile = NO_PROFILE, *, to_run: bool = False) -> Stimulus:
         return load_input(
             name,
             overrides=self.overrides,
             duration_s=self.duration_s,
             options=self.reading,
             installed=profile.settings,
+            to_run=to_run,
         )
 
 
@@ -112,9 +122,11 @@ unit_options = _stacked(
 )
 
 
-def label_order_option(flag: str, text: str) -> Callable[[Command], Command]:
-    orders = click.Choice(("wire", "natural"), case_sensitive=False)
-    return click.option(flag, type=orders, help=f"{text} Default: wire.")
+def label_order_option(
+    flag: str, text: str, orders: tuple[str, ...] = ("wire", "natural")
+) -> Callable[[Command], Command]:
+    choice = click.Choice(orders, case_sensitive=False)
+    return click.option(flag, type=choice, help=f"{text} Default: wire.")
 
 
 def input_options(command: Command) -> Command:
@@ -127,7 +139,13 @@ def input_options(command: Command) -> Command:
         click.option(
             "--duration", type=float, metavar="S", help="Seconds to run. Default: the input's own."
         ),
-        label_order_option("--label-order", "How a word log writes its labels."),
+        label_order_option(
+            "--label-order",
+            "How a word log writes its labels; mirrored reverses all 32 bits.",
+            tuple(TO_WIRE_ORDER),
+        ),
+        bus_option,
+        column_option,
         click.option(
             "--gps-as-pressure-altitude",
             is_flag=True,

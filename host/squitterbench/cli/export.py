@@ -6,11 +6,13 @@ from pathlib import Path
 import click
 
 from squitterbench.cli._capture import capture_options
+from squitterbench.cli._columns import column_option
 from squitterbench.cli._near import near_option
 from squitterbench.cli._options import FILE, OUTPUT
 from squitterbench.decode.cpr import Position
 from squitterbench.formats import ReadOptions, read_capture
 from squitterbench.formats.export import FORMATS, ExportOptions, export_frames
+from squitterbench.formats.options import Choice
 
 
 @click.command()
@@ -30,6 +32,7 @@ from squitterbench.formats.export import FORMATS, ExportOptions, export_frames
 @click.option("--no-timestamps", is_flag=True, help="For avr: write *FRAME; lines.")
 @near_option("For jsonl: the airfield, to place surface positions before any airborne one.")
 @capture_options
+@column_option
 def export(
     capture: Path,
     kind: str | None,
@@ -39,6 +42,7 @@ def export(
     near: Position | None,
     channel: str | None,
     sample_rate_hz: float | None,
+    columns: tuple[Choice, ...],
 ) -> None:
     """Write a capture in a format that other programs read.
 
@@ -64,7 +68,7 @@ def export(
     ):
         if given and kind not in kinds:
             raise click.UsageError(f"{flag} is for {' and '.join(kinds)}, not {kind}")
-    reading = ReadOptions(channel=channel, sample_rate_hz=sample_rate_hz)
+    reading = ReadOptions(channel=channel, sample_rate_hz=sample_rate_hz, columns=columns)
     options = ExportOptions(None if idle is None else idle == "shorten", not no_timestamps, near)
     frames = partial(read_capture, capture, reading)
     count = export_frames(frames, kind, out, options)

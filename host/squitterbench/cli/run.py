@@ -68,7 +68,7 @@ def run(
       squitter run drive.gpx --device vehicle --flight-id TUG7
       squitter run demo --target /dev/ttyACM0 --out pin.csv
     """
-    given = inputs.load(name, profile)
+    given = inputs.load(name, profile, to_run=True)
     summary = Summary()
     with ExitStack() as stack:
         files = RunFiles(stack, out, save_words)

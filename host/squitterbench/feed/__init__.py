@@ -11,7 +11,7 @@ from squitterbench.files import bundled
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import Table, load_toml, suggest
 from squitterbench.formats import ReadOptions, identify, read_words
-from squitterbench.formats.words import naming_unused_labels
+from squitterbench.formats.words import naming_unused
 from squitterbench.model.settings import Settings
 from squitterbench.model.stimulus import Stimulus, read_duration_us
 
@@ -32,21 +32,23 @@ def load_input(
     duration_s: float | None = None,
     options: ReadOptions = _DEFAULTS,
     installed: Settings = _AS_DELIVERED,
+    to_run: bool = False,
 ) -> Stimulus:
     """``overrides`` are keys of ``[unit]`` or ``[flight]``, and outrank the file's own.
 
-    Those in turn outrank the ``installed`` settings.
+    Those in turn outrank the ``installed`` settings. ``to_run`` refuses a word log of which the
+    unit would use nothing.
     """
     path, name = _find(name_or_path)
     changes = Table(overrides or {}, None)
-    match identify(path):
+    match identify(path, options):
         case "scenario":
             stimulus = read_scenario(load_toml(path), name, changes, options, installed)
         case "track":
             scenario = Table({"flight": {"track": str(path)}}, None)
             stimulus = read_scenario(scenario, name, changes, options, installed)
         case "words":
-            stimulus = _word_log(path, name, changes, options, installed)
+            stimulus = _word_log(path, name, changes, options, installed, to_run)
     if duration_s is None:
         return stimulus
     return replace(stimulus, duration_us=read_duration_us(Table({"duration": duration_s}, None)))
@@ -69,12 +71,14 @@ def _find(name_or_path: str | Path) -> tuple[Path, str]:
 
 
 def _word_log(
-    path: Path, name: str, overrides: Table, options: ReadOptions, installed: Settings
+    path: Path, name: str, overrides: Table, options: ReadOptions, installed: Settings, to_run: bool
 ) -> Stimulus:
     unit, flight = split_overrides(overrides)
     for key in flight.items:
         raise InputError(f"{key} cannot be set: a word log holds its own words", path)
-    duration_us = last_time_us(naming_unused_labels(read_words(path, options), path), path)
+    duration_us = last_time_us(
+        naming_unused(read_words(path, options), path, needs_one=to_run), path
+    )
     settings = installed.updated(unit)
     files = (path, settings.area) if settings.area else (path,)
     return Stimulus(name, settings, duration_us, lambda: read_words(path, options), files=files)

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any
 
-from squitterbench.feed.labels import NO_DATA, Values
+from squitterbench.feed.labels import NO_DATA, Values, is_still
 from squitterbench.feed.values import ABSENT
 from squitterbench.model.trackpoint import TrackPoint
 
@@ -145,6 +145,8 @@ class Recorded(Flight):
     def _interpolate(self, before: TrackPoint, after: TrackPoint, time_us: int) -> None:
         share = (time_us - before.time_us) / (after.time_us - before.time_us or 1)
         for key, start, end in zip(self._MEASURED, before[1:-1], after[1:-1], strict=True):
+            if key == "track_deg":
+                start, end = _courses(before, after)
             if start is None or end is None:
                 if key in self._columns:
                     self.values[key] = NO_DATA
@@ -154,6 +156,16 @@ class Recorded(Flight):
             if key in ("longitude", "track_deg"):
                 change = (change + 180) % 360 - 180  # the short way round
             self.values[key] = start + change * share
+
+
+def _courses(before: TrackPoint, after: TrackPoint) -> tuple[float | None, float | None]:
+    """An aircraft that stands still has no course, so the leg to or from a stop has only one."""
+    start, end = before.track_deg, after.track_deg
+    if start is None and is_still(before.groundspeed_kt):
+        start = end
+    if end is None and is_still(after.groundspeed_kt):
+        end = start
+    return start, end
 
 
 def _is_break(point: TrackPoint, following: TrackPoint | None) -> bool:

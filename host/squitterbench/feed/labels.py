@@ -15,7 +15,13 @@ Encoder = Callable[..., int]
 NO_COMPUTED_DATA = 0b01
 _BNR_NORMAL = 0b11 << SSM_SHIFT
 _FINE_STEPS = 1 << INPUTS["latitude_fine"].bits
+_VELOCITY_KEYS = (INPUTS["movement"].key, INPUTS["track"].key)
 _PROJECTIONS = {"north": math.cos, "east": math.sin}
+
+
+def is_still(speed_kt: float | None) -> bool:
+    """Then the velocity is known to be zero, though the course is not known."""
+    return speed_kt is not None and speed_kt < 1
 
 
 class Signal(NamedTuple):
@@ -31,6 +37,8 @@ class Signal(NamedTuple):
         return f"{self.bus}:{self.label:03o}"
 
     def word(self, values: tuple[Any, ...]) -> int:
+        if self.keys == _VELOCITY_KEYS and values[1] is NO_DATA and is_still(values[0]):
+            values = (0, 0)
         content = NO_COMPUTED_DATA << SSM_SHIFT if NO_DATA in values else self.encode(*values)
         return with_odd_parity(content | MIRRORED[self.label])
 
@@ -115,7 +123,7 @@ def _signal(row: Input) -> Signal:
     elif row.parts:
         keys, encoder = (row.key, *(part.key for part in row.parts)), _with_flags
     elif row.name in _PROJECTIONS:
-        keys, encoder = (INPUTS["movement"].key, INPUTS["track"].key), _component
+        keys, encoder = _VELOCITY_KEYS, _component
     elif "position" in row.groups:
         encoder = _position
     elif row.unit == "°":

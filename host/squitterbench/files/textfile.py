@@ -7,13 +7,14 @@ import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import islice
+from functools import partial
+from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO
 
 from squitterbench.files.errors import InputError
 from squitterbench.files.ledger import note_input
-from squitterbench.files.notices import notice
+from squitterbench.files.notices import notice, quoted
 from squitterbench.files.progress import reached
 
 LARGEST_FILE_BYTES = 16_000_000_000  # for files that are streamed
@@ -32,6 +33,11 @@ _NOT_TEXT = {
     b"PK\x03\x04": "is a workbook, KMZ, sigrok session or other zip archive; save it as CSV or KML",
     b"\xd0\xcf\x11\xe0": "is a workbook or another Office file; save it as CSV",
     b"\x1f\x8b": "is compressed with gzip; unpack it first",
+    b"\x28\xb5\x2f\xfd": "is compressed with zstd; unpack it first",
+    b"\x25\xeb": (
+        "is an IRIG 106 Chapter 10 recording; save its ARINC 429 words as text, as idmp429 of "
+        "irig106utils does, and give that file with --bus"
+    ),
     b"{\\rtf": "is rich text; save it as plain text",
     b"<SALEAE>": "is a binary Saleae export; export the raw data as CSV",
 }
@@ -99,8 +105,12 @@ def read_blocks(path: Path, *, amid_binary: bool = False) -> Iterator[str]:
                 if start.startswith(_PADDED_WITH_ZEROS):
                     block = block.replace("\0", " ")
                 if "\0" in block and not amid_binary:
-                    line += block.count("\n", 0, block.index("\0"))
-                    raise InputError("holds binary data where text should be", path, line)
+                    block, _, rest = block.partition("\0")
+                    after = chain([rest], iter(partial(text.read, _BLOCK), ""))
+                    place = line + block.count("\n")
+                    if place == 1 or any(each.strip("\0\n") for each in after):
+                        raise InputError("holds binary data where text should be", path, place)
+                    notice("ends in zero bytes, as after a power cut; they are left out", path)
                 line += block.count("\n")
                 # Files that were joined have these marks in the middle too.
                 yield block.replace("\ufeff", "").replace(_DOS_END_MARK, "")
@@ -139,6 +149,9 @@ def _encoding(start: bytes, path: Path) -> str:
     for mark, cause in _NOT_TEXT.items():
         if start.startswith(mark):
             raise InputError(cause, path)
+    if kind := _sample_kind(start[:4096]):
+        command = quoted("dump1090", "--ifile", path, "--raw", "--iformat", kind)
+        raise InputError(f"looks like a radio's I/Q samples; decode it first: {command}", path)
     # Without a mark, UTF-16 shows as a zero in every other byte of mostly Latin text.
     even, odd = start[:4096:2], start[1:4096:2]
     if odd.count(0) > len(odd) / 2 > even.count(0) * 5:
@@ -149,6 +162,16 @@ def _encoding(start: bytes, path: Path) -> str:
         notice("is in Shift JIS (cp932), and is read as that; UTF-8 is safer", path)
         return "cp932"
     return "utf-8-sig"
+
+
+def _sample_kind(start: bytes) -> str | None:
+    """dump1090's name for these samples, if they are noise that lies evenly about zero."""
+    for kind, values, zero, reach in (("UC8", start, 128, 32), ("SC16", start[1::2], 0, 8)):
+        below = sum(values.count((zero - 1 - step) % 256) for step in range(reach))
+        above = sum(values.count(zero + step) for step in range(reach))
+        if min(below, above) > max(len(values) / 4, 100) and start.count(b"\n") < len(start) / 200:
+            return kind
+    return None
 
 
 def _is_shift_jis(start: bytes) -> bool:

@@ -12,13 +12,16 @@ from squitterbench.formats.captures.jsonl import read_json_lines
 from squitterbench.formats.captures.logic import read_trace
 from squitterbench.formats.captures.logic_csv import find_logic_table
 from squitterbench.formats.captures.receiver import is_avr, is_beast, read_avr, read_beast
+from squitterbench.formats.captures.scope import find_scope_table
 from squitterbench.formats.captures.table import find_capture_table, read_capture_table
 from squitterbench.formats.captures.vcd import is_vcd, vcd_trace
-from squitterbench.formats.cells import shown
+from squitterbench.formats.cells import plain, shown
 from squitterbench.formats.options import ReadOptions
+from squitterbench.formats.table import Table
 from squitterbench.formats.tracks.columns import find_track_table
 from squitterbench.formats.unusable import why_unusable
-from squitterbench.formats.words import find_word_log, read_word_log
+from squitterbench.formats.word_columns import are_words, find_by_content, find_word_log
+from squitterbench.formats.words import WITHOUT_TIMES, read_word_log
 from squitterbench.model.capture import Frame
 from squitterbench.model.stimulus import Word
 
@@ -39,7 +42,7 @@ _WORD_LOG_HEADER = "time,bus,word"
 _TRACK_HEADER = "timestamp,latitude,longitude"
 
 
-def identify(path: Path) -> Literal["scenario", "words", "track"]:
+def identify(path: Path, options: ReadOptions = _DEFAULTS) -> Literal["scenario", "words", "track"]:
     """What kind of input a file is."""
     if is_beast(path):
         raise InputError("is a capture of frames, not an input", path)
@@ -53,12 +56,16 @@ def identify(path: Path) -> Literal["scenario", "words", "track"]:
     content = [text for text in lines if text.strip() and not text.lstrip().startswith("#")]
     if content and _TOML.match(content[0]) and all(map(_TOML.match, content[1:2])):
         return "scenario"
-    if find_word_log(path):
+    if find_word_log(path, options.columns):
         return "words"
-    if _NMEA.search(start) or find_track_table(path):
+    if _NMEA.search(start) or find_track_table(path, options.columns):
         return "track"
     if is_avr(lines) or is_vcd(lines) or find_capture_table(path):
         raise InputError("is a capture of frames, not an input", path)
+    if find_by_content(path):
+        return "words"
+    if are_words([plain(text) for text in content[1:] or content]):
+        raise InputError(WITHOUT_TIMES, path)
     if any(map(_TOML.match, content)) or (len(lines) == 200 and not content):
         return "scenario"
     kinds = f"a scenario (TOML), a word log ({_WORD_LOG_HEADER}) or a track ({_TRACK_HEADER}"
@@ -67,16 +74,16 @@ def identify(path: Path) -> Literal["scenario", "words", "track"]:
 
 def read_words(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator[Word]:
     """In wire order, whichever order the file has."""
-    table = find_word_log(path)
+    table = find_word_log(path, options.columns) or find_by_content(path)
     if table is None:
         raise _unknown(path, f"a word log ({_WORD_LOG_HEADER})")
-    return read_word_log(table, options)
+    return read_word_log(_with_choices(table, options), options)
 
 
 def read_track(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator["TrackPoint"]:
     from squitterbench.formats.tracks.fixes import track_from
 
-    return track_from(_fixes(path), path, options)
+    return track_from(_fixes(path, options), path, options)
 
 
 def read_capture(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator[Frame]:
@@ -93,18 +100,22 @@ def read_capture(path: Path, options: ReadOptions = _DEFAULTS) -> Iterator[Frame
     lines = first_lines(path)
     if is_vcd(lines):
         return read_trace(vcd_trace(path), options)
-    if table := find_capture_table(path):
-        return read_capture_table(table, dirt)
+    if table := find_capture_table(path, options.columns):
+        return read_capture_table(_with_choices(table, options), dirt)
     if is_avr(lines):
         return read_avr(path, dirt)
     if find_word_log(path) or find_track_table(path) or _GPX.match(start) or _IGC.search(start):
         raise InputError("is a word log or a track, not a capture of frames", path)
-    if trace := find_logic_table(path, options):
+    if find_by_content(path):
+        raise InputError("is a word log, not a capture of frames", path)
+    if trace := find_scope_table(path, options) or find_logic_table(path, options):
         return read_trace(trace, options)
-    raise _unknown(path, "a capture (timestamp,frame CSV, AVR, Beast, VCD, sigrok or Saleae CSV)")
+    raise _unknown(
+        path, "a capture (timestamp,frame CSV, AVR, Beast, VCD, or CSV of levels or volts)"
+    )
 
 
-def _fixes(path: Path) -> Iterator["Fix"]:
+def _fixes(path: Path, options: ReadOptions) -> Iterator["Fix"]:
     start = _start(path)
     if _GPX.match(start):
         from squitterbench.formats.tracks.gpx import read_gpx
@@ -124,10 +135,15 @@ def _fixes(path: Path) -> Iterator["Fix"]:
         return read_nmea(path)
     from squitterbench.formats.tracks.table import read_track_table
 
-    table = find_track_table(path)
+    table = find_track_table(path, options.columns)
     if table is None:
         raise _unknown(path, f"a track ({_TRACK_HEADER}, GPX, KML, IGC or NMEA)")
-    return read_track_table(table)
+    return read_track_table(_with_choices(table, options))
+
+
+def _with_choices(table: Table, options: ReadOptions) -> Table:
+    table.choices = options.columns
+    return table
 
 
 def _start(path: Path) -> str:

@@ -8,19 +8,20 @@ from itertools import islice
 from pathlib import Path
 
 from squitterbench.files.errors import InputError
+from squitterbench.files.notices import notice
 from squitterbench.files.textfile import first_lines, read_lines
-from squitterbench.formats.cells import BadCell, Numbers, is_comment, plain
-from squitterbench.formats.times import TimeColumn
+from squitterbench.formats.cells import BadCell, Numbers, is_comment, plain, shown
+from squitterbench.formats.options import Choice
 
 Recogniser = Callable[[list[str]], bool]
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _TIME_NAME = re.compile(
     r"(?:t|ts|time|time_?stamp|seconds|elapsed|epoch|utc|date_?time|(?:unix|utc|gps)_time(?:stamp)?)"
-    r"(?:_(?:utc|iso|(s)(?:ec|econds)?|(ms|us|ns)))?"
+    r"(?:_(?:utc|iso|s|sec|seconds|ms|us|ns))?"
 )
 _SAMPLE_ROWS = 200
-_SERIAL_DAYS = (32_874, 73_051)  # 1990 to 2100, as a spreadsheet counts dates
+_HAS_A_VALUE = re.compile(r"\W*\d|.*\d{3}|.*[0-9A-Fa-f]{8}")
 
 
 def column_name(cell: str) -> str:
@@ -45,13 +46,17 @@ class Table:
         self.on_bad_row: Callable[[str, int], None] | None = None  # else it is an error
         self.units: list[str] = []  # where a row beside the header gives them
         self.tag = ""  # where a file holds several tables, this one's rows begin with it
+        self.choices: tuple[Choice, ...] = ()
 
     @classmethod
-    def find(cls, path: Path, is_header: Recogniser) -> "Table | None":
+    def find(
+        cls, path: Path, is_header: Recogniser, choices: tuple[Choice, ...] = ()
+    ) -> "Table | None":
         commented = None  # numpy writes its header as a comment, but a plain one outranks it
         for line, delimiter, cells in _readings(path):
             names = [column_name(cell) for cell in cells]
-            if is_header(names):
+            chosen = [each.key for each in choices if column_name(each.name) in names]
+            if is_header(names + chosen):
                 if not cells[0].startswith("#"):
                     return cls(path, delimiter, names, line)
                 if is_time_name(names[0]) or cells[0] == "#":
@@ -109,17 +114,18 @@ class Table:
             raise InputError(f"two columns are named {name}", self.path, self.header_line)
         return self.names.index(name)
 
-    def time_column(self, *other_names: str) -> int:
-        index = self.column("timestamp", "time", *filter(is_time_name, self.names), *other_names)
-        if index is None:
-            raise InputError("no column is named time or timestamp", self.path, self.header_line)
-        return index
-
-    def times(self, index: int, closest_s: float) -> TimeColumn:
-        """A reader for a column of times, whose rows average at least ``closest_s`` apart."""
-        self._refuse_serial_dates(index, closest_s)
-        named = _TIME_NAME.fullmatch(self.names[index])
-        return TimeColumn(self.numbers, named and (named[1] or named[2]))
+    def chosen(self, key: str) -> tuple[int, str] | None:
+        """The place and the unit of the column that the user has named for ``key``."""
+        choice = next((each for each in reversed(self.choices) if each.key == key), None)
+        if choice is None:
+            return None
+        at = self.column(column_name(choice.name))
+        if at is None and choice.name in map(str, range(1, len(self.names) + 1)):
+            at = int(choice.name) - 1
+        if at is None:
+            known = ", ".join(filter(None, self.names))[:300] or f"1 to {len(self.names)}"
+            raise InputError(f"has no column {shown(choice.name)}; it has {known}", self.path)
+        return at, choice.unit
 
     def learn_decimal_mark(self, columns: Iterable[int]) -> None:
         rows = self.sample()
@@ -133,17 +139,6 @@ class Table:
         finally:
             self.on_bad_row = handler
 
-    def _refuse_serial_dates(self, index: int, closest_s: float) -> None:
-        try:
-            days = [float(row[index].replace(",", ".")) for row in self.sample()]
-        except ValueError:
-            return
-        if len(days) < 3 or not _SERIAL_DAYS[0] < days[0] < _SERIAL_DAYS[1]:
-            return
-        if 0 < days[-1] - days[0] < closest_s * (len(days) - 1):
-            cause = "the times look like a spreadsheet's day numbers; write seconds or ISO dates"
-            raise InputError(cause, self.path, self.header_line + 1)
-
     @contextmanager
     def placing_errors(self) -> Iterator[None]:
         try:
@@ -153,12 +148,17 @@ class Table:
 
     def rows(self, required: int = 0) -> Iterator[list[str]]:
         """Rows as wide as the header, of which at least ``required`` cells were there."""
-        width = len(self.names)
+        width, has_noted = len(self.names), False
         for row in self._split_lines():
             if not row or not row[0][:1].isdigit():
                 if not "".join(row).strip():
                     continue
                 if [column_name(cell) for cell in row] == self.names:  # files joined end to end
+                    continue
+                if not self.tag and self._is_heading(row):
+                    if not has_noted:
+                        notice("a row of words, not values, is left out", self.path, self.line)
+                    has_noted = True
                     continue
             if self.tag and row[0] != f"${self.tag}":
                 continue
@@ -166,6 +166,10 @@ class Table:
                 yield row if len(row) == width else self._fitted(row, required)
             except InputError as error:
                 self._refuse(error.cause)
+
+    def _is_heading(self, row: list[str]) -> bool:
+        words = [cell for cell in row if cell.strip()]
+        return 2 * len(words) > len(self.names) and not any(map(_HAS_A_VALUE.match, words))
 
     def _refuse(self, cause: str) -> None:
         if not self.on_bad_row:

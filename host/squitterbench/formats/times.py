@@ -9,7 +9,13 @@ from squitterbench.model.capture import seconds_text
 from squitterbench.model.stimulus import LONGEST_RUN_S
 
 DAY_US = 86_400_000_000
-UNITS_US = {"s": Decimal(10**6), "ms": Decimal(1000), "us": Decimal(1), "ns": Decimal("0.001")}
+UNITS_US = {
+    "s": Decimal(10**6),
+    "ms": Decimal(1000),
+    "us": Decimal(1),
+    "ns": Decimal("0.001"),
+    "ticks": 1 / Decimal(12),  # a receiver's 12 MHz counter
+}
 
 IF_BACKWARDS = "sort the rows by time, or split the file here"
 
@@ -18,6 +24,11 @@ _MICROSECONDS = re.compile(
     r"[12]?\d{1,9}(\.\d{1,6})?", re.ASCII
 )  # a float holds these exactly enough
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d):([0-5]\d(?:[.,]\d{1,12})?)Z?", re.ASCII)
+_DAY_OF_YEAR = re.compile(r"([0-3]\d\d)[: -](\d\d:\d\d:[\d.,]+)", re.ASCII)  # IRIG time
+_COMPACT = re.compile(  # as a Unix time, this would be six centuries away
+    r"(20\d\d)([01]\d)([0-3]\d)[T_ -]?([0-2]\d)([0-5]\d)([0-5]\d)(?:[.,]?(\d{3,6})|[.,](\d+))?Z?",
+    re.ASCII,
+)
 _YEAR_FIRST = re.compile(r"(?P<y>\d{4})([-/.])(?P<m>\d\d?)\2(?P<d>\d\d?)", re.ASCII)
 _DAY_FIRST = re.compile(r"(?P<d>\d\d?)\.(?P<m>\d\d?)\.(?P<y>\d{4})", re.ASCII)
 _TIME_OF_DAY = re.compile(r"[T _]+(\d\d?:\d\d:\d\d(?:[.,]\d+)?) ?(Z|UTC|[-+][\d:]+)?", re.ASCII)
@@ -48,6 +59,11 @@ class TimeColumn:
         if not written:
             raise BadCell("the time is missing")
         written = _in_24_hours(_ZONE_FIRST.sub(r"\1Z", written))
+        if dated := _DAY_OF_YEAR.fullmatch(written):  # any leap year will do
+            return _date_us(f"2000-01-01 {dated[2]}") + (int(dated[1]) - 1) * DAY_US
+        if compact := _COMPACT.fullmatch(written):
+            fraction = compact[7] or compact[8] or "0"
+            return _date_us("{}-{}-{} {}:{}:{}.".format(*compact.groups()) + fraction)
         if clock := _CLOCK.fullmatch(written):
             return self._clock_us(clock)
         if ":" in written or _YEAR_FIRST.match(written) or _EITHER_ORDER.match(written):
@@ -61,14 +77,24 @@ class TimeColumn:
                 f"a spreadsheet rounded the time to {shown(cell)}; go back to the original file, "
                 "and import this column as text"
             )
-        # Unix time of any year since 1973 tells its unit by its size.
-        by_size = "s" if value < 1e11 else "ms" if value < 1e14 else "us" if value < 1e17 else "ns"
-        return round(value * UNITS_US[self._unit or by_size])
+        return round(value * UNITS_US[self._unit or unit_by_size(float(value))])
 
     def _clock_us(self, clock: re.Match[str]) -> int:
         seconds = int(clock[1]) * 3600 + int(clock[2]) * 60 + Decimal(clock[3].replace(",", "."))
         self._last_clock_us = past_midnight_us(round(seconds * 10**6), self._last_clock_us)
         return self._last_clock_us
+
+
+def unit_by_size(value: float) -> str:
+    """Unix time of any year since 1973 tells its unit by its size."""
+    return "s" if value < 1e11 else "ms" if value < 1e14 else "us" if value < 1e17 else "ns"
+
+
+def is_count(cell: str) -> bool:
+    """Whether a time is a bare number, and no date or time of day."""
+    return bool(re.fullmatch(r"[-+]?[\d.,]+", cell)) and not (
+        _COMPACT.fullmatch(cell) or _DAY_FIRST.match(cell)
+    )
 
 
 def _in_24_hours(written: str) -> str:

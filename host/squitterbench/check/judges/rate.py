@@ -18,6 +18,7 @@ from squitterbench.model.spans import Spans
 _NEAR_THE_CAP = 5.8  # a second; all the airborne messages at their usual rates come to 5.6
 _LEANING = 5.0  # a second, of a unit that leans to long intervals to stay under the cap
 _RUSH_US = 20 * SECOND
+_HEARD_TWICE_US = SECOND // 10
 
 Counts = NDArray[np.int32]
 
@@ -36,11 +37,17 @@ def judge_caps(extended: list[Sent], emergency: Spans, tolerance_us: int, tallie
 def _judge_average(extended: list[Sent], emergency: Spans, tolerance_us: int, tally: Tally) -> None:
     times_us = times_of(extended)
     counts = _counts_within(times_us, AVERAGING_US - tolerance_us)
-    most = np.full(len(counts), limits.MOST_PER_MINUTE, np.int32)
-    for span in emergency.moved(0, AVERAGING_US):
-        most[slice(*np.searchsorted(times_us, span))] = limits.MOST_PER_MINUTE_IN_EMERGENCY
+    most = _caps(times_us, emergency)
     judged = np.flatnonzero((counts > most) | (times_us >= times_us[:1] + AVERAGING_US))
     _judge_counts(extended, judged, counts[judged], most[judged], 60, tally)
+
+
+def _caps(times_us: Times, emergency: Spans) -> Counts:
+    """For the minute that each frame ends."""
+    most = np.full(len(times_us), limits.MOST_PER_MINUTE, np.int32)
+    for span in emergency.moved(0, AVERAGING_US):
+        most[slice(*np.searchsorted(times_us, span))] = limits.MOST_PER_MINUTE_IN_EMERGENCY
+    return most
 
 
 def _judge_counts(
@@ -58,11 +65,21 @@ def _judge_counts(
 
 
 def judge_rough_average(frames: list[Sent], step_us: int, tally: Tally) -> None:
-    """Even a coarse clock shows a minute. Equal frames of one step count once."""
-    extended = list({(f.time_us, f.data): f for f in frames if f.is_long}.values())
-    counts = _counts_within(times_of(extended), AVERAGING_US - step_us)
-    over = np.flatnonzero(counts > (most := limits.MOST_PER_MINUTE_IN_EMERGENCY))
-    _judge_counts(extended, over, counts[over], most, 60, tally)
+    """Even coarse or late stamps show a minute. A frame that is heard twice counts once."""
+    extended, counted_us = [], dict[bytes, int]()
+    for frame in frames:
+        last_us = counted_us.get(frame.data)
+        if frame.is_long and (last_us is None or frame.time_us - last_us > _HEARD_TWICE_US):
+            extended.append(frame)
+            counted_us[frame.data] = frame.time_us
+    times_us = times_of(extended)
+    # The first batch of each minute may have been sent long before it, so it is not counted.
+    firsts_us = times_us[np.searchsorted(times_us, times_us - AVERAGING_US)]
+    starts = np.searchsorted(times_us, firsts_us + max(step_us, SECOND))
+    counts = (np.arange(1, len(times_us) + 1) - starts).astype(np.int32)
+    most = _caps(times_us, emergency_shown(frames).moved(-AVERAGING_US, 0))
+    over = np.flatnonzero(counts > most)
+    _judge_counts(extended, over, counts[over], most[over], 60, tally)
 
 
 def judge_per_second(frames: list[Sent], most: int, tolerance_us: int, tally: Tally) -> None:

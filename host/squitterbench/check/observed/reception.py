@@ -12,6 +12,7 @@ from squitterbench.model.messages import MESSAGES
 
 _FEWEST_FRAMES = 3  # one frame in 17 million of noise has good parity
 _MOSTLY = 0.9
+_WRONG_CLOCK = "Most aircraft seem off their intervals, which points to the log's own clock"
 _ENOUGH_GAPS, _SOME_SENDERS, _MOST_SENDERS = 20, 3, 30
 
 
@@ -36,6 +37,8 @@ class Reception:
         self.step_us = self._step_us() if self.is_stamped else 0
         trouble = self._clock_trouble() if self.is_stamped else ""
         self.is_timed = self.is_stamped and not trouble
+        # Coarse or late stamps still show how many frames a minute had. A wrong clock does not.
+        self.can_count = self.is_stamped and trouble != _WRONG_CLOCK
         if trouble:
             self.notes.append(f"{trouble}, so no timing is judged.")
 
@@ -122,5 +125,5 @@ class Reception:
         if every >= _ENOUGH_GAPS and bunched > every / 5:
             return "The recorder stamped its frames in batches"
         if len(misfits) >= _SOME_SENDERS and 2 * sum(misfits) > len(misfits):
-            return "Most aircraft seem off their intervals, which points to the log's own clock"
+            return _WRONG_CLOCK
         return ""

@@ -33,6 +33,8 @@ class Trace(NamedTuple):
     rate_hz: float | None  # if the file states it
     # Each channel's level at the start, and its changes. A level may be repeated.
     changes: Callable[[], Iterator[Change]]
+    # Of a trace that was made from volts: tells the user how a channel's were read.
+    describe: Callable[[int], None] | None = None
 
 
 def parse_rate_hz(text: str) -> float | None:
@@ -45,7 +47,11 @@ def parse_rate_hz(text: str) -> float | None:
 
 
 def read_trace(trace: Trace, options: ReadOptions) -> Iterator[Frame]:
+    if trace.rate_hz:
+        _step_ns(trace, 0, options.sample_rate_hz or trace.rate_hz)  # too coarse for any channel?
     channel = _channel(trace, options.channel)
+    if trace.describe:
+        trace.describe(channel)
     step_ns = _step_ns(trace, channel, options.sample_rate_hz or trace.rate_hz)
     first_ns = next(trace.changes(), (0,))[0]
     end_ns = [first_ns]
@@ -80,19 +86,20 @@ def _channel(trace: Trace, wanted: str | None) -> int:
     listed = ", ".join(map(shown, names[:16])) + (" and more" if len(names) > 16 else "")
     if wanted is not None:
         # A whole name, else its end: "ppm" finds "top.ppm", and "3" finds "Channel 3" or "D3".
-        for pattern in ("{}", ".*_{}", "d{}"):
+        for pattern in ("{}", ".*_{}", "d{}", "ch{}"):
             whole = pattern.format(re.escape(column_name(wanted)))
             for number, name in enumerate(names):
                 if re.fullmatch(whole, column_name(name)):
                     return number
         raise InputError(f"has no channel {shown(wanted)}; it has {listed}", trace.path)
-    if len(names) == 1:
+    if len(names) == 1 and not trace.describe:  # any noise has a threshold, and so has edges
         return 0
     found = _first_with_a_frame(trace)
     if found is None:
         cause = f"no channel carries a whole frame that idles low; pick one of {listed}"
         raise InputError(f"{cause} with --channel", trace.path)
-    notice(f"reading channel {shown(names[found])}; --channel picks another", trace.path)
+    if len(names) > 1:
+        notice(f"reading channel {shown(names[found])}; --channel picks another", trace.path)
     return found
 
 

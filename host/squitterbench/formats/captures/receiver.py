@@ -20,7 +20,8 @@ from squitterbench.model.stimulus import LONGEST_RUN_S
 TICKS_PER_US = 12
 _COUNTER_TICKS = 1 << 48
 _LONGEST_RUN_TICKS = LONGEST_RUN_S * 1_000_000 * TICKS_PER_US
-_MULTILATERATED = int.from_bytes(b"\xff\x00MLAT")  # in place of the time of a computed frame
+# With one more letter, in place of the time of a frame that was computed, or converted from UAT.
+_NOT_RECEIVED = int.from_bytes(b"\xff\x00MLA")
 
 _AVR = re.compile(
     r"(?:[*:]|[@%]([0-9A-F]{12})|<([0-9A-F]{12})[0-9A-F]{2})"
@@ -30,12 +31,15 @@ _AVR = re.compile(
 _BARE = re.compile(r"(?<![0-9A-Z.])()()([89A-F][0-9A-F]{27}|[0-5][0-9A-F]{13})(?![0-9A-Z.])")
 _OWN_TIME = re.compile(
     r"(?<![\d.])(\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:[.,]\d+)?"
-    r"|\d\d:\d\d:\d\d\.\d+|1\d{9}(?:\.\d+|\d{3}))(?![\d.])"
+    r"|\d\d:\d\d:\d\d\.\d+|1\d{9}(?:\.\d+|\d{3})|^20\d{12})(?![\d.])"
 )
 
 _ESCAPE = b"\x1a"
+_BEAST_MARK = re.compile(rb"\x1a[1-5\xe3\xe4\xe8]")  # the last are readsb's ids and its own clock
 _BEAST = re.compile(rb"\x1a([^\x1a])((?:[^\x1a]|\x1a\x1a){0,64})")
-_BEAST_FRAME = re.compile(rb"\x1a(?:2(?:[^\x1a]|\x1a\x1a){14}|3(?:[^\x1a]|\x1a\x1a){21})\x1a[1-5]")
+_BEAST_FRAME = re.compile(
+    rb"\x1a(?:2(?:[^\x1a]|\x1a\x1a){14}|3(?:[^\x1a]|\x1a\x1a){21})\x1a[1-5\xe3\xe8]"
+)
 _EITHER = re.compile(
     rb"\x1a\x1a|\x1a3(?P<long>(?:[^\x1a]|\x1a\x1a){21})|\x1a2(?P<short>(?:[^\x1a]|\x1a\x1a){14})"
     rb"|(?:\*|[@%<](?P<ticks>[0-9A-Fa-f]{12})(?:[0-9A-Fa-f]{2})??)(?P<hex>(?:[0-9A-Fa-f]{14}){1,2});"
@@ -84,7 +88,7 @@ def is_avr(lines: list[str]) -> bool:
 def is_beast(path: Path) -> bool:
     with open_bytes(path) as file:
         start = file.read(_SNIFFED_BYTES)
-    return bool(re.match(rb"\x1a[1-5\xe3]", start) or _BEAST_FRAME.search(start))
+    return bool(_BEAST_MARK.match(start) or _BEAST_FRAME.search(start))
 
 
 def read_avr(path: Path, dirt: Dirt) -> Iterator[Frame]:
@@ -114,11 +118,11 @@ def records_in(data: bytes) -> tuple[list[Record], bytes]:
             )
         if found.lastgroup:
             end = found.end()
-    return [each for each in records if each.ticks != _MULTILATERATED], data[end:]
+    return [each for each in records if each.ticks >> 8 != _NOT_RECEIVED], data[end:]
 
 
 def _timed(records: Iterable[Record], source: str, *, gps_clock: bool) -> Iterator[Placed]:
-    mode_s = (r for r in records if len(r.data) >= 7 and r.ticks != _MULTILATERATED)
+    mode_s = (r for r in records if len(r.data) >= 7 and r.ticks >> 8 != _NOT_RECEIVED)
     first = list(islice(mode_s, 2))
     starts_at_0 = len(first) == 2 and 0 == first[0].ticks < first[1].ticks < _SOON_TICKS
     first_ticks = time_us = 0
@@ -183,12 +187,13 @@ def _beast_records(path: Path, dirt: Dirt) -> Iterator[Record]:
         if cut_short:
             dirt.add(*cut_short)
             cut_short = None
-        if not kind:
+        expected = _BEAST_HEAD_BYTES + _BEAST_BYTES.get(kind, 0)
+        if not kind and any(body):  # zeros are the padding that a power cut leaves
             dirt.add("damaged Beast data", f"byte {offset}")
-        elif len(body) == _BEAST_HEAD_BYTES + _BEAST_BYTES.get(kind, -99):
-            yield Record(f"byte {offset}", int.from_bytes(body[:6]), body[_BEAST_HEAD_BYTES:])
+        elif kind in _BEAST_BYTES and len(body) >= expected and not any(body[expected:]):
+            data = body[_BEAST_HEAD_BYTES:expected]
+            yield Record(f"byte {offset}", int.from_bytes(body[:6]), data)
         elif kind in _BEAST_BYTES:
-            expected = _BEAST_HEAD_BYTES + _BEAST_BYTES[kind]
             cause = (
                 f"damaged Beast frame of {len(body)} bytes, not {expected}; was it saved as text?"
             )
@@ -204,7 +209,7 @@ def _beast_messages(path: Path) -> Iterator[tuple[int, bytes, bytes]]:
     """The offset, kind and unescaped body of each message. What is none has no kind."""
     with open_bytes(path) as file:
         start, size = file.read(_SNIFFED_BYTES), path.stat().st_size
-        whole = None if re.match(rb"\x1a[1-5\xe3]", start) else _BEAST_FRAME.search(start)
+        whole = None if _BEAST_MARK.match(start) else _BEAST_FRAME.search(start)
         offset = whole.start() if whole else 0
         if offset:
             notice("starts in the middle of a frame, which is left out", path)
@@ -216,10 +221,11 @@ def _beast_messages(path: Path) -> Iterator[tuple[int, bytes, bytes]]:
             at, end = 0, len(data) - (_LONGEST_RECORD if block else 1)
             while at < end:
                 found = _BEAST.match(data, at)
-                if found and found[1] in b"12345\xe3":
+                if found and _BEAST_MARK.match(data, at):
                     yield offset + at, found[1], found[2].replace(b"\x1a\x1a", _ESCAPE)
                     at = found.end()
                 else:
-                    yield offset + at, b"", b""
-                    at = data.find(_ESCAPE, at + 1) % (len(data) + 1)
+                    following = data.find(_ESCAPE, at + 1) % (len(data) + 1)
+                    yield offset + at, b"", data[at:following]
+                    at = following
             data, offset = data[at:], offset + at

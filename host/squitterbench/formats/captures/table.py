@@ -6,8 +6,10 @@ from pathlib import Path
 
 from squitterbench.formats.captures.dirt import Dirt, Placed
 from squitterbench.formats.cells import BadCell, hex_digits, plain, shown
+from squitterbench.formats.clock import Beat, find_clock, time_columns
+from squitterbench.formats.options import Choice
 from squitterbench.formats.table import Table, is_time_name
-from squitterbench.formats.times import IF_BACKWARDS
+from squitterbench.formats.times import IF_BACKWARDS, UNITS_US
 from squitterbench.model.capture import UNTIMED, Frame
 
 FRAME_DIGITS = (14, 28)
@@ -25,12 +27,12 @@ _SOURCE = re.compile(r"\w[\w .-]{0,39}")
 _EDGES = re.compile(r"\d{1,15}(\s+\d{1,15})*", re.ASCII)
 
 
-def find_capture_table(path: Path) -> Table | None:
+def find_capture_table(path: Path, choices: tuple[Choice, ...] = ()) -> Table | None:
     def is_header(names: list[str]) -> bool:
         return any(name in _FRAME_NAMES for name in names) and any(map(is_time_name, names))
 
-    table = Table.find(path, is_header)
-    if table and "frame" in table.names:
+    table = Table.find(path, is_header, choices)
+    if table and ("frame" in table.names or any(each.key == "frame" for each in choices)):
         return table
     in_order = Table.find_headerless(path, ["timestamp", "frame"], _is_time_then_frame)
     return (
@@ -61,12 +63,15 @@ def _by_content(table: Table | None) -> Table | None:
         ]
 
     frames = fitting(_SQUITTER)
-    times = [at for at, name in enumerate(table.names) if is_time_name(name)] or fitting(_A_TIME)
+    times = time_columns(table)
+    is_named = bool(set(times) - set(frames[:1]))
+    times = times if is_named else fitting(_A_TIME)
     if not frames or not (times := [at for at in times if at != frames[0]]):
         return None
-    name = table.names[times[0]] if is_time_name(table.names[times[0]]) else "timestamp"
-    table.names = ["" if is_time_name(n) or n in _FRAME_NAMES else n for n in table.names]
-    table.names[frames[0]], table.names[times[0]] = "frame", name
+    table.names = ["" if name in _FRAME_NAMES else name for name in table.names]
+    table.names[frames[0]] = "frame"
+    if not is_named:
+        table.names[times[0]] = "timestamp"
     return table
 
 
@@ -76,11 +81,11 @@ def read_capture_table(table: Table, dirt: Dirt) -> Iterator[Frame]:
 
 
 def _records(table: Table, dirt: Dirt) -> Iterator[Placed]:
-    time_at, frame_at = table.time_column(), table.column(*_FRAME_NAMES)
+    frame_at, _ = table.chosen("frame") or (table.column(*_FRAME_NAMES), "")
     assert frame_at is not None
     source_at, step_at, edges_at = map(table.column, ("source", "resolution_ns", "edges_ns"))
-    table.learn_decimal_mark([time_at])
-    read_us = table.times(time_at, closest_s=1e-5).read_us
+    beat = Beat(1e-5, 0.7, lambda row: _sender_and_type(row[frame_at]), tuple(UNITS_US))
+    time_at, read_us = find_clock(table, time_columns(table), beat, finest=True)
     sources: dict[str, str] = {}
     is_plain = table.numbers.mark == "." and read_us("1.5") == 1_500_000
     for row in table.rows(required=max(time_at, frame_at) + 1):
@@ -106,6 +111,12 @@ def _records(table: Table, dirt: Dirt) -> Iterator[Placed]:
             dirt.add(str(error), table.line)
         else:
             yield table.line, Frame(time_us, data, source, step_ns, edges_ns)
+
+
+def _sender_and_type(cell: str) -> str | None:
+    """An aircraft sends most kinds of extended squitter about twice a second."""
+    found = re.search(r"(?:8[89A-F]|9[0-7])([0-9A-F]{8})[0-9A-F]{18}", cell.upper())
+    return found[1] if found else None
 
 
 def _source(cell: str) -> str:

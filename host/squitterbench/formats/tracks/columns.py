@@ -1,26 +1,33 @@
 """What the columns of other programs' tracks mean."""
 
+import math
 from pathlib import Path
 from typing import NamedTuple
 
+from squitterbench.formats.options import Choice
 from squitterbench.formats.table import Table, column_name
 
 FEET_PER_METRE = 1 / 0.3048
 KNOTS_PER_M_S = 3600 / 1852
 
-_LENGTHS = dict.fromkeys(("ft", "feet"), 1.0) | dict.fromkeys(
-    ("m", "meters", "metres"), FEET_PER_METRE
+_LENGTHS = (
+    dict.fromkeys(("ft", "feet"), 1.0)
+    | dict.fromkeys(("m", "meters", "metres"), FEET_PER_METRE)
+    | {"mm": FEET_PER_METRE / 1000}
 )
 _SPEEDS = (
     dict.fromkeys(("kt", "kts", "kn", "knots"), 1.0)
-    | dict.fromkeys(("m_s", "mps"), KNOTS_PER_M_S)
+    | dict.fromkeys(("m_s", "mps", "m_sec"), KNOTS_PER_M_S)
     | dict.fromkeys(("km_h", "kmh", "kph"), 1 / 1.852)
     | {"mph": 1.609344 / 1.852}
 )
 _CLIMBS = dict.fromkeys(("fpm", "ft_min", "feet_min"), 1.0) | dict.fromkeys(
-    ("m_s", "mps"), 60 * FEET_PER_METRE
+    ("m_s", "mps", "m_sec"), 60 * FEET_PER_METRE
 )
-_ANGLES = dict.fromkeys(("", "deg", "degrees", "n_s", "e_w"), 1.0)
+_ANGLES = dict.fromkeys(("", "deg", "degrees", "deg_true", "wgs84_deg", "n_s", "e_w"), 1.0) | {
+    "rad": math.degrees(1),
+    "e7": 1e-7,  # as autopilots store a position in a whole number
+}
 
 
 class Quantity(NamedTuple):
@@ -43,22 +50,36 @@ QUANTITIES = {
         "alt_baro pressure_alt palt altp",
         _LENGTHS,
     ),
-    "gnss_height_ft": _quantity("gnss_height geo_altitude geoaltitude alt_geom altgps", _LENGTHS),
-    "gnss_altitude_ft": _quantity(
-        "gnss_altitude gps_altitude gps_alt altitude_above_sealevel hmsl altmsl altitude alt "
-        "elevation ele height",
+    "gnss_height_ft": _quantity(
+        "gnss_height geo_altitude geoaltitude alt_geom altgps altitude_ellipsoid alt_ellipsoid",
         _LENGTHS,
     ),
-    "groundspeed_kt": _quantity("groundspeed ground_speed gndspd gs speed velocity", _SPEEDS),
+    "gnss_altitude_ft": _quantity(
+        "gnss_altitude gps_altitude gps_alt altitude_above_sealevel hmsl altmsl altitude_msl "
+        "alt_msl altitude alt elevation ele height",
+        _LENGTHS,
+    ),
+    "groundspeed_kt": _quantity("groundspeed ground_speed gndspd gs speed velocity vel", _SPEEDS),
     "track_deg": _quantity(
-        "track true_track ground_track trk course bearing direction heading",
+        "track true_track ground_track trk course cog ground_course bearing direction heading",
         _ANGLES,
     ),
     "vertical_rate_fpm": _quantity("vertical_rate vertrate vertical_speed vspeed vspd", _CLIMBS),
-    "north_kt": _quantity("veln", _SPEEDS),
-    "east_kt": _quantity("vele", _SPEEDS),
-    "down_fpm": _quantity("veld", _CLIMBS),
+    "north_kt": _quantity("veln vel_n velocity_n", _SPEEDS),
+    "east_kt": _quantity("vele vel_e velocity_e", _SPEEDS),
+    "down_fpm": _quantity("veld vel_d", _CLIMBS),
     "indicated_ft": _quantity("altb altind", _LENGTHS),
+}
+# What --column calls them.
+KEYS = {
+    "latitude": "latitude",
+    "longitude": "longitude",
+    "altitude_ft": "altitude",
+    "gnss_height_ft": "gnss_height",
+    "gnss_altitude_ft": "gnss_altitude",
+    "groundspeed_kt": "groundspeed",
+    "track_deg": "track",
+    "vertical_rate_fpm": "vertical_rate",
 }
 ALTIMETER_SETTINGS = ("baroa", "baro")  # in inches of mercury
 _UNITS = {unit for each in QUANTITIES.values() for unit in each.units if unit}
@@ -103,16 +124,17 @@ _DIALECTS = (
     Dialect(_marks("icao24 altitude groundspeed"), "ft", "kt", "fpm", "altitude"),  # "traffic"
     Dialect(_marks("lat lon elevation bearing"), "m", "m_s"),  # GPSLogger for Android
     Dialect(_marks("no latitude longitude date time"), "m", "m_s"),  # GPSBabel's unicsv
+    Dialect(_marks("lat alt alt_ellipsoid vel_m_s"), "mm"),  # PX4 before 1.14
     COLUMBUS,
 )
 
 
-def find_track_table(path: Path) -> Table | None:
+def find_track_table(path: Path, choices: tuple[Choice, ...] = ()) -> Table | None:
     def is_header(names: list[str]) -> bool:
         has_both = all(spellings(field, OWN).keys() & names for field in ("latitude", "longitude"))
         return has_both or dialect_of(names) is FLIGHTRADAR24
 
-    if table := Table.find(path, is_header):
+    if table := Table.find(path, is_header, choices):
         table.find_units(lambda cell: bool(unit_in(cell)))
     return table
 

@@ -1,5 +1,6 @@
 """What all track readers share: from fixes as a file has them to a checked track."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
@@ -14,6 +15,7 @@ from squitterbench.formats.cells import BadCell
 from squitterbench.formats.options import ReadOptions
 from squitterbench.formats.times import DAY_US, Timeline
 from squitterbench.formats.tracks.columns import KNOTS_PER_M_S
+from squitterbench.formats.tracks.motion import is_course_sound
 from squitterbench.model.trackpoint import TrackPoint
 
 _RANGES = {  # what the bus can carry
@@ -29,7 +31,8 @@ _RANGES = {  # what the bus can carry
 _OUTAGE_US = 15_000_000
 _UNSET_CLOCK_US = 600_000_000
 _MOST_BEFORE_A_FIX = 100_000
-_SAMPLE = 200
+_SAMPLE = 2_000
+_SETTLED = 5  # after so many points, one that is out of order is the exception
 _SPLICE_US = 1_000_000
 _BACKWARDS_ADVICE = "sort or split the file, or pass --spliced to play its pieces in turn"
 
@@ -44,11 +47,12 @@ def track_from(fixes: Iterable[Fix], path: Path, options: ReadOptions) -> Iterat
     shift_us = 0
     last: TrackPoint | None = None
     has_gps_altitude = has_pressure_altitude = False
-    for line, point in _with_its_clock_set(fixes, path):
+    gaps = outages = longest_us = 0
+    for line, point in _without_stray_times(_with_its_clock_set(fixes, path), path):
         if options.spliced and last and point.time_us + shift_us < timeline.last_us:
             shift_us = timeline.last_us + _SPLICE_US - point.time_us
         try:
-            _check_ranges(point)
+            check_ranges(point)
             point = point._replace(time_us=timeline.admit(point.time_us + shift_us))
         except BadCell as error:
             raise InputError(str(error), path, line) from None
@@ -59,12 +63,26 @@ def track_from(fixes: Iterable[Fix], path: Path, options: ReadOptions) -> Iterat
             point = point._replace(altitude_ft=gps_ft)
         has_gps_altitude |= gps_ft is not None
         has_pressure_altitude |= point.altitude_ft is not None
-        if last and _OUTAGE_US < point.time_us - last.time_us <= options.bridge_gaps_s * 1e6:
+        gap_us = point.time_us - last.time_us if last else 0
+        gaps += gap_us > 0
+        if gap_us > max(_OUTAGE_US, options.bridge_gaps_s * 1e6):
+            outages, longest_us = outages + 1, max(longest_us, gap_us)
+        elif last and gap_us > _OUTAGE_US:
             yield from _bridge(last, point)
         yield point
         last = point
     if last is None:
         raise InputError("the track has no points", path)
+    if outages:
+        limit_s, longest_s = (
+            max(_OUTAGE_US / 1e6, options.bridge_gaps_s),
+            math.ceil(longest_us / 1e6),
+        )
+        notice(
+            f"{outages:,} of {gaps:,} gaps exceed {limit_s:g} s, the longest {longest_s:,} s, and "
+            f"become outages; --bridge-gaps {longest_s} fills them in",
+            path,
+        )
     if has_gps_altitude and not has_pressure_altitude:
         notice("has GPS altitude but no pressure altitude; see --gps-as-pressure-altitude", path)
 
@@ -105,7 +123,30 @@ def _with_its_clock_set(fixes: Iterable[Fix], path: Path) -> Iterator[Fix]:
     return chain(before, remaining)
 
 
-def completed(fixes: Iterable[Fix], leg_us: int = 1, *, with_speed: bool = True) -> Iterator[Fix]:
+def _without_stray_times(fixes: Iterator[Fix], path: Path) -> Iterator[Fix]:
+    """Leaves out a lone point whose time does not lie between those of its neighbours."""
+    before_us, held, strays, first_line = 0, next(fixes, None), 0, 0
+    for count, fix in enumerate(fixes):
+        assert held
+        if (
+            count >= _SETTLED
+            and before_us <= fix.point.time_us
+            and not (before_us <= held.point.time_us <= fix.point.time_us)
+        ):
+            strays, first_line = strays + 1, first_line or held.line
+        else:
+            before_us = held.point.time_us
+            yield held
+        held = fix
+    if held:
+        yield held
+    if strays:
+        notice(f"a time is out of order; points left out: {strays:,} in all", path, first_line)
+
+
+def completed(
+    fixes: Iterable[Fix], path: Path, leg_us: int = 1, *, with_speed: bool = True
+) -> Iterator[Fix]:
     """Works out a speed or course that the file does not record, from the leg before each fix."""
     remaining = map(_void_at_zero, fixes) if with_speed else iter(fixes)
     first: list[Fix] = []
@@ -117,7 +158,10 @@ def completed(fixes: Iterable[Fix], leg_us: int = 1, *, with_speed: bool = True)
             break
     has_speed = any(point.groundspeed_kt is not None for point in located)
     has_course = any(point.track_deg is not None for point in located)
-    whole = chain(first, remaining)
+    whole: Iterator[Fix] = chain(first, remaining)
+    if not is_course_sound(located, path, is_replaced=with_speed) and with_speed:
+        whole = (Fix(line, point._replace(track_deg=None)) for line, point in whole)
+        has_course = False
     yield from (
         _with_velocity(whole, leg_us) if (not has_course if has_speed else with_speed) else whole
     )
@@ -164,7 +208,7 @@ def _with_velocity(fixes: Iterable[Fix], shortest_us: int) -> Iterator[Fix]:
         )
 
 
-def _check_ranges(point: TrackPoint) -> None:
+def check_ranges(point: TrackPoint) -> None:
     for name, (lowest, highest) in _RANGES.items():
         value = getattr(point, name)
         if value is not None and not lowest <= value <= highest:

@@ -18,7 +18,7 @@ _USED = ("time", "ele", "geoidheight", "fix", "speed", "course")  # also inside 
 
 
 def read_gpx(path: Path) -> Iterator[Fix]:
-    return completed(_fixes(path))
+    return completed(_fixes(path), path)
 
 
 def _fixes(path: Path) -> Iterator[Fix]:

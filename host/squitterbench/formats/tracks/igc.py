@@ -18,7 +18,7 @@ _LEG_US = 6_000_000  # places come in steps of 1.85 m, too coarse for a shorter 
 
 
 def read_igc(path: Path) -> Iterator[Fix]:
-    return completed(_fixes(path), _LEG_US)
+    return completed(_fixes(path), path, _LEG_US)
 
 
 def _fixes(path: Path) -> Iterator[Fix]:

@@ -1,24 +1,63 @@
 """KML with times: a ``gx:Track``, or placemarks that each have a point and a time stamp."""
 
+import re
 from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import notice
 from squitterbench.formats.cells import BadCell, Numbers, shown
+from squitterbench.formats.table import column_name
 from squitterbench.formats.times import TimeColumn
-from squitterbench.formats.tracks.columns import FEET_PER_METRE
+from squitterbench.formats.tracks.columns import FEET_PER_METRE, OWN, spellings
 from squitterbench.formats.tracks.fixes import Fix, completed
 from squitterbench.formats.tracks.xml import tags
 from squitterbench.model.trackpoint import TrackPoint
 
 _MOST_WAITING = 1_000_000  # a track gives all its times before its first place
+_MOST_ARRAYS = 30
+_PLAIN_NUMBER = re.compile(r"\d{1,9}(\.\d*)?")  # a phone writes -1 for "not known"
 
 
 def read_kml(path: Path) -> Iterator[Fix]:
-    has_track = any(tag.name == "coord" for tag in tags(path))
-    return completed(_fixes(path, "coord" if has_track else "coordinates"))
+    places, arrays = _survey(path)
+    fixes = _fixes(path, "coord" if places else "coordinates")
+    unused = set(arrays)
+    for field in ("groundspeed_kt", "track_deg"):
+        for name, factor in spellings(field, OWN).items():
+            if places and len(arrays.get(name, ())) == places:
+                fixes = _with_values(fixes, field, arrays[name], factor)
+                unused.remove(name)
+                break
+    if unused:
+        notice(f"these arrays are not used: {', '.join(sorted(unused))[:300]}", path)
+    return completed(fixes, path)
+
+
+def _survey(path: Path) -> tuple[int, dict[str, list[float | None]]]:
+    """How many places the tracks have, and the arrays that hold a value for each."""
+    arrays: dict[str, list[float | None]] = {}
+    places, array = 0, None
+    for _, name, attributes, text in tags(path):
+        if name == "simplearraydata":
+            key = column_name((attributes or {}).get("name", ""))
+            array = arrays.setdefault(key, []) if key and len(arrays) < _MOST_ARRAYS else None
+        elif name == "value" and attributes is None and array is not None:
+            if len(array) < _MOST_WAITING:
+                array.append(float(text) if _PLAIN_NUMBER.fullmatch(text) else None)
+        elif name == "coord" and attributes is None:
+            places += 1
+    return places, arrays
+
+
+def _with_values(
+    fixes: Iterator[Fix], field: str, values: list[float | None], factor: float
+) -> Iterator[Fix]:
+    for (line, point), value in zip(fixes, values, strict=False):
+        known: dict[str, Any] = {field: None if value is None else value * factor}
+        yield Fix(line, point._replace(**known))
 
 
 def _fixes(path: Path, place_tag: str) -> Iterator[Fix]:

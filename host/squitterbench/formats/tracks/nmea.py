@@ -43,7 +43,7 @@ def read_nmea(path: Path) -> Iterator[Fix]:
     if not first:
         raise InputError("has no GGA, RMC, GLL or GNS sentence with a time", path)
     steps_us = [b.time_us - a.time_us for a, b in pairwise(first) if b.time_us > a.time_us]
-    yield from completed(_timed(path, median_low(steps_us or [_USUAL_PERIOD_US])))
+    yield from completed(_timed(path, median_low(steps_us or [_USUAL_PERIOD_US])), path)
 
 
 def _timed(path: Path, period_us: int | None = None) -> Iterator[Fix]:

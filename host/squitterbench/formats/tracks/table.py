@@ -10,19 +10,22 @@ from typing import Any, NamedTuple
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import notice
 from squitterbench.formats.cells import BadCell, Numbers, flag, is_empty, plain, shown
+from squitterbench.formats.clock import Beat, find_clock, time_columns
 from squitterbench.formats.table import Table, column_name
 from squitterbench.formats.times import is_either_order
 from squitterbench.formats.tracks.columns import (
     ALTIMETER_SETTINGS,
     COLUMBUS,
     FLIGHTRADAR24,
+    KEYS,
     OWN,
     QUANTITIES,
     dialect_of,
     spellings,
     unit_in,
 )
-from squitterbench.formats.tracks.fixes import Fix, Untimed, completed
+from squitterbench.formats.tracks.fixes import Fix, Untimed, check_ranges, completed
+from squitterbench.formats.tracks.stamps import spread
 from squitterbench.model.trackpoint import TrackPoint
 
 _VOID_FIXES = ("no_fix", "nofix", "none", "void", "v", "invalid", "false", "0", "n", "nosoln")
@@ -32,6 +35,8 @@ _SOME_TIME = re.compile(
 )
 _WITH_UNIT = re.compile(r"([-+\d.,' ]*\d)\s*([^\d\s.,].*)")
 _MOST_NAMED = 30
+_ROWS_PER_ODD_ROW = 10  # more odd rows than that are a fault of the whole file
+_MOST_ODD_ROWS = 1_000
 _HEMISPHERES = {"latitude": ("N", "S", "n_s"), "longitude": ("E", "W", "e_w")}
 _REPEATED_FOR_US = 15_000_000  # OpenSky goes on repeating a lost aircraft's last state
 _MOST_REVERSED_ROWS = 200_000
@@ -42,7 +47,7 @@ def read_track_table(table: Table) -> Iterator[Fix]:
     fixes = reader.fixes()
     if reader.dialect is FLIGHTRADAR24:
         fixes = _oldest_first(fixes, table.path)
-    return completed(fixes, with_speed=reader.dialect is not OWN)
+    return completed(spread(fixes, table.path), table.path, with_speed=reader.dialect is not OWN)
 
 
 class _Column(NamedTuple):
@@ -54,16 +59,17 @@ class _RowReader:
     def __init__(self, table: Table) -> None:
         self._table, self._sample = table, table.sample(skipping=True)
         self.dialect = dialect_of(table.names)
-        self._used: set[int] = set()
+        self._chosen = {found[0] for each in table.choices if (found := table.chosen(each.key))}
+        self._used = set(self._chosen)
         self.columns = {f: column for f in QUANTITIES if (column := self._find_column(f))}
-        self._time_at = self._time_column()
         self._date_at = self._column(
             "date", "utc_date", "lcl_date", "local_date", "date_yyyy_mm_dd"
         )
+        self._zone_at = self._column("utcofst", "utc_offset", "utc_offset_hh_mm")
         self._position_at = self._column("position") if self.dialect is FLIGHTRADAR24 else None
         self._ground_at = self._column("on_ground", "onground")
         self._valid_at = self._column(
-            "valid", "fix", "fix_type", "gpsfix", "gps_fix", "no_position"
+            "valid", "fix", "fix_type", "gpsfix", "gps_fix", "gps_fix_quality", "no_position"
         )
         self._updated_at = self._column("lastposupdate", "last_position")
         self._aircraft_at = self._column("icao24")
@@ -73,60 +79,80 @@ class _RowReader:
         self._sides = {field: self._column(names[2]) for field, names in _HEMISPHERES.items()}
         self._aircraft: str | None = None
         self._date = ""
-        numeric = (*(at for at, _ in self.columns.values()), self._time_at, self._updated_at)
+        numeric = (*(at for at, _ in self.columns.values()), self._updated_at)
         table.on_bad_row = lambda *_: None  # until `fixes` comes to them
-        table.learn_decimal_mark(at for at in numeric if at is not None)
-        self._times = table.times(self._time_at, closest_s=1e-3)
+        others = filter(_SOME_TIME.fullmatch, table.names)
+        places = time_columns(table, "time_position", "last_contact", "network_time", *others)
+        self._time_at, self._read_us = find_clock(
+            table, places, Beat(1e-3, 0.6), tuple(at for at in numeric if at is not None)
+        )
+        self._used.add(self._time_at)
+        if self._zone_at is not None and "utc" in table.names[self._time_at]:
+            self._date_at = self._zone_at = None  # a local date does not go with this time
         if unused := [name for at, name in enumerate(table.names) if name and at not in self._used]:
             more = f" and {len(unused) - _MOST_NAMED} more" if unused[_MOST_NAMED:] else ""
             names = ", ".join(name[:40] for name in unused[:_MOST_NAMED])
             notice(f"these columns are not used: {names}{more}", table.path)
 
     def fixes(self) -> Iterator[Fix]:
-        table, untimed, has_any = self._table, Untimed(self._table.path), False
+        table, untimed, good = self._table, Untimed(self._table.path), 0
         required = max(
             [self._time_at, self._ground_at or 0, *(n for n, _ in self.columns.values())]
         )
-        row_follows = False
-        bad_rows: list[tuple[str, int]] = []  # a logger that loses its power cuts the last one
-        table.on_bad_row = None if self.dialect is OWN else lambda *why: bad_rows.append(why)
-        with table.placing_errors():
-            for row in table.rows(required + 1):
-                if row_follows := bool(bad_rows):
-                    break
+        first_odd, odd = ("", 0), 0
+
+        def leave_out(cause: str, line: int) -> None:
+            nonlocal first_odd, odd
+            first_odd, odd = first_odd if odd else (cause, line), odd + 1
+
+        table.on_bad_row = leave_out
+        for row in table.rows(required + 1):
+            with table.placing_errors():
                 self._check_aircraft(row)
-                if self.dialect is not OWN and is_empty(row[self._time_at]):
-                    untimed.add(table.line)
-                else:
-                    has_any = True
-                    yield Fix(table.line, self._point(row))
-        for cause, line in bad_rows[:1]:
-            if row_follows or bad_rows[1:] or not has_any or "cut short" not in cause:
-                raise InputError(cause, table.path, line)
+            if self.dialect is not OWN and _is_undated(row[self._time_at]):
+                untimed.add(table.line)
+                continue
+            try:
+                point = self._point(row)
+                check_ranges(point)
+            except BadCell as error:
+                leave_out(str(error), table.line)
+            else:
+                good += 1
+                yield Fix(table.line, point)
+            if odd > good + _MOST_ODD_ROWS:
+                break
+        cause, line = first_odd
+        # A logger that loses its power cuts the last row.
+        is_cut = odd == 1 and good and "cut short" in cause and self.dialect is not OWN
+        if is_cut and line == table.line:
             notice("the last row is cut short, and is left out", table.path, line)
-        untimed.mention(has_any, "the time is missing")
+        elif odd * _ROWS_PER_ODD_ROW > good:
+            raise InputError(cause, table.path, line)
+        elif odd:
+            notice(f"{cause}; rows left out: {odd:,} in all", table.path, line)
+        untimed.mention(good > 0, "the time is missing")
 
     def _column(self, *names: str) -> int | None:
         at = self._table.column(*names)
         self._used |= set() if at is None else {at}
         return at
 
-    def _time_column(self) -> int:
-        others = (name for name in self._table.names if _SOME_TIME.fullmatch(name))
-        at = self._table.time_column("time_position", "last_contact", "network_time", *others)
-        self._used.add(at)
-        return at
-
     def _find_column(self, field: str) -> _Column | None:
         """Its unit is in its name, or in a row of units, or in its cells."""
         table, (stems, units) = self._table, QUANTITIES[field]
         factors = spellings(field, self.dialect)
+        if chosen := table.chosen(KEYS.get(field, field)):
+            return self._chosen_column(field, *chosen)
         at = self._column(*factors, *(s for s in stems if s != self.dialect.pressure_column))
-        if at is None:
+        if at is None or at in self._chosen:
             return None
         name = table.names[at]
         in_row = unit_in(table.units[at]) if at < len(table.units) else ""
         in_cells = any(_split_unit(row[at], units)[1] for row in self._sample)
+        if field in _HEMISPHERES and name in stems and self._has_scaled_degrees():
+            notice(f"column {name} is read as degrees times 10,000,000", table.path)
+            return _Column(at, units["e7"])
         if name in stems and in_row in units and in_row:
             return _Column(at, units[in_row])
         if name in stems and in_cells and "" not in units:
@@ -135,11 +161,30 @@ class _RowReader:
             return _Column(at, factors[name])
         examples = " or ".join(f"{name}_{unit}" for unit in _example_units(field))
         cause = f"column {name} does not say its unit and is left out; name it {examples}"
+        if field in KEYS:
+            cause += f", or pass --column {KEYS[field]}={name}:UNIT"
         notice(cause, table.path, table.header_line)
         return None
 
+    def _chosen_column(self, field: str, at: int, unit: str) -> _Column:
+        name, units = self._table.names[at], QUANTITIES[field].units
+        unit = unit or max((u for u in units if name.endswith(f"_{u}")), key=len, default="")
+        if unit not in units:
+            cause = f"say the unit, as in --column {KEYS[field]}={name}:{_example_units(field)[0]}"
+            raise InputError(cause, self._table.path)
+        return _Column(at, units[unit])
+
+    def _has_scaled_degrees(self) -> bool:
+        """Whether positions are whole numbers, and far too large for degrees."""
+        places = [self._table.column(*spellings(field, self.dialect)) for field in _HEMISPHERES]
+        cells = [plain(row[at]) for row in self._sample for at in places if at is not None]
+        cells = [cell for cell in cells if not is_empty(cell)]
+        return all(re.fullmatch(r"-?[0-9]{1,10}", cell) for cell in cells) and any(
+            abs(int(cell)) > 10**7 for cell in cells
+        )
+
     def _point(self, row: list[str]) -> TrackPoint:
-        time_us = self._times.read_us(self._time_text(row))
+        time_us = self._read_us(self._time_text(row))
         values = {field: self._measure(row, field, each) for field, each in self.columns.items()}
         self._fill_in(values, row)
         on_ground = None if self._ground_at is None else _on_ground(row[self._ground_at])
@@ -181,6 +226,9 @@ class _RowReader:
         if is_either_order(date) and (date == self._date or re.match(r"0?0:|12:.*AM", time)):
             self._date = date
             return time
+        zone = "" if self._zone_at is None else plain(row[self._zone_at])
+        if re.fullmatch(r"[-+]?\d\d?:\d\d", zone):
+            time += ("-" if zone[0] == "-" else "+") + zone.lstrip("+-").zfill(5)
         return f"{date} {time}" if re.match(r"\d\d?:", time) else time
 
     def _measure(self, row: list[str], field: str, column: _Column) -> float | None:
@@ -214,7 +262,7 @@ class _RowReader:
             return True
         if self._updated_at is None or is_empty(row[self._updated_at]):
             return False
-        return time_us - self._times.read_us(row[self._updated_at]) > _REPEATED_FOR_US
+        return time_us - self._read_us(row[self._updated_at]) > _REPEATED_FOR_US
 
     def _check_aircraft(self, row: list[str]) -> None:
         if self._aircraft_at is not None:
@@ -223,6 +271,11 @@ class _RowReader:
             if aircraft and aircraft != self._aircraft:
                 both = f"{shown(self._aircraft)} and {shown(aircraft)}"
                 raise BadCell(f"a track is one aircraft, but this has {both}; keep one icao24")
+
+
+def _is_undated(cell: str) -> bool:
+    """Before its first fix a logger writes nothing, words, or a date of zeros."""
+    return not re.search("[0-9]", cell) or cell.lstrip().startswith("0000-00-00")
 
 
 def _split_unit(cell: str, units: dict[str, float]) -> tuple[str, str]:
@@ -237,7 +290,9 @@ def _on_ground(cell: str) -> bool | None:
 
 
 def _example_units(field: str) -> tuple[str, ...]:
-    return tuple(u for u in ("ft", "m", "kt", "km_h", "fpm", "m_s") if u in QUANTITIES[field].units)
+    return tuple(
+        u for u in ("ft", "m", "kt", "km_h", "fpm", "m_s", "deg") if u in QUANTITIES[field].units
+    )
 
 
 def _position(cell: str) -> tuple[float | None, float | None]:

@@ -11,6 +11,7 @@ from squitterbench.files.errors import InputError
 from squitterbench.files.textfile import read_blocks
 
 _LONGEST_VALUE = 1_000
+_LONGEST_TAG = 1_000_000  # Expat reads an unfinished tag anew with every block
 
 
 class Tag(NamedTuple):
@@ -45,11 +46,17 @@ def tags(path: Path) -> Iterator[Tag]:
     blocks = read_blocks(path)
     # The text is decoded already, and XML allows nothing before its declaration.
     first = re.sub(r"<\?xml\s[^>]*>", "", next(blocks, ""), count=1)
+    unfinished = 0
     for block in chain([first], blocks, [None]):
+        reached = parser.CurrentByteIndex
         try:
             parser.Parse(block or "", block is None)
         except expat.ExpatError as error:
             cause = f"not valid XML: {expat.ErrorString(error.code)}"
             raise InputError(cause, path, error.lineno) from None
+        unfinished = unfinished + len(block or "") if parser.CurrentByteIndex == reached else 0
+        if unfinished > _LONGEST_TAG:
+            cause = f"a tag or comment is longer than {_LONGEST_TAG:,} characters"
+            raise InputError(cause, path, parser.CurrentLineNumber)
         yield from found
         found.clear()

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from squitterbench.files.errors import InputError
 from squitterbench.formats.cells import BadCell, hex_digits, plain
+from squitterbench.model.arinc import has_good_parity
 from squitterbench.model.stimulus import BUSES
 
 _AVR = re.compile(r"(?:[*:]|[@%][0-9A-F]{12}|<[0-9A-F]{14})([^;]*);?", re.IGNORECASE)
 _WRAPPED = re.compile(r"\*((?:[0-9A-F]{14}){1,2});", re.IGNORECASE)
+_SHORT_WORD = re.compile(r"[0-9A-F]{5,7}", re.IGNORECASE)  # its leading zeros were dropped
 _WORD_DIGITS = 8
 _FRAME_DIGITS = (14, 28)
 
@@ -32,6 +34,8 @@ def read_given(text: str) -> bytes | GivenWord:
             return GivenWord(int(digits, 16), cells[1].lower())
         if len(cells) > 1 and cells[1]:
             return _frame(next((cell for cell in cells if len(cell) == 28), cells[1]))
+        if _SHORT_WORD.fullmatch(cells[0]) and has_good_parity(int(cells[0], 16)):
+            return GivenWord(int(cells[0], 16), None)
         digits = hex_digits(cells[0], "word or frame", (_WORD_DIGITS, *_FRAME_DIGITS))
     except BadCell as error:
         raise InputError(str(error)) from None
