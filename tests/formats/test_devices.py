@@ -224,6 +224,12 @@ def test_words_in_any_notation(words, saved, header, written):
     assert words(saved("\n".join(lines)), "--bus", "gnss") == rows
 
 
+def test_one_odd_row_does_not_refuse_an_analysers_table(words, saved):
+    rows = [f"429,{time},0x{word}" for time, _, word in AIR_DATA]
+    text = "\n".join(["name,start_time,data", *rows[:9], "429,0.1,framing error", *rows[9:]])
+    assert words(saved(text), "--bus", "adc") == AIR_DATA
+
+
 def test_words_without_times(squitter):
     path = FIELD / "words-bare-short.txt"
     assert "ARINC 429 words without times" in squitter("run", path).stderr

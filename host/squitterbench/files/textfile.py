@@ -108,7 +108,8 @@ def read_blocks(path: Path, *, amid_binary: bool = False) -> Iterator[str]:
                     block, _, rest = block.partition("\0")
                     after = chain([rest], iter(partial(text.read, _BLOCK), ""))
                     place = line + block.count("\n")
-                    if place == 1 or any(each.strip("\0\n") for each in after):
+                    padding = "\0\n" if block.endswith("\n") else "\0"
+                    if place == 1 or any(each.strip(padding) for each in after):
                         raise InputError("holds binary data where text should be", path, place)
                     notice("ends in zero bytes, as after a power cut; they are left out", path)
                 line += block.count("\n")

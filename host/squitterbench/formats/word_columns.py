@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Callable
+from itertools import permutations
 from pathlib import Path
 
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import notice
 from squitterbench.formats.cells import BadCell, hex_digits, plain, shown
+from squitterbench.formats.clock import time_columns
 from squitterbench.formats.options import Choice
 from squitterbench.formats.table import Table
 from squitterbench.model.arinc import (
@@ -68,7 +70,8 @@ def find_by_content(path: Path) -> Table | None:
     if not table or not rows:
         return None
     columns = [[plain(cell) for cell in column] for column in zip(*rows, strict=True)]
-    at = next((n for n in range(1, len(columns)) if are_words(columns[n])), None)
+    clocks = time_columns(table) or [0]
+    at = next((n for n, cells in enumerate(columns) if n not in clocks and are_words(cells)), None)
     if at is None:
         return None
     if not any(table.names):
@@ -124,6 +127,11 @@ def word_reader(table: Table) -> tuple[WordReader, int]:
     return read, max(at for at, _ in fields.values())
 
 
+def is_own(table: Table) -> bool:
+    """Our own logs are played exactly as they stand, faults and all."""
+    return {"bus", "word"} <= set(table.names)
+
+
 def has_whole_words(table: Table) -> bool:
     return _column(table, "word") is not None
 
@@ -140,10 +148,10 @@ class _WholeWords:
             )
         # Many receivers put "parity was good" in place of the parity bit. No sender does that.
         self._lacks_parity = False
-        if table.names != COLUMNS:
-            words = {_number(cell, self._radix, 32) for cell in sample if self._is_plain(cell)}
+        if not is_own(table):
+            words = [_number(cell, self._radix, 32) for cell in sample if self._is_readable(cell)]
             bad = sum(not has_good_parity(word) for word in words)
-            self._lacks_parity = bad >= _ENOUGH_BAD and max(words) < PARITY_BIT
+            self._lacks_parity = bad >= max(_ENOUGH_BAD, len(words) / 5) and max(words) < PARITY_BIT
         if self._lacks_parity:
             notice(
                 "bit 32 is never set, so the recorder has removed parity; it is added", table.path
@@ -154,7 +162,7 @@ class _WholeWords:
         word = self._hex(cell) if self._radix == 16 else _number(cell, self._radix, 32)
         return with_odd_parity(word) if self._lacks_parity else word
 
-    def _is_plain(self, cell: str) -> bool:
+    def _is_readable(self, cell: str) -> bool:
         try:
             _number(cell, self._radix, 32)
         except BadCell:
@@ -240,4 +248,7 @@ def _ends_in_fields(cells: list[str]) -> bool:
 
 
 def _has_time_and_word(cells: list[str]) -> bool:
-    return bool(_TIME.fullmatch(cells[0])) and any(map(_WORD.fullmatch, cells[1:]))
+    return any(
+        _TIME.fullmatch(time) and _WORD.fullmatch(word)
+        for time, word in permutations(cells[:12], 2)
+    )

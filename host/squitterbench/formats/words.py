@@ -11,10 +11,17 @@ from squitterbench.files.errors import InputError
 from squitterbench.files.notices import notice, printable
 from squitterbench.formats.cells import BadCell, plain, shown
 from squitterbench.formats.clock import Beat, find_clock, time_columns
+from squitterbench.formats.odd_rows import OddRows
 from squitterbench.formats.options import ReadOptions
 from squitterbench.formats.table import Table
 from squitterbench.formats.times import Timeline
-from squitterbench.formats.word_columns import COLUMNS, bus_columns, has_whole_words, word_reader
+from squitterbench.formats.word_columns import (
+    COLUMNS,
+    bus_columns,
+    has_whole_words,
+    is_own,
+    word_reader,
+)
 from squitterbench.model.arinc import (
     MIRRORED,
     SSM_BITS,
@@ -133,19 +140,28 @@ def _words_as_written(table: Table, options: ReadOptions) -> Iterator[Word]:
     places = time_columns(table)
     if not places and not table.chosen("time"):
         raise InputError(WITHOUT_TIMES, table.path)
-    is_own = {"bus", "word"} <= set(table.names) and not options.buses
-    beat = Beat(1e-5) if is_own else Beat(1e-5, 0.1, lambda row: _label_byte(read_word, row))
+    is_ours = is_own(table) and not options.buses
+    beat = Beat(1e-5) if is_ours else Beat(1e-5, 0.1, lambda row: _label_byte(read_word, row))
     time_at, read_us = find_clock(table, places, beat, finest=True)
-    timeline, origin_us = Timeline(), None
+    timeline, origin_us, odd = Timeline(), None, OddRows(table.path)
+    table.on_bad_row = None if is_ours else odd.add
     with table.placing_errors():
         for row in table.rows(required=max(time_at, last_at, *buses.places) + 1):
             if not (bus := buses.of(row)):
                 continue
-            time_us = read_us(row[time_at])
+            try:
+                time_us, word = read_us(row[time_at]), read_word(row)
+            except BadCell as error:
+                if is_ours:
+                    raise
+                odd.add(str(error), table.line)
+                continue
             if origin_us is None:
-                origin_us = _origin_us(time_us, is_own)
+                origin_us = _origin_us(time_us, is_ours)
                 timeline.admit(origin_us)
-            yield Word(timeline.admit(time_us), bus, read_word(row))
+            odd.good += 1
+            yield Word(timeline.admit(time_us), bus, word)
+    odd.settle()
     if buses.left_out:
         counts = (f"{shown(name)} ({n:,})" for name, n in buses.left_out.most_common(_MOST_NAMED))
         cause = f"--bus does not name the channels {', '.join(counts)}, so their words are left out"
@@ -163,9 +179,9 @@ def _label_byte(read_word: Callable[[list[str]], int], row: list[str]) -> int | 
         return None
 
 
-def _origin_us(first_us: int, is_own: bool) -> int:
+def _origin_us(first_us: int, is_ours: bool) -> int:
     """An analyser's clock may start anywhere, but our own counts from power-up."""
-    if not is_own:
+    if not is_ours:
         return 0 if 0 <= first_us < _LONGEST_LEAD_US else first_us
     if first_us < 0:
         raise BadCell("the time is negative; times count from the start")
@@ -203,7 +219,8 @@ class _Buses:
         if self._given:
             self.left_out[channel] += 1
             return None
-        cause = f"unknown bus {shown(channel)}; choose from {', '.join(BUSES)}"
+        written = "/".join(row[at] for at in self.places)
+        cause = f"unknown bus {shown(written)}; choose from {', '.join(BUSES)}"
         if self._is_named:
             raise BadCell(cause)
         channels = list(dict.fromkeys(map(self._channel, self._rows)))[:8]

@@ -7,6 +7,7 @@ HEADER = "timestamp,frame,source,resolution_ns,edges_ns"
 UNTIMED = "untimed"  # the source of frames from a file without times; their time_us is 0
 # Frames that a tester took from a receiver: with its timestamps, or timed as they arrived.
 RECEIVER, ARRIVAL = "receiver", "receiver-arrival"
+SCOPE = "scope"  # an oscilloscope's record, which is taken for its pulses and may hold one frame
 CALENDAR_FROM_US = 10**14  # 1973: a later time is a date, not a time since the start
 
 

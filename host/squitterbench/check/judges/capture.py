@@ -9,6 +9,7 @@ from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.observed.log import Log
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
+from squitterbench.model.capture import SCOPE
 from squitterbench.model.limits import LONGEST_LOSS_US
 from squitterbench.model.messages import MESSAGES
 
@@ -63,6 +64,8 @@ def _lack_of_substance(log: Log, timed: bool, extent: Tally) -> str | None:
     judged = log.kinds < len(MESSAGES)
     if not judged.any():
         return "the capture holds no sound squitter"
+    if log[0].source == SCOPE:
+        return None
     streams = log.addresses[judged] * len(MESSAGES) + log.kinds[judged]  # by sender and message
     if timed and np.unique(streams, return_counts=True)[1].max() < _FEWEST_OF_ONE_MESSAGE:
         return f"too short: no message is seen {_FEWEST_OF_ONE_MESSAGE} times"

@@ -18,6 +18,7 @@ from squitterbench.files.textfile import first_lines, read_lines
 from squitterbench.formats.captures.logic import Change, Trace
 from squitterbench.formats.cells import plain, shown
 from squitterbench.formats.options import ReadOptions
+from squitterbench.model.capture import SCOPE
 
 _NUMBER = re.compile(
     r"[-+]?(\d{1,20}([.,]\d{0,30})?|[.,]\d{1,30})(e[-+]?0?\d{1,2})?", re.IGNORECASE
@@ -43,8 +44,8 @@ def find_scope_table(path: Path, options: ReadOptions) -> Trace | None:
     if len(filled) < _FEWEST_ROWS:
         return None
     model = filled[-2].strip()  # the last may be cut short
-    has_commas = "," in model and not re.search(r"\d +[-+]?\d", model)
-    delimiter = next((mark for mark in "\t;|" if mark in model), "," if has_commas else None)
+    spaces_or_commas = None if re.search(r"\d +[-+]?\d", model) else ","
+    delimiter = next((mark for mark in "\t;|" if mark in model), spaces_or_commas)
     columns = _numeric([plain(cell) for cell in model.split(delimiter)])
     rows = [[plain(cell) for cell in text.split(delimiter)] for text in lines]
     is_sample = [bool(columns) and set(columns) <= set(_numeric(row)) for row in rows]
@@ -122,7 +123,7 @@ class _ScopeTable:
             self._start_ns = (self._stated(_START) or 0) * 1e9
         step_ns = float(f"{step * self._ns_per_count:.4g}")
         names = [self._name(at, number) for number, at in enumerate(self._channels, start=1)]
-        return Trace(self._path, "scope", names, 1e9 / step_ns, self._changes, self._describe)
+        return Trace(self._path, SCOPE, names, 1e9 / step_ns, self._changes, self._describe)
 
     def _above(self, at: int) -> list[str]:
         """A column's headings, the nearest last."""

@@ -39,7 +39,7 @@ def _legs(points: list[TrackPoint]) -> Iterator[tuple[TrackPoint, float, float]]
     """The end, speed and course of each short stretch of real movement."""
     start = None
     for point in points:
-        if point.latitude is None or point.longitude is None:
+        if point.latitude is None or point.longitude is None or abs(point.latitude) > 90:
             continue
         if start is None or not 0 <= point.time_us - start[0] <= _LONGEST_LEG_US:
             start = point.time_us, point.latitude, point.longitude

@@ -11,6 +11,7 @@ from squitterbench.files.errors import InputError
 from squitterbench.files.notices import notice
 from squitterbench.formats.cells import BadCell, Numbers, flag, is_empty, plain, shown
 from squitterbench.formats.clock import Beat, find_clock, time_columns
+from squitterbench.formats.odd_rows import OddRows
 from squitterbench.formats.table import Table, column_name
 from squitterbench.formats.times import is_either_order
 from squitterbench.formats.tracks.columns import (
@@ -35,8 +36,6 @@ _SOME_TIME = re.compile(
 )
 _WITH_UNIT = re.compile(r"([-+\d.,' ]*\d)\s*([^\d\s.,].*)")
 _MOST_NAMED = 30
-_ROWS_PER_ODD_ROW = 10  # more odd rows than that are a fault of the whole file
-_MOST_ODD_ROWS = 1_000
 _HEMISPHERES = {"latitude": ("N", "S", "n_s"), "longitude": ("E", "W", "e_w")}
 _REPEATED_FOR_US = 15_000_000  # OpenSky goes on repeating a lost aircraft's last state
 _MOST_REVERSED_ROWS = 200_000
@@ -95,17 +94,11 @@ class _RowReader:
             notice(f"these columns are not used: {names}{more}", table.path)
 
     def fixes(self) -> Iterator[Fix]:
-        table, untimed, good = self._table, Untimed(self._table.path), 0
+        table, untimed, odd = self._table, Untimed(self._table.path), OddRows(self._table.path)
         required = max(
             [self._time_at, self._ground_at or 0, *(n for n, _ in self.columns.values())]
         )
-        first_odd, odd = ("", 0), 0
-
-        def leave_out(cause: str, line: int) -> None:
-            nonlocal first_odd, odd
-            first_odd, odd = first_odd if odd else (cause, line), odd + 1
-
-        table.on_bad_row = leave_out
+        table.on_bad_row = odd.add
         for row in table.rows(required + 1):
             with table.placing_errors():
                 self._check_aircraft(row)
@@ -116,22 +109,17 @@ class _RowReader:
                 point = self._point(row)
                 check_ranges(point)
             except BadCell as error:
-                leave_out(str(error), table.line)
+                odd.add(str(error), table.line)
             else:
-                good += 1
+                odd.good += 1
                 yield Fix(table.line, point)
-            if odd > good + _MOST_ODD_ROWS:
-                break
-        cause, line = first_odd
         # A logger that loses its power cuts the last row.
-        is_cut = odd == 1 and good and "cut short" in cause and self.dialect is not OWN
-        if is_cut and line == table.line:
-            notice("the last row is cut short, and is left out", table.path, line)
-        elif odd * _ROWS_PER_ODD_ROW > good:
-            raise InputError(cause, table.path, line)
-        elif odd:
-            notice(f"{cause}; rows left out: {odd:,} in all", table.path, line)
-        untimed.mention(good > 0, "the time is missing")
+        is_cut = odd.line == table.line and "cut short" in odd.cause and self.dialect is not OWN
+        if is_cut and odd.good:
+            notice("the last row is cut short, and is left out", table.path, odd.line)
+        else:
+            odd.settle()
+        untimed.mention(odd.good > 0, "the time is missing")
 
     def _column(self, *names: str) -> int | None:
         at = self._table.column(*names)

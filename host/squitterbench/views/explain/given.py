@@ -10,7 +10,8 @@ from squitterbench.model.stimulus import BUSES
 
 _AVR = re.compile(r"(?:[*:]|[@%][0-9A-F]{12}|<[0-9A-F]{14})([^;]*);?", re.IGNORECASE)
 _WRAPPED = re.compile(r"\*((?:[0-9A-F]{14}){1,2});", re.IGNORECASE)
-_SHORT_WORD = re.compile(r"[0-9A-F]{5,7}", re.IGNORECASE)  # its leading zeros were dropped
+# A word without its leading zeros, unless it looks like the start of an extended squitter.
+_SHORT_WORD = re.compile(r"(?!8D.{3,4}$)[0-9A-F]{5,7}", re.IGNORECASE)
 _WORD_DIGITS = 8
 _FRAME_DIGITS = (14, 28)
 
