@@ -102,6 +102,12 @@ def test_a_lost_stderr_costs_nothing(squitter, redirection):
     assert in_a_shell(redirection, "run", "absent").returncode == 2
 
 
+def test_a_closed_stdin_is_one_line():
+    result = in_a_shell("<&-", "explain", "-")
+    assert result.returncode == 2
+    assert result.stderr == "Error: standard input: has no frame or word\n"
+
+
 @pytest.fixture
 def closed_pipe():
     reader, writer = os.pipe()

@@ -1,6 +1,7 @@
 """``squitter explain``"""
 
 import re
+import sys
 from collections.abc import Iterable, Iterator
 
 import click
@@ -77,6 +78,8 @@ def _read(texts: tuple[str, ...]) -> Iterable[bytes | GivenWord]:
 
 
 def _read_piped() -> Iterator[bytes | GivenWord]:
+    if sys.stdin is None:  # it was closed
+        return
     file = click.open_file("-", encoding="utf-8-sig", errors="replace")
     for number, line in enumerate(iter(lambda: file.readline(LONGEST_LINE + 1), ""), start=1):
         if len(line) > LONGEST_LINE:

@@ -139,6 +139,6 @@ def _carry_out(plan: Plan, rig: Rig) -> BaseException | None:
             "suite", sum(map(sum, plan.durations_s(rig.target).values()))
         ) as show_progress:
             plan.carry_out(rig, show_progress)
-    except (KeyboardInterrupt, SquitterError) as cause:
+    except (KeyboardInterrupt, SquitterError, OSError) as cause:
         return cause
     return None
