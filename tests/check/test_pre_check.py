@@ -101,6 +101,24 @@ def test_a_recorder_that_keeps_only_the_flights_path_leaves_the_answer_open(judg
     assert aircraft["not_heard"] == ["operational status", "SDA", "the Mode A code"]
 
 
+@pytest.mark.parametrize(
+    ("kept", "others", "outcome"),
+    [
+        ((4, 11, 19, 29), 1, "unknown"),  # another's target state shows the filter
+        ((11,), 3, "unknown"),
+        ((4, 11, 19, 31), 3, "fail"),  # the recorder keeps the others' operational status
+    ],
+)
+def test_other_aircraft_show_what_the_recorder_drops(squitter, log, kept, others, outcome):
+    frames = of_type(flown(), *set(kept) - {29, 31})
+    for number in range(1, others + 1):
+        frames += of_type(flown(address=f"A0000{number}", selected_altitude_ft=35_000), *kept)
+    result = squitter("check", log(sorted(frames)), *FLAGS, "--address", "DB1090", "--json")
+    report = json.loads(result.stdout)
+    assert [each["outcome"] for each in report["faa"]["aircraft"]] == [outcome]
+    assert ("recorder may drop" in " ".join(report["notes"])) == (outcome == "unknown")
+
+
 def test_a_clock_in_the_wrong_unit_fails_no_rate(judge):
     aircraft = judge((us * 10**5, data) for us, data in flown())
     assert status_of(aircraft, "faa.position_rate") == "not exercised"

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import replace
 
-from squitterbench.check.judges.faa import judge_aircraft
+from squitterbench.check.judges.faa import judge_aircraft, not_recorded
 from squitterbench.check.judges.frame import judge_address, judge_parity, judge_spacing
 from squitterbench.check.judges.pulse import judge_pulses
 from squitterbench.check.judges.rate import judge_rough_average
@@ -209,8 +209,16 @@ class Recording(Capture):
         step_us = self._step_us if self.is_timed else 2 * SECOND
         rows = (self.senders[a] for a in result.addresses if result.devices[a] != "vehicle")
         heard = (without_repeats(result.captured.sent(its)) for its in rows)
-        aircraft = (judge_aircraft(f, is_stamped=self.is_stamped, step_us=step_us) for f in heard)
-        return replace(result, aircraft=tuple(aircraft))
+        dropped = not_recorded(self.log.counts(), map(len, self.senders.values()))
+        aircraft = tuple(
+            judge_aircraft(frames, dropped, is_stamped=self.is_stamped, step_us=step_us)
+            for frames in heard
+        )
+        notes = result.notes
+        if dropped and any(each.outcome == "unknown" for each in aircraft):
+            kinds = ", ".join(message.replace("_", " ") for message in dropped)
+            notes += (f"No sender has any of these, so the recorder may drop them: {kinds}.",)
+        return replace(result, aircraft=aircraft, notes=notes)
 
 
 def without_repeats(frames: list[Sent]) -> list[Sent]:

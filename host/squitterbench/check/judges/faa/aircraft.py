@@ -1,6 +1,6 @@
 """The pre-check's answer for one aircraft."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from statistics import mode
 from typing import Literal
@@ -79,14 +79,17 @@ class Aircraft:
             why = f" ({offence.reason})" if offence and len(failed) == 1 else ""
             return f"fails {listed(failed[:_MOST_NAMED] + more)}{why}"
         if not self.not_heard:
-            return "meets every limit that the log can show"
+            lone = "; a lone bad report is left out" if self.strays else ""
+            return f"meets every limit that the log can show{lone}"
         if (self.version or 0) > 2:
             return f"is of version {self.version}, whose figures of quality cannot be read"
         return f"fails nothing, but was not heard to send {listed(self.not_heard, 'or')}"
 
 
-def judge_aircraft(frames: list[Sent], *, is_stamped: bool, step_us: int) -> Aircraft:
-    """``step_us`` is that of the log's clock."""
+def judge_aircraft(
+    frames: list[Sent], unrecorded: Collection[str], *, is_stamped: bool, step_us: int
+) -> Aircraft:
+    """``unrecorded`` are messages that the recorder drops. ``step_us`` is of the log's clock."""
     heard, tallies, strays = Heard(frames), Tallies(), []
     version, reported = heard.version, figures(heard)
     if version is not None and heard.statuses:
@@ -102,7 +105,7 @@ def judge_aircraft(frames: list[Sent], *, is_stamped: bool, step_us: int) -> Air
         for frame, fault in judged:
             if not (fault and is_stray):
                 tallies[requirement].judge(frame, fault)
-    judge_absences(heard, is_stamped, tallies)
+    judge_absences(heard, unrecorded, is_stamped, tallies)
     if is_stamped:
         judge_rates(heard, max(step_us, RECEIVER_JITTER_US), tallies)
         judge_jumps(heard, step_us, tallies)
