@@ -111,15 +111,18 @@ class Inputs:
 
     def _awaiting_fine_parts(self, now_us: int) -> bool:
         """For a moment a fix has only its coarse words, and is up to 19 m out. Keep the last."""
-        is_first = self.fix_age_ms == NEVER  # then nothing says whether fine words will come
-        if self.ages_ms[POSITION] >= _FINE_PARTS_DUE_MS or not (self.fix_is_fine or is_first):
+        ages_ms = self.ages_ms
+        is_first = self.fix_age_ms == NEVER
+        if ages_ms[POSITION] >= _FINE_PARTS_DUE_MS or not (self.fix_is_fine or is_first):
             return False
         elapsed_ms = ticks.diff(now_us, self._updated_us) // 1000
         if self.fix_is_kept:
             self._kept_ms += elapsed_ms
         if not is_first:
             self.fix_age_ms += elapsed_ms
-        return self._kept_ms < (2 * _FINE_PARTS_DUE_MS if is_first else _SLOWEST_FIX_MS)
+        # At first nothing says whether fine words will come, until both have been seen.
+        in_doubt = is_first and max(ages_ms[LATITUDE_FINE], ages_ms[LONGITUDE_FINE]) == NEVER
+        return self._kept_ms < (2 * _FINE_PARTS_DUE_MS if in_doubt else _SLOWEST_FIX_MS)
 
 
 def _new_table() -> "array[int]":

@@ -102,6 +102,21 @@ def test_a_frame_never_mixes_two_fixes(order):
     assert seen == {0, 1, 2}
 
 
+@pytest.mark.parametrize("first_us", range(0, 100_000, 10_000))
+def test_the_first_frame_has_both_fine_words(first_us):
+    place = (-33.900032, 151.20012)
+    fix = words.fine_position(*place)
+    fed = words.on_ground(0) + [
+        Word(first_us + n * 50_000 + 12_000 * i, "gnss", fix[label])
+        for n in range(20)
+        for i, label in enumerate((0o110, 0o111, 0o120, 0o121))
+    ]
+    for seed in range(20):
+        first = only(hear(from_words(fed, 1, seed=seed)), "surface")[0]
+        theirs = first.by_pymodes(surface_ref=place)
+        assert (theirs["latitude"], theirs["longitude"]) == pytest.approx(place, abs=1e-5)
+
+
 def test_a_frame_never_mixes_two_flight_ids():
     fed = [
         word
