@@ -20,6 +20,8 @@ MAIN = "/main.py"
 MPY_FORMAT = 0x306
 
 _EMITTER = re.compile(rb"^( *)@(viper|native)\b", re.MULTILINE)
+_OWN_IMPORT = re.compile(rb"^from squitterfw import ([\w, ]+)$", re.MULTILINE)
+_MARKERS = {b"Any", b"Callable", b"const", b"native", b"viper", b"ptr8", b"ptr32"}
 
 
 def firmware_files(board: Board, firmware: Firmware = INSTALLED) -> dict[str, bytes]:
@@ -50,6 +52,8 @@ def compile_module(name: str, firmware: Firmware = INSTALLED) -> bytes:
     source, *others = firmware.modules[name]
     options = ["-march=armv6m", "-s", source.path.name if others else name]  # for tracebacks
     text, marked = _EMITTER.subn(rb"\1@micropython.\2", firmware.text_for_a_board(name).encode())
+    if not firmware.folder:  # other people's code may use these names in other ways
+        text = _OWN_IMPORT.sub(_without_markers, text)
     if marked:
         text = text.replace(b") -> None:", b"):")  # mypy needs this annotation; viper refuses it
     with tempfile.TemporaryDirectory() as folder:
@@ -67,6 +71,12 @@ def compile_module(name: str, firmware: Firmware = INSTALLED) -> bytes:
     if compiled[1] != MPY_FORMAT & 0xFF or (marked and compiled[2] & 3 != MPY_FORMAT >> 8):
         raise BoardError(f"{_compiler()} is of another MicroPython release: build that of 1.28")
     return compiled
+
+
+def _without_markers(found: re.Match[bytes]) -> bytes:
+    """Only the compiler reads these names, but each import of one would stay on the heap."""
+    needed = [name for name in found[1].split(b", ") if name not in _MARKERS]
+    return b"from squitterfw import " + b", ".join(needed) if needed else b""
 
 
 def _compiler() -> str:
