@@ -44,6 +44,8 @@ class Heard(NamedTuple):
             return "acquisition"
         if self.bits(1, 5) == 0:
             return "type_0" if self.bits(1, 56) else "zeros"
+        if self.bits(1, 8) == 28 << 3 | 2:
+            return "advisory"
         return _KINDS.get(self.bits(1, 5), "other")
 
     def by_pymodes(self, **references):

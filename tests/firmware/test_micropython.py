@@ -34,6 +34,17 @@ SCENARIOS = {
             {"at": 14, "fail": ["gnss", "adc", "fms"]},
         ],
     ),
+    "an advisory under the published rules": (
+        "doc9871",
+        {"tcas": True, "autopilot": ["engaged", "fms"], "true_heading_deg": 12, **CREW},
+        [
+            {"at": 3, "advisory": {"ara": 0x3FFF, "rac": 15, "mte": 1, "tti": 3, "tid": 2**26 - 1}},
+            {"at": 6, "squawk": "7700", "set": {"satellite_fault": True}},
+            {"at": 12, "advisory": "clear", "fail": ["fms", "tcas"]},
+            {"at": 50, "set": {"on_ground": True, "groundspeed_kt": 20}, "restore": "fms"},
+            {"at": 70, "fail": "everything"},
+        ],
+    ),
     "parking and taking off": (
         "baseline",
         {"on_ground": True, "latitude": 61.2, "longitude": -150.0, "groundspeed_kt": 0},

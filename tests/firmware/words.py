@@ -56,3 +56,12 @@ def every(period_us, first_us, last_us, build):
     return [
         w for time_us in [*range(first_us, last_us, period_us), last_us] for w in build(time_us)
     ]
+
+
+def discrete(time_us, label, bits):
+    """``bits`` begin at bit 11 of the word."""
+    return [Word(time_us, "control", word(label, bits << 2, VALID_OTHER))]
+
+
+def advisory(time_us, me_9_to_56, parts=range(3)):
+    return [discrete(time_us, 0o274 + n, me_9_to_56 >> 32 - 16 * n & 0xFFFF)[0] for n in parts]

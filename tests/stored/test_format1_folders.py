@@ -8,6 +8,7 @@ import pytest
 
 from squitterbench import Bench, Scenario
 from squitterbench.board.firmware import exercises, load_firmware
+from squitterbench.files.errors import InputError
 from squitterbench.lab.worker import grade
 from tests.lab.work import HOLE, copied, edited, handed_in
 
@@ -59,6 +60,21 @@ def test_all_answers_run_together_in_the_installed_firmware():
 
 def test_a_whole_firmware_runs(whole):
     assert_flies(whole)
+
+
+@pytest.mark.parametrize(
+    ("rules", "unit", "named"),
+    [("doc9871", {}, "rule set doc9871"), ("proposed", {"es_in": True}, "setting es_in")],
+)
+def test_a_whole_firmware_is_not_asked_for_what_it_cannot_follow(whole, rules, unit, named):
+    refusal = pytest.raises(InputError, match=f"earlier release, and cannot follow the {named}")
+    with Bench(firmware=whole, rules=rules) as bench, refusal:
+        bench.run(Scenario(6, **unit))
+
+
+def test_all_answers_follow_the_published_rules():
+    with Bench(firmware=SOLVED, rules="doc9871") as bench:
+        bench.run(Scenario(30).advisory("climb", at=2)).assert_passes("advisory.start")
 
 
 @pytest.mark.parametrize(

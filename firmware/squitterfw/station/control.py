@@ -2,7 +2,7 @@
 
 import json
 
-from squitterfw import NAME, Any
+from squitterfw import NAME, RULE_FORMAT, Any
 from squitterfw.link.queue import HostQueue
 from squitterfw.station.transmitter import Transmitter
 from squitterfw.timing import ticks
@@ -58,6 +58,7 @@ class Control:
         board = {
             "name": hardware.board["name"],
             "firmware": NAME,
+            "rule_format": RULE_FORMAT,
             "micropython": hardware.micropython,
             "machine": hardware.machine,
             "mode": self.mode,

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from squitterbench.board.firmware import Firmware
 from squitterbench.files.errors import InputError
 from squitterbench.model.ruleset import CLEARED_SETTINGS, RuleSet
 from squitterbench.model.settings import CAPABILITIES, Settings
@@ -17,34 +18,37 @@ def for_firmware(settings: Settings) -> dict[str, Any]:
     return {
         **{key: getattr(settings, key) for key in (*_AS_THEY_ARE, "seed")},
         **{key: int(getattr(settings, key)) for key in _FLAGS},
-        **_beyond_format_1(settings),
+        **_newer_settings(settings),
         "category": settings.emitter_category,
         "area": _area(settings),
     }
 
 
-def refuse_if_too_old(rule_format: int, firmware: str, settings: Settings, rules: RuleSet) -> None:
-    """Firmware passes over what it does not know, and would quietly follow other rules."""
-    if rule_format >= 2:
-        return
+def beyond_format_1(settings: Settings, rules: RuleSet) -> str:
+    """What firmware of the first release would pass over in silence, if anything."""
     given = rules.for_firmware()
     if (
         given.keys() - {"name", "clear_ms", "stop"}
         or any(rules.clear_ms.get(setting) for setting in CLEARED_SETTINGS)
         or any(rule.keys() - {"when", "ages_ms"} for rule in given["stop"].values())
     ):
-        wanted = f"the rule set {rules.name}, which needs rule format 2"
-    elif newer := _beyond_format_1(settings):
-        wanted = f"the setting {next(iter(newer))}"
-    else:
-        return
-    raise InputError(
+        return f"the rule set {rules.name}, which needs rule format 2"
+    return next((f"the setting {key}" for key in _newer_settings(settings)), "")
+
+
+def too_old(firmware: str, wanted: str) -> InputError:
+    return InputError(
         f"{firmware} is of an earlier release, and cannot follow {wanted}; "
         "use this release's firmware, which `squitter flash` puts on a board"
     )
 
 
-def _beyond_format_1(settings: Settings) -> dict[str, Any]:
+def refuse_if_too_old(firmware: Firmware, settings: Settings, rules: RuleSet) -> None:
+    if firmware.rule_format < 2 and (wanted := beyond_format_1(settings, rules)):
+        raise too_old(f"the firmware in {firmware.folder}", wanted)
+
+
+def _newer_settings(settings: Settings) -> dict[str, Any]:
     given = {key: getattr(settings, key) for key in _SINCE_FORMAT_2}
     return {key: 1 if value is True else value for key, value in given.items() if value}
 

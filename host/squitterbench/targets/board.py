@@ -10,7 +10,7 @@ from squitterbench.board.link.feeder import Feeder
 from squitterbench.board.link.frames import FrameFinder
 from squitterbench.board.link.packets import Edges, Levels
 from squitterbench.board.link.session import PATIENCE_S, Session
-from squitterbench.board.unit_settings import for_firmware
+from squitterbench.board.unit_settings import beyond_format_1, for_firmware, too_old
 from squitterbench.files.errors import BoardError
 from squitterbench.files.notices import notice, printable, quoted
 from squitterbench.model.capture import Frame
@@ -53,6 +53,7 @@ class BoardTarget(Target):
     def run(
         self, stimulus: Stimulus, rules: RuleSet, on_tick: OnTick | None = None
     ) -> Iterator[Frame]:
+        self._refuse_if_too_old(stimulus.settings, rules)
         settings = for_firmware(stimulus.settings)
         self._took_over = True
         with self._stopping():
@@ -72,6 +73,7 @@ class BoardTarget(Target):
 
     def store(self, settings: Settings, rules: RuleSet) -> None:
         """The board runs by these from its wires, now and after every power-up."""
+        self._refuse_if_too_old(settings, rules)
         self._ask("store", settings=for_firmware(settings), rules=rules.for_firmware())
 
     def erase(self) -> None:
@@ -90,6 +92,11 @@ class BoardTarget(Target):
                     self._ask("resume")
         finally:
             self._session.close()
+
+    def _refuse_if_too_old(self, settings: Settings, rules: RuleSet) -> None:
+        wanted = beyond_format_1(settings, rules)
+        if wanted and self._ask("status")["board"].get("rule_format", 1) < 2:
+            raise too_old(f"the firmware of the {self.description}", wanted)
 
     def _play(
         self,

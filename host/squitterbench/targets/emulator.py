@@ -14,7 +14,7 @@ from squitterbench.board.emulator.process import Emulator
 from squitterbench.board.emulator.second_chip import RETURN_DELAY_NS
 from squitterbench.board.firmware import INSTALLED, Firmware
 from squitterbench.board.flashing.compile import BOARD_FILE, firmware_files, wiring_file
-from squitterbench.board.unit_settings import for_firmware
+from squitterbench.board.unit_settings import for_firmware, refuse_if_too_old
 from squitterbench.files.errors import BoardError
 from squitterbench.model.capture import Frame
 from squitterbench.model.profile import Profile
@@ -69,6 +69,7 @@ class EmulatedTester(TesterTarget):
         pico, pins, speeds = self._pico, self._pico.tester, self._profile.wiring.speed
         assert pins.power and pins.probe and pins.on_ground and pins.standby  # noqa: PT018
         buses = tuple(replace(each, speed=speeds.get(each.bus, each.speed)) for each in pico.arinc)
+        refuse_if_too_old(self.firmware, stimulus.settings, rules)
         stored = {"settings": for_firmware(stimulus.settings), "rules": rules.for_firmware()}
         files = {
             "/settings.json": json.dumps({"format": 1, **stored}).encode(),

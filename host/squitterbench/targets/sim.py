@@ -60,8 +60,7 @@ class SimTarget(Target):
         yield from self.play(stimulus.events(), stimulus.duration_us, on_tick)
 
     def power_up(self, settings: Settings, rules: RuleSet) -> None:
-        whose = f"the firmware in {self.firmware.folder}"
-        refuse_if_too_old(self.firmware.rule_format, whose, settings, rules)
+        refuse_if_too_old(self.firmware, settings, rules)
         arguments = for_firmware(settings), rules.for_firmware(), self._first_tick_us
         with blaming(self.firmware):
             self._unit = self._unit_module.Unit(*arguments)
