@@ -69,7 +69,7 @@ class EmulatedTester(TesterTarget):
         pico, pins, speeds = self._pico, self._pico.tester, self._profile.wiring.speed
         assert pins.power and pins.probe and pins.on_ground and pins.standby  # noqa: PT018
         buses = tuple(replace(each, speed=speeds.get(each.bus, each.speed)) for each in pico.arinc)
-        refuse_if_too_old(self.firmware, stimulus.settings, rules)
+        refuse_if_too_old(self.firmware or INSTALLED, stimulus.settings, rules)
         stored = {"settings": for_firmware(stimulus.settings), "rules": rules.for_firmware()}
         files = {
             "/settings.json": json.dumps({"format": 1, **stored}).encode(),

@@ -42,6 +42,7 @@ def silences(frames, end_s, longer_s=1.0):
 
 
 def gnss_words(values):
+    values = {"satellite_fault": False} | values
     return [
         signal.word(tuple(values[key] for key in signal.keys))
         for signal in _GNSS
