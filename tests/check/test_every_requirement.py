@@ -22,6 +22,11 @@ TAKE_OFF = scenario(20, "at=10, set={on_ground=false}", flight="on_ground=true")
 STANDBY = scenario(20, "at=5, standby=true", "at=12, standby=false")
 ONE, TWO, THREE = (f"B800000000000{n}" for n in (1, 2, 3))
 LOADS = scenario(20, f"at=2, load=['{ONE}', '{TWO}', '{THREE}']")
+ADVISED = scenario(
+    60,
+    *("at=2, advisory='climb'", "at=30, advisory='clear'"),
+    flight=f"{SELECTED}, tcas=true, autopilot=['engaged']",
+)
 USUAL_S = {
     "airborne_position": 0.5,
     "surface_position": 0.5,
@@ -158,6 +163,19 @@ FAULTS = {
         scenario(30, "at=2, ident=true"),
         field("airborne_position", 6, 2, 3, 22.1, 24),
     ),
+    "status.tcas": (ADVISED, field("operational_status", 11, 1, 0)),
+    "status.advisory": (ADVISED, field("operational_status", 27, 1, 1, 33)),
+    "target_state.autopilot": (ADVISED, field("target_state", 48, 1, 0)),
+    "advisory.start": (ADVISED, gap("advisory", 0, 2.6)),
+    "advisory.stop": (ADVISED, gap("advisory", 50)),
+    "advisory.interval": (ADVISED, gap("advisory", 10, 11)),
+    "advisory.random": (
+        ADVISED,
+        lambda c: c.swap(c.of("advisory")[1:]).repeating(
+            "advisory", *(2.9 + 0.8 * n for n in range(64))
+        ),
+    ),
+    "advisory.content": (ADVISED, field("advisory", 11, 1, 1)),
     "unit.settings": (scenario(12, unit="sil=1"), heedless(scenario(12))),
     "air_ground.switch": (TAKE_OFF, one_more("surface_position", 10.3005)),
     "schedule.independent": (AIR, on_one_timer),

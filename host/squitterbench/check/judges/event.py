@@ -31,7 +31,6 @@ _SHARING = {"event", *(row.name for row in CATALOGUE.values() if row.priority is
 @dataclass(eq=False)
 class Event:
     load: Load
-    number: int  # in the order of loading
     kind: tuple[int, int]  # TYPE and subtype
     turn: tuple[int, int]  # its priority, and its place among its equals
     may_be_refused: bool
@@ -40,6 +39,7 @@ class Event:
     replaced_us: tuple[int, int] = FOREVER, FOREVER
     frame: Sent | None = None
     may_have_gone: bool = False  # as the frame of an equal load, which it replaced
+    has_sure_place: bool = True  # among its equals
 
     @property
     def owed_until_us(self) -> int:
@@ -71,9 +71,9 @@ class _Queue:
         staying = sum(event.replaced_us[0] > now_us for event in self._waiting)
         racing = sum(now_us - at_us <= leeway.skew_us for at_us in self._sent_us[-2:])
         may_be_refused = staying + racing >= _SHORTEST_QUEUE or now_us < leeway.profile.boot_us
-        number, name = len(self.events), "{}/{}".format(*kind)
+        name = "{}/{}".format(*kind)
         priority = rules.order.index(name) if name in rules.order else len(rules.order)
-        event = Event(load, number, kind, (priority, number), may_be_refused)
+        event = Event(load, kind, (priority, len(self.events)), may_be_refused)
         if lifetime_us := rules.lifetime_us(*kind):
             slack_us = limits.LIFETIME_SLACK_US + leeway.timer_us
             event.expiry_us = now_us + lifetime_us - slack_us, now_us + lifetime_us + slack_us
@@ -82,12 +82,11 @@ class _Queue:
                 surely_us = FOREVER if may_be_refused else now_us + leeway.notice_us
                 older.replaced_us = min(older.replaced_us[0], now_us - leeway.skew_us), surely_us
                 event.turn = min(event.turn, older.turn)
+                may_be_gone = older.may_be_refused or older.expiry_us[0] <= now_us
+                event.has_sure_place &= older.has_sure_place and not may_be_gone
         self.events.append(event)
         self._waiting.append(event)
         self._unsent.setdefault(load.message, []).append(event)
-
-    def _numbers_after(self, event: Event) -> list[int]:
-        return [e.number for e in self._waiting if e.kind == event.kind and e.number > event.number]
 
     def claim(self, frame: Sent) -> bool:
         """Gives a frame to the oldest load of its content that was taken, and is not gone."""
@@ -95,14 +94,13 @@ class _Queue:
         if not unsent:
             return unsent is not None and frame.message == "other"
         alive = [event for event in unsent if frame.time_us <= event.gone_us] or unsent[-1:]
-        event = next((event for event in alive if not event.may_be_refused), alive[0])
+        event = min(alive, key=lambda event: (event.may_have_gone, event.may_be_refused))
         unsent.remove(event)
         event.frame = frame
         for newer in self._waiting:  # it came too late to replace this one, and to take its place
-            if newer.turn == event.turn and newer.number > event.number:
-                newer.turn = event.turn[0], min(self._numbers_after(event))
-        for other in alive:
-            other.may_have_gone |= event.replaced_us[0] <= frame.time_us
+            newer.has_sure_place &= newer is event or newer.turn != event.turn
+        for other in alive if event.replaced_us[0] <= frame.time_us else ():
+            other.may_have_gone, other.has_sure_place = True, False
         self._sent_us.append(frame.time_us)
         return True
 
@@ -186,7 +184,10 @@ def _overtook(other: Event, event: Event, until_us: int, leeway: Leeway) -> bool
     """Whether ``other`` went out of turn, while ``event`` surely waited."""
     if not other.frame or other.may_be_refused or other.turn <= event.turn:
         return False
-    was_first = event.load.time_us <= other.load.time_us and other.turn[0] == event.turn[0]
+    are_equals = other.turn[0] == event.turn[0]
+    if are_equals and not (other.has_sure_place and event.has_sure_place):
+        return False
+    was_first = are_equals and event.load.time_us <= other.load.time_us
     from_us = event.load.time_us + (-leeway.skew_us if was_first else leeway.notice_us)
     return from_us <= other.frame.time_us < until_us
 
@@ -195,7 +196,7 @@ def _judge_turns(events: list[Event], leeway: Leeway, tallies: Tallies) -> None:
     """Each frame against the frames that left while it waited."""
     sent = sorted(((e.frame, e) for e in events if e.frame), key=lambda pair: pair[0].time_us)
     for at, (frame, event) in enumerate(sent):
-        if event.may_be_refused:
+        if event.may_be_refused or event.may_have_gone:
             continue
         first = bisect_left(sent, event.load.time_us, key=lambda pair: pair[0].time_us)
         for its_frame, other in sent[first:at]:
