@@ -6,7 +6,7 @@ from typing import NamedTuple
 from squitterbench.model.limits import MS, as_us
 from squitterbench.model.messages import CATALOGUE, HELD_FIELDS, STARTS_ON, SUSTAINED_BY, WINDOWS
 from squitterbench.model.rules import RuleSet
-from squitterbench.model.ruleset import Ages, StopRule, spelled
+from squitterbench.model.ruleset import CLEARED_SETTINGS, Ages, StopRule, spelled
 
 
 class Requirement(NamedTuple):
@@ -129,6 +129,10 @@ _LAST = (
     ("pulse.width", "Pulses are 0.5 µs wide, or 1 µs where two merge", "± 50 ns", "ns"),
     ("pulse.position", "Each pulse is in its place, measured from the first †", "± 50 ns", "ns"),
 )
+_LAPSING = {
+    "sil": "SIL falls to 0 only with a stale integrity limit",
+    "nic_baro": "NICbaro falls to 0 only with a stale altitude",
+}
 
 
 class ClearTimer(NamedTuple):
@@ -149,6 +153,13 @@ def clear_timers(rules: RuleSet) -> Iterator[ClearTimer]:
         input_of = {fed.held_as: fed.word for fed in CATALOGUE[message].fields}
         for name, ages in _field_ages(message, rules).items():
             yield _timer(f"{message}.field_clear", input_of[name], ages)
+
+
+def setting_timers(rules: RuleSet) -> Iterator[tuple[str, ClearTimer]]:
+    """By the key of each setting that the rule set lets lapse."""
+    for key, name in CLEARED_SETTINGS.items():
+        if key in rules.clear_ms:
+            yield key, _timer(f"unit.{key}", name, rules.clear(key))
 
 
 def _timer(requirement: str, name: str, ages: Ages) -> ClearTimer:
@@ -220,5 +231,12 @@ def requirements(rules: RuleSet) -> list[Requirement]:
         "event.replace": rules.events.replace,
         "event.lifetime": rules.events.lifetimes_ms,
     }
-    every = (Requirement(*row) for row in (*rows, *_LAST) if applies.get(row[0], True))
+    for row in _LAST:
+        rows.append(row)
+        if row[0] == "unit.settings":
+            rows += [
+                (t.requirement, _LAPSING[key], str(rules.clear(key)), "s")
+                for key, t in setting_timers(rules)
+            ]
+    every = (Requirement(*row) for row in rows if applies.get(row[0], True))
     return [each._replace(clause=rules.clause(each.id)) for each in every]

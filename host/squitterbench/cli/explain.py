@@ -12,6 +12,7 @@ from squitterbench.decode import decode_frame
 from squitterbench.decode.cpr import Position
 from squitterbench.files.errors import InputError
 from squitterbench.files.textfile import LONGEST_LINE
+from squitterbench.model.rules import RuleSet, load_rules
 from squitterbench.model.stimulus import BUSES
 from squitterbench.views.explain.frame import explain_frame
 from squitterbench.views.explain.given import GivenWord, read_given
@@ -32,12 +33,19 @@ _HEADER = re.compile(r"\W*time", re.IGNORECASE)
 )
 @label_order_option("--label-order", "How a word writes its label.")
 @near_option("Roughly where the sender is, to place a single position frame.")
+@click.option(
+    "--rules",
+    metavar="NAME|FILE",
+    callback=lambda _context, _option, name: name and load_rules(name),
+    help="Add what this rule set, such as doc9871, says of the message or the word.",
+)
 @click.option("--no-pulses", is_flag=True, help="Leave out the drawing.")
 def explain(
     texts: tuple[str, ...],
     bus: str | None,
     label_order: str | None,
     near: Position | None,
+    rules: RuleSet | None,
     no_pulses: bool,
 ) -> None:
     """Lay out a frame or an ARINC 429 word bit by bit.
@@ -61,10 +69,11 @@ def explain(
             click.echo(f"\n{'-' * WIDTH}")
         if isinstance(given, GivenWord):
             word = given._replace(bus=given.bus or bus)
-            _print(explain_word(word, natural=label_order == "natural", pulses=not no_pulses))
+            natural = label_order == "natural"
+            _print(explain_word(word, natural=natural, pulses=not no_pulses, rules=rules))
         else:
             frame = decode_frame(given)
-            _print(explain_frame(frame, notes.describe(frame), pulses=not no_pulses))
+            _print(explain_frame(frame, notes.describe(frame), pulses=not no_pulses, rules=rules))
     if not count:
         raise InputError("has no frame or word", "standard input")
 

@@ -4,7 +4,7 @@ from string import ascii_uppercase, digits
 from typing import Any, NamedTuple
 
 from squitterbench.model.arinc import SDI_SHIFT, SSM_MEANINGS, SSM_SHIFT, has_good_parity, label_of
-from squitterbench.model.inputs import BY_LABEL, PARTS, Bits, Input
+from squitterbench.model.inputs import BY_LABEL, GROUPS, PARTS, Bits, Input
 
 _SIGN_SHIFT = 28
 _BCD_MINUS = 0b11
@@ -79,4 +79,6 @@ def _value(word: int, row: Input) -> float | str | None:
         return bcd(word, row)
     if row.coding == "text":
         return characters(word)
+    if row in GROUPS["advisory"]:
+        return f"{part(word, row.parts[0]):04X}"
     return f"{part(word, PARTS['squawk']):04o}" if PARTS["squawk"] in row.parts else None

@@ -321,7 +321,7 @@ _TARGET_STATE_0 = (
     _plain("tcas_state", "TCAS state", 52, 53),
     Field("emergency", "emergency state", 54, 3, "", _named(*EMERGENCIES)),
 )
-_ADVISORY = (
+ADVISORY = (
     *(_TYPE, _SUBTYPE, _plain("ara", "active advisories (ARA)", 9, 22)),
     *(_plain("rac", "advisory complements (RAC)", 23, 26), _flag("rat", "terminated (RAT)", 27)),
     _flag("mte", "several threats (MTE)", 28),
@@ -362,7 +362,7 @@ LAYOUTS: dict[tuple[int, int | None], tuple[str, tuple[Field, ...]]] = {
     **{(19, n): ("velocity", AIRSPEED) for n in AIRSPEED_SUBTYPES},
     **{(n, None): ("airborne_position", HEIGHT_POSITION) for n in range(FIRST_HEIGHT_TYPE, 23)},
     (28, 1): ("aircraft_status", AIRCRAFT_STATUS),
-    TCAS_ADVISORY: ("advisory", _ADVISORY),
+    TCAS_ADVISORY: ("advisory", ADVISORY),
     # Target state has a two-bit subtype, so subtype 1 reads as 2 or 3 in three bits.
     **{(29, n): ("target_state", TARGET_STATE) for n in (2, 3)},
     (31, 0): ("operational_status", AIRBORNE_STATUS),

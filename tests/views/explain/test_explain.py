@@ -73,6 +73,23 @@ def binary_column(lines):
         (["6445C0C1", "--bus", "gnss"], ["label 203 on gnss, which the unit does not read"]),
         (["E445C0C1"], ["parity: BAD", "ignores this word"]),
         (["2000171806A983"], ["altitude reply", "the address is 4CA7E8"]),
+        (
+            [squitter_of("E2C20105234568")],
+            ["(corrective, upward, positive)", "(do not turn left)", "(address 48D15A)"],
+        ),
+        ([squitter_of("F83320260049BC")], ["TCAS operational: yes", "receives UAT: yes"]),
+        ([squitter_of("F913402600493C")], ["below 70 W: yes", "surface angle is: heading"]),
+        (
+            [f"{with_parity(0xC200 << 10 | MIRRORED[0o274]):08X}"],
+            ["ME 9-24: C200", "ME 23-24: advisory"],
+        ),
+        ([f"{with_parity(0b100001 << 10 | MIRRORED[0o273]):08X}"], ["autopilot engaged, selected"]),
+        (
+            [f"{with_parity(0x60040400 | MIRRORED[0o130]):08X}", "--rules", "doc9871"],
+            ["NM, satellite fault", "satellite fault: yes", "(Doc 9871 C.2.3.1.1.3"],
+        ),
+        ([VELOCITY, "--rules", "doc9871"], ["Under the doc9871 rules", "2.6 s", "C.2.4.4d"]),
+        ([VELOCITY, "--rules", "baseline"], ["Under the baseline rules", "60 s"]),
         ([KLM1023[:14]], ["A DF17 frame has 112 bits, and this has 56"]),
     ],
 )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cache
 from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from squitterbench.check.judges.content.direction import Directions
 from squitterbench.check.judges.content.held_fields import carries, shows
 from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.observed.columns import Columns
-from squitterbench.check.requirements import ClearTimer, clear_timers
+from squitterbench.check.requirements import ClearTimer, clear_timers, setting_timers
 from squitterbench.check.timeline import Deadline, Sent
 from squitterbench.check.verdict import Tallies, seconds
 from squitterbench.decode.codes import HIGHEST_FT, LOWEST_FT
+from squitterbench.decode.fields import fields_of
 from squitterbench.decode.layouts import AIRSPEED_SUBTYPES, FIRST_HEIGHT_TYPE
 from squitterbench.model.limits import SECOND
 from squitterbench.model.spans import FOREVER
@@ -35,6 +37,9 @@ def judge_clearing(messages: Messages, expected: Expectation, tallies: Tallies) 
         if timer.input == "track":
             tells &= ~Directions(messages, expected).says_nothing_of_track(sent)
         _Watch(timer, expected, tallies).judge(sent, (tells, carried))
+    for key, timer in setting_timers(expected.rules):
+        sent, shown = _vouching(key, timer.input, messages, expected)
+        _Watch(timer, expected, tallies).judge(sent, shown)
 
 
 def clear_deadlines(expected: Expectation) -> Iterator[Deadline]:
@@ -95,6 +100,21 @@ def _held(name: str, sent: Columns, expected: Expectation) -> Shown:
             carried[at] = has_data
             tells[at] = has_data or shows(name, frame, reading.held(frame.time_us), expected)
     return tells, carried
+
+
+def _vouching(
+    key: str, name: str, messages: Messages, expected: Expectation
+) -> tuple[Columns, Shown]:
+    """A setting that lapses with an input. Unless it was stated, only a frame can show it."""
+    both = sorted(
+        messages["target_state"] + messages["operational_status"], key=attrgetter("time_us")
+    )
+    sent = Columns([frame for frame in both if key in fields_of(frame.me)])
+    carried = np.array([frame.code(key) != 0 for frame in sent.frames], bool)
+    settings = expected.settings
+    is_set = bool(getattr(settings, key) if key in settings.stated else carried.any())
+    has_come = sent.times_us > expected.inputs[name].next_us(0)
+    return sent, (has_come & is_set, carried)
 
 
 _SHOWN = {"airborne_position": _airborne, "surface_position": _surface, "velocity": _velocity}

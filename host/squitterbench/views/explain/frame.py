@@ -1,9 +1,12 @@
 """A Mode S frame, field by field."""
 
 from collections.abc import Iterator, Mapping
+from itertools import compress
 
 from squitterbench.decode import Decoded, FieldValue, codes, crc24
+from squitterbench.model.ruleset import RuleSet
 from squitterbench.views.explain.drawing import frame_pulses
+from squitterbench.views.explain.rules import rules_of_frame
 from squitterbench.views.explain.text import Row, paragraph, quantity, span, table, unbroken
 
 _ME_BITS = range(33, 89)
@@ -39,11 +42,26 @@ _BOUNDS: dict[str, tuple[Mapping[int, float], str]] = {
     "nacv": (codes.NACV_M_S, "m/s"),
     "gva": (codes.GVA_M, "m"),
 }
+_ONE_SENSE = (
+    *(("preventive", "corrective"), ("upward", "downward"), ("", "increased rate")),
+    *(("", "sense reversed"), ("", "crossing"), ("speed limit", "positive")),
+)
+_SEVERAL_SENSES = (
+    "correct upward",
+    "climb",
+    "correct downward",
+    "descend",
+    "crossing",
+    "sense reversed",
+)
+_COMPLEMENTS = ("do not pass below", "do not pass above", "do not turn left", "do not turn right")
 _Q_BIT = 0x10
 _MOST_INTERROGATOR_CODE = 0x7F
 
 
-def explain_frame(frame: Decoded, position: str = "", *, pulses: bool = True) -> Iterator[str]:
+def explain_frame(
+    frame: Decoded, position: str = "", *, pulses: bool = True, rules: RuleSet | None = None
+) -> Iterator[str]:
     """``position`` is a paragraph on where the frame's CPR code puts the sender."""
     fields = frame.fields
     sender = "" if frame.address is None else f" from {frame.address:06X}"
@@ -54,6 +72,8 @@ def explain_frame(frame: Decoded, position: str = "", *, pulses: bool = True) ->
     for text in filter(None, (_about_zeros(frame), position, _about_parity(frame))):
         yield ""
         yield from paragraph(text)
+    if rules:
+        yield from rules_of_frame(frame, rules)
     if pulses:
         yield ""
         yield from frame_pulses(frame.data, {field.first for field in fields})
@@ -85,7 +105,9 @@ def meaning(frame: Decoded, field: FieldValue) -> str:
         return f"{'no limit' if is_top_code else quantity(value, field.unit, 3)} (over {below})"
     text = quantity(value, field.unit) if field.unit else str(value)
     gloss = _gloss(frame, field)
-    return f"{text} ({unbroken(gloss)})" if gloss else text
+    if gloss and field.name not in ("ara", "rac"):  # those can be longer than a line
+        gloss = unbroken(gloss)
+    return f"{text} ({gloss})" if gloss else text
 
 
 def _gloss(frame: Decoded, field: FieldValue) -> str | None:
@@ -102,12 +124,28 @@ def _gloss(frame: Decoded, field: FieldValue) -> str | None:
             return f"25 x {steps} - 1000" if code & _Q_BIT else "Gillham code"
         case "cpr_latitude" | "cpr_longitude":
             return f"{code / 2**field.width:.5f} of a zone"
+        case "ara" | "rac":
+            return _advice(field, frame.raw["mte"])
+        case "tid" if frame.values["tti"] == "address":
+            return f"address {code >> 2:06X}"
         case name if name in _BOUNDS:
             bounds, unit = _BOUNDS[name]
             if code in bounds:
                 return f"within {quantity(bounds[code], unit)}"
             return "reserved" if code else "unknown"
     return f"code {code}" if field.unit else None
+
+
+def _advice(field: FieldValue, has_several_threats: int) -> str:
+    """The first bit of ARA says how the next six are read."""
+    bits = [digit == "1" for digit in f"{field.raw:0{field.width}b}"]
+    if field.name == "rac":
+        words = list(compress(_COMPLEMENTS, bits))
+    elif bits[0]:
+        words = [pair[bit] for pair, bit in zip(_ONE_SENSE, bits[1:], strict=False)]
+    else:
+        words = list(compress(_SEVERAL_SENSES, bits[1:])) if has_several_threats else []
+    return ", ".join(filter(None, words)) or "none"
 
 
 def _about_zeros(frame: Decoded) -> str:

@@ -4,11 +4,15 @@ from collections.abc import Iterator
 
 from squitterbench.decode import DecodedWord, decode_word
 from squitterbench.decode.arinc import is_possible
+from squitterbench.decode.layouts import ADVISORY
+from squitterbench.model.advisory import WORD_BITS
 from squitterbench.model.arinc import in_other_order, label_of
-from squitterbench.model.inputs import BY_LABEL, Input
+from squitterbench.model.inputs import BY_LABEL, GROUPS, Input
+from squitterbench.model.ruleset import RuleSet
 from squitterbench.model.stimulus import BUSES
 from squitterbench.views.explain.drawing import word_pulses
 from squitterbench.views.explain.given import GivenWord
+from squitterbench.views.explain.rules import rules_of_word
 from squitterbench.views.explain.text import Row, paragraph, quantity, span, table
 
 _DIGITS = 10  # enough for a latitude to the last bit
@@ -16,7 +20,9 @@ _DIGITS = 10  # enough for a latitude to the last bit
 Part = tuple[int, int, str]  # highest bit, lowest bit, meaning
 
 
-def explain_word(given: GivenWord, *, natural: bool, pulses: bool = True) -> Iterator[str]:
+def explain_word(
+    given: GivenWord, *, natural: bool, pulses: bool = True, rules: RuleSet | None = None
+) -> Iterator[str]:
     """Without a bus, the word is read as each bus that carries its label would mean it."""
     word = in_other_order(given.written) if natural else given.written
     buses = _buses_with_label(word, given.bus)
@@ -28,6 +34,8 @@ def explain_word(given: GivenWord, *, natural: bool, pulses: bool = True) -> Ite
         yield from table("bits", [_row(word, *part) for part in _parts(word, decoded)])
         yield ""
         yield from paragraph(_fate(decoded))
+        if rules and decoded.meaning:
+            yield from rules_of_word(decoded.meaning, rules)
         yield ""
     yield from paragraph(_about_order(word, given.bus, natural))
     if pulses:
@@ -67,7 +75,8 @@ def _value(decoded: DecodedWord, label: Input) -> str:
         return ", ".join(filter(None, (str(value or ""), *decoded.flags))) or at_rest
     if value is None:
         return "not decimal digits"
-    return ascii(value) if isinstance(value, str) else quantity(value, label.unit, _DIGITS)
+    text = ascii(value) if isinstance(value, str) else quantity(value, label.unit, _DIGITS)
+    return ", ".join((text, *decoded.flags))
 
 
 def _fate(decoded: DecodedWord) -> str:
@@ -118,6 +127,7 @@ def _data_parts(word: int, decoded: DecodedWord) -> Iterator[Part]:
         yield 29, 11, "data"
     elif label.coding == "bnr":
         yield from _binary_parts(word, decoded, label)
+        yield from _discrete_parts(word, label)
     elif label.coding == "bcd":
         for high, low, place in ((29, 27, 4), (26, 23, 3), (22, 19, 2), (18, 15, 1), (14, 11, 0)):
             worth = quantity(label.range * 10**place, label.unit)
@@ -125,15 +135,32 @@ def _data_parts(word: int, decoded: DecodedWord) -> Iterator[Part]:
     elif label.coding == "text":
         yield 25, 19, f"second character: {chr(_bits(word, 25, 19))!a}"
         yield 17, 11, f"first character: {chr(_bits(word, 17, 11))!a}"
+    elif label in GROUPS["advisory"]:
+        yield from _advisory_parts(label)
     else:
-        for part in sorted(label.parts, key=lambda part: -part.lowest):
-            if part.width == 1:
-                is_set = "yes" if word & part.mask else "no"
-                yield part.lowest, part.lowest, f"{part.title}: {is_set}"
-            else:  # a code in octal digits
-                highest = part.lowest + part.width - 1
-                for high, letter in zip(range(highest, part.lowest, -3), "ABCD", strict=True):
-                    yield high, high - 2, f"digit {letter}: {_bits(word, high, high - 2)}"
+        yield from _discrete_parts(word, label)
+
+
+def _discrete_parts(word: int, label: Input) -> Iterator[Part]:
+    for part in sorted(label.parts, key=lambda part: -part.lowest):
+        if part.width == 1:
+            yield part.lowest, part.lowest, f"{part.title}: {'yes' if word & part.mask else 'no'}"
+        else:  # a code in octal digits
+            highest = part.lowest + part.width - 1
+            for high, letter in zip(range(highest, part.lowest, -3), "ABCD", strict=True):
+                yield high, high - 2, f"digit {letter}: {_bits(word, high, high - 2)}"
+
+
+def _advisory_parts(label: Input) -> Iterator[Part]:
+    """Each field of the message, or as much of it as lies in this word."""
+    fields = ADVISORY[2:]  # after TYPE and subtype
+    start = fields[0].first + WORD_BITS * GROUPS["advisory"].index(label)
+    highest = label.parts[0].lowest + WORD_BITS - 1
+    for field in fields:
+        first, last = max(field.first, start), min(field.first + field.width, start + WORD_BITS) - 1
+        if first <= last:
+            title = f"ME {span(first, last)}: {field.title}"
+            yield highest + start - first, highest + start - last, title
 
 
 def _binary_parts(word: int, decoded: DecodedWord, label: Input) -> Iterator[Part]:
