@@ -170,10 +170,8 @@ FAULTS = {
     "advisory.stop": (ADVISED, gap("advisory", 50)),
     "advisory.interval": (ADVISED, gap("advisory", 10, 11)),
     "advisory.random": (
-        ADVISED,
-        lambda c: c.swap(c.of("advisory")[1:]).repeating(
-            "advisory", *(2.9 + 0.8 * n for n in range(64))
-        ),
+        scenario(90, "at=0, fail='velocity'", "at=2, advisory='climb'"),
+        lambda c: c.paced("advisory", lambda _: 0.8),
     ),
     "advisory.content": (ADVISED, field("advisory", 11, 1, 1)),
     "unit.settings": (scenario(12, unit="sil=1"), heedless(scenario(12))),

@@ -47,7 +47,7 @@ SITUATIONS = ({}, {"on_ground": "true"}, FALLING_BACK)
 FURTHER = (
     {"groundspeed_kt": 450, "baro_rate_fpm": -900, "gnss_height_ft": 7000},
     {"groundspeed_kt": 95, "on_ground": "true", "track_deg": 70},
-    FALLING_BACK | {"true_heading_deg": 200},
+    FALLING_BACK | {"true_heading_deg": 200, "advisory": "'none'"},
 )
 # These qualify GNSS velocity and a position with pressure altitude, so they may then be 0.
 MAY_BE_ZERO_WHEN_FALLING_BACK = {"nacv", "nic_a"}
@@ -107,7 +107,7 @@ def unnoticed(message, field):
     return missed
 
 
-@pytest.mark.parametrize("situation", (*SITUATIONS, *FURTHER))
+@pytest.mark.parametrize("situation", [*SITUATIONS, *FURTHER])
 def test_the_good_captures_pass(situation):
     assert not failed(good_capture(situation).check())
 

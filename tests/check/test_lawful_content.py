@@ -1,4 +1,4 @@
-"""What a unit may say under every rule set passes, and is still judged for what it then must say."""
+"""What a unit may say under every rule set passes, and is judged for what it then must say."""
 
 import pytest
 

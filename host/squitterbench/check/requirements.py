@@ -38,7 +38,7 @@ _CONTENT = {
     "advisory": ("carries one whole set of advisory words", "exact", ""),
 }
 _RATES = {
-    "surface_position": ("slows after 30 s within 10 m, until it moves 10 m †", "4.8-5.2 s"),
+    "surface_position": ("slows after 30 s within 10 m, until it moves 10 m", "4.8-5.2 s"),
     "identification": ("slows at the low surface rate", "9.8-10.2 s"),
     "operational_status": (
         "speeds up after a change of quality, and slows at the low surface rate",

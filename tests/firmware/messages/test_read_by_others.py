@@ -68,7 +68,7 @@ def test_the_registration():
 @pytest.mark.parametrize(("north", "reference"), [("true", 0), ("magnetic", 1)])
 def test_a_heading_on_the_surface(north, reference):
     flight = {"on_ground": True, "track_deg": 70, f"{north}_heading_deg": 225}
-    assert last("position", **flight).by_pymodes(surface_ref=(51, 4.5))["track"] == 225
+    assert last("surface", **flight).by_pymodes(surface_ref=(51, 4.5))["track"] == 225
     assert last("operational_status", **flight).by_pymodes()["hrd"] == reference
 
 

@@ -75,7 +75,7 @@ def binary_column(lines):
         (["2000171806A983"], ["altitude reply", "the address is 4CA7E8"]),
         (
             [squitter_of("E2C20105234568")],
-            ["(corrective, upward, positive)", "(do not turn left)", "(address 48D15A)"],
+            ["(corrective, upward, positive)", "(do not pass above)", "(address 48D15A)"],
         ),
         ([squitter_of("F83320260049BC")], ["TCAS operational: yes", "receives UAT: yes"]),
         ([squitter_of("F913402600493C")], ["below 70 W: yes", "surface angle is: heading"]),

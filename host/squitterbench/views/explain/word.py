@@ -29,7 +29,8 @@ def explain_word(
     for bus in buses or [given.bus]:
         decoded = decode_word(bus or "", word)
         where = f" on {bus}" if bus else ""
-        yield f"{given.written:08X}: label {decoded.label:03o}{where}, {_headline(decoded)}"
+        headline = f"{given.written:08X}: label {decoded.label:03o}{where}, {_headline(decoded)}"
+        yield from paragraph(headline, indent="  ")
         yield ""
         yield from table("bits", [_row(word, *part) for part in _parts(word, decoded)])
         yield ""

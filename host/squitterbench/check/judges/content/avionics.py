@@ -48,7 +48,8 @@ class Avionics:
                 if group_of(each.input) in fed and row.name != "advisory":
                     flag = Flag(row.name, each, self._expected, _WORKED_OUT.get(each.field))
                     yield row.name, partial(self._flag, each, flag)
-        yield "target_state", _autopilot_by_itself
+        if "autopilot" not in fed:
+            yield "target_state", _autopilot_by_itself
         if "advisory" in fed:
             yield "advisory", self._advisory
         elif not self._messages["advisory"] and "advisory" not in self._expected.absent:
@@ -58,7 +59,8 @@ class Avionics:
 
     def _flag(self, fed: Fed, flag: Flag, frame: Sent) -> Findings:
         shown = fields_of(frame.me).get(fed.field)
-        if shown and (fed.field != "selected_altitude_source" or _has_altitude(frame)):
+        names_no_source = fed.field == "selected_altitude_source" and not _has_altitude(frame)
+        if shown and (shown.code or not names_no_source):
             tally = self._tallies[_REQUIREMENTS[group_of(fed.input)]]
             if fault := flag.fault(frame.time_us, shown):
                 tally.judge(frame, fault)
