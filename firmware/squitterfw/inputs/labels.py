@@ -77,8 +77,8 @@ GNSS_ALTITUDE = _word(GNSS, 0o076, BNR, 20)  # 1/8 ft
 GNSS_HEIGHT = _word(GNSS, 0o370, BNR, 20)  # 1/8 ft
 TRACK = _word(GNSS, 0o103, BNR, 15, _ANY, GROUND_VELOCITY, name="track")  # 2**-16 turn
 GROUND_SPEED = _word(GNSS, 0o112, BNR, 15, _NOT_NEGATIVE, GROUND_VELOCITY, "movement")  # 1/8 kt
-NORTH_SPEED = _word(GNSS, 0o166, BNR, 15, _ANY, GROUND_VELOCITY, "north_speed")  # 1/8 kt
-EAST_SPEED = _word(GNSS, 0o174, BNR, 15, _ANY, GROUND_VELOCITY, "east_speed")  # 1/8 kt
+NORTH_SPEED = _word(GNSS, 0o166, BNR, 15, _ANY, GROUND_VELOCITY)  # 1/8 kt
+EAST_SPEED = _word(GNSS, 0o174, BNR, 15, _ANY, GROUND_VELOCITY)  # 1/8 kt
 GNSS_CLIMB = _word(GNSS, 0o165, BNR, 15, _ANY, VERTICAL_RATE)  # 1 ft/min
 INTEGRITY = _word(GNSS, 0o130, BNR, 18, _NOT_NEGATIVE, name="integrity")
 SATELLITE_FAULT = 1 << 0  # bit 11 of that word...

@@ -19,7 +19,6 @@ from squitterfw.inputs.table import NEVER
 from squitterfw.lifecycle import Lifecycle
 from squitterfw.messages import fields, frame, quality
 from squitterfw.messages.alerts import Alerts
-from squitterfw.squitters import VELOCITY
 
 _CLEARED_TYPE = const(0)
 _PREFER_HPA_MS = const(2_000)
@@ -142,7 +141,7 @@ class Registers:
             frame.position_tail(out, self._carried_forward(), self.odd, True)
 
     def _velocity(self, out: bytearray, now_us: int) -> None:
-        """Over the ground if that is known, else through the air, else whatever sustains it."""
+        """Over the ground if that is known, else through the air, else the climb alone."""
         nacv = self._nacv("velocity")
         if self._find_ground_velocity():
             frame.ground_velocity(out, nacv, self._north_eighth_kt, self._east_eighth_kt)
@@ -152,7 +151,7 @@ class Registers:
             magnetic = self._is_fresh(MAGNETIC_HEADING, "velocity")
             heading = self._fresh(MAGNETIC_HEADING if magnetic else labels.TRUE_HEADING, "velocity")
             frame.air_velocity(out, nacv, heading, airspeed, is_true)
-        elif self._is_fresh(labels.VERTICAL_RATE, "velocity") or self._velocity_is_sustained():
+        elif self._is_fresh(labels.VERTICAL_RATE, "velocity"):
             north, east = self._fresh(NORTH_SPEED, "velocity"), self._fresh(EAST_SPEED, "velocity")
             frame.ground_velocity(out, nacv, north, east)
         else:
@@ -241,12 +240,6 @@ class Registers:
             if self._is_fresh(MAGNETIC_HEADING, "track"):
                 return MAGNETIC_HEADING
         return TRACK
-
-    def _velocity_is_sustained(self) -> bool:
-        for slot, _ in self._lifecycle.messages[VELOCITY].stop_ages_ms:
-            if self._is_fresh(slot, "velocity"):
-                return True
-        return False
 
     def _accuracy(self, slot: int, field: str) -> int:
         return self._figure(slot, self._rule_for(field, "accuracy"))
