@@ -47,7 +47,8 @@ class MovementMap:
         self._latitude, self._longitude = area["origin"]
         self._north_scale, self._east_scale, self._convergence = area["scales"]
         self._hysteresis_cm = area["hysteresis_cm"]
-        self._table = _vertex_table(area["rings"], area["lines"])
+        # A board is sent the table ready made, since the lists would take three times its room.
+        self._table = area.get("table") or vertex_table(area["rings"], area["lines"])
         self._x = self._y = self._margin_cm = self._next_cell = self._crossings = 0
         self._is_parked = False
         self._parked_x = self._parked_y = 0
@@ -130,7 +131,7 @@ class MovementMap:
         self.wants_standby = self._since_inside.elapsed_ms(now_us) >= _OUTSIDE_MS
 
 
-def _vertex_table(rings: "list[list[int]]", lines: "list[list[int]]") -> "array[int]":
+def vertex_table(rings: "list[list[int]]", lines: "list[list[int]]") -> "array[int]":
     """A chain is its reach, then for each vertex: x, y, and the direction to the next as x, y."""
     vertices = sum([len(chain) // 4 for chain in rings + lines])
     if not 0 < vertices <= MOST_VERTICES:

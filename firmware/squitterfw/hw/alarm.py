@@ -2,7 +2,6 @@
 
 from machine import mem32
 
-from squitterfw import Any
 from squitterfw.hw import chip, launch
 from squitterfw.hw.interrupt import Interrupt
 
@@ -10,8 +9,8 @@ _SIO = 0xD0000000
 _INTERRUPT = 0  # of alarm 0, which neither MicroPython nor the Pico SDK uses
 
 
-def start(launcher: launch.Launcher, standby: "dict[str, int] | None") -> "Any":
-    """Returns what must be closed."""
+def start(launcher: launch.Launcher, standby: "dict[str, int] | None") -> None:
+    """It goes on until `interrupt.close_all`."""
     state = launcher.state
     state[launch.TIMER] = chip.TIMER
     state[launch.TIMER_FLAGS] = chip.TIMER + chip.TIMER_FLAGS
@@ -21,7 +20,5 @@ def start(launcher: launch.Launcher, standby: "dict[str, int] | None") -> "Any":
     if standby:
         state[launch.SWITCH] = 1 << standby["pin"]
         state[launch.SWITCH_OPEN] = (1 - standby["active"]) << standby["pin"]
-    interrupt = Interrupt(_INTERRUPT, 0, launch.on_alarm, state)
-    launcher.trigger = interrupt.trigger
+    launcher.trigger = Interrupt(_INTERRUPT, 0, launch.on_alarm, state).trigger
     mem32[chip.TIMER + chip.TIMER_FLAGS + 4 + chip.SET_BITS] = 1  # INTE: alarm 0 may interrupt
-    return interrupt

@@ -38,9 +38,10 @@ _RING = const(12)
 class Receivers:
     """Starts listening at once. `wirings` is the board file's list of buses."""
 
-    def __init__(self, wirings: "list[dict[str, Any]]") -> None:
+    def __init__(self, wirings: "list[dict[str, Any]]", state: "array[int]") -> None:
+        assert len(state) >= _RING + 2 * _RING_WORDS
         self._buses = [_BUSES.index(wiring["bus"]) for wiring in wirings]
-        self._state = state = array("I", range(_RING + 2 * _RING_WORDS if wirings else _RING))
+        self._state = state
         for cell in range(_RING):
             state[cell] = 0
         state[_PORT], state[_CLOCK] = _PIO1, chip.TIMER + _TIMERAWL

@@ -30,6 +30,7 @@ _TRANS_COUNT_TRIG = const(7)
 
 _DISCRETES = const(4)
 _SLOTS = const(512)  # 184 ms of a full bus
+_DISCRETE_SLOTS = const(128)
 _LONGEST_BURST = const(64)
 _LATE_US = const(50)  # PIO takes up to 40 more, at low speed
 _RETRY_US = const(40)
@@ -51,32 +52,37 @@ _HEAD = const(10)
 _TAIL = const(15)
 _CHANNEL = const(20)
 _WORD_US = const(25)
-_DUE_US = const(30)
-_WORDS = const(_DUE_US + 5 * _SLOTS)
+_BEHIND_US = const(30)  # how late the last burst began on the wire
+_DUE_US = const(35)
+_ALL_SLOTS = const(_DISCRETES * _SLOTS + _DISCRETE_SLOTS)
+_WORDS = const(_DUE_US + _ALL_SLOTS)
 
 
 class Outputs:
-    """`buses` has four entries, which may be None. `levels` are of the discretes, at rest."""
-
-    def __init__(self, buses: "list[Any]", levels: "list[list[int]]") -> None:
-        self._state = state = array("I", range(_WORDS + 5 * _SLOTS))
+    def __init__(self, state: "array[int]") -> None:
+        assert len(state) >= _WORDS + _ALL_SLOTS
+        self._state = state
         for cell in range(_DUE_US):
             state[cell] = 0
         state[_TIMER], state[_TIMER_FLAGS] = chip.TIMER, chip.TIMER + chip.TIMER_FLAGS
         state[_PINS_SET], state[_PINS_CLEAR] = _SIO + chip.PINS_SET, _SIO + chip.PINS_CLEAR
         state[_ADDRESS] = uctypes.addressof(state)
-        self._levels = levels
+        self._levels: list[list[int]] = []
         self._buses: list[Any] = []
+        self._interrupt = Interrupt(_ALARM, _PRIORITY, _on_alarm, state)
+
+    def open(self, buses: "list[Any]", levels: "list[list[int]]") -> None:
+        """`buses` has four entries, which may be None. `levels` are of the discretes, at rest."""
+        self._levels = levels
         for gpio, level in levels:
             Pin(gpio, Pin.OUT, value=level)
-            state[_DISCRETE_PINS] |= 1 << gpio
+            self._state[_DISCRETE_PINS] |= 1 << gpio
         for number, bus in enumerate(buses):
             if bus:
-                self._open(number, bus)
-        self._interrupt = Interrupt(_ALARM, _PRIORITY, _on_alarm, state)
+                self._open_bus(number, bus)
         mem32[chip.TIMER + chip.TIMER_FLAGS + 4 + chip.SET_BITS] = 1 << _ALARM
 
-    def _open(self, number: int, bus: "dict[str, int]") -> None:
+    def _open_bus(self, number: int, bus: "dict[str, int]") -> None:
         machine = rp2.StateMachine(
             _FIRST_MACHINE + number,
             send,
@@ -117,7 +123,8 @@ class Outputs:
             dma.active(0)
             dma.close()
             machine.active(0)
-        rp2.PIO(1).remove_program(send)  # the receivers' would not fit beside it
+        if self._buses:
+            rp2.PIO(1).remove_program(send)  # the receivers' would not fit beside it
         for gpio, level in self._levels:
             Pin(gpio, Pin.OUT, value=level)
 
@@ -125,13 +132,14 @@ class Outputs:
 @viper
 def _put(state: ptr32, stream: int, high: int, low: int, at_us: int) -> None:
     head: int = state[_HEAD + stream]
-    if ((head + 1) & (_SLOTS - 1)) == state[_TAIL + stream]:
+    after = (head + 1) & (_DISCRETE_SLOTS - 1 if stream == _DISCRETES else _SLOTS - 1)
+    if after == state[_TAIL + stream]:
         state[_LATE] = state[_LATE] + 1
         state[_WORST_US] = _HALF
     else:
         state[_DUE_US + stream * _SLOTS + head] = at_us + state[_ORIGIN_US]
         state[_WORDS + stream * _SLOTS + head] = (high << 16) | low
-        state[_HEAD + stream] = (head + 1) & (_SLOTS - 1)
+        state[_HEAD + stream] = after
 
 
 @viper
@@ -164,7 +172,9 @@ def _on_alarm(state: ptr32) -> None:
                 continue
 
             count = 1
+            last_slot = _SLOTS - 1
             if stream == _DISCRETES:
+                last_slot = _DISCRETE_SLOTS - 1
                 ptr32(state[_PINS_SET])[0] = state[_WORDS + at] & state[_DISCRETE_PINS]
                 ptr32(state[_PINS_CLEAR])[0] = (state[_WORDS + at] ^ -1) & state[_DISCRETE_PINS]
             else:
@@ -178,8 +188,15 @@ def _on_alarm(state: ptr32) -> None:
                 channel[_READ_ADDR] = state[_ADDRESS] + 4 * (_WORDS + at)
                 channel[_TRANS_COUNT_TRIG] = count  # which starts it
                 state[_SENT] = (state[_SENT] + count) & _MASK
-            state[_TAIL + stream] = (tail + count) & (_SLOTS - 1)
+            state[_TAIL + stream] = (tail + count) & last_slot
             late: int = timer[_TIMERAWL] - began - wait
+            behind: int = state[_BEHIND_US + stream]
+            if behind:  # these words also wait in PIO for the late ones before them
+                before = stream * _SLOTS + ((tail - 1) & last_slot)
+                apart: int = (state[_DUE_US + at] - state[_DUE_US + before]) & _MASK
+                behind += state[_WORD_US + stream] - apart
+                late = behind if behind > late else late
+            state[_BEHIND_US + stream] = late if late > _LATE_US else 0
             if late > _LATE_US:
                 state[_LATE] = state[_LATE] + count
             if late > state[_WORST_US]:

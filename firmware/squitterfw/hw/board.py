@@ -6,13 +6,15 @@ import sys
 import time
 
 import machine
+import micropython
 from machine import Pin
 
 from squitterfw import Any, const
 from squitterfw.hw import chip
 
 _BOARD_FORMAT = const(1)
-_GARBAGE_BYTES = const(24 * 1024)
+_GARBAGE_BYTES = const(8 * 1024)
+_CTRL_C = const(3)
 _WATCHDOG_MS = const(5_000)
 _WATCHDOG_ENABLE = const(1 << 30)
 _FASTEST_AT_1V1_HZ = const(133_000_000)
@@ -36,9 +38,20 @@ def main() -> None:
     try:
         _run(board)
     finally:
+        _hold_off_ctrl_c()
         _silence(board)
         # MicroPython cannot stop a watchdog, and this one would reset the board under mpremote.
         machine.mem32[chip.WATCHDOG + chip.CLEAR_BITS] = _WATCHDOG_ENABLE
+        micropython.kbd_intr(_CTRL_C)
+
+
+def _hold_off_ctrl_c() -> None:
+    """Tools send two in a row, and the second must not cut the clearing up short."""
+    try:
+        micropython.kbd_intr(-1)
+        time.sleep_ms(0)  # raises one that has come already
+    except KeyboardInterrupt:
+        pass
 
 
 def _set_clock(clock_hz: int) -> None:
@@ -82,11 +95,13 @@ def _run(board: "dict[str, Any]") -> None:
             while True:
                 station.turn()
         finally:
+            _hold_off_ctrl_c()
             hardware.close()
     except Exception as error:
         if station and station.control.mode == STAND_ALONE:
             # Nobody is there to restart it, so the watchdog does. Ctrl-C still gets in.
             _silence(board)
             sys.print_exception(error)
+            micropython.kbd_intr(_CTRL_C)
             time.sleep_ms(2 * _WATCHDOG_MS)
         raise

@@ -25,5 +25,6 @@ def _switch(signal: "dict[str, int] | None") -> "Callable[[], bool]":
     if signal is None:
         return lambda: False
     active = signal["active"]
+    # An RP2350's pull-down is too weak for this (erratum E9), so flashing asks for one outside.
     pin = Pin(signal["pin"], Pin.IN, Pin.PULL_DOWN if active else Pin.PULL_UP)
     return lambda: pin() == active

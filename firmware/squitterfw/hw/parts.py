@@ -9,6 +9,8 @@ import micropython
 from machine import WDT, Pin
 
 from squitterfw import Any
+from squitterfw.hw import interrupt
+from squitterfw.hw.buffers import Buffers
 from squitterfw.hw.panel import Panel
 from squitterfw.hw.probe import Probe
 from squitterfw.hw.trigger import Trigger
@@ -23,6 +25,7 @@ class Parts:
         self.micropython = ".".join(str(part) for part in sys.implementation.version[:3])
         self.machine = os.uname().machine
         self.ticks_us: Any = time.ticks_us
+        self.buffers = Buffers()
         self.receivers: Any = None
         self.outputs: Any = None
         self._has_driven = False
@@ -48,14 +51,15 @@ class Parts:
             self._keep(Trigger(board["output"], board["trigger"]))
         self.probe = self._keep(Probe())
         self.panel = self._keep(Panel(board))
-        self._opened.insert(0, alarm.start(self.modulator, board["standby"]))
+        alarm.start(self.modulator, board["standby"])
         _forget("alarm")
         self.stream = UsbStream()
         self._watchdog = WDT(timeout=watchdog_ms)
 
     def close(self) -> None:
         self.lock_heap(False)
-        for part in self._opened:  # first, since the output pin is among them
+        interrupt.close_all()
+        for part in self._opened:  # before the wires, since the output pin is among them
             part.close()
         self.use_wires(False)
 
@@ -68,14 +72,15 @@ class Parts:
         if on:
             from squitterfw.hw.arinc import Receivers  # a host's run can use the heap that it takes
 
-            self.receivers = Receivers(self.board["arinc"])
+            self.receivers = Receivers(self.board["arinc"], self.buffers.inbox)
 
     def use_outputs(self, buses: "list[Any]", levels: "list[list[int]]", probe: int) -> None:
         from squitterfw.hw.arinc_out import Outputs
 
         Pin(probe, Pin.IN, Pin.PULL_DOWN)
-        self.outputs = Outputs(buses, levels)
         self._has_driven = True
+        self.outputs = Outputs(self.buffers.work)
+        self.outputs.open(buses, levels)  # if this fails half way, they can still be closed
 
     def rest_outputs(self) -> None:
         if self.outputs:

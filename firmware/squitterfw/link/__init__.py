@@ -1,7 +1,7 @@
 """The link to the host: what both ends agree on. firmware/LINK.md gives the layouts."""
 
 # Raised whenever a packet, a request or the form of the settings and rules changes.
-VERSION = 2
+VERSION = 3
 
 # Packet kinds. The host's are lower case and the board's upper case, so an echo is harmless.
 HELLO = ord("h")
@@ -9,6 +9,7 @@ EVENTS = ord("e")
 REQUEST_PART = ord("p")
 REQUEST = ord("q")
 REPEAT = ord("r")
+AREA = ord("a")
 GREETING = ord("H")
 REPORT = ord("T")
 EDGES = ord("E")

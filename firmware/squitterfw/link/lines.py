@@ -103,6 +103,14 @@ def encode(packet: ptr8, length: int, digits: ptr8, outbox: ptr8, head: int) -> 
 
 
 @viper
+def copy(source: ptr8, start: int, length: int, target: ptr8, at: int) -> None:
+    """A slice would be allocated."""
+    while length > 0:
+        length -= 1
+        target[at + length] = source[start + length]
+
+
+@viper
 def pad(outbox: ptr8, head: int, end: int) -> int:
     """Fills the ring `outbox` with spaces up to `end`, and returns its new head."""
     while head < end:

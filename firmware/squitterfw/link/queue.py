@@ -10,7 +10,7 @@ QUEUE_EVENTS = const(1440)
 
 # An event: kind 4 bits | microseconds since the last event 12 | high half 16 | low half 16
 _EVENT_BYTES = const(6)
-_QUEUE_BYTES = const(_EVENT_BYTES * QUEUE_EVENTS)
+QUEUE_BYTES = const(_EVENT_BYTES * QUEUE_EVENTS)
 
 # Places in the queue's state.
 _HEAD = const(0)
@@ -33,11 +33,11 @@ _SIGN_30 = const(0x20000000)
 
 
 class HostQueue:
-    """A ring of one run's events, as they came over the link."""
+    """A ring of one run's events, as they came over the link. `ring` has QUEUE_BYTES."""
 
-    def __init__(self) -> None:
+    def __init__(self, ring: bytearray) -> None:
         self.ended = False
-        self._ring = bytearray(_QUEUE_BYTES)
+        self._ring = ring
         self._state = array("i", (0, 0, 0, 0, 0))
         self._message = bytearray(7)
 
@@ -106,7 +106,7 @@ def _enqueue(packet: ptr8, payload_bytes: int, queue: ptr8, state: ptr32) -> int
             queue[head], queue[head + 1] = packet[shared], packet[shared + 1]
             queue[head + 2], queue[head + 3] = packet[at], packet[at + 1]
             queue[head + 4], queue[head + 5] = packet[at + 2], packet[at + 3]
-            head = head + _EVENT_BYTES if head + _EVENT_BYTES < _QUEUE_BYTES else 0
+            head = head + _EVENT_BYTES if head + _EVENT_BYTES < QUEUE_BYTES else 0
             if head == state[_TAIL]:
                 return 0
             at += 4
@@ -134,7 +134,7 @@ def _feed_words(unit: object, take_word: object, until_us: int, state: ptr32, qu
         elif ((until_us - due) | (poll_us - due)) & _SIGN_30:  # after either of them
             break
         state[_DUE_US] = due
-        state[_TAIL] = at + _EVENT_BYTES if at + _EVENT_BYTES < _QUEUE_BYTES else 0
+        state[_TAIL] = at + _EVENT_BYTES if at + _EVENT_BYTES < QUEUE_BYTES else 0
         if kind == _TIME:
             continue
         if (due - state[_UNIT_US]) & _SIGN_30:

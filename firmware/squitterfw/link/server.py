@@ -2,9 +2,10 @@
 
 import struct
 
-from squitterfw import const, link
+from squitterfw import Any, const, link
 from squitterfw.link import HEADER_BYTES, LARGEST_PAYLOAD, REPORT_US, SEQUENCE_MASK
 from squitterfw.link.edges import EdgeReporter
+from squitterfw.link.lines import copy
 from squitterfw.link.port import Port
 from squitterfw.timing import ticks
 
@@ -16,10 +17,15 @@ if TYPE_CHECKING:
 _TOKEN_BYTES = const(4)
 _SILENT_TENTHS = const(50)  # after which the host counts as gone
 _REPLY_PART_BYTES = LARGEST_PAYLOAD - 1
+_NO_MEMORY = b'{"id":     ,"error":"the board has run out of memory"}'
+_LAST_DIGIT = const(10)  # of the id in it
 
 
 class Server:
-    """A whole request waits in `request` until `reply` is called."""
+    """A whole request waits in `request` until `reply` is called.
+
+    Only taking in a request allocates, so the link goes on however full the heap is.
+    """
 
     def __init__(self, hardware: "Hardware") -> None:
         self.port = Port(hardware.stream)
@@ -27,8 +33,12 @@ class Server:
         self.edges = EdgeReporter(hardware.probe, self.port)
         self.request: bytearray | None = None
         self._lock_heap = hardware.lock_heap
-        self._request_so_far = bytearray()
-        self._reply = b""
+        self._request_so_far: bytearray | None = None
+        self._request_id: int | None = None  # while its parts come
+        self._no_memory = bytearray(_NO_MEMORY)
+        self._area: Any = b""
+        self._area_filled = 0
+        self._reply: bytes | bytearray = b""
         self._reply_sent = 0
         self._expected = 0
         self._saw_gap = False
@@ -62,10 +72,20 @@ class Server:
             self.port.muted = True
         self._report_due = not self.port.muted
 
-    def reply(self, text: bytes) -> None:
+    def reply(self, text: "bytes | bytearray") -> None:
         self.request = None
         self._reply = text
         self._reply_sent = 0
+
+    def reply_no_memory(self) -> None:
+        self.reply(self._no_memory)
+
+    def expect_area(self, buffer: "Any") -> None:
+        """The host's next packets of a movement area fill this, and go no further."""
+        self._area, self._area_filled = buffer, 0
+
+    def has_area(self) -> bool:
+        return 0 < self._area_filled == len(self._area)
 
     def receive(self) -> None:
         """Takes in a little of what the host has sent."""
@@ -103,29 +123,54 @@ class Server:
         return port.has_news() or (more and port.has_room())
 
     def _greet(self, hello: bytearray) -> None:
-        self._lock_heap(False)
         self._expected = 0
-        self._request_so_far = bytearray()
+        self._request_so_far = self._request_id = None
         self.reply(b"")
-        end = HEADER_BYTES + _TOKEN_BYTES
-        self.port.outgoing[HEADER_BYTES:end] = hello[HEADER_BYTES:end]
-        self.port.outgoing[end] = link.VERSION
+        copy(hello, HEADER_BYTES, _TOKEN_BYTES, self.port.outgoing, HEADER_BYTES)
+        self.port.outgoing[HEADER_BYTES + _TOKEN_BYTES] = link.VERSION
         self.port.send(link.GREETING, _TOKEN_BYTES + 1)
 
     def _accept(self, kind: int, packet: bytearray, length: int) -> bool:
         if kind == link.EVENTS:
             return self.queue is None or self.queue.put(packet, length)
-        self._lock_heap(False)
         if kind == link.REPEAT:
             if self._reply_sent >= len(self._reply):
                 self._reply_sent = 0
-        elif kind in (link.REQUEST_PART, link.REQUEST):
-            if len(self._request_so_far) + length <= link.LARGEST_REQUEST:
-                self._request_so_far.extend(packet[HEADER_BYTES : HEADER_BYTES + length])
+        elif kind == link.AREA:
+            length = min(length, len(self._area) - self._area_filled)
+            copy(packet, HEADER_BYTES, length, self._area, self._area_filled)
+            self._area_filled += length
+        elif kind == link.REQUEST_PART or kind == link.REQUEST:  # a tuple would allocate
+            self._take_request_part(packet, length)
             if kind == link.REQUEST:
-                self.reply(b"")
-                self.request, self._request_so_far = self._request_so_far, bytearray()
+                self._finish_request()
         return True
+
+    def _take_request_part(self, packet: bytearray, length: int) -> None:
+        """If one part finds no room, the whole request is dropped."""
+        self._lock_heap(False)
+        try:
+            if self._request_id is None:
+                self._request_id = self._expected
+                self._request_so_far = bytearray()
+            text = self._request_so_far
+            if text is not None and len(text) + length <= link.LARGEST_REQUEST:
+                text.extend(packet[HEADER_BYTES : HEADER_BYTES + length])
+        except MemoryError:
+            self._request_so_far = None
+
+    def _finish_request(self) -> None:
+        """Also makes ready the one reply that must need no memory."""
+        number, at = self._request_id or 0, _LAST_DIGIT
+        while at > _LAST_DIGIT - 5:
+            self._no_memory[at] = (
+                ord("0") + number % 10 if number or at == _LAST_DIGIT else ord(" ")
+            )
+            number //= 10
+            at -= 1
+        self.reply(self._no_memory if self._request_so_far is None else b"")
+        self.request = self._request_so_far
+        self._request_so_far = self._request_id = None
 
     def _report(self) -> None:
         packet = self.port.outgoing
@@ -144,12 +189,11 @@ class Server:
             self._saw_gap = False
 
     def _send_reply_part(self) -> None:
-        self._lock_heap(False)
         start = self._reply_sent
-        part = memoryview(self._reply)[start : start + _REPLY_PART_BYTES]
-        self._reply_sent += len(part)
+        length = min(len(self._reply) - start, _REPLY_PART_BYTES)
+        self._reply_sent += length
         packet = self.port.outgoing
         packet[HEADER_BYTES] = start // _REPLY_PART_BYTES
-        packet[HEADER_BYTES + 1 : HEADER_BYTES + 1 + len(part)] = part
+        copy(self._reply, start, length, packet, HEADER_BYTES + 1)
         is_last = self._reply_sent == len(self._reply)
-        self.port.send(link.REPLY if is_last else link.REPLY_PART, 1 + len(part))
+        self.port.send(link.REPLY if is_last else link.REPLY_PART, 1 + length)

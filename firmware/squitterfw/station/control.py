@@ -1,5 +1,6 @@
 """What the board is doing, and the host's requests, which change that."""
 
+import errno
 import json
 
 from squitterfw import NAME, RULE_FORMAT, Any
@@ -22,7 +23,7 @@ HOST = "host"
 FINISHED = "finished"
 STAND_ALONE = "stand-alone"
 
-_UNUSABLE = (ValueError, LookupError, TypeError, AttributeError, MemoryError)
+_UNUSABLE = (ValueError, LookupError, TypeError, AttributeError)
 
 
 class Control:
@@ -37,20 +38,23 @@ class Control:
         self._server = server
         self._storage = storage
         self._stored: dict[str, Any] | None = None
+        self._area_table: Any = None  # for the next `prepare` or `store`
         self._run_stored()
 
     def answer(self, text: bytearray) -> bytes:
+        """Raises MemoryError if the heap runs out. The board is then still fit for the next."""
         reply = {}
         try:
             request = json.loads(text)  # type: ignore[type-var]
             reply["id"] = request["id"]
             reply["result"] = getattr(self, "_do_" + request["do"])(request)
-        except MemoryError:
-            reply["error"] = "the settings do not fit the board's memory"
         except _UNUSABLE as error:
             reply["error"] = "the firmware refused a request: " + repr(error)
-        except OSError:
-            reply["error"] = "the board's flash cannot be written: is it full?"
+        except OSError as error:
+            if error.errno == errno.ENOMEM:  # as `rp2` says it
+                reply["error"] = "the PIO programs do not fit together: PIO holds 32 instructions"
+            else:
+                reply["error"] = "the board's flash cannot be written: is it full?"
         return json.dumps(reply).encode()
 
     def _do_status(self, _: "Request") -> "dict[str, Any]":
@@ -82,32 +86,40 @@ class Control:
         status["board"] = board
         return status
 
+    def _do_area(self, request: "Request") -> None:
+        self._server.edges.stop()
+        self._power_down()  # a unit's own area lies where the new one goes
+        self._area_table, as_bytes = self._hardware.buffers.area(request["cells"])
+        self._server.expect_area(as_bytes)
+
     def _do_prepare(self, request: "Request") -> None:
         self._server.edges.stop()
         self._server.hold_clock()
-        self._power_up(request, hosted=True)
+        self._power_up(request, self._take_area(), hosted=True)
         self.mode = READY
 
     def _do_wiring(self, _: "Request") -> "dict[str, Any]":
         return self._hardware.board
 
     def _do_test(self, request: "Request") -> None:
-        from squitterfw.station.tester import Tester  # a unit can use the heap that it takes
-
         self._server.edges.stop()
         self._server.hold_clock()
         self._power_down()
         self._hardware.collect()
-        self._probe = request["probe"]
-        self._hardware.use_outputs(request["buses"], request["levels"], self._probe)
-        queue = self._server.queue = HostQueue()
+        from squitterfw.station.tester import Tester  # a unit can use the heap that it takes
+
+        queue = HostQueue(self._hardware.buffers.events)
+        self._hardware.use_outputs(request["buses"], request["levels"], request["probe"])
         self.transmitter = Tester(self._hardware, queue)
+        self._server.queue, self._probe = queue, request["probe"]
         self.mode, self.is_tester = READY, True
 
     def _do_leap(self, request: "Request") -> None:
         self._hardware.lock_heap(True)  # which makes it five times as fast
-        self.transmitter.leap(request["until_us"])
-        self._hardware.lock_heap(False)
+        try:
+            self.transmitter.leap(request["until_us"])
+        finally:
+            self._hardware.lock_heap(False)
 
     def _do_go(self, _: "Request") -> "dict[str, Any]":
         if self.mode != READY or not self.transmitter:
@@ -140,16 +152,21 @@ class Control:
             self._run_stored()
 
     def _do_store(self, request: "Request") -> None:
+        table = self._take_area()
         try:
-            self._power_up(request, hosted=False)  # settings that cannot run are never stored
-            self._storage.save(request["settings"], request["rules"])
+            self._power_up(request, table, hosted=False)  # what cannot run is never stored
+            self._storage.save(request["settings"], request["rules"], table)
         finally:
-            request.clear()  # there may not be room for two copies of a movement area
+            request.clear()  # which leaves more room for what is loaded
             self._run_stored()
 
     def _do_erase(self, _: "Request") -> None:
         self._storage.erase()
         self._run_stored()
+
+    def _take_area(self) -> "Any":
+        """The table of the movement area that has just come whole, or None."""
+        return self._area_table if self._server.has_area() else None
 
     def _begin_capture(self, gpio: int, origin_us: int) -> "dict[str, Any]":
         self._server.start_clock(origin_us)
@@ -164,33 +181,49 @@ class Control:
         self._power_down()
         self._stored = self.trouble = None
         try:
-            stored = self._storage.load()
-            if stored is None:
-                return
-            transmitter = self._power_up(stored, hosted=False)
-            settings = stored["settings"]
-            self._stored = {key: settings[key] for key in ("device", "address", "callsign")}
-            self._stored["area"] = settings["area"] is not None
-            self._stored["rules"] = stored["rules"]["name"]
-        except _UNUSABLE as error:
-            self._power_down()
-            self._stored = None
-            self.trouble = str(error) if isinstance(error, ValueError) else "the file is damaged"
+            self._start_stored()
             return
+        except MemoryError:
+            self.trouble = "the board has too little memory for them"
+        except _UNUSABLE as error:
+            self.trouble = str(error) if isinstance(error, ValueError) else "the file is damaged"
+        self._power_down()
+        self._stored = None
+
+    def _start_stored(self) -> None:
+        self._hardware.collect()  # or what lives on is scattered among the garbage
+        stored = self._storage.load()
+        if stored is None:
+            return
+        settings, table = stored["settings"], None
+        if "area_file" in stored:
+            table, as_bytes = self._hardware.buffers.area(settings["area"]["cells"])
+            self._storage.load_area(stored["area_file"], as_bytes)
+        transmitter = self._power_up(stored, table, hosted=False)
+        self._stored = {key: settings[key] for key in ("device", "address", "callsign")}
+        self._stored["area"] = settings["area"] is not None
+        self._stored["rules"] = stored["rules"]["name"]
         transmitter.start()
         self._hardware.use_wires(True)
         self.mode = STAND_ALONE
 
-    def _power_up(self, given: "Request", hosted: bool) -> Transmitter:
+    def _power_up(self, given: "Request", table: "Any", hosted: bool) -> Transmitter:
         self._power_down()
         self._hardware.use_switches()
-        queue = self._server.queue = HostQueue() if hosted else None
-        unit = Unit(given["settings"], given["rules"], 0)
-        self.transmitter = transmitter = Transmitter(self._hardware, unit, queue)
+        settings = given["settings"]
+        if settings["area"] and "cells" in settings["area"]:
+            if table is None or len(table) != settings["area"]["cells"]:
+                raise ValueError("the movement area has not come")
+            settings = dict(settings, area=dict(settings["area"], table=table))
+        queue = HostQueue(self._hardware.buffers.events) if hosted else None
+        transmitter = Transmitter(self._hardware, Unit(settings, given["rules"], 0), queue)
+        self.transmitter, self._server.queue = transmitter, queue
         return transmitter
 
     def _power_down(self) -> None:
+        """After this nothing uses the large buffers."""
         self.mode, self.is_tester, self._probe = IDLE, False, self._hardware.board["probe"]
-        self.transmitter = self._server.queue = None
+        self.transmitter = self._server.queue = self._area_table = None
+        self._server.expect_area(b"")
         self._hardware.use_wires(False)
         self._hardware.modulator.cancel()

@@ -72,11 +72,25 @@ if TYPE_CHECKING:
 
         def light(self, on: bool) -> None: ...
 
+    class Buffers(Protocol):
+        """They hold whatever their last user left."""
+
+        events: bytearray  # for the host's queue; `receivers` use the same memory
+
+        def area(self, cells: int) -> tuple[Any, Any]:
+            """Room for a movement area's table: as cells of 32 bits, and the same as bytes.
+
+            `outputs` use the same memory.
+            """
+
     class Hardware(Protocol):
         board: dict[str, Any]
         micropython: str
         machine: str
         ticks_us: Callable[[], int]
+
+        @property
+        def buffers(self) -> Buffers: ...
 
         @property
         def stream(self) -> Stream: ...

@@ -90,7 +90,10 @@ class Station:
         self._tenths_waited = 0
         request = self._server.request
         if request is not None and self._swept:
-            self._server.reply(self.control.answer(request))
+            try:
+                self._server.reply(self.control.answer(request))
+            except MemoryError:
+                self._server.reply_no_memory()
             self._swept = False
         else:
             self._collect()

@@ -12,6 +12,7 @@ from squitterbench.model.stimulus import BUSES
 
 FORMAT = 1
 GPIO_COUNT = 30
+PULL_DOWN = "8.2 kΩ or less to ground"
 
 _KEYS = (
     "format",
@@ -89,6 +90,11 @@ class Board:
         del wiring["hardware"]
         return {"version": FORMAT, **wiring, "arinc": list(wiring["arinc"])}
 
+    def needs_pull_downs(self) -> list[int]:
+        """The GPIOs of switches that would stick high once they had been closed."""
+        switches = (self.on_ground, self.standby) if self.hardware.chip.has_weak_pull_downs else ()
+        return [switch.pin for switch in switches if switch and switch.active]
+
     def pin_uses(self) -> dict[int, str]:
         """What is wired to each GPIO in use."""
         uses = {self.probe: "probe", self.output: "output"}
@@ -97,6 +103,8 @@ class Board:
         for name in ("led", "on_ground", "standby"):
             if signal := getattr(self, name):
                 uses[signal.pin] = f"{name}, active {_LEVELS[signal.active]}"
+        for pin in self.needs_pull_downs():
+            uses[pin] += f"; needs {PULL_DOWN}"
         for receiver in self.arinc:
             for line, pin in (("A", receiver.a), ("B", receiver.b)):
                 uses[pin] = f"{receiver.bus} bus, line {line}, {receiver.speed} speed"

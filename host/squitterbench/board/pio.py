@@ -19,7 +19,7 @@ _PIO = SimpleNamespace(
 )
 _OPTIONS = """out_init set_init sideset_init side_pindir in_shiftdir out_shiftdir autopush autopull
 push_thresh pull_thresh fifo_join""".split()  # noqa: SIM905
-_MOST_INSTRUCTIONS = 32
+MOST_INSTRUCTIONS = 32
 
 # RP2040 datasheet, 3.4: an opcode is its kind (3 bits), delay and side-set (5), and operands (8).
 _JMP, _WAIT, _IN, _OUT, _PUSH_OR_PULL, _MOV, _IRQ, _SET = range(8)
@@ -86,8 +86,7 @@ def _as_emulated(opcode: int) -> int:
 
 def load_module(name: str, firmware: Firmware = INSTALLED) -> Any:
     """A module of ``squitterfw.hw`` that imports only ``rp2``, with its programs assembled."""
-    rp2 = SimpleNamespace(PIO=_PIO, asm_pio=_asm_pio)
-    return Loader(firmware, {"rp2": rp2}).module(f"hw.{name}")
+    return Loader(firmware, {"rp2": RP2}).module(f"hw.{name}")
 
 
 def _asm_pio(**options: Any) -> Callable[[FunctionType], Program]:
@@ -100,6 +99,9 @@ def _asm_pio(**options: Any) -> Callable[[FunctionType], Program]:
         return assembler.finished(source.__code__.co_firstlineno)
 
     return assemble
+
+
+RP2 = SimpleNamespace(PIO=_PIO, asm_pio=_asm_pio)
 
 
 @dataclass
@@ -161,7 +163,7 @@ class _Assembler:
                 "the PIO program is empty, so there are no pulses", program.path, first_line
             )
         program.lines = [each.line for each in instructions]
-        if len(instructions) > _MOST_INSTRUCTIONS:
+        if len(instructions) > MOST_INSTRUCTIONS:
             raise program.error("PIO has room for 32 instructions, and this is the 33rd", 32)
         init = program.options.get("sideset_init")
         pins = 0 if init is None else 1 if isinstance(init, int) else len(init)

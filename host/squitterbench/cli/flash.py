@@ -75,7 +75,7 @@ def flash(
         return
 
     targets = list(dict.fromkeys(ports)) or _attached(every_board)
-    program = program_files(firmware)
+    program = program_files(firmware, board)
     failed = []
     for target in targets:
         try:

@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from squitterbench.board.firmware.sources import AS_INSTALLED, Firmware
+from squitterbench.board.link.area import send_area
 from squitterbench.board.link.feeder import Feeder
 from squitterbench.board.link.frames import FrameFinder
 from squitterbench.board.link.packets import Edges, Levels
@@ -57,6 +58,7 @@ class BoardTarget(Target):
         settings = for_firmware(stimulus.settings)
         self._took_over = True
         with self._stopping():
+            settings = send_area(self._session, settings)
             self._ask("prepare", settings=settings, rules=rules.for_firmware())
             yield from self._play(
                 stimulus.events(), stimulus.duration_us, on_tick, stimulus.idle_us
@@ -74,7 +76,9 @@ class BoardTarget(Target):
     def store(self, settings: Settings, rules: RuleSet) -> None:
         """The board runs by these from its wires, now and after every power-up."""
         self._refuse_if_too_old(settings, rules)
-        self._ask("store", settings=for_firmware(settings), rules=rules.for_firmware())
+        given = for_firmware(settings)
+        self._took_over = True  # if this is cut short, `close` goes back to the old settings
+        self._ask("store", settings=send_area(self._session, given), rules=rules.for_firmware())
 
     def erase(self) -> None:
         self._ask("erase")

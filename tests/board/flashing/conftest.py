@@ -54,7 +54,7 @@ def small_program(monkeypatch):
         "/squitterfw/hw/board.mpy": b"M\x06",
         "/main.py": bundled.FIRMWARE_MAIN.read_bytes(),
     }
-    monkeypatch.setattr("squitterbench.cli.flash.program_files", lambda _: files)
+    monkeypatch.setattr("squitterbench.cli.flash.program_files", lambda *_: files)
     return files
 
 

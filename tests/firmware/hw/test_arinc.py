@@ -11,7 +11,9 @@ BROKEN = 0
 
 
 def listen(python, wirings=slice(None)):
-    return python.hw("arinc").Receivers(python.board["arinc"][wirings])
+    return python.hw("arinc").Receivers(
+        python.board["arinc"][wirings], python.hw("buffers").Buffers().inbox
+    )
 
 
 def drained(receivers, origin_us=0):

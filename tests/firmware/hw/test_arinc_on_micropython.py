@@ -13,7 +13,8 @@ WIRING = {receiver.bus: receiver for receiver in load_board("pico").arinc}
 SET_UP = """
 import gc, json, micropython
 from array import array
-from squitterfw.hw import arinc
+from squitterfw.hw import arinc, buffers
+inbox = buffers.Buffers().inbox
 wirings = json.load(open('/board.json'))['arinc']
 log = array('H', range(3 * 700))
 stamps = array('I', range(700))
@@ -62,7 +63,7 @@ def received(console):
 
 
 def test_four_buses_at_once_at_the_rate_limits(console):
-    console.execute("receivers = arinc.Receivers(wirings[::-1])")
+    console.execute("receivers = arinc.Receivers(wirings[::-1], inbox)")
     words = [some_words(count, seed) for seed, count in enumerate((60, 8, 9, 7))]
     broken = "____" + symbols(words[3][0])[:20]
     send(
@@ -81,7 +82,7 @@ def test_four_buses_at_once_at_the_rate_limits(console):
 
 
 def test_a_ring_that_overflows_counts_what_it_loses_and_goes_on(console):
-    console.execute("receivers = arinc.Receivers(wirings)")
+    console.execute("receivers = arinc.Receivers(wirings, inbox)")
     words = some_words(560)
     send(console, gnss=(back_to_back(words[:550]), 100_000))
     kept = received(console)[0]
@@ -94,7 +95,9 @@ def test_a_ring_that_overflows_counts_what_it_loses_and_goes_on(console):
 
 @pytest.mark.parametrize(("bus", "bit_us"), [("gnss", 10), ("adc", 80)])
 def test_words_are_timed_at_their_last_bit_while_the_interpreter_collects(console, bus, bit_us):
-    console.execute("import time; receivers = arinc.Receivers(wirings); junk = [[]] * 20_000")
+    console.execute(
+        "import time; receivers = arinc.Receivers(wirings, inbox); junk = [[]] * 20_000"
+    )
     began_us = console.chip.time_ns() // 1000
     asked_us = console.evaluate("time.ticks_us()")
     assert began_us <= asked_us <= console.chip.time_ns() // 1000  # its clock is the emulator's
@@ -109,8 +112,10 @@ def test_words_are_timed_at_their_last_bit_while_the_interpreter_collects(consol
 
 
 def test_can_be_closed_and_opened_again_and_again(console):
-    console.execute("for _ in range(20): arinc.Receivers(wirings).close()")
-    console.execute("arinc.Receivers([]).close(); receivers = arinc.Receivers(wirings[1:])")
+    console.execute("for _ in range(20): arinc.Receivers(wirings, inbox).close()")
+    console.execute(
+        "arinc.Receivers([], inbox).close(); receivers = arinc.Receivers(wirings[1:], inbox)"
+    )
     words = some_words(2)
     send(console, gnss=(back_to_back(words), 100_000), fms=(back_to_back(words), 12_500))
     assert received(console) == {2: words}

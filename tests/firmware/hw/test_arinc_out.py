@@ -18,7 +18,8 @@ class Rig:
     def __init__(self, *arguments, **options):
         python = MicroPython(*arguments, **options)
         self.chip, self.start_us = python.chip, python.chip.now_us
-        self.outputs = python.hw("arinc_out").Outputs(BUSES, AT_REST)
+        self.outputs = python.hw("arinc_out").Outputs(python.hw("buffers").Buffers().work)
+        self.outputs.open(BUSES, AT_REST)
         self.outputs.start(self.start_us % 2**30)
 
     def play(self, stream, timed_words):
@@ -76,6 +77,24 @@ def test_late_words_are_counted_and_do_not_put_off_the_next():
     assert rig.outputs.counters() == {"words": 3, "late": 2, "worst_us": pytest.approx(300, abs=2)}
 
 
+@pytest.mark.parametrize(("later", "late"), [(3_400, 6), (4_000, 5)])
+def test_words_that_wait_in_pio_behind_late_ones_are_late_too(later, late):
+    """The last word is out of step with the five, so halving splits them, into three and two."""
+    rig = Rig()
+    rig.chip.run(1_700)
+    words = back_to_back(1_500, 5) + back_to_back(later, 1)
+    rig.play(0, words)
+    rig.chip.run(4_000)
+    on_the_wire = rig.words_on(0)
+    assert on_the_wire[:5] == [(at_us + 200, word) for at_us, word in words[:5]]
+    assert (on_the_wire[5] == words[5]) == (late == 5)
+    assert rig.outputs.counters() == {
+        "words": 6,
+        "late": late,
+        "worst_us": pytest.approx(200, abs=3),
+    }
+
+
 def test_a_burst_waits_while_dma_is_still_on_the_one_before():
     rig = Rig()
     rig.chip.run(20_000)
@@ -112,6 +131,14 @@ def test_the_discretes_change_at_their_moments_and_no_other_pin_does(board):
         12: pytest.approx([1_000], abs=2),
         15: [],
     }
+
+
+def test_the_discretes_go_round_their_ring():
+    rig = Rig()
+    for lap in range(3):
+        rig.play(DISCRETES, [(10_000 * lap + 100 + 90 * n, (1 - n % 2) << 12) for n in range(100)])
+        rig.chip.run(10_000)
+    assert (len(rig.chip.gpio[12].edges_ns), rig.outputs.counters()["late"]) == (300, 0)
 
 
 def test_closing_in_the_middle_of_a_pulse_leaves_lines_null_and_discretes_at_rest():

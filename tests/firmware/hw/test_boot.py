@@ -40,6 +40,7 @@ def assert_left_safe(python):
     output = python.chip.gpio[OUTPUT]
     assert (output.driver, output.level(), python.heap_locks) == ("sio", 0, 0)
     assert not python.chip.watchdog.value & WATCHDOG_ENABLE
+    assert python.usb.heeds_ctrl_c
     assert_nothing_runs(python.chip)
 
 

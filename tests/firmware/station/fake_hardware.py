@@ -4,6 +4,7 @@ from array import array
 
 from squitterbench.board.boardfile import load_board
 from squitterfw.link.edges import RING_EDGES
+from squitterfw.link.queue import QUEUE_BYTES
 from squitterfw.timing import ticks
 from squitterfw.timing.ticks import MASK
 from tests.firmware.station.fake_wires import Outputs, WiredUnit
@@ -124,6 +125,15 @@ class Panel:
         self.lights.append(on)
 
 
+class Buffers:
+    def __init__(self):
+        self.events = bytearray(b"\xff" * QUEUE_BYTES)
+
+    def area(self, cells):
+        table = array("i", [-1] * cells)
+        return table, memoryview(table).cast("B")
+
+
 class NoHost:
     def __init__(self, hardware):
         self._hardware = hardware
@@ -146,6 +156,7 @@ class FakeHardware:
         self.board = BOARD | board
         self.now_us = MASK - 3_000_000  # every test crosses the wrap of the ticks
         self.stream = NoHost(self)
+        self.buffers = Buffers()
         self.probe = Probe(self)
         self.modulator = Modulator(self)
         self.receivers = Receivers()

@@ -95,7 +95,7 @@ def test_the_switches_and_the_led(flash):
     [
         ('{"format": 1, "sett', "damaged"),
         ('{"format": 1, "settings": {}, "rules": []}', "damaged"),
-        ('{"format": 2}', "another version"),
+        ('{"format": 3}', "another version"),
         ("[]", "another version"),
     ],
 )

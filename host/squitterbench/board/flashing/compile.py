@@ -10,6 +10,7 @@ from pathlib import Path
 from squitterbench.board.boardfile import Board
 from squitterbench.board.firmware import INSTALLED, Firmware, sources
 from squitterbench.board.firmware.blame import blamed, blaming
+from squitterbench.board.flashing.names import shortened
 from squitterbench.files.errors import BoardError, InputError
 
 PACKAGE = "/squitterfw"
@@ -19,6 +20,7 @@ MAIN = "/main.py"
 # What MicroPython calls `sys.implementation._mpy & 0x3FF` when it can load these files: 6.3.
 MPY_FORMAT = 0x306
 
+_IN_PIO0 = {"hw/ppm_pio.py", "hw/probe.py", "hw/trigger.py"}
 _EMITTER = re.compile(rb"^( *)@(viper|native)\b", re.MULTILINE)
 _OWN_IMPORT = re.compile(rb"^from squitterfw import ([\w, ]+)$", re.MULTILINE)
 _MARKERS = {b"Any", b"Callable", b"const", b"native", b"viper", b"ptr8", b"ptr32"}
@@ -26,20 +28,26 @@ _MARKERS = {b"Any", b"Callable", b"const", b"native", b"viper", b"ptr8", b"ptr32
 
 def firmware_files(board: Board, firmware: Firmware = INSTALLED) -> dict[str, bytes]:
     """Everything that flashing writes, by its path on the board."""
-    return program_files(firmware) | {BOARD_FILE: wiring_file(board)}
+    return program_files(firmware, board) | {BOARD_FILE: wiring_file(board)}
 
 
 def wiring_file(board: Board) -> bytes:
     return json.dumps(board.for_firmware()).encode()
 
 
-def program_files(firmware: Firmware = INSTALLED) -> dict[str, bytes]:
-    """The files that are the same on every board."""
+def program_files(firmware: Firmware = INSTALLED, board: Board | None = None) -> dict[str, bytes]:
+    """The files that are the same on every board. They must fit `board`, or else a usual one."""
     if firmware.changed.keys() & {"hw/ppm_pio.py", "hw/ppm_fifo.py"}:
         from squitterbench.board.pulses import makes_the_usual_pulses
 
         with blaming(firmware):  # a board assembles it as it starts, and would only fall silent
             makes_the_usual_pulses(firmware)
+    if firmware.changed.keys() & _IN_PIO0 and (not board or board.modulator == "pio"):
+        from squitterbench.board.pio_room import lack_of_room
+
+        with blaming(firmware):
+            if error := lack_of_room(firmware, has_trigger=not board or board.trigger is not None):
+                raise error
     files = {
         f"{PACKAGE}/{name.removesuffix('.py')}.mpy": compile_module(name, firmware)
         for name in firmware.modules.keys() - {sources.MAIN}
@@ -70,7 +78,7 @@ def compile_module(name: str, firmware: Firmware = INSTALLED) -> bytes:
         compiled = output.read_bytes()
     if compiled[1] != MPY_FORMAT & 0xFF or (marked and compiled[2] & 3 != MPY_FORMAT >> 8):
         raise BoardError(f"{_compiler()} is of another MicroPython release: build that of 1.28")
-    return compiled
+    return compiled if firmware.folder else shortened(compiled, name)
 
 
 def _without_markers(found: re.Match[bytes]) -> bytes:

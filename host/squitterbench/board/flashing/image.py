@@ -31,6 +31,9 @@ _BLOCK_DEVICE_ENTRY = (7, b"MP")
 _VERSION_ID = 0x11A9BC3A
 _MACHINE = re.compile(rb"[\0;] ?([ -:<-~]+ with RP2(?:040|350))\0")  # alone, or ending the banner
 
+# The name of the USB drive. MicroPython mounts FAT, and not littlefs, exactly when it has one.
+_HAS_A_DRIVE = b"Board MSC\0"
+
 
 @dataclass(frozen=True)
 class Image:
@@ -42,12 +45,20 @@ class Image:
     filesystem_bytes: int
     chip: chips.Kind
     absolute_block: bytes
+    wants_fat: bool
 
     def encoded(self, sectors: Sectors) -> bytes:
         return self.absolute_block + encode_uf2(sectors, self.chip)
 
     def with_files(self, files: Mapping[str, bytes]) -> Sectors:
         """The image, with a filesystem that holds these files in place of any it had."""
+        if self.wants_fat:
+            raise InputError(
+                "this MicroPython keeps its files in FAT, and would erase the firmware as it "
+                "starts: hold BOOTSEL while you plug the board in, and run "
+                "`squitter flash --image` without --uf2",
+                self.path,
+            )
         start = self.filesystem_offset
         program = {offset: data for offset, data in self.sectors.items() if offset < start}
         filesystem = build_filesystem(files, self.filesystem_bytes)
@@ -73,7 +84,9 @@ def load_image(path: Path) -> Image:
         raise InputError(f"{too_old(release)}: get one from micropython.org/download", path)
     named = _MACHINE.search(flash)
     machine = named[1].decode() if named else "board without a name"
-    return Image(path, sectors, release, machine, *filesystem, chip, absolute_block)
+    return Image(
+        path, sectors, release, machine, *filesystem, chip, absolute_block, _HAS_A_DRIVE in flash
+    )
 
 
 def too_old(release: tuple[int, int]) -> str:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from squitterbench.board import chips
-from squitterbench.board.boardfile import Board, built_in_boards, load_board
+from squitterbench.board.boardfile import PULL_DOWN, Board, built_in_boards, load_board
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import notice
 
@@ -36,6 +36,8 @@ def choose_board(
             f"file for a {named.hardware.title}",
             place,
         )
+    for pin in named.needs_pull_downs():
+        notice(f"give GPIO {pin} {PULL_DOWN}, or its switch will stick (RP2350 erratum E9)", place)
     return named
 
 

@@ -21,6 +21,7 @@ from squitterfw import link
 from squitterfw.link.lines import CHUNK_BYTES
 
 PATIENCE_S = 5.0
+OLDEST_VERSION = 2  # of the link: users' firmware folders from the first release speak it
 
 _READ_S = 0.05
 _HELLO_EVERY_S = 0.5
@@ -31,6 +32,7 @@ _NUDGES_IN_PATIENCE = 5  # at a fixed rate, they would swamp a board whose time 
 _LOOK_AT_CLOCK_S = 1.0
 _OWN_PATIENCE_S = 1.0  # its longest job, taking in a movement area, needs half of that
 _LEAVE_RAW_PROMPT = b"\x02"
+_FREE_SOME = ": reset it, and see that its boot.py loads nothing large"
 _SOFT_RESET = b"\r\x04"
 _PLACE = re.compile(rb'File "([ -!#-~]{1,200})", line (\d{1,6})')
 _EXCEPTION = re.compile(rb"\w*(Error|Exception|Interrupt)\b[ -~]{0,120}")
@@ -51,6 +53,7 @@ class Session:
         own_clock_s: Callable[[], float] | None = None,
     ) -> None:
         self.port = port
+        self.version = link.VERSION  # the board's
         self.time_us = 0  # the board's, on the input's axis, at its latest report
         self.lost = 0  # packets from the board that never arrived whole
         self.edges: deque[Edges] | None = None  # they are kept only while this is set
@@ -135,7 +138,8 @@ class Session:
                 self.send(link.REPEAT, b"")
         reply, self._reply = self._reply, {}
         if "error" in reply:
-            raise BoardError(f"{self.port}: {printable(reply['error'])}")
+            cause = printable(reply["error"])
+            raise BoardError(f"{self.port}: {cause}{_FREE_SOME if 'memory' in cause else ''}")
         return reply["result"]
 
     def _greet(self, restart: bool) -> None:
@@ -165,8 +169,8 @@ class Session:
             if greeted:
                 self._take(packet)
             elif packet.kind == link.GREETING and packet.payload[:4] == token:
-                version = int.from_bytes(packet.payload[4:5])
-                if version != link.VERSION:
+                self.version = version = int.from_bytes(packet.payload[4:5])
+                if not OLDEST_VERSION <= version <= link.VERSION:
                     raise self._error(
                         f"the firmware speaks version {version} of the link and this program "
                         f"version {link.VERSION}: run `squitter flash` again"
@@ -279,4 +283,4 @@ def greet(port: str, patience_s: float = PATIENCE_S, restart: bool = True) -> Gr
     """Asks who is there, and leaves a running board as it is."""
     with closing(Session(port, patience_s, restart)) as session:
         board = session.ask("status")["board"]
-    return Greeting(board["name"], board["micropython"], board["mode"])
+    return Greeting(board["name"], board["micropython"], board["mode"], session.version)

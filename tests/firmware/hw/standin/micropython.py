@@ -151,6 +151,7 @@ class MicroPython:
             "micropython": Namespace(
                 heap_lock=lambda: lock_heap(1),
                 heap_unlock=lambda: lock_heap(-1),
+                kbd_intr=usb.set_interrupt_character,
                 alloc_emergency_exception_buf=lambda _: None,
             ),
             "gc": Namespace(collect=lambda: None, threshold=lambda _: None, mem_free=lambda: 54321),
@@ -178,12 +179,27 @@ class Usb:
         self.host_is_reading = True
         self.ctrl_c_us = float("inf")
         self.second_terminal = None
+        self.heeds_ctrl_c = True
+        self.is_ctrl_c_pending = False
         self._chip = chip
 
-    def sleep_ms(self, duration_ms):
-        self._chip.run(min(1000 * duration_ms, self.ctrl_c_us - self._chip.now_us))
-        if self._chip.now_us >= self.ctrl_c_us:
+    def set_interrupt_character(self, character):
+        self.heeds_ctrl_c = character == 3
+
+    def press_ctrl_c(self):
+        self.is_ctrl_c_pending |= self.heeds_ctrl_c
+
+    def raise_what_is_pending(self):
+        if self.is_ctrl_c_pending:
+            self.is_ctrl_c_pending = False
             raise KeyboardInterrupt
+
+    def sleep_ms(self, duration_ms):
+        self._chip.run(max(min(1000 * duration_ms, self.ctrl_c_us - self._chip.now_us), 0))
+        if self._chip.now_us >= self.ctrl_c_us:
+            self.ctrl_c_us = float("inf")
+            self.press_ctrl_c()
+        self.raise_what_is_pending()
 
     def dupterm(self, terminal):
         before, self.second_terminal = self.second_terminal, terminal
