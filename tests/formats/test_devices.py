@@ -230,6 +230,20 @@ def test_one_odd_row_does_not_refuse_an_analysers_table(words, saved):
     assert words(saved(text), "--bus", "adc") == AIR_DATA
 
 
+def test_cards_that_write_in_blocks_are_told_apart_and_sorted(squitter, words, saved):
+    rows = sorted(REFERENCE, key=lambda row: (float(row[0]) // 0.5, row[1]))
+    lines = [f"{time},{4 + (bus == 'adc')},0,{word}" for time, bus, word in rows]
+    path = saved("\n".join(["time,port,channel,word", *lines]))
+    assert words(path, "--bus", "4=gnss", "--bus", "5=adc") == REFERENCE
+
+
+def test_a_row_of_units_does_not_hide_the_header(saved):
+    header, *rows = (FIELD / "opensky-raw.csv").read_text().splitlines()
+    with_units = [header, ",deg,deg,m,s,s,ns,hex,id,dB,dB,dB,", *rows]
+    for lines in (with_units, rows):
+        assert next(read_capture(saved("\n".join(lines)))).time_us == 1746526800_333000
+
+
 def test_words_without_times(squitter):
     path = FIELD / "words-bare-short.txt"
     assert "ARINC 429 words without times" in squitter("run", path).stderr

@@ -67,23 +67,26 @@ class Table:
     def find_headerless(
         cls, path: Path, names: list[str], is_row: Recogniser, *, headed: bool = False
     ) -> "Table | None":
-        """A table whose columns are ``names``; or if ``headed``, as the row above says."""
+        """A table whose columns are ``names``; or if ``headed``, as a row above says."""
         first_rows: dict[str, int] = {}
         above: dict[str, list[str]] = {}
+        headings: dict[tuple[str, int], list[str]] = {}  # by delimiter and width
         for line, delimiter, cells in _readings(path):
             if len(cells) >= len(names) and is_row([plain(cell) for cell in cells]):
                 start = first_rows.get(delimiter, line)
                 header = above.get(delimiter, [])
                 if start == line and _is_one_cell_off(header, cells, is_row):
                     start -= 1
-                if headed and start == line and len(header) == len(cells):
-                    names = [column_name(cell) for cell in header]
+                if headed:
+                    names = list(map(column_name, headings.get((delimiter, len(cells)), names)))
                 spare = [""] * (len(cells) - len(names))
                 return cls(path, delimiter, names + spare, start - 1)
             # A damaged first row must be reported, and not passed over as a title.
             if len(cells) >= len(names) and re.fullmatch(r"[\d.,:+TZE-]+", plain(cells[0])):
                 first_rows.setdefault(delimiter, line)
             above[delimiter] = cells
+            if _is_heading(cells, len(cells)) and not is_comment(cells[0]):
+                headings.setdefault((delimiter, len(cells)), cells)  # a row of units may follow
         return None
 
     def find_units(self, is_unit: Callable[[str], bool]) -> None:
@@ -131,11 +134,11 @@ class Table:
         rows = self.sample()
         self.numbers = Numbers((row[n] for n in columns for row in rows), self.delimiter)
 
-    def sample(self, *, skipping: bool = False) -> list[list[str]]:
+    def sample(self, *, skipping: bool = False, most: int = _SAMPLE_ROWS) -> list[list[str]]:
         handler = self.on_bad_row
         self.on_bad_row = (lambda *_: None) if handler or skipping else None
         try:
-            return list(islice(self.rows(), _SAMPLE_ROWS))
+            return list(islice(self.rows(), most))
         finally:
             self.on_bad_row = handler
 
@@ -155,7 +158,7 @@ class Table:
                     continue
                 if [column_name(cell) for cell in row] == self.names:  # files joined end to end
                     continue
-                if not self.tag and self._is_heading(row):
+                if not self.tag and _is_heading(row, width):
                     if not has_noted:
                         notice("a row of words, not values, is left out", self.path, self.line)
                     has_noted = True
@@ -166,10 +169,6 @@ class Table:
                 yield row if len(row) == width else self._fitted(row, required)
             except InputError as error:
                 self._refuse(error.cause)
-
-    def _is_heading(self, row: list[str]) -> bool:
-        words = [cell for cell in row if cell.strip()]
-        return 2 * len(words) > len(self.names) and not any(map(_HAS_A_VALUE.match, words))
 
     def _refuse(self, cause: str) -> None:
         if not self.on_bad_row:
@@ -205,6 +204,11 @@ class Table:
                 )
             except csv.Error:
                 self._refuse("a quote is not closed")
+
+
+def _is_heading(row: list[str], width: int) -> bool:
+    words = [cell for cell in row if cell.strip()]
+    return 2 * len(words) > width and not any(map(_HAS_A_VALUE.match, words))
 
 
 def _is_one_cell_off(cells: list[str], row: list[str], is_row: Recogniser) -> bool:

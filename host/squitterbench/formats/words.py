@@ -1,5 +1,6 @@
 """Word logs: the project's own ``time,bus,word``, and bus analysers' tables."""
 
+import heapq
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -47,8 +48,12 @@ WITHOUT_TIMES = (
 
 _MOST_NAMED = 24
 _LABEL_SAMPLE = 2_000
+_LONG_SAMPLE = 50_000  # rows, enough to hold a block of every channel
+_LONGEST_BLOCK_US = 1_000_000
 _LONGEST_LEAD_US = 60_000_000
 _USED, _UNKNOWN = "are used", "have a label that the unit does not read on their bus"
+
+_Record = tuple[int, int, str, int]  # time in microseconds, line, bus and word
 
 
 def read_word_log(table: Table, options: ReadOptions) -> Iterator[Word]:
@@ -143,23 +148,28 @@ def _words_as_written(table: Table, options: ReadOptions) -> Iterator[Word]:
     is_ours = is_own(table) and not options.buses
     beat = Beat(1e-5) if is_ours else Beat(1e-5, 0.1, lambda row: _label_byte(read_word, row))
     time_at, read_us = find_clock(table, places, beat, finest=True)
-    timeline, origin_us, odd = Timeline(), None, OddRows(table.path)
+    odd = OddRows(table.path)
     table.on_bad_row = None if is_ours else odd.add
-    with table.placing_errors():
+
+    def records() -> Iterator[_Record]:
         for row in table.rows(required=max(time_at, last_at, *buses.places) + 1):
-            if not (bus := buses.of(row)):
-                continue
-            try:
-                time_us, word = read_us(row[time_at]), read_word(row)
-            except BadCell as error:
-                if is_ours:
-                    raise
-                odd.add(str(error), table.line)
-                continue
+            if bus := buses.of(row):
+                try:
+                    record = read_us(row[time_at]), table.line, bus, read_word(row)
+                except BadCell as error:
+                    if is_ours:
+                        raise
+                    odd.add(str(error), table.line)
+                else:
+                    odd.good += 1
+                    yield record
+
+    timeline, origin_us = Timeline(), None
+    with table.placing_errors():
+        for time_us, table.line, bus, word in records() if is_ours else _sorted(records()):
             if origin_us is None:
                 origin_us = _origin_us(time_us, is_ours)
                 timeline.admit(origin_us)
-            odd.good += 1
             yield Word(timeline.admit(time_us), bus, word)
     odd.settle()
     if buses.left_out:
@@ -170,6 +180,16 @@ def _words_as_written(table: Table, options: ReadOptions) -> Iterator[Word]:
         notice(cause, table.path)
     if origin_us is None:
         raise InputError("the word log has no words", table.path)
+
+
+def _sorted(records: Iterator[_Record]) -> Iterator[_Record]:
+    """A recorder writes a block of one channel, and then the same stretch of time of the next."""
+    waiting: list[_Record] = []
+    for record in records:
+        heapq.heappush(waiting, record)
+        while waiting[0][0] < record[0] - _LONGEST_BLOCK_US or len(waiting) > _LONG_SAMPLE:
+            yield heapq.heappop(waiting)
+    yield from sorted(waiting)
 
 
 def _label_byte(read_word: Callable[[list[str]], int], row: list[str]) -> int | None:
@@ -194,10 +214,12 @@ class _Buses:
     def __init__(
         self, table: Table, options: ReadOptions, read_word: Callable[[list[str]], int]
     ) -> None:
-        self._rows, self._read_word = table.sample(skipping=True), read_word
+        self._read_word = read_word
         self._given = {channel.lower(): bus for channel, bus in options.buses}
         self.left_out: Counter[str] = Counter()
         places = bus_columns(table)
+        has_names = is_own(table) and not options.buses and len(places) == 1
+        self._rows = table.sample(skipping=True, most=_LABEL_SAMPLE if has_names else _LONG_SAMPLE)
         named = [at for at in places if any(plain(r[at]).lower() in BUSES for r in self._rows)]
         # A recorder may number its cards, and the buses of each: "4/0", or "0" if there is one.
         is_long = any("/" in channel for channel in self._given)
@@ -206,7 +228,7 @@ class _Buses:
         self._is_named = bool(named)
         if not places and "" not in self._given:
             cause = "is a word log that names no bus; give it, as in"
-            raise InputError(f"{cause} --bus {self._likeliest('')}", table.path)
+            raise InputError(f"{cause} {self._likely_flags()}", table.path)
 
     def of(self, row: list[str]) -> str | None:
         if self._is_named and not self._given and row[self.places[0]] in BUSES:
@@ -223,20 +245,26 @@ class _Buses:
         cause = f"unknown bus {shown(written)}; choose from {', '.join(BUSES)}"
         if self._is_named:
             raise BadCell(cause)
-        channels = list(dict.fromkeys(map(self._channel, self._rows)))[:8]
-        flags = " ".join(f"--bus {each[:40]}={self._likeliest(each)}" for each in channels)
-        raise BadCell(f"{cause}, as in {printable(flags)}")
+        raise BadCell(f"{cause}, as in {self._likely_flags()}")
 
     def _channel(self, row: list[str]) -> str:
-        return "/".join(plain(row[at]).lower() for at in self.places)
+        return "/".join(plain(row[at]).lower().removesuffix(".0") for at in self.places)
 
-    def _likeliest(self, channel: str) -> str:
-        """The bus on which the unit could use most of a channel's words, in any order."""
-        votes: Counter[tuple[str, str]] = Counter({(BUSES[0], ""): 0})
+    def _likely_flags(self) -> str:
+        """For each bus, the channel with the most words that the unit could use, in any order."""
+        votes: Counter[tuple[str, str, str]] = Counter()
         for row in self._rows:
-            if self._channel(row) == channel:
-                with suppress(BadCell):
-                    word = self._read_word(row)
-                    for bus, (order, turned) in product(BUSES, TO_WIRE_ORDER.items()):
-                        votes[bus, order] += _fate(bus, turned(word)) == _USED
-        return votes.most_common(1)[0][0][0]
+            with suppress(BadCell):
+                word = self._read_word(row)
+                for bus, (order, turned) in product(BUSES, TO_WIRE_ORDER.items()):
+                    if _fate(bus, turned(word)) == _USED:
+                        votes[self._channel(row), bus, order] += 1
+        buses: dict[str, str] = {}
+        for (channel, bus, _), _ in votes.most_common():
+            if channel not in buses and bus not in buses.values():
+                buses[channel] = bus
+        named = sorted(buses.items()) or [("", BUSES[0])]
+        flags = (
+            f"--bus {channel[:40]}={bus}" if channel else f"--bus {bus}" for channel, bus in named
+        )
+        return printable(" ".join(flags))

@@ -82,7 +82,8 @@ def is_avr(lines: list[str]) -> bool:
         bool((found := _AVR.search(text)) and (len(found[3]) > 4 or not found.start()))
         for text in texts
     )
-    return bool(marked) or 0 < len(texts) <= 4 * sum(bool(_BARE.search(text)) for text in texts)
+    bare = sum(bool((found := _BARE.search(text)) and not found[3].isdecimal()) for text in texts)
+    return bool(marked) or 0 < len(texts) <= 4 * bare
 
 
 def is_beast(path: Path) -> bool:

@@ -71,7 +71,8 @@ def _by_content(table: Table | None) -> Table | None:
     table.names = ["" if name in _FRAME_NAMES else name for name in table.names]
     table.names[frames[0]] = "frame"
     if not is_named:
-        table.names[times[0]] = "timestamp"
+        for at in times:
+            table.names[at] = f"{at + 1}_time"
     return table
 
 

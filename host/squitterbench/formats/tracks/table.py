@@ -166,7 +166,7 @@ class _RowReader:
         """Whether positions are whole numbers, and far too large for degrees."""
         places = [self._table.column(*spellings(field, self.dialect)) for field in _HEMISPHERES]
         cells = [plain(row[at]) for row in self._sample for at in places if at is not None]
-        cells = [cell for cell in cells if not is_empty(cell)]
+        cells = [cell.removesuffix(".0") for cell in cells if not is_empty(cell)]
         return all(re.fullmatch(r"-?[0-9]{1,10}", cell) for cell in cells) and any(
             abs(int(cell)) > 10**7 for cell in cells
         )
