@@ -71,7 +71,7 @@ def random_habits(random: Random) -> dict[str, Any]:
     if chosen["rules"] == rulebook.EARLIEST["rules"]:  # each freedom is at one end, or as usual
         chosen.pop("position_lag", None)
         for key in {**rulebook.EARLIEST, **rulebook.LATEST}:
-            end = random.choice((rulebook.EARLIEST, rulebook.LATEST, {}))
+            end: dict[str, Any] = random.choice((rulebook.EARLIEST, rulebook.LATEST, {}))
             chosen |= {key: end[key]} if key in end else {}
     return chosen
 

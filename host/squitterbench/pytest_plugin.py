@@ -20,9 +20,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     )
     group.addoption(
         "--squitter-rules",
-        default="proposed",
         metavar="NAME|FILE",
-        help="proposed (the default), option1, baseline, or a rule file.",
+        help="proposed, option1, baseline, doc9871 or a file. Default: the profile's, or proposed.",
     )
     group.addoption(
         "--squitter-image",

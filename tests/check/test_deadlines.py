@@ -12,6 +12,9 @@ RULES = {"p": "proposed", "o": "option1", "b": "baseline"}
 # The rule sets that behave alike in each worked case, from the table of the cases.
 ALIKE = {1: "pb o", 2: "p o b", 3: "po b", 4: "pob", 5: "pob", 6: "pb o", 7: "p o b"}
 ALIKE |= {8: "pob", 9: "po b", 10: "pob", 11: "po b", 12: "po b", 13: "po b", 14: "pob"}
+# Those of them that do in it what Doc 9871 allows.
+AS_PUBLISHED = {1: "pb", 2: "b", 3: "b", 4: "pob", 5: "pob", 6: "pb", 7: "b", 8: "pob"}
+AS_PUBLISHED |= {9: "", 10: "", 11: "b", 12: "", 13: "", 14: "pob"}
 
 
 @pytest.mark.parametrize("letter", RULES)
@@ -20,7 +23,8 @@ def test_worked_cases_pass_and_name_their_rule_sets(case, letter):
     result = run(f"case{case}", RULES[letter]).check(RULES[letter])
     alike = next(group for group in ALIKE[case].split() if letter in group)
     assert failed(result) == set()
-    assert set(result.consistent_with) == {RULES[each] for each in alike}
+    published = {"doc9871"} if letter in AS_PUBLISHED[case] else set()
+    assert set(result.consistent_with) == {RULES[each] for each in alike} | published
 
 
 @pytest.mark.parametrize(
@@ -107,5 +111,5 @@ def test_message_that_never_stops_is_credited():
 
 
 def test_without_input_a_long_cleared_spell_rules_out_a_rule_set():
-    assert run("case1").blind().check().consistent_with == ("proposed", "baseline")
+    assert run("case1").blind().check().consistent_with == ("proposed", "baseline", "doc9871")
     assert run("case12", "baseline").blind().check("baseline").consistent_with == ("baseline",)

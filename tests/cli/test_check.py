@@ -32,7 +32,9 @@ def test_failure_is_explained_within_the_terminal(squitter, demo, monkeypatch, c
     result = squitter("check", demo, "--input", "demo", "--rules", "option1", "--all")
     offender = run("demo").of("airborne_position", 75.005)[0]
     assert result.exit_code == 1
-    assert max(map(len, result.stdout.splitlines())) == columns
+    lines = result.stdout.splitlines()
+    assert lines.pop(2).endswith("--input demo --all --rules proposed")  # whole, to be copied
+    assert max(map(len, lines)) == columns
     for words in ("FAIL airborne_position.stop", offender.data.hex().upper(), "Movement area"):
         assert words in result.stdout
     assert "Consistent with: proposed.\n" in result.stdout

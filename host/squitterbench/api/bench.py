@@ -11,6 +11,7 @@ from squitterbench.board.firmware import load_firmware
 from squitterbench.feed import load_input
 from squitterbench.files.errors import SquitterError
 from squitterbench.model.profile import NO_PROFILE, Profile, load_profile
+from squitterbench.model.rules import DEFAULT
 from squitterbench.targets import Target, open_target
 
 
@@ -20,7 +21,7 @@ class Bench:
     def __init__(
         self,
         target: str = "sim",
-        rules: Rules = "proposed",
+        rules: Rules | None = None,
         *,
         image: str | PathLike[str] | None = None,
         profile: str | PathLike[str] | Profile | None = None,
@@ -28,9 +29,9 @@ class Bench:
         frames_from: str | None = None,
         firmware: str | PathLike[str] | None = None,
     ) -> None:
-        self._rules = rule_set(rules)
         if not isinstance(profile, Profile):
             profile = NO_PROFILE if profile is None else load_profile(Path(profile))
+        self._rules = rule_set((profile.rules or DEFAULT) if rules is None else rules)
         self._profile, uf2 = profile, None if image is None else Path(image)
         own = load_firmware(None if firmware is None else Path(firmware))
         self._stack = ExitStack()

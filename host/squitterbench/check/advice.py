@@ -1,4 +1,4 @@
-"""What would explain a failure: a habit that a profile can declare, or another clock."""
+"""What would explain a failure: another rule set, a habit to declare, or another clock."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -14,19 +14,28 @@ from squitterbench.files.errors import InputError
 from squitterbench.model.limits import MS, SECOND
 from squitterbench.model.messages import MESSAGES
 from squitterbench.model.profile import Profile, as_lines
-from squitterbench.model.rules import RuleSet
+from squitterbench.model.rules import BUILT_IN, RuleSet, load_rules
 from squitterbench.model.stimulus import Stimulus
 
 _TIMES_US = [ms * MS for ms in (20, 50, 100, 150, 200, 250, 300, 400, 500)]
+_USUAL_TICK_US = 250 * MS
 _LOSSES = [0.005, 0.01, 0.02, 0.05, 0.1, 0.2]
 _BOOT_STEP_US, _LONGEST_BOOT_US = 500 * MS, 60 * SECOND
 _MOST_FRAMES = 10_000  # beyond this, judging a dozen times more takes too long
 
 
 def check_with_advice(
-    capture: Capture, stimulus: Stimulus | None, rules: RuleSet, *, profile: Profile
+    capture: Capture,
+    stimulus: Stimulus | None,
+    rules: RuleSet,
+    *,
+    profile: Profile,
+    whole_story: bool = True,
 ) -> Result:
-    """As ``check``, and looks for what would explain a failure, by judging several times more."""
+    """As ``check``, and looks for what would explain a failure, by judging several times more.
+
+    A capture that is only one of many is not the ``whole_story``, and points to no other rule set.
+    """
     case = Case(capture, stimulus, rules, profile)
     result = case.check()
     if not result.failures:
@@ -34,9 +43,32 @@ def check_with_advice(
     notes = list(result.notes)
     if not result.alignment and (note := _other_clock(result)):
         notes.insert(1 if capture.remark else 0, note)  # beside what is said of the timing
-    hints = _habits(result, case.judge) if len(result.addresses) < 2 else {}
+    fits = _fitting(result, case) if whole_story else ()
+    hints = _habits(result, case.judge) if len(result.addresses) < 2 and not fits else {}
+    if whole_story and not fits and len(hints) < len(result.failures):
+        fits = _fitting_on_a_tick(result, case)
+        hints = {} if fits else hints
     verdicts = (replace(verdict, hint=hints.get(verdict.id, "")) for verdict in result.verdicts)
-    return replace(result, verdicts=tuple(verdicts), notes=tuple(notes))
+    return replace(result, verdicts=tuple(verdicts), notes=tuple(notes), fits=fits)
+
+
+def _fitting(result: Result, case: Case) -> tuple[str, ...]:
+    """The other rule sets whose timeouts it keeps. If it keeps its own too, those it passes."""
+    others = tuple(name for name in result.consistent_with if name != result.rules)
+    if result.rules not in result.consistent_with:
+        return others
+    if len(result.captured) > _MOST_FRAMES:
+        return ()
+    return tuple(n for n in others if not case.under(load_rules(n)).judge(result.profile).failures)
+
+
+def _fitting_on_a_tick(result: Result, case: Case) -> tuple[str, ...]:
+    """A unit with a tick that nobody has declared keeps to no rule set exactly."""
+    profile = result.profile
+    if result.consistent_with or profile.timer_tick_us or len(result.captured) > _MOST_FRAMES:
+        return ()
+    fitting = case.judge(replace(profile, timer_tick_us=_USUAL_TICK_US), BUILT_IN).consistent_with
+    return () if result.rules in fitting else fitting
 
 
 def _habits(result: Result, judge: Callable[[Profile], Result]) -> dict[str, str]:

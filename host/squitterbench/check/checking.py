@@ -1,6 +1,7 @@
 """``check``: puts each sender of a capture on trial, and gathers the verdicts."""
 
 from collections.abc import Collection, Iterable
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 
@@ -77,6 +78,11 @@ class Case:
         result = self.judge(self._profile, rivals)
         marked = (replace(v, by_profile=v.id in excused and not v.failed) for v in result.verdicts)
         return replace(result, verdicts=tuple(marked))
+
+    def under(self, rules: RuleSet) -> "Case":
+        other = copy(self)
+        other._rules = rules
+        return other
 
     def judge(self, profile: Profile, rival_names: Collection[str] = ()) -> Result:
         """One pass over the capture, with the allowances of this profile."""

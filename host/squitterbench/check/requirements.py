@@ -6,7 +6,7 @@ from typing import NamedTuple
 from squitterbench.model.limits import MS, as_us
 from squitterbench.model.messages import CATALOGUE, HELD_FIELDS, STARTS_ON, SUSTAINED_BY, WINDOWS
 from squitterbench.model.rules import RuleSet
-from squitterbench.model.ruleset import CLEARED_SETTINGS, Ages, StopRule, spelled
+from squitterbench.model.ruleset import CLEARED_SETTINGS, Ages, StopRule, messages, spelled
 
 
 class Requirement(NamedTuple):
@@ -179,10 +179,10 @@ def _starting(message: str, rules: RuleSet) -> str:
 
 def _stopping(rule: StopRule) -> str:
     if rule.lasts_while:
-        return f"goes on while {spelled(rule.lasts_while, 'or')} is sent"
+        return f"goes on while {messages(rule.lasts_while)} is sent"
     if rule.never_stops:
         return "never stops"
-    beside = f", and {spelled(rule.required_while, 'or')} is sent" if rule.required_while else ""
+    beside = f", and {messages(rule.required_while)} is sent" if rule.required_while else ""
     if rule.latest.never_stops:
         return f"goes on while an input is fresh{beside}"
     return "stops when its inputs time out, and no sooner"

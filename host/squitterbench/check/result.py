@@ -39,6 +39,7 @@ class Result:
     alignment: Alignment | None = None
     timed: bool = True
     aircraft: tuple[Aircraft, ...] | None = None  # against 14 CFR 91.227, if that was asked for
+    fits: tuple[str, ...] = ()  # other built-in rule sets, which would explain its failures
 
     @property
     def addresses(self) -> tuple[int, ...]:
@@ -126,6 +127,7 @@ class Result:
             "headline": str(self.headline),
             "rules": self.rules,
             "consistent_with": list(self.consistent_with),
+            "fits": list(self.fits),
             "device": self.device,
             "addresses": [f"{address:06X}" for address in self.addresses],
             "frames": len(self.timeline.frames),

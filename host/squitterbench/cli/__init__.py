@@ -20,6 +20,7 @@ from squitterbench.views.terminal import guarded_streams
 EXIT_CHECK_FAILED = 1
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
+ARGUMENTS = "squitterbench.arguments"  # the key of the command line in a context's meta
 
 _READER_HAS_LEFT = (errno.EPIPE, errno.EINVAL) if os.name == "nt" else (errno.EPIPE,)
 
@@ -43,6 +44,10 @@ class _Commands(click.Group):
         command: click.Command = getattr(module, cmd_name)
         keep_numbers_finite(command)
         return command
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[ARGUMENTS] = tuple(args)
+        return super().parse_args(ctx, args)
 
     def main(self, *arguments: Any, **options: Any) -> Any:
         with guarded_streams() as failures:

@@ -11,15 +11,17 @@ from typing import Any
 import click
 
 from squitterbench.board.firmware import load_firmware
+from squitterbench.cli import ARGUMENTS
 from squitterbench.cli._columns import bus_option, column_option
 from squitterbench.cli._types import FILE as FILE
 from squitterbench.cli._types import OUTPUT as OUTPUT
 from squitterbench.cli._types import OUTPUT_FOLDER as OUTPUT_FOLDER
 from squitterbench.feed import load_input
+from squitterbench.files.notices import quoted
 from squitterbench.formats import ReadOptions
 from squitterbench.formats.words import TO_WIRE_ORDER
 from squitterbench.model.profile import NO_PROFILE, Profile, load_profile
-from squitterbench.model.rules import load_rules
+from squitterbench.model.rules import BUILT_IN, DEFAULT, RuleSet, load_rules
 from squitterbench.model.settings import DEVICES
 from squitterbench.model.stimulus import Stimulus
 from squitterbench.targets import Target, open_target
@@ -173,15 +175,31 @@ def input_options(command: Command) -> Command:
     return with_inputs
 
 
+def _rules(context: click.Context, _option: click.Parameter, name: str | None) -> RuleSet:
+    profile = context.params.get("profile", NO_PROFILE)
+    return load_rules((profile.rules or DEFAULT) if name is None else name)
+
+
 # Gives the command the argument ``rules``, a RuleSet.
 rules_option = click.option(
     "--rules",
-    default="proposed",
-    show_default=True,
     metavar="NAME|FILE",
-    callback=lambda _context, _option, name: load_rules(name),
-    help="proposed, option1, baseline, or a rule file.",
+    callback=_rules,
+    help=f"{', '.join(BUILT_IN)}, or a rule file. Default: {DEFAULT}, unless a profile names one.",
 )
+
+
+def command_under(rules: str, option: str = "--rules") -> str:
+    """The command that is being run, with another rule set."""
+    kept, arguments = [], iter(click.get_current_context().meta[ARGUMENTS])
+    for argument in arguments:
+        if argument == option:
+            next(arguments, None)
+        elif not argument.startswith(f"{option}="):
+            kept.append(argument)
+    end = kept.index("--") if "--" in kept else len(kept)
+    return quoted("squitter", *kept[:end], option, rules, *kept[end:])
+
 
 image_option = click.option(
     "--image",
@@ -197,6 +215,7 @@ profile_option = click.option(
     "--profile",
     type=FILE,
     metavar="FILE",
+    is_eager=True,  # it may name the rule set
     callback=lambda _context, _option, path: load_profile(path) if path else NO_PROFILE,
     help="How somebody else's unit is installed, and the habits that it is allowed.",
 )

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from squitterbench.files.notices import notice, quoted
+from squitterbench.model.arinc import label_of
+from squitterbench.model.inputs import LABELS_OF, OWN_INPUTS
 from squitterbench.model.profile import Profile
-from squitterbench.model.rules import BUILT_IN, RuleSet, load_rules
+from squitterbench.model.rules import BUILT_IN, DEFAULT, RuleSet, load_rules
 from squitterbench.model.stimulus import Load, Standby, Stimulus, Word
 from squitterbench.targets.base import Target
 
@@ -29,7 +31,15 @@ def playable_on(target: Target, given: Stimulus) -> Stimulus:
         kinds = set(map(type, given.events())) - set(map(type, playable.events())) - {Word}
         if names := " or ".join(sorted(_NOT_WORDS[kind] for kind in kinds)):
             notice(f"the {target.description} cannot be given {names}, so they are left out")
+        if names := ", ".join(sorted(_own_inputs(given) - _own_inputs(playable))):
+            notice(f"{names}: not fed, since no profile's [labels] says where the unit takes that")
     return playable
+
+
+def _own_inputs(stimulus: Stimulus) -> set[str]:
+    words = (event for event in stimulus.events() if isinstance(event, Word))
+    labels = {(word.bus, label_of(word.word)) for word in words}
+    return {name for name in OWN_INPUTS if labels & LABELS_OF[name]}
 
 
 def check_command(
@@ -38,7 +48,7 @@ def check_command(
     """The command that judges a capture against a word log of its input."""
     arguments = ["squitter", "check", str(capture), "--input", str(log)]
     arguments += "--duration", f"{stimulus.duration_us / 1e6:.12g}"
-    if rules != load_rules():
+    if rules != load_rules(profile.rules or DEFAULT):
         is_built_in = rules.name in BUILT_IN and rules == load_rules(rules.name)
         arguments += "--rules", rules.name if is_built_in else "FILE"
     if profile.files:

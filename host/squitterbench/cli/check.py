@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from squitterbench.cli._judging import Judging, judging_options
-from squitterbench.cli._options import FILE
+from squitterbench.cli._options import FILE, command_under
 from squitterbench.files.errors import InputError
 from squitterbench.views import faa_table
 from squitterbench.views.check_table import render
@@ -38,7 +38,8 @@ def check(capture: Path, as_json: bool, everything: bool, judging: Judging) -> N
         pre_check = None
         if result.aircraft:
             pre_check = faa_table.render(result.aircraft, everything=everything, timed=result.timed)
-        console().print(render(result, everything=everything, pre_check=pre_check))
+        table = render(result, everything=everything, pre_check=pre_check, command=command_under)
+        console().print(table, crop=False)
     headline = result.headline
     if headline.outcome == "nothing":
         raise InputError(f"nothing in {capture} could be judged: {headline.detail}")

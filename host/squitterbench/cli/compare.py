@@ -23,7 +23,7 @@ from squitterbench.views.terminal import console
     "rule_names",
     multiple=True,
     metavar="NAME|FILE",
-    help="A rule set to compare; repeat it for each. One alone joins the three built in.",
+    help="A rule set to compare; repeat it for each. One alone joins those built in.",
 )
 @click.option("--out", type=OUTPUT, metavar="FILE.html", help="Write a page as well.")
 @input_options

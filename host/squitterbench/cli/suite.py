@@ -2,6 +2,7 @@
 
 import time
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import click
@@ -12,6 +13,7 @@ from squitterbench.cli._options import (
     OUTPUT,
     OUTPUT_FOLDER,
     Connect,
+    command_under,
     profile_option,
     rules_option,
     target_options,
@@ -112,7 +114,10 @@ def suite(
         click.echo(f"A unit{under} on the {target.description}")
         if target.firmware_name:
             click.echo(f"Firmware: {target.firmware_name}")
-        console().print(Group(*report(plan, findings, finished=not cut_short)))
+        command = partial(
+            command_under, option="--judge-by" if judge_by or target.has_status else "--rules"
+        )
+        console().print(Group(*report(plan, findings, command, finished=not cut_short)), crop=False)
     if cut_short:
         raise cut_short
     if findings.failures:

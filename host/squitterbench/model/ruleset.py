@@ -151,14 +151,14 @@ class StopRule:
     def __str__(self) -> str:
         """For a table, as in "position 60 s and altitude 0.4 s"."""
         if self.lasts_while and self.lasts_while == self.required_while:
-            return f"not before {spelled(self.lasts_while, 'and')}"
+            return f"not while {messages(self.lasts_while)} is sent"
         ages = {self.ages(name) for name in self.ages_ms}
         parts = [f"{name.replace('_', ' ')} {self.ages(name)}" for name in self.ages_ms]
         text = (" and " if self.needs_all else " or ").join(parts) or "never"
         if len(ages) == 1 and len(self.ages_ms) > 1:
             text = f"{self.when} inputs {ages.pop()}"
         if self.lasts_while:
-            text += f", not before {spelled(self.lasts_while, 'and')}"
+            text += f", not while {messages(self.lasts_while)} is sent"
         return text
 
     def sentence(self, named: Callable[[str], str]) -> str:
@@ -173,7 +173,7 @@ class StopRule:
         only = "when" if self.one_is_enough else "only when"
         text = f"it {'may stop' if self.latest_ms else 'stops'} {only} {listed(clauses, joint)}"
         if self.lasts_while:
-            text += f", but never while {spelled(self.lasts_while, 'or')} is sent"
+            text += f", but never while {messages(self.lasts_while)} is sent"
         return text
 
     def for_firmware(self) -> dict[str, Any]:
@@ -183,6 +183,11 @@ class StopRule:
 
 def spelled(names: tuple[str, ...], joint: str) -> str:
     return listed([name.replace("_", " ") for name in names], joint)
+
+
+def messages(names: tuple[str, ...]) -> str:
+    """Any of these. A message can be tied only to the two of position."""
+    return "position" if len(set(names)) > 1 else spelled(names, "or")
 
 
 _USUAL_STARTS = {message: StartRule(inputs) for message, inputs in STARTS_ON.items()}

@@ -74,10 +74,17 @@ class Findings:
         merged = (_merged(each, list(self._seen[each.id].values())) for each in self._requirements)
         return [
             replace(
-                explained(v, self._untested), by_profile=v.id in self._by_profile and not v.failed
+                explained(v, self._untested),
+                by_profile=v.id in self._by_profile and not v.failed,
+                hint="" if self.fits else v.hint,
             )
             for v in merged
         ]
+
+    @property
+    def fits(self) -> list[str]:
+        """The other rule sets whose timeouts the unit keeps, if it broke those that judge it."""
+        return [] if self.rules.name in self.consistent_with else self.consistent_with
 
     @property
     def failures(self) -> list[Verdict]:

@@ -151,7 +151,11 @@ class Rig:
             return None
         if any(not findings.failing_runs(verdict.id) for verdict in result.failures):
             result = check_with_advice(
-                BenchCapture(frames), stimulus, findings.rules, profile=self._profile
+                BenchCapture(frames),
+                stimulus,
+                findings.rules,
+                profile=self._profile,
+                whole_story=False,
             )
         findings.add(name, result, own, is_independent=not step.is_aimed)
         return result

@@ -42,7 +42,7 @@ def open_target(
     elif name.startswith(PROGRAM):
         from squitterbench.targets.program import ProgramTarget
 
-        target = ProgramTarget(name.removeprefix(PROGRAM), profile.settings, timeout_s)
+        target = ProgramTarget(name.removeprefix(PROGRAM), profile, timeout_s)
     elif name.removeprefix(TESTER) == "emulator":
         from squitterbench.targets.emulator import EmulatedTester, EmulatorTarget
 

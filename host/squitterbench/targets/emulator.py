@@ -17,12 +17,14 @@ from squitterbench.board.flashing.compile import BOARD_FILE, firmware_files, wir
 from squitterbench.board.unit_settings import for_firmware, refuse_if_too_old
 from squitterbench.files.errors import BoardError
 from squitterbench.model.capture import Frame
+from squitterbench.model.inputs import GROUPS, OWN_INPUTS
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
 from squitterbench.model.stimulus import Stimulus
 from squitterbench.targets.base import OnTick
 from squitterbench.targets.board import BoardTarget
+from squitterbench.targets.own_labels import OwnLabels
 from squitterbench.targets.tester import TesterTarget
 
 PATIENCE_S = 180.0  # for a write; silence is judged by the emulated clock
@@ -62,6 +64,10 @@ class EmulatedTester(TesterTarget):
 
     def cannot_be(self, settings: Settings) -> str:
         return ""
+
+    def _labels(self) -> OwnLabels:
+        """Its unit is our firmware, which takes them all as they are."""
+        return OwnLabels({name: GROUPS[name][0].word_label for name in OWN_INPUTS})
 
     def run(
         self, stimulus: Stimulus, rules: RuleSet, on_tick: OnTick | None = None

@@ -23,10 +23,12 @@ from squitterbench.formats import read_capture
 from squitterbench.formats.words import write_word_log
 from squitterbench.model.capture import UNTIMED, Frame
 from squitterbench.model.limits import SECOND
+from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import CAPABILITIES, UNIT_KEYS, Settings
 from squitterbench.model.stimulus import Stimulus, Word
 from squitterbench.targets.base import OnTick, Target, changes
+from squitterbench.targets.own_labels import OwnLabels
 from squitterbench.targets.process_tree import running
 
 PATIENCE_S = 30.0
@@ -45,18 +47,19 @@ _UNTESTED = {
 
 
 class ProgramTarget(Target):
-    """``installed`` are the settings that it has when it is given none."""
+    """The profile's settings are those that it has when it is given none."""
 
     wall_s_per_s = 0.01
     lateness_us = 0
     has_status = False
 
-    def __init__(self, command: str, installed: Settings, patience_s: float | None = None) -> None:
+    def __init__(self, command: str, profile: Profile, patience_s: float | None = None) -> None:
         if patience_s is not None and math.isnan(patience_s):
             raise InputError("the timeout must be a number, not nan")
         self._arguments = _split(command)
         _note_inputs(self._arguments)
-        self._installed, self._patience_s = installed, patience_s or PATIENCE_S
+        self._installed, self._patience_s = profile.settings, patience_s or PATIENCE_S
+        self._labels = OwnLabels(profile.labels)
         self._takes_settings = "{settings}" in self._arguments
         self.repeats = any("{seed}" in argument for argument in self._arguments)
         self.description = f"program {printable(_title(self._arguments))}"
@@ -69,11 +72,12 @@ class ProgramTarget(Target):
     def playable(self, stimulus: Stimulus) -> Stimulus:
         if cause := self.cannot_be(stimulus.settings):
             raise InputError(f"{cause}; add that, or say in a profile how the unit is set")
-        return replace(
+        words = replace(
             stimulus,
             source=lambda: (event for event in stimulus.source() if isinstance(event, Word)),
             untested=_UNTESTED,
         )
+        return self._labels.only_mapped(words)
 
     def run(
         self, stimulus: Stimulus, rules: RuleSet, on_tick: OnTick | None = None
@@ -82,7 +86,8 @@ class ProgramTarget(Target):
         with tempfile.TemporaryDirectory(prefix="squitter-", ignore_cleanup_errors=True) as name:
             words, capture, output = (Path(name, f) for f in ("words.csv", "capture.csv", "output"))
             with words.open("w", encoding="ascii", newline="") as file:
-                write_word_log(file, (e for e in stimulus.events() if isinstance(e, Word)))
+                fed = (event for event in stimulus.events() if isinstance(event, Word))
+                write_word_log(file, map(self._labels.placed, fed))
             trouble = self._execute(self._filled(stimulus, words, capture), capture, output)
             if trouble:
                 raise self._error(ProgramError, trouble, output)

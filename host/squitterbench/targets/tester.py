@@ -23,6 +23,7 @@ from squitterbench.model.settings import Settings
 from squitterbench.model.stimulus import Load, Standby, Stimulus, Word
 from squitterbench.targets.base import OnTick, changes
 from squitterbench.targets.board import BoardTarget
+from squitterbench.targets.own_labels import OwnLabels
 from squitterbench.targets.receiving import Receiving
 from squitterbench.targets.wires import DISCRETES, Wires
 
@@ -99,6 +100,7 @@ class TesterTarget(BoardTarget):
             source=lambda: (event for event in source() if not isinstance(event, left_out)),
             untested=untested,
         )
+        playable = self._labels().only_mapped(playable)
         wires.refuse_too_much(playable.events())
         return playable
 
@@ -137,9 +139,11 @@ class TesterTarget(BoardTarget):
         self._session.close()  # it stays a tester: stored settings would let go of the unit's wires
 
     def _wires(self, stimulus: Stimulus | None = None) -> Wires:
-        return Wires(
-            self._board, replace(self._profile.wiring, **stimulus.wiring if stimulus else {})
-        )
+        wiring = replace(self._profile.wiring, **stimulus.wiring if stimulus else {})
+        return Wires(self._board, wiring, self._labels().placed)
+
+    def _labels(self) -> OwnLabels:
+        return OwnLabels(self._profile.labels)
 
     def _refresh(self, stimulus: Stimulus, rules: RuleSet) -> None:
         """Leaves the unit as it is at power-up, or as near to that as can be."""

@@ -1,7 +1,7 @@
 """What a tester puts on its wires for an input, and when each word is over."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from heapq import heappop, heappush
 from itertools import chain, count
 from math import ceil, inf
@@ -44,8 +44,11 @@ class _Outcome(NamedTuple):
 class Wires:
     """``board`` is the tester's board file, as its firmware has it."""
 
-    def __init__(self, board: Mapping[str, Any], wiring: Wiring) -> None:
-        self._wiring, self._pins = wiring, board["tester"]
+    def __init__(
+        self, board: Mapping[str, Any], wiring: Wiring, placed: Callable[[Word], Word]
+    ) -> None:
+        """``placed`` puts a word on the bus and label that the profile maps it to."""
+        self._wiring, self._pins, self._placed = wiring, board["tester"], placed
         self._buses = {each["bus"]: each for each in board["arinc"]}
         self._speeds = {n: wiring.speed.get(n, each["speed"]) for n, each in self._buses.items()}
         self._bit_hz = {name: wiring.bit_hz[speed] for name, speed in self._speeds.items()}
@@ -114,7 +117,7 @@ class Wires:
                 requested = {"standby"} if event.on else set()
                 yield _Outcome(at_us, None, event)
             elif isinstance(event, Word):
-                word = self._as_installed(event)
+                word = self._as_installed(self._placed(event))
                 if (event.bus, label_of(event.word)) == ("control", DISCRETES) and by_pin:
                     if has_good_parity(event.word) and not event.word & SSM_BITS:
                         told = {name for name in by_pin if event.word & _DISCRETE_BITS[name]}

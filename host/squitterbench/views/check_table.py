@@ -1,13 +1,14 @@
 """A result as a table for the terminal."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, zip_longest
 from textwrap import wrap
 
 from rich import box
 from rich.console import Console, ConsoleOptions, Group, RenderableType
+from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
@@ -15,10 +16,14 @@ from squitterbench.check.headline import Headline, counted_verdicts, headline
 from squitterbench.check.requirements import TITLES
 from squitterbench.check.result import Result
 from squitterbench.check.verdict import Offence, Verdict, amount, seconds
+from squitterbench.files.notices import printable
 from squitterbench.model.limits import MS
 from squitterbench.model.profile import Profile
-from squitterbench.model.rules import BUILT_IN
-from squitterbench.views.wording import calendar, capital
+from squitterbench.model.rules import BUILT_IN, RuleSet
+from squitterbench.views.wording import calendar, capital, fits_instead
+
+Command = Callable[[str], str]  # from a rule set's name, the command that judges by it
+JUST_THE_FLAG: Command = "--rules {}".format
 
 _MARKS = {"pass": ("pass", "green"), "fail": ("FAIL", "bold red"), "not exercised": ("-", "dim")}
 _OUTCOME_STYLES = {"pass": "bold green", "fail": "bold red"}
@@ -43,15 +48,20 @@ _UNBROKEN = re.compile(r"(?<=\d) (?=(?:[mnµ]?s|m)\b|%|±|to [-\d])| (?=†)|(?<
 
 
 def render(
-    result: Result, *, everything: bool = False, pre_check: RenderableType | None = None
+    result: Result,
+    *,
+    everything: bool = False,
+    pre_check: RenderableType | None = None,
+    command: Command = JUST_THE_FLAG,
 ) -> RenderableType:
     """The headline first. Unless ``everything`` is asked for, only what tells most has a row."""
     shown = [verdict for verdict in result.verdicts if everything or _tells_much(verdict)]
-    notes = [*result.notes, *footnotes(shown, result.profile)]
+    notes = [*result.notes, *footnotes(shown, result.profile, result.rule_set)]
     if not everything:
         notes.append(f"--all shows the other {len(result.verdicts) - len(shown)} requirements.")
     return Group(
         headed(result.headline),
+        *pointer(result.fits, command),
         *([pre_check] if pre_check else []),
         _summary(result),
         *(failure(v, _sender_at_fault(result, v), timed=result.timed) for v in result.failures),
@@ -60,12 +70,21 @@ def render(
     )
 
 
+def pointer(fits: Sequence[str], command: Command) -> Iterator[RenderableType]:
+    if fits:
+        yield prose([f"{fits_instead(fits)} To judge it by {fits[-1]}:"], "bold")
+        # It is there to be copied, so it is never broken across lines.
+        yield Segments([Segment(f"  {printable(command(fits[-1]))}"), Segment.line()])
+
+
 def _tells_much(verdict: Verdict) -> bool:
     is_measured = verdict.status == "pass" and bool(verdict.brackets)
     return is_measured or verdict.by_profile or verdict.status == "fail"
 
 
-def footnotes(verdicts: Sequence[Verdict], profile: Profile) -> Iterator[str]:
+def footnotes(verdicts: Sequence[Verdict], profile: Profile, rules: RuleSet) -> Iterator[str]:
+    if rules.source and any(verdict.requirement.clause for verdict in verdicts):
+        yield f"Clauses are those of {rules.source}."
     if (profile.timer_tick_us or profile.register_load_us) and any(v.brackets for v in verdicts):
         yield (
             "On a tick, a deadline differs from one outage to the next. The two ages are the"
@@ -124,6 +143,7 @@ def _verdict_row(verdict: Verdict, widths: Sequence[int]) -> Iterator[Text]:
     margin = "" if verdict.margin is None else amount(verdict.margin, requirement.unit, "+")
     if verdict.by_profile:
         mark += _BY_PROFILE
+    words += f" ({requirement.clause})" if requirement.clause else ""
     cells = (mark, capital(words), requirement.limit, verdict.measured or verdict.reason)
     body = {"pass": "", "fail": "red", "not exercised": "dim"}[verdict.status]
     return _row((*cells, margin), widths, (style, body, body, body, body))
@@ -170,6 +190,7 @@ def failure(verdict: Verdict, sender: str = "", *, timed: bool = True) -> Text:
     lines += filter(None, [verdict.advice])
     details = "".join(f"  {part}\n" for line in lines for part in _wrapped(line, _PROSE_WIDTH))
     by = f" by {sender}" if sender else ""
+    by += f" ({verdict.requirement.clause})" if verdict.requirement.clause else ""
     return Text.assemble(_MARKS["fail"], " ", (verdict.id, "bold"), by, "\n", details)
 
 

@@ -12,12 +12,15 @@ from squitterbench.suite.findings import Findings
 from squitterbench.suite.plan import STAGGERED, Plan, goal_us
 from squitterbench.targets import Target
 from squitterbench.views.check_table import (
+    JUST_THE_FLAG,
+    Command,
     VerdictTable,
     declared,
     failure,
     footnotes,
     outcome,
     plain_table,
+    pointer,
     prose,
 )
 from squitterbench.views.wording import counted
@@ -51,15 +54,19 @@ def listing(plan: Plan) -> Table:
     return table
 
 
-def report(plan: Plan, findings: Findings, *, finished: bool) -> Iterator[RenderableType]:
+def report(
+    plan: Plan, findings: Findings, command: Command = JUST_THE_FLAG, *, finished: bool
+) -> Iterator[RenderableType]:
     verdicts = plan.verdicts(findings)
+    yield from pointer(findings.fits, command)
     yield VerdictTable(verdicts)
     for verdict in findings.failures:
         yield failure(verdict).append(f"  in {_some(findings.failing_runs(verdict.id))}\n")
     if finished and (wide := plan.left_wide(findings)):
         names = ", ".join(f"{each.requirement} ({each.input.replace('_', ' ')})" for each in wide)
         yield prose([f"Not seen, or not narrowed to {goal_us(findings) // MS} ms: {names}."], "")
-    yield prose(footnotes(verdicts, findings.profile)).append("\n")
+    yield prose(footnotes(verdicts, findings.profile, findings.rules)).append("\n")
+    yield from pointer(findings.fits, command)  # again, since the table fills several screens
     yield _summary(verdicts, findings, finished)
 
 

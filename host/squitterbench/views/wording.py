@@ -1,6 +1,6 @@
 """Names, times and rules in words."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, timedelta
 
 from squitterbench.model.capture import CALENDAR_FROM_US
@@ -56,3 +56,7 @@ def calendar(time_us: int) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def fits_instead(rule_sets: Sequence[str]) -> str:
+    return f"The unit fits another rule set: {listed(rule_sets, 'or')}."

@@ -6,7 +6,7 @@ import pytest
 
 from squitterbench.targets.sim import SimTarget
 
-ALTITUDE_ONLY, ZEROS = "cleared: altitude only", "cleared: zeros"
+ALTITUDE_ONLY, ZEROS = "altitude only", "all zeros"
 
 
 def differing_rows(output):
@@ -22,13 +22,13 @@ def differing_rows(output):
         (
             "case2",
             {
-                70: [ALTITUDE_ONLY, "stopped", ALTITUDE_ONLY],
-                100.4: ["stopped", "stopped", ALTITUDE_ONLY],
-                102: ["stopped", "stopped", ZEROS],
+                70: [ALTITUDE_ONLY, "stopped", ALTITUDE_ONLY, ALTITUDE_ONLY],
+                100.4: ["stopped", "stopped", ALTITUDE_ONLY, ALTITUDE_ONLY],
+                102: ["stopped", "stopped", ZEROS, ZEROS],
             },
         ),
-        ("case9", {12: ["live", "live", ZEROS]}),
-        ("case11", {12: ["stopped", "stopped", ZEROS]}),
+        ("case9", {12: ["live", "live", ZEROS, "live"], 12.6: [ZEROS, ZEROS, ZEROS, "stopped"]}),
+        ("case11", {12: ["stopped", "stopped", ZEROS, ZEROS]}),
     ],
 )
 def test_the_rule_sets_part_where_the_worked_cases_say(squitter, name, rows):
@@ -45,10 +45,20 @@ def test_the_strips_counts_and_rules_of_demo(squitter):
         "proposed": 6,  # 9.6 s of 100, in 60 columns
         "option1": 15,
         "baseline": 0,
+        "doc9871": 0,
     }
     counts = map(int, re.search(r"frames +(\d+) +(\d+) +(\d+)", output).groups())
     assert list(counts) == pytest.approx([2 * 90.4, 2 * 75, 2 * 100], abs=6)
     assert re.search(r"option1: +It stops when position is 60 s old\.", output)
+
+
+def test_fields_that_are_held_for_different_times_part_too(squitter, tmp_path):
+    (lost := tmp_path / "lost.toml").write_text(
+        'duration = 20\n[[event]]\nat = 10\nfail = "gnss:247"'
+    )
+    output = squitter("compare", lost, "--rules", "proposed", "--rules", "doc9871").stdout
+    assert differing_rows(output) == {12: ["live", "live, no position accuracy"]}
+    assert "They part at 12 s over operational status." in output
 
 
 def test_agreement_is_said(squitter):
@@ -57,12 +67,12 @@ def test_agreement_is_said(squitter):
     assert "The same under each: airborne position, velocity" in output
 
 
-def test_one_rule_file_joins_the_three_and_its_name_stays_text(squitter, tmp_path):
+def test_one_rule_file_joins_those_built_in_and_its_name_stays_text(squitter, tmp_path):
     rules = tmp_path / "mine.toml"
     rules.write_text('name = "[/bold]"\n[clear]\nairborne_position = 5\n')
     output = squitter("compare", "case4", "--duration", 20, "--rules", rules).stdout
-    assert "under proposed, option1, baseline and [/bold]" in output
-    assert differing_rows(output) == {12: [ZEROS, ZEROS, ZEROS, "live, no pressure altitude"]}
+    assert "under proposed, option1, baseline, doc9871 and [/bold]" in output
+    assert differing_rows(output) == {12: [*[ZEROS] * 4, "live, no pressure altitude"]}
     assert re.search(r"\[/bold\]: .*; it is cleared at 5 s", output)
 
 

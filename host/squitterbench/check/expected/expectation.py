@@ -16,7 +16,7 @@ from squitterbench.check.expected.surface_rate import low_rate
 from squitterbench.check.leeway import Leeway
 from squitterbench.model import limits
 from squitterbench.model.limits import as_us
-from squitterbench.model.messages import CATALOGUE
+from squitterbench.model.messages import CATALOGUE, WINDOWS
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
 from squitterbench.model.spans import ALWAYS, NEVER, Bounds
@@ -87,6 +87,16 @@ class Expectation:
         stale = Bounds(self.until_cleared("integrity", "airborne_position").may_lack)
         return self.leeway.following(quality.satellite_fault(self.inputs, self.rules)) - stale
 
+    def _target_state(self) -> Bounds:
+        """While it is sent. Where that is the unit's choice, its frames tell."""
+        life, heard = self.lives["target_state"], self._heard["target_state"]
+        if not self.rules.stop["target_state"].is_free:
+            return life.bounds
+        # Between two frames it can stop and start again unseen.
+        chosen = heard.must & life.optional.moved(0, -WINDOWS["target_state"][0].longest_us)
+        may, must = life.bounds
+        return Bounds(must | (may & (heard.may | self.silent.may)), must | chosen)
+
     @cached_property
     def paces(self) -> dict[str, Pace]:
         surface = self.lives["surface_position"].bounds
@@ -94,11 +104,7 @@ class Expectation:
         low = Bounds.either(
             low_rate(inputs, rules, surface, leeway) for inputs in hearings.by_place
         )
-        target_state = self.lives["target_state"].bounds
-        if rules.stop["target_state"].is_free:
-            (may, must), heard = target_state, self._heard["target_state"]
-            target_state = Bounds(must | (may & (heard.may | self.silent.may)), must | heard.must)
-        excused = low | target_state
+        excused = low | self._target_state()
         changed = Bounds.either(
             quality.after_a_change(inputs, rules, self._changes, excused, leeway)
             for inputs in hearings.by_time

@@ -86,6 +86,7 @@ def after_a_change(
     must_us = [at_us for at_us in must_us if not fault.touches(at_us - SECOND, at_us + SECOND)]
     may_us += fault.edges_us() + _brief_changes_us(inputs, rules, tolerance_us)
     first_us = min(inputs[name].next_us(0) for name in ("integrity", "accuracy", "mode_a"))
+    first_us = -1 if rules.start["operational_status"].sooner else first_us
     # Words that come after the message has started change it. After a boot, any may be the first.
     may_us = [at_us for at_us in may_us if at_us > first_us or leeway.profile.boot_us] + must_us
     changes = [c for c in shown if c.field not in _TCAS_FIELDS or "tcas" in rules.content.hurry_on]
@@ -106,7 +107,7 @@ def after_a_change(
 def _brief_changes_us(inputs: Inputs, rules: RuleSet, tolerance_us: int) -> list[int]:
     """When SIL or a TCAS bit may have changed, and perhaps changed back before a frame told."""
     fresh_us = shifted(DISCRETES_FRESH_US, -tolerance_us)
-    moments_us = [end_us for _, end_us in inputs["integrity"].timed_out(fresh_us)]
+    moments_us = [end_us for _, end_us in inputs["integrity"].lacking(fresh_us)]
     if "tcas" in rules.content.hurry_on:
         sets = inputs["advisory"]
         advising = sets.holding(is_active(sets.values.astype(np.int64)))

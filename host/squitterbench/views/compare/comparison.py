@@ -1,18 +1,18 @@
 """Running the simulator under each rule set, and finding the times at which they differ."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from squitterbench.check import Result, check
 from squitterbench.files.errors import InputError
-from squitterbench.model.messages import MESSAGES, SUSTAINED_BY
+from squitterbench.model.messages import HELD_FIELDS, MESSAGES, SUSTAINED_BY
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.stimulus import Stimulus
 from squitterbench.targets import open_target
 from squitterbench.views import wording
 from squitterbench.views.report.lanes import takes_part
-from squitterbench.views.report.phases import Condition
+from squitterbench.views.report.phases import Condition, held_ages_us
 from squitterbench.views.report.story import Story
 
 
@@ -131,4 +131,12 @@ def _rules_for(message: str, rules: RuleSet) -> list[str]:
         subject, age_ms = "it" if key == message else key, rules.clear_ms[key]
         when = f"cleared at {wording.seconds(1000 * age_ms)}" if age_ms else "never cleared"
         texts.append(f"{subject} is {when}")
+    if message in HELD_FIELDS:
+        held = (f"{wording.name(key)} for {age}" for key, age in _held_ages(message, rules))
+        texts.append(f"it holds {wording.listed(held)}")
     return texts
+
+
+def _held_ages(message: str, rules: RuleSet) -> Iterator[tuple[str, str]]:
+    for key, age_us in held_ages_us(message, rules).items():
+        yield key, wording.seconds(age_us) if age_us else "ever"

@@ -11,9 +11,11 @@ from squitterbench.views import wording
 from squitterbench.views.compare.comparison import Comparison, Parting
 
 _STRIP_COLUMNS = 60
-_MOST_ROWS = 24
+_MOST_ROWS = 24from squitterbench.views.report.phases import ALTITUDE_ONLY, ZEROS
+
 _MARKS = {"live": "#", "cleared": "o", "stopped": ".", "idle": " "}
 _STYLES = {"live": "blue", "cleared": "yellow", "stopped": "", "idle": "dim"}
+_SHORT = {ALTITUDE_ONLY: "altitude only", ZEROS: "all zeros"}  # so that four sets fit a line
 _KEY = "# live   o cleared   . stopped   ^ they differ"
 
 
@@ -72,7 +74,7 @@ def _table(parting: Parting, names: list[str]) -> Table:
         stretches = [stretch for stretch in stretches if stretch.differs][:_MOST_ROWS]
     for stretch in stretches:
         labels = (
-            Text(c.label.replace("TYPE 0, ", ""), _STYLES[c.state]) for c in stretch.conditions
+            Text(_SHORT.get(c, c.label), _STYLES[c.state]) for c in stretch.conditions
         )
         mark = "^" if stretch.differs else ""
         table.add_row(f"{round(stretch.start_us / 1e6, 3):.10g}", mark, *labels)

@@ -38,8 +38,10 @@ def failures(result: Result) -> Iterator[Finding]:
     offence, verdict = min(offences, key=lambda pair: pair[0].time_us)
     when = f" at {seconds(offence.time_us - result.origin_us)}" if result.timed else ""
     text = f"The first is {verdict.id}{when}: {offence.reason}."
-    if result.consistent_with and result.rules not in result.consistent_with:
-        text += f" The timeouts would fit {wording.listed(result.consistent_with, 'or')}."
+    if result.fits:
+        text = (
+            f"{wording.fits_instead(result.fits)} Judge it with --rules {result.fits[-1]}. {text}"
+        )
     under = "" if result.aircraft is None else f" under {result.rules}"
     yield Finding(f"{counted(len(offences), 'requirement')} failed{under}", text)
 

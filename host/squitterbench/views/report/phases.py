@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from squitterbench.check import Result, Sent
+from squitterbench.check.expected.quality import held_us
 from squitterbench.model.inputs import GROUPS
 from squitterbench.model.limits import SECOND, as_us
 from squitterbench.model.messages import CATALOGUE, SUSTAINED_BY, WINDOWS
@@ -31,6 +32,7 @@ class Phase(NamedTuple):
 
 LIVE = Condition("live", "live")
 STOPPED = Condition("stopped", "stopped")
+MAY_STOP = Condition("stopped", "may stop")  # the unit chooses
 NOT_STARTED = Condition("idle", "not started")
 _WITHHELD = Condition("idle", "withheld for surface position")
 ALTITUDE_ONLY = Condition("cleared", "cleared: TYPE 0, altitude only")
@@ -49,17 +51,22 @@ class Course:
         row, on_ground = CATALOGUE[message], inputs.on_ground
         ages_ms = clear_ages_ms(message, result.rule_set)
         self._stale = {key: inputs[key].lacking(as_us(ms)) for key, ms in ages_ms.items()}
+        for key, age_us in held_ages_us(message, result.rule_set).items():
+            if stale := inputs[key].timed_out(age_us):
+                self._stale[key] = stale
         if "altitude" in self._stale:
             self._stale["altitude"] |= timeline.altitude_off
         stops_us = [d.time_us for d in timeline.deadlines if d.requirement == f"{message}.stop"]
+        if not row.sustained_by and row.starts_on:  # it ends in the middle of its range
+            stops_us = [end_us for _, end_us in self.running]
         stopped = Spans((time_us, self.running.next_start(time_us)) for time_us in stops_us)
         code_1000 = timeline.code_1000 if message == "aircraft_status" else NEVER
-        standby = timeline.standby
+        standby, rule = timeline.standby, result.rule_set.stop.get(message)
         # Why it is not sent. The first reason that holds is the one given.
         self._silences = [
             (on_ground if row.state == "airborne" else NEVER, _idle("not sent on the ground")),
             (~on_ground if row.state == "surface" else NEVER, _idle("not sent in the air")),
-            (stopped, STOPPED),
+            (stopped, MAY_STOP if rule and rule.latest_ms else STOPPED),
             (~self.running, NOT_STARTED if row.starts_on else _WITHHELD),
             (Spans(standby["host"] + standby["word"]), _idle("standby")),
             (Spans(standby["map"]), _idle("outside the area")),
@@ -104,6 +111,12 @@ def clear_ages_ms(message: str, rules: RuleSet) -> dict[str, int | None]:
         return {}
     keys = [key for key in (message, *SUSTAINED_BY[message]) if key in GROUPS]
     return {key: rules.clear_ms.get(key, rules.clear_ms[message]) for key in keys}
+
+
+def held_ages_us(message: str, rules: RuleSet) -> dict[str, int | None]:
+    """Of a message that is never cleared whole: how long it must show each input."""
+    held = (fed for fed in CATALOGUE[message].fields if fed.held_as)
+    return {fed.word: held_us(rules, f"{message}.{fed.held_as}") for fed in held}
 
 
 def _idle(label: str) -> Condition:

@@ -7,7 +7,8 @@ from operator import attrgetter
 
 from squitterbench.check import Result, Sent
 from squitterbench.model.limits import MS, SECOND
-from squitterbench.model.messages import STARTS_ON, SUSTAINED_BY
+from squitterbench.model.messages import SUSTAINED_BY
+from squitterbench.model.spans import Spans
 from squitterbench.views.report.phases import ALTITUDE_ONLY, ZEROS, Course, shown_by
 from squitterbench.views.report.steps import Step, Timer
 from squitterbench.views.wording import capital, listed, name, names, names_are, seconds, title
@@ -55,6 +56,10 @@ class Timers:
         """As in "altitude is still fresh"."""
         if self.exemption:
             return self.exemption
+        running = self._result.timeline.running
+        for leader in self._rule.lasts_while:
+            if time_us - 1 in Spans(running[leader]):
+                return f"{name(leader)} is still sent"
         fresh, ageing = [], []
         for key, limit_ms in self._rule.ages_ms.items():
             age_us = self._age_us(key, time_us)
@@ -90,7 +95,8 @@ class Timers:
             before, after = map(self._course.content_at, (time_us - 1, time_us))
             if before == after:
                 continue
-            timers = [t for key in SUSTAINED_BY[self._message] for t in timers if t.input == key]
+            own = [t for key in SUSTAINED_BY[self._message] for t in timers if t.input == key]
+            timers = own or timers
             if after == ALTITUDE_ONLY:
                 what = "is cleared"
                 effect = "is still sent, as TYPE\N{NO-BREAK SPACE}0: altitude, but no position"
@@ -149,12 +155,13 @@ class Timers:
         if count := bisect_left(frames, again_us, key=attrgetter("time_us")):
             last = frames[count - 1]
             if last.time_us > time_us + self._result.tolerance_us:
-                step = step._replace(title=f"{self._title} should stop")
+                is_lawful = self._rule.is_free and not self._result[f"{self._message}.stop"].failed
+                step = step._replace(title=f"{self._title} {'may' if is_lawful else 'should'} stop")
             step = _seen(step, "Last frame", last)
         return step._replace(timers=tuple(timers))
 
     def _restart(self, time_us: int, stopped_for_us: int) -> Step:
-        keys = STARTS_ON[self._message]
+        keys = self._result.rule_set.start[self._message].on
         came = [key for key in keys if self._inputs[key].last_us(time_us) == time_us]
         text = f"New {names(came or keys, 'or')} starts it after {seconds(stopped_for_us)}."
         step = Step(time_us, "start", f"{self._title} starts again", text, self._message)
