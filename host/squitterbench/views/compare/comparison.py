@@ -132,11 +132,13 @@ def _rules_for(message: str, rules: RuleSet) -> list[str]:
         when = f"cleared at {wording.seconds(1000 * age_ms)}" if age_ms else "never cleared"
         texts.append(f"{subject} is {when}")
     if message in HELD_FIELDS:
-        held = (f"{wording.name(key)} for {age}" for key, age in _held_ages(message, rules))
-        texts.append(f"it holds {wording.listed(held)}")
+        texts.append(f"it holds {wording.listed(_held_for(message, rules))}")
     return texts
 
 
-def _held_ages(message: str, rules: RuleSet) -> Iterator[tuple[str, str]]:
-    for key, age_us in held_ages_us(message, rules).items():
-        yield key, wording.seconds(age_us) if age_us else "ever"
+def _held_for(message: str, rules: RuleSet) -> Iterator[str]:
+    ages_us = held_ages_us(message, rules)
+    for age_us in dict.fromkeys(ages_us.values()):
+        keys = [key for key in ages_us if ages_us[key] == age_us]
+        what = "its fields" if len(keys) == len(ages_us) else wording.names(keys)
+        yield f"{what} for {wording.seconds(age_us) if age_us else 'ever'}"

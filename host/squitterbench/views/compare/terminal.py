@@ -9,10 +9,10 @@ from rich.text import Text
 
 from squitterbench.views import wording
 from squitterbench.views.compare.comparison import Comparison, Parting
+from squitterbench.views.report.phases import ALTITUDE_ONLY, ZEROS
 
 _STRIP_COLUMNS = 60
-_MOST_ROWS = 24from squitterbench.views.report.phases import ALTITUDE_ONLY, ZEROS
-
+_MOST_ROWS = 24
 _MARKS = {"live": "#", "cleared": "o", "stopped": ".", "idle": " "}
 _STYLES = {"live": "blue", "cleared": "yellow", "stopped": "", "idle": "dim"}
 _SHORT = {ALTITUDE_ONLY: "altitude only", ZEROS: "all zeros"}  # so that four sets fit a line
@@ -73,9 +73,7 @@ def _table(parting: Parting, names: list[str]) -> Table:
     if len(stretches) > _MOST_ROWS:
         stretches = [stretch for stretch in stretches if stretch.differs][:_MOST_ROWS]
     for stretch in stretches:
-        labels = (
-            Text(_SHORT.get(c, c.label), _STYLES[c.state]) for c in stretch.conditions
-        )
+        labels = (Text(_SHORT.get(c, c.label), _STYLES[c.state]) for c in stretch.conditions)
         mark = "^" if stretch.differs else ""
         table.add_row(f"{round(stretch.start_us / 1e6, 3):.10g}", mark, *labels)
     if len(stretches) < len(parting.stretches):

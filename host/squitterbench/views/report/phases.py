@@ -8,7 +8,7 @@ from squitterbench.check import Result, Sent
 from squitterbench.check.expected.quality import held_us
 from squitterbench.model.inputs import GROUPS
 from squitterbench.model.limits import SECOND, as_us
-from squitterbench.model.messages import CATALOGUE, SUSTAINED_BY, WINDOWS
+from squitterbench.model.messages import CATALOGUE, HELD_FIELDS, SUSTAINED_BY, WINDOWS
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.spans import NEVER, Spans
 from squitterbench.views import wording
@@ -88,6 +88,8 @@ class Course:
             "ground_velocity": "no speed" if "airspeed" in stale else "by airspeed",
         }
         parts = [instead.get(key, f"no {wording.name(key)}") for key in stale if key != "airspeed"]
+        if self.message in HELD_FIELDS and len(parts) > 1:
+            parts = [f"no data from {len(parts)} inputs"]
         return Condition("live", ", ".join(["live", *parts]))
 
     def waited_us(self) -> int:
