@@ -85,6 +85,8 @@ def after_a_change(
     fault = satellite_fault(inputs, rules)
     must_us = [at_us for at_us in must_us if not fault.touches(at_us - SECOND, at_us + SECOND)]
     may_us += fault.edges_us() + _brief_changes_us(inputs, rules, tolerance_us)
+    if rules.content.hurry_on:  # on the surface NACv counts too, and it comes with the landing
+        may_us += inputs.on_ground.edges_us()
     first_us = min(inputs[name].next_us(0) for name in ("integrity", "accuracy", "mode_a"))
     first_us = -1 if rules.start["operational_status"].sooner else first_us
     # Words that come after the message has started change it. After a boot, any may be the first.

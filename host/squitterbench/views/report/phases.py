@@ -57,11 +57,13 @@ class Course:
         if "altitude" in self._stale:
             self._stale["altitude"] |= timeline.altitude_off
         stops_us = [d.time_us for d in timeline.deadlines if d.requirement == f"{message}.stop"]
-        if not row.sustained_by and row.starts_on:  # it ends in the middle of its range
+        rule = result.rule_set.stop.get(message)
+        if row.starts_on and row.state == "any" and (rule is None or rule.lasts_while):
+            # It ends with another message, or in the middle of a range, and so at no deadline.
             stops_us = [end_us for _, end_us in self.running]
         stopped = Spans((time_us, self.running.next_start(time_us)) for time_us in stops_us)
         code_1000 = timeline.code_1000 if message == "aircraft_status" else NEVER
-        standby, rule = timeline.standby, result.rule_set.stop.get(message)
+        standby = timeline.standby
         # Why it is not sent. The first reason that holds is the one given.
         self._silences = [
             (on_ground if row.state == "airborne" else NEVER, _idle("not sent on the ground")),
