@@ -42,9 +42,7 @@ def read_scenario(
         new_flight = partial(_recorded, track, options, values.USUAL | given)
         duration_us = last_time_us(read_track(track, options), track)
     else:
-        on_ground = given.get("on_ground") is True or settings.device == "vehicle"
-        start = values.USUAL | (values.TAXIING if on_ground else values.CRUISING) | given
-        new_flight = partial(_reckoned, start)
+        new_flight = partial(_reckoned, starting_values(given, settings))
         duration_us = max(map(time_of, events), default=0) + _AFTER_LAST_EVENT_US
     if "duration" in table:
         duration_us = read_duration_us(table)
@@ -58,6 +56,12 @@ def read_scenario(
         return play(new_flight(), script, periods_us)
 
     return Stimulus(name, settings, duration_us, source, title, files, at_periods=source)
+
+
+def starting_values(given: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
+    """Of a flight without a track."""
+    on_ground = given.get("on_ground") is True or settings.device == "vehicle"
+    return {**values.USUAL, **(values.TAXIING if on_ground else values.CRUISING), **given}
 
 
 def split_overrides(overrides: Table) -> tuple[Table, Table]:

@@ -1,13 +1,13 @@
 """From whatever goes wrong in a firmware, to a file, a line and a sentence."""
 
-import ctypes
+import signal
 import sys
 import threading
 import time
 import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from types import FrameType
 from typing import TYPE_CHECKING
@@ -103,11 +103,16 @@ def stop_endless_loops(firmware: "Firmware") -> None:
 
 @cache
 def _start_watching() -> None:
-    threading.Thread(target=_watch, name="endless loops", daemon=True).start()
+    if sys.platform == "emscripten":  # no threads: the page sends this signal every _LOOK_S
+        signal.signal(signal.SIGALRM, partial(_look_from_within, {}))
+    else:
+        threading.Thread(target=_watch, name="endless loops", daemon=True).start()
 
 
 def _watch() -> None:
     """Looking now and then costs the simulator nothing. Tracing would slow it threefold."""
+    import ctypes  # it loads slowly
+
     calls: dict[tuple[int, FrameType], int] = {}
     while True:
         time.sleep(_LOOK_S)
@@ -117,6 +122,16 @@ def _watch() -> None:
             if looks > _LOOKS_AT_A_LOOP:
                 raise_in = ctypes.pythonapi.PyThreadState_SetAsyncExc
                 raise_in(ctypes.c_ulong(thread), ctypes.py_object(EndlessLoop))
+
+
+def _look_from_within(looks: dict[FrameType, int], _: int, innermost: FrameType | None) -> None:
+    call = _entry(innermost) if innermost else None
+    count = looks.get(call, 0) + 1 if call else 0
+    looks.clear()
+    if call:
+        looks[call] = count
+    if count > _LOOKS_AT_A_LOOP:
+        raise EndlessLoop
 
 
 def _entry(innermost: FrameType) -> FrameType | None:

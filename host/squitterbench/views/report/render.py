@@ -31,15 +31,23 @@ def render(template: str, **context: Any) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters |= {"seconds": wording.seconds, "counted": wording.counted}
-    script = "\n".join(['"use strict";', *(_read(f"scripts/{name}.js") for name in _SCRIPTS)])
     page = environment.get_template(template).render(
-        script=Markup(script),
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        script=Markup(_script()),
+        script_hash=script_hash(),
         styles={name: Markup(_read(f"styles/{name}.css")) for name in ("page", "drawing", "print")},
         version=version("squitterbench"),
         **context,
     )
     return page.encode(errors="replace").decode()  # a file's name need not be valid UTF-8
+
+
+def script_hash() -> str:
+    """What a content security policy must allow, for a page's script to run."""
+    return base64.b64encode(hashlib.sha256(_script().encode()).digest()).decode()
+
+
+def _script() -> str:
+    return "\n".join(['"use strict";', *(_read(f"scripts/{name}.js") for name in _SCRIPTS)])
 
 
 def _with_units_attached(value: object) -> object:

@@ -18,9 +18,6 @@ class FramePanel {
       const [title, first, width, meaning] = block.fields[each];
       return { title, first, width, meaning };
     });
-    const bits = [...frame.hex]
-      .map((digit) => parseInt(digit, 16).toString(2).padStart(4, "0"))
-      .join("");
     const name = lane.group.partings ? `${lane.group.title} under ${lane.title}` : lane.title;
     byId("frame-title").textContent =
       `Frame ${frame.number}: ${name}${lane.cleared[index] === "1" ? ", cleared" : ""}`;
@@ -28,7 +25,7 @@ class FramePanel {
     byId("frame-facts").textContent = this.#facts(frame, lane, index).filter(Boolean).join(" ");
     byId("previous").disabled = index === 0;
     byId("next").disabled = index === lane.times.length - 1;
-    this.#listFields(fields, bits, drawPulses(byId("pulses"), bits, fields, frame.steps_ns));
+    drawFrame(frame.hex, fields, frame.steps_ns);
     this.#markPlace(frame.position);
     byId("frame").hidden = false;
   }
@@ -58,30 +55,6 @@ class FramePanel {
         : "The pulses are ideal ones, drawn from the bits.",
       "A pulse in the first half of a microsecond is 1, and in the second half 0.",
     ];
-  }
-
-  // Pointing at a row lights its pulses, and the other way round.
-  #listFields(fields, bits, strips) {
-    const body = byId("fields").tBodies[0];
-    body.replaceChildren();
-    fields.forEach(({ title, first, width, meaning }, index) => {
-      const row = body.insertRow();
-      const sent = document.createElement("code");
-      sent.textContent = bits.slice(first - 1, first - 1 + width);
-      for (const cell of [
-        width > 1 ? `${first}–${first + width - 1}` : first,
-        title,
-        sent,
-        meaning,
-      ]) {
-        row.insertCell().append(cell);
-      }
-      const pair = [row, strips[index]];
-      for (const node of pair) {
-        node.onpointerenter = () => pair.forEach((each) => each.classList.add("lit"));
-        node.onpointerleave = () => pair.forEach((each) => each.classList.remove("lit"));
-      }
-    });
   }
 
   #markPlace(position) {

@@ -30,7 +30,6 @@ function inView(axis, spans) {
   return shown;
 }
 
-const box = (left, right, top, height) => `M${left},${top}H${right}v${height}H${left}z`;
 
 function gapsOf({ ages, valid }, end) {
   const gaps = valid.map(([, lost], index) => [lost, valid[index + 1]?.[0] ?? end]);

@@ -54,3 +54,33 @@ function drawPulses(svg, bits, fields, steps_ns) {
   }
   return strips.slice(1);
 }
+
+// Pointing at a row lights its pulses, and the other way round.
+function listFields(fields, bits, strips) {
+  const body = byId("fields").tBodies[0];
+  body.replaceChildren();
+  fields.forEach(({ title, first, width, meaning }, index) => {
+    const row = body.insertRow();
+    const sent = document.createElement("code");
+    sent.textContent = bits.slice(first - 1, first - 1 + width);
+    for (const cell of [
+      width > 1 ? `${first}–${first + width - 1}` : first,
+      title,
+      sent,
+      meaning,
+    ]) {
+      row.insertCell().append(cell);
+    }
+    const pair = [row, strips[index]];
+    for (const node of pair) {
+      node.onpointerenter = () => pair.forEach((each) => each.classList.add("lit"));
+      node.onpointerleave = () => pair.forEach((each) => each.classList.remove("lit"));
+    }
+  });
+}
+
+// Fills the drawing #pulses and the table #fields.
+function drawFrame(hex, fields, steps_ns) {
+  const bits = [...hex].map((digit) => parseInt(digit, 16).toString(2).padStart(4, "0")).join("");
+  listFields(fields, bits, drawPulses(byId("pulses"), bits, fields, steps_ns));
+}

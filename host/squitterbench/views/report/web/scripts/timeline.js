@@ -78,7 +78,7 @@ class Timeline {
       this.groups.flatMap((group) => group.lanes).map((lane) => [lane.id, lane]),
     );
     const paper = draw(svg, "rect", { class: "paper", width });
-    this.#drawHatching();
+    defineHatching(this.svg);
     this.groups.forEach((group) => this.#drawPartings(group));
     axis.drawRuler(svg, top, bottom);
     this.#drawPins(lanes, top, bottom);
@@ -108,18 +108,6 @@ class Timeline {
       group.bottom = y;
     }
     return y;
-  }
-
-  #drawHatching() {
-    const pattern = draw(draw(this.svg, "defs"), "pattern", {
-      id: "hatching",
-      width: 7,
-      height: 7,
-      patternUnits: "userSpaceOnUse",
-      patternTransform: "rotate(45)",
-    });
-    drawPath(pattern, "hatch-ground", box(0, 7, 0, 7));
-    drawPath(pattern, "hatch-line", "M3.5,0v7");
   }
 
   #drawPartings({ partings = [], top, bottom }) {
