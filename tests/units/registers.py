@@ -232,7 +232,8 @@ class Loader:
         heading_deg = view.value("selected_heading_deg", limit_us["selected_heading_clear"])
         holds_nacp = "target_state_holds_nacp" in self.faults
         tcas = self.tcas(view, min(limit_us["tcas_clear"], limit_us["autopilot_clear"]))
-        return self.autopilot(view) | coding.pack(
+        modes = self.autopilot(view) & ~coding.pack((9, feet is None))  # no altitude, so no source
+        return modes | coding.pack(
             (5, 29),
             (7, 1),
             (8, self.settings["sil_per_sample"]),
