@@ -26,6 +26,7 @@ class _TimedLikeABoard(SimTarget):
 
     def __init__(self) -> None:
         super().__init__()
+        self.wall_s_per_s = 1
         self.runs_s: list[float] = []
 
     def run(

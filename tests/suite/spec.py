@@ -1,4 +1,4 @@
-"""The times of the three rule sets, in seconds, as the working paper's readings give them."""
+"""The times of the rule sets, in seconds, as the working paper and Doc 9871 give them."""
 
 _SHARED = {
     ("airborne_position.clear", "position"): 2,
@@ -45,6 +45,24 @@ DEADLINES_S = {
         ("surface_position.stop", "track"): 60,
     },
 }
+DEADLINES_S["doc9871"] = {
+    **dict.fromkeys(_WITH_VELOCITY, 2.6),
+    **{key: 2 for key in _SHARED if key[0].endswith("position.clear")},
+    ("airborne_position.altitude_clear", "altitude"): 2,
+    ("airborne_position.stop", "position"): 60,
+    ("airborne_position.stop", "altitude"): 60,
+    ("surface_position.stop", "position"): 60,
+    ("velocity.stop", "ground_velocity"): 2.6,
+    ("velocity.stop", "airspeed"): 2.6,
+    ("velocity.stop", "vertical_rate"): 2.6,
+    ("target_state.field_clear", "selected_altitude"): 2,
+    ("target_state.field_clear", "selected_heading"): 2,
+    ("target_state.field_clear", "baro_setting"): 2,
+    ("target_state.field_clear", "hfom"): 2,
+    ("operational_status.field_clear", "hfom"): 2,
+    ("unit.register_07_clear", "position"): 60,
+}
+del DEADLINES_S["doc9871"]["velocity.clear", "velocity"]  # it stops at that moment
 
 
 def differences(one, other):

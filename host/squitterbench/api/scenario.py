@@ -109,6 +109,18 @@ def overlaid(scenarios: Sequence[Scenario]) -> Scenario:
     return whole
 
 
+def parts_of(scenario: Scenario) -> tuple[float, dict[str, Any], list[dict[str, Any]]]:
+    """Its duration, keys and events, as a file has them."""
+    keys = scenario._tables["unit"] | scenario._tables["flight"]
+    return scenario._head["duration"], keys, deepcopy(scenario._events)
+
+
+def from_parts(duration: float, keys: dict[str, Any], events: list[dict[str, Any]]) -> Scenario:
+    scenario = Scenario(duration, **keys)
+    scenario._events = events
+    return scenario
+
+
 def _plain(keys: dict[str, Setting]) -> dict[str, Any]:
     """The area's path is made absolute, so that a saved scenario still finds it."""
     area = keys.get("area")

@@ -5,11 +5,14 @@ from itertools import cycle
 
 from squitterbench.api import Scenario
 from squitterbench.api.scenario import Setting
-from squitterbench.model.inputs import INPUTS, PARTS
+from squitterbench.model.inputs import INPUTS, OWN_INPUTS, PARTS, group_of
 from squitterbench.model.messages import CATALOGUE
 from squitterbench.suite.procedure import (
     FULLY_EQUIPPED,
+    PLACE,
+    SELECTED,
     Basis,
+    Choice,
     Step,
     ids,
     interval_s,
@@ -26,12 +29,13 @@ _PLACES = (
     *((52.3, 4.76), (-33.95, 151.18), (-34.82, -58.54), (61.17, -150.0), (-0.0005, -0.0005)),
     *((10.47, 179.999), (86.9995, 20.0), (-87.0005, -100.0), (89.9, 0.0)),
 )
+_HEIGHTS = ("altitude", "gnss_height")
 _NAVIGATION = ("air_ground", "position", "altitude", "velocity", "integrity", "gnss_height")
 # By message, the inputs that it only copies. They need no procedure of their own.
 _COPIED = {
     name: inputs
     for name, row in CATALOGUE.items()
-    if (inputs := [fed.input for fed in row.fields if fed.copied])
+    if (inputs := [f.input for f in row.fields if f.copied and group_of(f.input) not in OWN_INPUTS])
 }
 
 
@@ -54,67 +58,93 @@ def _either_side(bounds: Iterable[float]) -> list[float]:
     "Both hemispheres, the equator, the 180° meridian and the poles",
     *("*_position.content", "*_position.alternation"),
 )
-def places(basis: Basis) -> Iterator[Scenario]:
+def places(basis: Basis) -> Iterator[Step]:
     changes = [{"latitude": north, "longitude": east} for north, east in _PLACES]
-    yield _sweep(basis, 2 * _SETTLED_S, _NAVIGATION, changes, groundspeed_kt=900)
-    yield _sweep(basis, 2 * _SETTLED_S, _NAVIGATION, changes, groundspeed_kt=90, on_ground=True)
-    yield basis.scenario(4, ("position", "altitude"))  # with no velocity, it goes as received
+    flying = _sweep(basis, 2 * _SETTLED_S, _NAVIGATION, changes, groundspeed_kt=900)
+    synchronised = Choice(
+        "Positions are of UTC epochs", "airborne_position", (0, 2), "utc_synchronised"
+    )
+    yield Step(flying, owns=("position", "velocity"), choices=(synchronised,))
+    rolling = _sweep(basis, 2 * _SETTLED_S, _NAVIGATION, changes, groundspeed_kt=90, on_ground=True)
+    yield Step(rolling, owns=("position", "ground_velocity"))
+    # With no velocity, it goes as received.
+    yield Step(basis.scenario(4, PLACE), owns=("position", "velocity"))
     # Between fixes that are a second apart, only carrying forward keeps the position right.
     seldom = basis.scenario(8, _NAVIGATION)
     for at_s in range(1, 8):
         seldom.restore("position", at=at_s).fail("position", at=at_s)
-    yield seldom
+    yield Step(seldom, owns=("position", "velocity"))
 
 
 @procedure(
     "Altitudes at the ends of both codings, GNSS height, and reporting turned off",
     "airborne_position.altitude",
 )
-def altitudes(basis: Basis) -> Iterator[Scenario]:
+def altitudes(basis: Basis) -> Iterator[Step]:
     feet = (-1_100, -1_000, -12, 0, 13, 38_024, 50_175, 50_260, 60_000, 71_340, 126_700, 127_000)
     changes: list[Values] = [{"altitude_ft": each} for each in feet]
     changes += [{"altitude_ft": 9_000, "altitude_reporting": on} for on in (False, True)]
-    yield _sweep(basis, _SETTLED_S, ("position", "altitude", "mode_a"), changes)
+    climbing = _sweep(basis, _SETTLED_S, ("position", "altitude", "mode_a"), changes)
+    yield Step(climbing, owns=("altitude", "mode_a"))
     heights = ({"gnss_height_ft": each} for each in (-200, 4_321, 41_000))
-    yield _sweep(basis, _SETTLED_S, ("position", "gnss_height"), heights)
+    yield Step(_sweep(basis, _SETTLED_S, ("position", "gnss_height"), heights), owns=_HEIGHTS)
 
 
 @procedure("Every subtype of velocity: slow, supersonic, level and saturated", "velocity.content")
-def velocities(basis: Basis) -> Iterator[Scenario]:
+def velocities(basis: Basis) -> Iterator[Step]:
     over_ground: list[Values] = [
         {"groundspeed_kt": knots, "track_deg": track, "vertical_rate_fpm": climb}
         for knots, track, climb in (
             *((0, 0, 0), (300, 10, 64), (300, 100, -64), (420, 190, 2_500), (420, 359.9, -2_500)),
             *((1_020, 90, 32_700), (1_100, 270, -32_700), (4_090, 180, 0)),
+            *((1_010, 180, 0), (990, 180, 0)),
         )
     ]
     heights = ({"altitude_ft": 20_000, "gnss_height_ft": ft} for ft in (20_000, 19_400, 24_000))
-    yield _sweep(basis, _SETTLED_S, _NAVIGATION, (*over_ground, *heights), gnss_height_ft=35_200)
-    yield _sweep(basis, _SETTLED_S, ("movement", "track", "vertical_rate"), over_ground[:5])
+    fast = _sweep(basis, _SETTLED_S, _NAVIGATION, (*over_ground, *heights), gnss_height_ft=35_200)
+    slowing = Choice(
+        "The supersonic coding lasts down to 1,000 kt", "velocity", (9.35, 10), "subtype", 2
+    )
+    yield Step(fast, choices=(slowing,), owns=("velocity", *_HEIGHTS))
+    polar = _sweep(basis, _SETTLED_S, ("movement", "track", "vertical_rate"), over_ground[:5])
+    yield Step(polar, owns=("velocity",))
     by_air: tuple[Values, ...] = (
         {"airspeed_kt": 0, "magnetic_heading_deg": 359.9, "baro_rate_fpm": -640},
         {"airspeed_kt": 310, "magnetic_heading_deg": 181, "baro_rate_fpm": 1_280},
         {"true_airspeed_kt": 480},
         {"true_airspeed_kt": 1_300},
     )
-    yield _sweep(basis, _SETTLED_S, ("airspeed", "heading", "adc:212"), by_air, airspeed_kt=90)
+    by_airspeed = _sweep(
+        basis, _SETTLED_S, ("airspeed", "heading", "adc:212"), by_air, airspeed_kt=90
+    )
+    yield Step(by_airspeed, owns=("velocity",))
 
 
 @procedure("Ground speeds in every band, and tracks all round", "surface_position.motion")
-def taxi(basis: Basis) -> Iterator[Scenario]:
+def taxi(basis: Basis) -> Iterator[Step]:
     knots = (0, 0.125, 0.25, 1, 1.125, 2, 2.125, 15, 15.125, 70, 70.125, 100, 100.125, 175, 176)
     changes = (
         {"groundspeed_kt": speed, "track_deg": track}
         for speed, track in zip(knots, cycle((0, 1.5, 10, 135, 181, 272.7, 359.9)))
     )
-    yield _sweep(basis, _SETTLED_S, _NAVIGATION, changes, on_ground=True)
+    choices = (
+        Choice(
+            "The track is marked invalid at low speed",
+            "surface_position",
+            (4.3, 8),
+            "track_valid",
+            0,
+        ),
+        Choice("Above 100 kt it counts as airborne", "airborne_position", (13, 16)),
+    )
+    yield Step(_sweep(basis, _SETTLED_S, _NAVIGATION, changes, on_ground=True), choices=choices)
 
 
 @procedure(
     "Integrity and accuracy on either side of every bound",
     *("*_position.integrity", "operational_status.content"),
 )
-def quality(basis: Basis) -> Iterator[Scenario]:
+def quality(basis: Basis) -> Iterator[Step]:
     changes = [
         {
             "integrity_m": radius,
@@ -130,36 +160,41 @@ def quality(basis: Basis) -> Iterator[Scenario]:
         )
     ]
     inputs = (*_NAVIGATION, "accuracy")
-    yield _sweep(basis, _HURRIED_S, inputs, changes)
-    yield _sweep(basis, _HURRIED_S, inputs, changes[:16], on_ground=True)
+    owns = ("integrity", "accuracy", *SELECTED)
+    yield Step(_sweep(basis, _HURRIED_S, inputs, changes), owns=owns)
+    yield Step(_sweep(basis, _HURRIED_S, inputs, changes[:16], on_ground=True), owns=owns)
     by_height = ("position", "gnss_height", "integrity")
-    yield _sweep(basis, _SETTLED_S, by_height, changes[:4], gnss_height_ft=3_000)
+    high = _sweep(basis, _SETTLED_S, by_height, changes[:4], gnss_height_ft=3_000)
+    yield Step(high, owns=(*owns, *_HEIGHTS))
     for on_ground in (False, True):  # a position without a fresh limit is never TYPE 0
         duration_s = 3 + basis.clear_s("airborne_position", "surface_position")
-        yield basis.scenario(duration_s, _NAVIGATION, on_ground=on_ground).fail("integrity", at=1)
+        scenario = basis.scenario(duration_s, _NAVIGATION, on_ground=on_ground)
+        yield Step(scenario.fail("integrity", at=1), owns=("integrity",))
 
 
 @procedure(
     "Flight IDs and selected values change", "identification.content", "target_state.content"
 )
-def selections(basis: Basis) -> Iterator[Scenario]:
+def selections(basis: Basis) -> Iterator[Step]:
     names = [{"flight_id": name} for name in ("AZ 09", "QRSTUVWX")]
-    yield _sweep(basis, 6.5, ("flight_id",), names, flight_id="N1")
+    yield Step(_sweep(basis, 6.5, ("flight_id",), names, flight_id="N1"), owns=("flight_id",))
     selected = (
         {"selected_altitude_ft": feet, "selected_heading_deg": heading, "baro_setting_hpa": hpa}
         for feet, heading, hpa in ((0, 72.5, 800), (3_010, 200, 1013.2), (65_400, 359.9, 1208))
     )
-    inputs = ("selected_altitude", "selected_heading", "baro_setting", "accuracy")
-    yield _sweep(basis, 2, inputs, selected, baro_setting_inhg="absent")
-    yield basis.scenario(3, inputs, baro_setting_inhg=29.92)
+    inputs = (*SELECTED, "accuracy", *basis.leaders("target_state"))
+    yield Step(_sweep(basis, 2, inputs, selected, baro_setting_inhg="absent"), owns=SELECTED)
+    in_inches = basis.scenario(3, inputs, baro_setting_inhg=29.92, baro_setting_hpa="absent")
+    yield Step(in_inches, owns=SELECTED)
 
 
 @procedure("Each field that copies an input takes several values", *ids(_COPIED, "content"))
-def copies(basis: Basis) -> Iterator[Scenario]:
+def copies(basis: Basis) -> Iterator[Step]:
     for message, inputs in _COPIED.items():
         changes = [change for name in inputs for change in _changes_of(name)]
         keys = FULLY_EQUIPPED | {"on_ground": CATALOGUE[message].state == "surface"}
-        yield _sweep(basis, _SETTLED_S + interval_s(message), (), changes, **keys)
+        scenario = _sweep(basis, _SETTLED_S + interval_s(message), (), changes, **keys)
+        yield Step(scenario, owns=tuple(map(group_of, inputs)))
 
 
 def _changes_of(name: str) -> list[Values]:

@@ -1,18 +1,19 @@
 """One outage for every time in a rule set, in which that time alone decides."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from squitterbench.api import Scenario
 from squitterbench.check import Bracket
 from squitterbench.check.losses import most_in_a_row
-from squitterbench.check.requirements import clear_timers
+from squitterbench.check.requirements import ClearTimer, clear_timers
 from squitterbench.feed import faults
 from squitterbench.model.inputs import GROUPS, INPUTS, LABELS_OF, WORD_OF, group_of
 from squitterbench.model.limits import MS, SECOND, Window
 from squitterbench.model.messages import STARTS_ON, SUSTAINED_BY, WINDOWS
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
+from squitterbench.model.spans import FOREVER
 from squitterbench.suite.procedure import FULLY_EQUIPPED, IN_THE_AIR, ON_THE_SURFACE, TAXIING, Basis
 
 _STARTED_US = SECOND
@@ -43,6 +44,8 @@ class Outage(NamedTuple):
     starter_age_us: int = 0
     rescuer: str | None = None  # would keep the message going, but cannot start it
     rescuer_age_us: int = 0
+    # Of a time that the rules leave to the unit, ``limit_us`` is this end. It is not narrowed.
+    free_end: Literal["earliest", "latest"] | None = None
 
     @property
     def message(self) -> str:
@@ -109,11 +112,38 @@ class Outage(NamedTuple):
 
 def outages(rules: RuleSet) -> Iterator[Outage]:
     for timer in clear_timers(rules):
-        if timer.limit_us:
-            going_on = _going_on(timer.message, timer.input)
-            yield Outage(timer.requirement, timer.input, timer.limit_us, going_on)
+        if not timer.limit_us or _stops_first(timer, rules):
+            continue
+        going_on = _going_on(timer.message, timer.input)
+        if rules.stop[timer.message].required_while:
+            going_on = tuple(dict.fromkeys((*going_on, "position")))
+        outage = Outage(timer.requirement, timer.input, timer.limit_us, going_on)
+        if timer.latest_us is None:
+            yield outage
+            continue
+        yield outage._replace(free_end="earliest")
+        if timer.latest_us < FOREVER:
+            yield outage._replace(limit_us=timer.latest_us, free_end="latest")
     for message in rules.stop:
         yield from _stops(message, rules)
+
+
+def never_seen(rules: RuleSet) -> Iterator[tuple[str, str]]:
+    """The requirements that a unit which keeps to these rules cannot exercise, and why."""
+    for timer in clear_timers(rules):
+        if timer.limit_us and _stops_first(timer, rules):
+            yield timer.requirement, "the message stops first"
+    for message, rule in rules.stop.items():
+        if rule.never_stops:
+            yield f"{message}.restart", "the message never stops"
+
+
+def _stops_first(timer: ClearTimer, rules: RuleSet) -> bool:
+    """Whether a message that is cleared when all its inputs are stale has stopped by then."""
+    rule = rules.stop[timer.message]
+    if timer.input != timer.message or rule.never_stops:
+        return False
+    return all(ms is not None and ms * MS <= (timer.limit_us or 0) for ms in rule.ages_ms.values())
 
 
 def starters(message: str) -> list[str]:
@@ -139,7 +169,7 @@ def _going_on(message: str, timed_out: str) -> tuple[str, ...]:
 def _stops(message: str, rules: RuleSet) -> Iterator[Outage]:
     """For each input that the rule times, an outage in which that one is the last to matter."""
     rule = rules.stop[message]
-    if rule.never_stops:
+    if rule.never_stops or rule.latest_ms:  # the procedure ``seldom`` is for a range of times
         return
     starts_on = starters(message)
     beside = ("air_ground",) if message in ON_THE_SURFACE else ()

@@ -27,6 +27,7 @@ class Findings:
         self.runs = 0
         self.fed_s = 0.0
         self.consistent_with: list[str] = []  # the rule sets whose timeouts no run broke
+        self.choices: dict[str, bool] = {}  # which way the unit went, by the question
         self._requirements = requirements(rules)
         self._seen: dict[str, dict[str, Verdict]] = {each.id: {} for each in self._requirements}
         self._untested = never_sent(profile.never_sends)

@@ -18,7 +18,7 @@ from squitterbench.check import Bracket, Result
 from squitterbench.check.verdict import tightest
 from squitterbench.decode import Decoded
 from squitterbench.model.capture import Frame
-from squitterbench.model.limits import MS, SECOND
+from squitterbench.model.limits import HALF_SECOND, MS, SECOND
 from squitterbench.suite import repeating
 from squitterbench.suite.deadlines import Outage
 from squitterbench.suite.procedure import Basis, Step
@@ -43,9 +43,24 @@ def narrow(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> N
             _aim(outage, basis, rig, brackets)
         if not brackets or tightest(brackets)[1] is None:
             return
-    is_too_slow = rig.target.has_wires and outage.limit_us > 10 * SECOND and not outage.rescuer
-    if not is_narrowed(brackets, repeating.GOAL_US) and not is_too_slow:
+    goal_us = repeating.GOAL_US
+    if rig.target.has_wires:  # where every further run costs a minute or more
+        goal_us += 2 * basis.profile.timer_tick_us
+        if not outage.rescuer and (outage.limit_us > 10 * SECOND or outage.window != HALF_SECOND):
+            return
+    if not is_narrowed(brackets, goal_us):
         repeating.narrow(outage, basis, rig, brackets)
+
+
+def try_free_end(outage: Outage, basis: Basis, rig: Rig) -> None:
+    """Any time inside the range passes, so one look just outside it is enough."""
+    profile = basis.profile
+    if rig.target.repeats and (aim := _scout(outage, basis, rig)):
+        age_us = outage.limit_us - profile.timer_tick_us - HAIR_US
+        if outage.free_end == "latest":
+            age_us = outage.limit_us + outage.lag_us(profile) + HAIR_US
+        rig.judge(_shifted(outage, aim.time_us, max(age_us, 0), basis))
+    rig.judge(Step(repeating.brisk(outage, basis)))  # a hurried message may have missed the aim
 
 
 def _aim(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> None:

@@ -7,31 +7,34 @@ from functools import cached_property, partial
 from itertools import groupby
 
 from squitterbench.api import Scenario
-from squitterbench.check import Bracket, Verdict
+from squitterbench.check import Bracket, Result, Verdict
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import suggest
 from squitterbench.model.limits import SECOND
 from squitterbench.suite import (
     contents,
+    equipment,
+    freedoms,
     narrowing,
     rates,
     readings,
     repeating,
+    sharing,
     staggering,
     timeouts,
     vehicles,
     wires,
 )
-from squitterbench.suite.deadlines import Outage, outages
+from squitterbench.suite.deadlines import Outage, never_seen, outages
 from squitterbench.suite.findings import Findings, requirements
 from squitterbench.suite.procedure import Basis, Procedure, Step
-from squitterbench.suite.rig import Rig
+from squitterbench.suite.rig import Rig, has_one_device, lead_s, why_not
 from squitterbench.targets import Target
 
 # In the order in which they are written.
 _PROCEDURES = [
     each
-    for module in (rates, contents, vehicles, timeouts, wires, readings)
+    for module in (rates, contents, equipment, vehicles, timeouts, freedoms, wires, readings)
     for each in vars(module).values()
     if isinstance(each, Procedure) and each.covers
 ]
@@ -76,19 +79,19 @@ class Plan:
     def durations_s(self, target: Target | None = None) -> dict[str, list[float]]:
         """Of each run on a board or on ``target``, by procedure, if the unit is healthy."""
         saved = SAVED_BY_A_LEAP if not target or target.has_status else 0
+        durations_s: dict[str, list[float]] = {job.name: [] for job in self.jobs}
 
-        def can_make(step: Step) -> bool:
-            installed = self.basis.profile.settings
-            return not (target and target.cannot_be(step.scenario.stimulus(installed).settings))
+        def count(name: str, length_s: float, idle_s: float) -> None:
+            length_s += lead_s(self.basis.profile) - max(idle_s, 0) * saved
+            durations_s.setdefault(name, []).append(length_s)
 
-        durations_s = {
-            job.name: [_length_s(s) - max(s.idle_s, 0) * saved for s in filter(can_make, steps)]
-            for job, steps in self._steps(target)
-        }
+        for parts in self._scripted_runs(target):
+            step = sharing.together(parts)
+            if self._can_make(step, target):
+                count(_name_of_parts(parts), _length_s(step), step.idle_s)
         for run in self._rounds(target):
             length_s = max(probe.duration_s(self.basis) for probe in run)
-            leap_s = staggering.idle_s_of(run) * saved
-            durations_s.setdefault(_name_of(run), []).append(length_s - leap_s)
+            count(_name_of(run), length_s, staggering.idle_s_of(run))
         return durations_s
 
     def carry_out(self, rig: Rig, on_progress: Callable[[float], None] = lambda _: None) -> None:
@@ -101,14 +104,24 @@ class Plan:
             rig.begin(name, covers, lambda fed_s: on_progress(start_s + min(fed_s, length_s)))
             done_s += length_s
 
+        brackets: list[Bracket] = []
+
+        def attempt(step: Step, outages: list[Outage]) -> Result | None:
+            result = rig.judge(step)
+            brackets.extend(rig.brackets_in(result, *outages))
+            return result
+
+        for parts in self._scripted_runs(rig.target):
+            name, step = _name_of_parts(parts), sharing.together(parts)
+            length_s = planned_s[name].pop(0) if self._can_make(step, rig.target) else 0
+            begin(name, [each for part in parts for each in part.covers], length_s)
+            rig.until_explained(partial(attempt, step, [p.outage for p in parts if p.outage]))
+        for requirement, reason in never_seen(self.basis.rules):
+            rig.findings.excuse([requirement], reason)
         for job, steps in self._steps(rig.target):
-            begin(job.name, job.covers, sum(planned_s[job.name]) if steps else 0)
-            for step in steps:
-                rig.until_explained(partial(rig.judge, step))
             if self._is_quick and len(steps) < len(job.steps):
                 rig.findings.excuse(job.covers, "--quick leaves it out")
         basis = replace(self.basis, has_one_device=rig.has_one_device)
-        brackets: list[Bracket] = []
         # With allowances, a program is quicker to go through one deadline at a time.
         is_alone = self.basis.profile.allowances and not self._is_quick and not rig.target.has_wires
         shared_runs = [] if is_alone else self._rounds(rig.target)
@@ -119,7 +132,36 @@ class Plan:
         for job in self._narrowed:
             begin(job.name, job.covers, 0)
             for outage in self._of_sent_messages(job):
-                narrowing.narrow(outage, basis, rig, list(filter(outage.owns, brackets)))
+                if not outage.free_end:
+                    narrowing.narrow(outage, basis, rig, list(filter(outage.owns, brackets)))
+                elif is_alone:
+                    narrowing.try_free_end(outage, basis, rig)
+
+    def _can_make(self, step: Step, target: Target | None) -> bool:
+        return not (target and why_not(step, target, self.basis.profile))
+
+    def _packs_deadlines(self, target: Target | None) -> bool:
+        return bool(target and target.has_wires) and not self._is_quick
+
+    def _scripted_runs(self, target: Target | None) -> list[list[sharing.Part]]:
+        """The runs that need no aim. For a tester that is all of them."""
+        parts = [
+            sharing.Part(job.name, job.covers, step)
+            for job, steps in self._steps(target)
+            for step in steps
+        ]
+        if target and self._packs_deadlines(target):
+            basis = replace(self.basis, has_one_device=has_one_device(target))
+            parts += [
+                sharing.Part(job.name, job.covers, step, outage)
+                for job in self.jobs
+                for outage in self._of_sent_messages(job)
+                for step in sharing.parts_for(outage, basis)
+            ]
+        elif target and target.wall_s_per_s < 1:  # time is cheap, and a run alone is easier to read
+            return [[part] for part in parts]
+        shared = [part for part in parts if part.step.owns and self._can_make(part.step, target)]
+        return [*([part] for part in parts if part not in shared), *sharing.packed(shared)]
 
     def _steps(self, target: Target | None) -> Iterator[tuple[Job, list[Step]]]:
         """Each run once, though two procedures may share it."""
@@ -136,12 +178,14 @@ class Plan:
 
     def _is_spared(self, job: Job, target: Target | None) -> bool:
         if job.name == "gaps":  # the deadlines that are rescued make the same ones
-            return not self.basis.profile.allowances
+            return not self.basis.profile.allowances or self._packs_deadlines(target)
         if job.name == "wrap" and target and target.has_wires:  # it is MicroPython's, and slow
             return True
         return self._is_quick and job.name in _NOT_QUICK
 
     def _rounds(self, target: Target | None) -> list[staggering.Round]:
+        if self._packs_deadlines(target):
+            return []
         its = [outage for job in self.jobs for outage in self._of_sent_messages(job)]
         repeats = not target or target.repeats
         return staggering.rounds(its, self.basis, repeats=repeats, quick=self._is_quick)
@@ -154,6 +198,7 @@ class Plan:
         """The deadlines that were to be narrowed, and passed with a wider bracket."""
         verdicts = {verdict.id: verdict for verdict in findings.verdicts}
         narrowed = [o for job in self._narrowed for o in self._of_sent_messages(job)]
+        narrowed = [outage for outage in narrowed if not outage.free_end]
         wide = []
         for outage in narrowed:
             verdict = verdicts[outage.requirement]
@@ -169,7 +214,9 @@ class Plan:
     def _scripted(self) -> Iterator[Job]:
         for name, title, patterns, make_steps in _PROCEDURES:
             covers = (i for i in self._ids if any(fnmatchcase(i, pattern) for pattern in patterns))
-            yield Job(name, title, tuple(covers), partial(make_steps, self.basis))
+            job = Job(name, title, tuple(covers), partial(make_steps, self.basis))
+            if job.covers and job.steps:  # or the rule set has no such requirement
+                yield job
 
     def _deadlines(self) -> Iterator[Job]:
         for requirement, group in groupby(outages(self.basis.rules), lambda o: o.requirement):
@@ -201,6 +248,10 @@ def goal_us(findings: Findings) -> int:
 
 def _name_of(run: staggering.Round) -> str:
     return _job_name(run[0].outage.requirement) if len(run) == 1 else STAGGERED
+
+
+def _name_of_parts(parts: list[sharing.Part]) -> str:
+    return parts[0].name if len(parts) == 1 else STAGGERED
 
 
 def _job_name(requirement: str) -> str:

@@ -30,6 +30,8 @@ FULLY_EQUIPPED: dict[str, Setting] = {
 }
 # North and east speeds carry the position forward, whatever becomes of movement and track.
 TAXIING = ("air_ground", "position", "movement", "track", "gnss:166", "gnss:174")
+SELECTED = SUSTAINED_BY["target_state"]
+PLACE = ("position", "altitude")
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,11 @@ class Basis:
 
     def stop_s(self, *messages: str) -> float:
         """By then all of these messages have stopped, if their inputs ended together."""
-        return max(_longest_s(self.rules.stop[name].ages_ms.values()) for name in messages)
+        return max(_longest_s(self.rules.stop[name].latest.ages_ms.values()) for name in messages)
+
+    def leaders(self, message: str) -> tuple[str, ...]:
+        """The inputs without which the rules let a unit leave the message out."""
+        return ("position",) if self.rules.stop[message].required_while else ()
 
 
 def _longest_s(ages_ms: Iterable[int | None]) -> float:
@@ -79,6 +85,16 @@ def interval_s(message: str) -> float:
     return WINDOWS[message][0].longest_us / SECOND
 
 
+class Choice(NamedTuple):
+    """A freedom that is no deadline, and the frames that show which way a unit went."""
+
+    question: str
+    message: str
+    between_s: tuple[float, float]
+    field: str = ""  # the answer is yes if this has ``code``; with none, if the message is sent
+    code: int = 1
+
+
 class Step(NamedTuple):
     """One run. The checker judges its frames, and ``inspect`` what no frame shows."""
 
@@ -88,6 +104,11 @@ class Step(NamedTuple):
     is_aimed: bool = False  # at a frame, so it needs the seed that it was planned with
     idle_s: float = 0  # nothing is to be seen before this, so a board skips to it in standby
     wiring: Mapping[str, Any] = MappingProxyType({})  # a step with wiring needs a tester
+    needs: tuple[str, ...] = ()  # what not every unit can be given: see Target.cannot_take
+    choices: tuple[Choice, ...] = ()
+    # A step that says which inputs it is about can share a run: see ``sharing``.
+    owns: tuple[str, ...] = ()  # it decides when these come, if at all, and what they say
+    spares: tuple[str, ...] = ()  # these may time out, as long as their messages go on
 
 
 class Procedure(NamedTuple):

@@ -8,6 +8,8 @@ from squitterbench.model.messages import MESSAGES, WINDOWS
 from squitterbench.suite.procedure import (
     FULLY_EQUIPPED,
     ON_THE_SURFACE,
+    PLACE,
+    SELECTED,
     Basis,
     Step,
     ids,
@@ -16,6 +18,7 @@ from squitterbench.suite.procedure import (
 from squitterbench.suite.readings import HIGH_RATE, LOW_RATE, reads_surface_rate
 
 _AIRBORNE = [message for message in MESSAGES if message not in (*ON_THE_SURFACE, "advisory")]
+_NAVIGATION = (*PLACE, "velocity")
 _SLOWING = [message for message, windows in WINDOWS.items() if max(windows) > windows[0]]
 
 
@@ -24,10 +27,11 @@ _SLOWING = [message for message, windows in WINDOWS.items() if max(windows) > wi
     *ids(_AIRBORNE, "interval", "random"),
     *("capture.complete", "frame.crc", "frame.spacing", "schedule.independent", "rate.*"),
 )
-def cruise(basis: Basis) -> Iterator[Scenario]:
+def cruise(basis: Basis) -> Iterator[Scenario | Step]:
     yield basis.scenario(30, turn_rate_deg_s=3, vertical_rate_fpm=1_500, **FULLY_EQUIPPED)
     # Near the rate cap a unit may lean to long intervals, so randomness needs a quieter run.
-    yield basis.scenario(72, ("position", "ground_velocity", "flight_id", "mode_a"))
+    quiet = basis.scenario(72, ("position", "ground_velocity", "flight_id", "mode_a"))
+    yield Step(quiet, owns=("flight_id", "mode_a", *SELECTED), spares=_NAVIGATION)
 
 
 @procedure(
@@ -58,19 +62,20 @@ def quality_change(basis: Basis) -> Iterator[Scenario | Step]:
     "A new Mode A code, IDENT, and the two together",
     *("status.alert", "status.ident", "aircraft_status.rate", "aircraft_status.content"),
 )
-def mode_a(basis: Basis) -> Iterator[Scenario]:
+def mode_a(basis: Basis) -> Iterator[Step]:
     inputs = ("position", "altitude", "mode_a", "integrity", "accuracy")
     scenario = basis.scenario(64, inputs, squawk="0421", selected_altitude_ft=37_000)
     scenario.set(at=6, squawk="7356").ident(at=28).ident(at=52).set(at=56, squawk="1642")
     scenario.set(at=3, accuracy_m=200).set(at=33, integrity_m=50)
-    yield scenario.restore("selected_altitude", at=55).set(at=58, accuracy_m=5)
+    scenario.restore("selected_altitude", at=55).set(at=58, accuracy_m=5)
+    yield Step(scenario, owns=("mode_a", "integrity", "accuracy", "tcas", "advisory", *SELECTED))
 
 
 @procedure(
     "Each emergency code, and code 1000",
     *("status.emergency", "aircraft_status.rate", "aircraft_status.code_1000"),
 )
-def emergency(basis: Basis) -> Iterator[Scenario]:
+def emergency(basis: Basis) -> Iterator[Step]:
     scenario = basis.scenario(74, **FULLY_EQUIPPED)
     scenario.set(at=2, squawk="7500").set(at=4, squawk="7600")
     scenario.ident(at=5).set(at=6, squawk="7700")  # held for longer than a cap is averaged
@@ -86,8 +91,8 @@ def crowded(basis: Basis) -> Iterator[Scenario | Step]:
     yield from emergency.steps(basis)
 
 
-def _with_events(scenario: Scenario) -> Scenario:
+def _with_events(scenario: Scenario) -> Step:
     scenario.load(*(f"B9{number:012X}" for number in range(12)), at=0.5)
     for at_s in range(1, 62):
         scenario.load(f"B8{at_s:06X}000001", f"B8{at_s:06X}000002", at=at_s)
-    return scenario
+    return Step(scenario, owns=("mode_a", "advisory"), spares=("everything",))

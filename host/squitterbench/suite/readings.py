@@ -28,7 +28,7 @@ def requirements(rules: RuleSet) -> list[Requirement]:
             "s",
         ),
         Requirement("standby.source", "Status names every source of standby", "exact"),
-        Requirement("event.refusal", "A load is sent, waits, or is counted as refused", "no loss"),
+        Requirement("event.refusal", "A load is sent, waits, or is counted as dropped", "no loss"),
     ]
 
 
@@ -69,8 +69,9 @@ def reads_standby(run: Run, tallies: Tallies, sources: Iterable[str] = ()) -> No
 
 
 def accounts_for_loads(run: Run, tallies: Tallies) -> None:
-    found = run.loads_refused + run.status["counters"]["events_waiting"]
-    what = "the count of refused and waiting loads"
+    fates = ("refused", "waiting", "replaced", "expired")
+    found = sum(run.status["counters"].get(f"events_{fate}", 0) for fate in fates)
+    what = "the count of loads that were not sent"
     _compare(run, tallies["event.refusal"], what, found, len(run.unsent_loads))
 
 
@@ -78,7 +79,7 @@ def accounts_for_loads(run: Run, tallies: Tallies) -> None:
 def register_07(basis: Basis) -> Iterator[Step]:
     for name in ("altitude", "gnss_height"):
         scenario = basis.scenario(2, ("position", name), gnss_height_ft=35_000)
-        yield Step(scenario, partial(_reads_altitude_type, name))
+        yield Step(scenario, partial(_reads_altitude_type, name), needs=("status",))
     if age_ms := basis.rules.clear_ms["register_07"]:
         deadline = Deadline(
             2 * SECOND + age_ms * MS, "unit.register_07_clear", "position", age_ms * MS
@@ -87,4 +88,4 @@ def register_07(basis: Basis) -> Iterator[Step]:
         for end_us in (deadline.time_us - min(_HAIR_US, age_ms * MS), deadline.time_us + _HAIR_US):
             scenario = basis.scenario(end_us / SECOND, ("position",), device="vehicle")
             scenario.fail("position", at=2)
-            yield Step(scenario, partial(_reads_age, deadline), idle_s=idle_s)
+            yield Step(scenario, partial(_reads_age, deadline), idle_s=idle_s, needs=("status",))

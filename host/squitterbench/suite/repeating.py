@@ -24,6 +24,7 @@ GOAL_US = 100 * MS
 HAIR_US = 8 * MS  # more than a frame may be late, and than the checker's tolerance
 OUTAGES_A_RUN = 24
 _SLOW_OUTAGES = 16  # of a message whose frames are too far apart to reach the goal so
+_BRISK_US = 62 * SECOND
 _MOST_RUNS = 16
 _MOST_RUNS_WITH_LOSS = 3  # no number of outages then gives a stop's upper bound closely
 
@@ -39,10 +40,12 @@ def narrow(outage: Outage, basis: Basis, rig: Rig, brackets: list[Bracket]) -> N
         _bisect(outage, basis, rig, brackets)
         return
     is_fast = outage.window == HALF_SECOND
+    make = brisk if rig.target.has_wires and not outage.stops else None
     most_runs = _MOST_RUNS_WITH_LOSS if basis.profile.loss and outage.stops else _MOST_RUNS
     for number in range(most_runs if is_fast else 1):
         ages_us = [None] * (OUTAGES_A_RUN if is_fast else _SLOW_OUTAGES)
-        found = rig.brackets(Step(repeated(outage, basis, ages_us, number)), outage)
+        scenario = make(outage, basis, number) if make else repeated(outage, basis, ages_us, number)
+        found = rig.brackets(Step(scenario), outage)
         brackets += found
         if not found or tightest(brackets)[1] is None or is_narrowed(brackets, GOAL_US):
             break
@@ -96,4 +99,25 @@ def repeated(
     for at_us, change, name in events:
         if name and at_us < time_us:
             change(scenario, name, at=at_us / SECOND)
+    return scenario
+
+
+def brisk(outage: Outage, basis: Basis, number: int = 0) -> Scenario:
+    """A minute of outages that end just after a clear time, for a unit that runs in real time.
+
+    Nearly every frame then falls in an outage, so even a slow message samples many ages.
+    """
+    random, profile = Random(f"{basis.seed} {number} {outage.input}"), basis.profile
+    lag_us = profile.timer_tick_us + profile.register_load_us
+    spans_us: list[tuple[int, int]] = []
+    time_us, watch_us = SECOND, 2 * outage.window.longest_us  # the first shows a gross fault
+    while time_us < _BRISK_US:
+        ends_us = time_us + lag_us + random.randrange(300, 800) * MS
+        time_us = ends_us + outage.limit_us + lag_us + watch_us + 2 * HAIR_US
+        spans_us.append((ends_us, time_us))
+        watch_us = HALF_SECOND.longest_us
+    scenario = outage.steady(basis, time_us)
+    for ends_us, back_us in spans_us:
+        scenario.fail(outage.sent_as, at=ends_us / SECOND)
+        scenario.restore(outage.sent_as, at=back_us / SECOND)
     return scenario

@@ -22,10 +22,11 @@ from squitterbench.files.output import replacing
 from squitterbench.formats.words import write_word_log
 from squitterbench.model.capture import Frame
 from squitterbench.model.limits import SECOND
+from squitterbench.model.profile import Profile
 from squitterbench.model.rules import BUILT_IN, RuleSet
 from squitterbench.model.settings import DEVICES, Settings
 from squitterbench.model.stimulus import Stimulus, Word
-from squitterbench.suite import readings
+from squitterbench.suite import freedoms, readings
 from squitterbench.suite.deadlines import Outage
 from squitterbench.suite.findings import Findings
 from squitterbench.suite.procedure import ON_THE_SURFACE, Step
@@ -35,9 +36,35 @@ from squitterbench.targets.sim import SimTarget
 _PROVOKED = r".*(refused|swapped)"  # notices about what a procedure does on purpose
 _SUSPICIOUS = 0.05
 _MOST_REPEATS = 16
-_NO_STATUS = "the unit has no status to read"
 
 Replaced = Callable[[Result], bool] | None  # may make other runs, which then count instead
+
+
+def has_one_device(target: Target) -> bool:
+    others = (Settings(device, written=frozenset({"device"})) for device in DEVICES)
+    return any(target.cannot_be(other) for other in others)
+
+
+def lead_s(profile: Profile) -> int:
+    """How much longer a run is for the unit's boot. Whole seconds keep the buses in phase."""
+    return ceil(profile.boot_us / SECOND)
+
+
+def why_not(step: Step, target: Target, profile: Profile) -> str:
+    """Why this unit cannot make the run; empty if it can."""
+    installed = profile.settings
+    stimulus = replace(step.scenario.stimulus(installed), wiring=step.wiring)
+    if stimulus.settings.area and not installed.area and not target.has_status:
+        return "the profile gives the unit no movement area"
+    if stimulus.settings.area and stimulus.settings.device != "vehicle":
+        return "only a vehicle can have the profile's movement area"
+    stated = step.scenario.stimulus().settings.stated
+    causes = [target.cannot_take(what, profile) for what in (*step.needs, *stated)]
+    causes += [target.cannot_be(stimulus.settings), target.lacks(stimulus)]
+    # Even at their defaults, which may not be the unit's.
+    if set(stated) - {"seed", "device", *installed.stated} and has_one_device(target):
+        causes.append("the profile does not say how the unit is set")
+    return next(filter(None, causes), "")
 
 
 class Rig:
@@ -50,18 +77,16 @@ class Rig:
         self._profile = findings.profile
         self.target = target
         findings.repeats = target.repeats
-        others = (Settings(device, written=frozenset({"device"})) for device in DEVICES)
-        self.has_one_device = any(target.cannot_be(other) for other in others)
-        # Whole seconds keep the buses in phase.
-        self._lead_s = ceil(self._profile.boot_us / SECOND)
+        self.has_one_device = has_one_device(target)
+        self._lead_s = lead_s(self._profile)
         self._simulator = cache(SimTarget)
         self._procedure = ""
         self._covers: Sequence[str] = ()
         self._runs: Counter[str] = Counter()
         self._fed_s = 0.0
         self._on_progress: Callable[[float], None] = lambda _: None
-        if not target.has_status:
-            findings.excuse([each.id for each in readings.requirements(rules)], _NO_STATUS)
+        if cause := target.cannot_take("status", self._profile):
+            findings.excuse([each.id for each in readings.requirements(rules)], cause)
 
     def begin(
         self, procedure: str, covers: Sequence[str], on_progress: Callable[[float], None]
@@ -84,7 +109,9 @@ class Rig:
 
     def brackets(self, step: Step, *outages: Outage, unless: Replaced = None) -> list[Bracket]:
         """Those of the outages that the step is for."""
-        result = self.judge(step, unless)
+        return self.brackets_in(self.judge(step, unless), *outages)
+
+    def brackets_in(self, result: Result | None, *outages: Outage) -> list[Bracket]:
         if result is None:
             return []
         found: list[Bracket] = []
@@ -158,6 +185,11 @@ class Rig:
                 whole_story=False,
             )
         findings.add(name, result, own, is_independent=not step.is_aimed)
+        for choice in step.choices:
+            if (
+                answer := freedoms.answer(choice, frames, 0 if inspect else self._lead_s)
+            ) is not None:
+                findings.choices[choice.question] = answer
         return result
 
     def _staged(self, step: Step, lead_s: int, seed: int | None) -> Scenario:
@@ -167,21 +199,13 @@ class Rig:
         return scenario
 
     def _stimulus(self, scenario: Scenario, step: Step) -> Stimulus | None:
-        installed = self._profile.settings
-        stimulus = replace(scenario.stimulus(installed), wiring=step.wiring)
+        if cause := why_not(step, self.target, self._profile):
+            self.findings.excuse(self._covers, cause)
+            return None
+        stimulus = replace(scenario.stimulus(self._profile.settings), wiring=step.wiring)
         if self.target.has_status:
             stimulus = replace(stimulus, idle_us=max(round(step.idle_s * SECOND), 0))
-        cause = self.target.cannot_be(stimulus.settings) or self.target.lacks(stimulus)
-        asked = set(scenario.stimulus().settings.stated) - {"seed", "device", *installed.stated}
-        if asked and self.has_one_device:  # even at their defaults, which may not be the unit's
-            cause = cause or "the profile does not say how the unit is set"
-        if stimulus.settings.area and not installed.area and not self.target.has_status:
-            cause = "the profile gives the unit no movement area"
-        elif stimulus.settings.area and stimulus.settings.device != "vehicle":
-            cause = "only a vehicle can have the profile's movement area"
-        if cause:
-            self.findings.excuse(self._covers, cause)
-        return None if cause else self.target.playable(stimulus)
+        return self.target.playable(stimulus)
 
     def _frames(self, target: Target, stimulus: Stimulus) -> Generator[Frame, None, None]:
         before_s = self._fed_s

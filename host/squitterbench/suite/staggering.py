@@ -18,9 +18,9 @@ from squitterbench.suite.procedure import Basis, Step
 from squitterbench.suite.repeating import HAIR_US, OUTAGES_A_RUN, repeated
 from squitterbench.suite.rig import Rig
 
-_SLOW_OUTAGES = 3  # of a minute each, on a unit whose frames' times cannot be foreseen
+SLOW_OUTAGES = 3  # of a minute each, on a unit whose frames' times cannot be foreseen
 _MOST_SEEDS = 4
-_ZERO_FRAMES = tuple(message for message in AIRBORNE_ONLY if message in CLEARED)
+ZERO_FRAMES = tuple(message for message in AIRBORNE_ONLY if message in CLEARED)
 
 
 class Probe(NamedTuple):
@@ -64,7 +64,9 @@ def rounds(outages: Iterable[Outage], basis: Basis, *, repeats: bool, quick: boo
 
 def _probes(outage: Outage, basis: Basis, repeats: bool, quick: bool) -> Iterator[Probe]:
     reach_us = HAIR_US + basis.profile.timer_tick_us
-    ages_us = (max(outage.limit_us - reach_us, 1_000), outage.limit_us + reach_us)
+    ages_us: tuple[int, ...] = (max(outage.limit_us - reach_us, 1_000), outage.limit_us + reach_us)
+    if outage.free_end:
+        ages_us = (ages_us[outage.free_end == "latest"],)
     if quick:
         yield Probe(outage, (None,))
     elif outage.rescuer:
@@ -72,7 +74,7 @@ def _probes(outage: Outage, basis: Basis, repeats: bool, quick: bool) -> Iterato
     elif repeats:
         yield from (Probe(outage, (age_us,), is_aimed=True) for age_us in ages_us)
     else:
-        count = OUTAGES_A_RUN if outage.window == HALF_SECOND else _SLOW_OUTAGES
+        count = OUTAGES_A_RUN if outage.window == HALF_SECOND else SLOW_OUTAGES
         yield Probe(outage, (None,) * count)
 
 
@@ -81,7 +83,7 @@ def _can_share(one: Probe, other: Probe) -> bool:
     messages = {first.message, second.message}
     if set(SUSTAINED_BY[first.message]) & set(SUSTAINED_BY[second.message]) and not one.is_aimed:
         return False  # one input sustains both, so it must be aimed to end first
-    if not messages.difference(_ZERO_FRAMES) and not (first.stops and second.stops):
+    if not messages.difference(ZERO_FRAMES) and not (first.stops and second.stops):
         return False  # cleared, their frames can be the same
     is_apart = len(messages) == 2 and first.signals.isdisjoint(second.signals)
     return is_apart and first.is_airborne and second.is_airborne
@@ -98,7 +100,7 @@ def carry_out(run: Round, basis: Basis, rig: Rig) -> list[Bracket]:
         step = _aimed(run, replace(basis, seed=(basis.seed + more) % 2**32), rig)
         if step.scenario.stimulus().duration_us <= usual_us:  # a good frame comes soon enough
             break
-    twins = [probe for probe in run if probe.outage.message in _ZERO_FRAMES]
+    twins = [probe for probe in run if probe.outage.message in ZERO_FRAMES]
     alike = [probe.outage.requirement for probe in twins]
     apart: list[Bracket] = []
 

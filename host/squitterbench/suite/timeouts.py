@@ -1,8 +1,10 @@
 """Procedures for start-up, what sustains a message, and what it takes to start it again."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 from squitterbench.api import Scenario
+from squitterbench.check.requirements import TITLES
 from squitterbench.model.limits import SECOND
 from squitterbench.model.messages import MESSAGES, STARTS_ON, SUSTAINED_BY
 from squitterbench.suite.deadlines import NO_START, starters
@@ -10,8 +12,10 @@ from squitterbench.suite.procedure import (
     FULLY_EQUIPPED,
     IN_THE_AIR,
     ON_THE_SURFACE,
+    PLACE,
     TAXIING,
     Basis,
+    Choice,
     Step,
     ids,
     interval_s,
@@ -19,6 +23,7 @@ from squitterbench.suite.procedure import (
 )
 
 _FROM_POWER_UP = [message for message in MESSAGES if message not in STARTS_ON]
+_SPOILED: tuple[Literal["parity", "ssm"], ...] = ("parity", "ssm")
 _WATCH_S = 6  # in which every message that runs is heard
 _HAIR_S = 0.015  # just beyond the checker's tolerance
 _TICKS_WRAP_S = 2**30 / 1e6
@@ -41,12 +46,13 @@ def start_up(basis: Basis) -> Iterator[Scenario]:
 )
 def sustain(basis: Basis) -> Iterator[Step]:
     """That each other input is enough on its own shows in its deadline."""
-    for left in (
+    lasts = basis.rules.stop["operational_status"].lasts_while  # then it needs no input
+    for *left, status in (
         ("altitude", "flight_id", "selected_altitude", "integrity"),
         ("position", "ground_velocity", "selected_heading", "accuracy"),
     ):
         scenario = basis.scenario(2 + basis.stop_s(*IN_THE_AIR) + 2 * _WATCH_S, **FULLY_EQUIPPED)
-        scenario.fail("everything", at=2).restore(*left, at=2)
+        scenario.fail("everything", at=2).restore(*left, *([] if lasts else [status]), at=2)
         yield Step(scenario, idle_s=basis.stop_s(*IN_THE_AIR) - _WATCH_S)
 
 
@@ -56,10 +62,16 @@ def sustain(basis: Basis) -> Iterator[Step]:
 )
 def surface_outages(basis: Basis) -> Iterator[Scenario]:
     inputs = [name for message in ON_THE_SURFACE for name in SUSTAINED_BY[message]]
+    timed = [n for n in inputs if any(n in basis.rules.stop[m].ages_ms for m in ON_THE_SURFACE)]
     back_s = 2 + basis.stop_s(*ON_THE_SURFACE) + 3
-    for lost in (*((name,) for name in inputs), inputs):
+    # Those that the rule ignores end together. The deadline of a lone input has all of them ended.
+    ignored = [name for name in inputs if name not in timed]
+    together = [inputs] if len(timed) > 1 else []
+    for lost in filter(None, (*([name] for name in timed), ignored, *together)):
         scenario = basis.scenario(back_s + 5, TAXIING, on_ground=True)
         scenario.fail(*lost, at=2)
+        if basis.rules.stop["operational_status"].lasts_while:
+            scenario.restore("mode_a", at=0).fail("mode_a", at=1)
         # Position comes back last, so that movement alone has the chance to start the message.
         yield scenario.restore("movement", "track", at=back_s).restore("position", at=back_s + 2)
 
@@ -75,7 +87,14 @@ def restart(basis: Basis) -> Iterator[Step]:
     if (spare_s := round(basis.stop_s("airborne_position") - altitude_s)) > 0:
         scenario.restore("altitude", at=2).fail("altitude", at=2 + spare_s / 2)
     scenario.restore(*_NO_START_INPUTS, at=back_s).restore("everything", at=back_s + _WATCH_S)
-    yield Step(scenario, idle_s=back_s - _WATCH_S - 3)
+    tied = [message for message in IN_THE_AIR if basis.leaders(message)]
+    if tied:  # what lasts while position does must return with it
+        scenario.restore("position", at=back_s + 2.5)
+    choices = (
+        Choice(f"{TITLES[message]} outlasts position", message, (back_s - _WATCH_S + 1, back_s))
+        for message in tied
+    )
+    yield Step(scenario, idle_s=back_s - _WATCH_S - 3, choices=tuple(choices))
 
 
 @procedure(
@@ -102,14 +121,16 @@ def gaps(basis: Basis) -> Iterator[Scenario]:
     "Words go on arriving with bad parity, or marked as no computed data",
     *("airborne_position.clear", "airborne_position.altitude_clear", "velocity.clear"),
 )
-def bad_words(basis: Basis) -> Iterator[Scenario]:
+def bad_words(basis: Basis) -> Iterator[Scenario | Step]:
     inputs = ("position", "altitude", "velocity")
     back_s = 2 + basis.navigation_clear_s + 2
-    for way in ("parity", "ssm"):
-        scenario = basis.scenario(back_s + 2, inputs).fail(*inputs, at=2, by=way)
-        yield scenario.restore(*inputs, at=back_s)
-    for half in ("gnss:110", "gnss:111"):  # latitude or longitude alone is no position
-        yield basis.scenario(back_s, ("position", "altitude")).fail(half, at=2)
+    spoiled = basis.scenario(2 * back_s + 2, inputs)
+    for from_s, way in zip((0, back_s), _SPOILED, strict=True):
+        spoiled.fail(*inputs, at=from_s + 2, by=way).restore(*inputs, at=from_s + back_s)
+    yield spoiled
+    halved = basis.scenario(2 * back_s, PLACE)  # latitude or longitude alone is no position
+    halved.fail("gnss:110", at=2).restore("gnss:110", at=back_s).fail("gnss:111", at=back_s + 2)
+    yield Step(halved, owns=("position",))
 
 
 @procedure(
@@ -130,7 +151,7 @@ def devices(basis: Basis) -> Iterator[Scenario | Step]:
 
 @procedure("A take-off and a landing, and no air/ground input", "air_ground.switch", "frame.header")
 def air_ground(basis: Basis) -> Iterator[Scenario]:
-    scenario = basis.scenario(20, on_ground=True, groundspeed_kt=140, **FULLY_EQUIPPED)
+    scenario = basis.scenario(20, on_ground=True, groundspeed_kt=90, **FULLY_EQUIPPED)
     for number, at_s in enumerate((4.05, 8.3, 12.45, 16.1)):
         scenario.set(at=at_s, on_ground=number % 2 == 1)
     yield scenario

@@ -6,11 +6,19 @@ from typing import Any
 
 from squitterbench.board.firmware import Firmware
 from squitterbench.model.capture import Frame
+from squitterbench.model.inputs import OWN_INPUTS
+from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
-from squitterbench.model.settings import Settings
+from squitterbench.model.settings import CAPABILITIES, Settings
 from squitterbench.model.stimulus import Stimulus
 
 OnTick = Callable[[int], None]
+
+OPTIONAL_SETTINGS = ("registration", *CAPABILITIES)
+_OURS_ALONE = {
+    "status": "the unit has no status to read",
+    "loads": "the unit cannot be given event-driven loads",
+}
 
 
 def changes(settings: Settings, installed: Settings) -> str:
@@ -40,6 +48,20 @@ class Target(ABC):
     def cannot_be(self, settings: Settings) -> str:
         """Why the unit cannot take these settings; empty if it can."""
         return ""
+
+    def cannot_take(self, what: str, profile: Profile) -> str:
+        """Why it is not given ``what``: loads, a status request, one of the project's own inputs,
+        or a setting that not every unit has. Empty if it is.
+        """
+        is_optional = what in (*OWN_INPUTS, *OPTIONAL_SETTINGS)
+        if self.has_status:
+            is_older = is_optional and self.firmware and self.firmware.rule_format < 2
+            return f"this firmware is older than {what}" if is_older else ""
+        if what in OWN_INPUTS:
+            return "" if what in profile.labels else f"the profile's [labels] does not map {what}"
+        if is_optional:
+            return "" if what in profile.settings.stated else f"the profile states no {what}"
+        return _OURS_ALONE.get(what, "")
 
     def lacks(self, stimulus: Stimulus) -> str:
         """Why it cannot be fed with the ``wiring`` that this asks for; empty if it can."""

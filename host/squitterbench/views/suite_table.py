@@ -1,6 +1,7 @@
 """A plan and its findings, for the terminal."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from rich.console import RenderableType
 from rich.table import Table
@@ -65,9 +66,22 @@ def report(
     if finished and (wide := plan.left_wide(findings)):
         names = ", ".join(f"{each.requirement} ({each.input.replace('_', ' ')})" for each in wide)
         yield prose([f"Not seen, or not narrowed to {goal_us(findings) // MS} ms: {names}."], "")
+    if choices := list(_choices(verdicts, findings)):
+        yield Text("Where the rules leave a choice", "bold")
+        yield Text("".join(f"  {line}\n" for line in choices))
     yield prose(footnotes(verdicts, findings.profile, findings.rules)).append("\n")
     yield from pointer(findings.fits, command)  # again, since the table fills several screens
     yield _summary(verdicts, findings, finished)
+
+
+def _choices(verdicts: list[Verdict], findings: Findings) -> Iterator[str]:
+    for verdict in verdicts:
+        free = [b for b in verdict.brackets if b.is_free]
+        for name in dict.fromkeys(bracket.deadline.input for bracket in free):
+            its = tuple(bracket for bracket in free if bracket.deadline.input == name)
+            yield f"{verdict.id}: {replace(verdict, brackets=its).measured.removesuffix(' (its choice)')}"
+    for question, answer in findings.choices.items():
+        yield f"{question}: {'yes' if answer else 'no'}"
 
 
 def _some(runs: list[str]) -> str:
