@@ -168,7 +168,9 @@ def quality(basis: Basis) -> Iterator[Step]:
     yield Step(high, owns=(*owns, *_HEIGHTS))
     for on_ground in (False, True):  # a position without a fresh limit is never TYPE 0
         duration_s = 3 + basis.clear_s("airborne_position", "surface_position")
-        scenario = basis.scenario(duration_s, _NAVIGATION, on_ground=on_ground)
+        scenario = basis.scenario(
+            duration_s, (*PLACE, "air_ground", "integrity"), on_ground=on_ground
+        )
         yield Step(scenario.fail("integrity", at=1), owns=("integrity",))
 
 

@@ -37,8 +37,8 @@ def advisory(basis: Basis) -> Iterator[Step]:
     yield Step(encounter, needs=needs, owns=(*owns, *SELECTED), spares=PLACE)
 
     # The two ask for more than the event-driven rate. Then the advisory's words end.
-    busy = basis.scenario(42, squawk="7700", **FULLY_EQUIPPED).advisory("descend", at=4.3)
-    yield Step(busy.fail("advisory", at=10), needs=needs, owns=owns, spares=("everything",))
+    busy = basis.scenario(44, (*PLACE, *owns), squawk="7700").advisory("descend", at=7.3)
+    yield Step(busy.fail("advisory", at=14), needs=needs, owns=owns, spares=PLACE)
 
 
 @procedure(

@@ -115,7 +115,7 @@ class Plan:
             name, step = _name_of_parts(parts), sharing.together(parts)
             length_s = planned_s[name].pop(0) if self._can_make(step, rig.target) else 0
             begin(name, [each for part in parts for each in part.covers], length_s)
-            rig.until_explained(partial(attempt, step, [p.outage for p in parts if p.outage]))
+            rig.until_explained(partial(attempt, step, [o for p in parts for o in p.outages]))
         for requirement, reason in never_seen(self.basis.rules):
             rig.findings.excuse([requirement], reason)
         for job, steps in self._steps(rig.target):
@@ -153,7 +153,7 @@ class Plan:
         if target and self._packs_deadlines(target):
             basis = replace(self.basis, has_one_device=has_one_device(target))
             parts += [
-                sharing.Part(job.name, job.covers, step, outage)
+                sharing.Part(job.name, job.covers, step, (outage,))
                 for job in self.jobs
                 for outage in self._of_sent_messages(job)
                 for step in sharing.parts_for(outage, basis)

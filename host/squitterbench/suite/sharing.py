@@ -5,7 +5,7 @@ another, and the minute that position takes to stop is time for everything else.
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +20,7 @@ from squitterbench.suite.procedure import FULLY_EQUIPPED, PLACE, Basis, Step
 from squitterbench.suite.repeating import HAIR_US, OUTAGES_A_RUN, brisk, repeated
 from squitterbench.suite.staggering import SLOW_OUTAGES
 
+_NOTHING = {"at": 0, "fail": ["everything"], "by": "silence"}
 _LONG_US = 50 * SECOND  # a message that lasts this long is there for most of a run
 # What would stand in for an input, or hide it, and so goes with it.
 _GOES_WITH = {
@@ -34,18 +35,18 @@ def _labels(names: Iterable[str]) -> frozenset[Label]:
 
 @dataclass(frozen=True)
 class Part:
-    """A step of a procedure, or the outages of one deadline."""
+    """A step of a procedure, or the outages of a deadline."""
 
     name: str
     covers: tuple[str, ...]
     step: Step
-    outage: Outage | None = None
+    outages: tuple[Outage, ...] = ()
 
     @cached_property
     def script(self) -> tuple[float, dict[str, Any], list[dict[str, Any]]]:
         """With every input that it gets restored in so many words."""
         duration_s, keys, events = parts_of(self.step.scenario)
-        if events and events[0].get("fail") == ["everything"] and not events[0]["at"]:
+        if events and events[0] == _NOTHING:
             return duration_s, keys, events[1:]
         return duration_s, keys, [{"at": 0, "restore": ["everything"]}, *events]
 
@@ -68,12 +69,11 @@ class Part:
 
     @property
     def only_clears(self) -> bool:
-        return self.outage is not None and not self.outage.stops
+        return any(not outage.stops for outage in self.outages)
 
     @property
     def keeps_messages(self) -> bool:
-        outage = self.outage
-        return outage is not None and (self.only_clears or _wait_us(outage) >= _LONG_US)
+        return self.only_clears or any(_wait_us(outage) >= _LONG_US for outage in self.outages)
 
     def puts_up_with(self, other: "Part") -> bool:
         missed = self.borrowed & other.withheld
@@ -119,10 +119,31 @@ def _rescues_us(outage: Outage, basis: Basis) -> list[list[int | None]]:
     return [[age_us] for age_us in ages_us] if _is_long(outage) else [ages_us]
 
 
-def packed(parts: Iterable[Part]) -> list[list[Part]]:
+def _in_turn(parts: list[Part]) -> list[Part]:
+    """The short outages of one stop rule follow one another, as a single part."""
+    chained: list[Part] = []
+    for part in parts:
+        last = chained[-1] if chained else None
+        if not (last and _is_brief(last) and _is_brief(part) and last.name == part.name):
+            chained.append(part)
+            continue
+        (start_s, keys, events), (length_s, _, more) = last.script, part.script
+        events = [_NOTHING, *events, {"at": start_s, "fail": ["everything"]}]
+        start_s += 0.2  # so that nothing ends and returns at one instant
+        events += [event | {"at": round(start_s + event["at"], 6)} for event in more]
+        step = part.step._replace(scenario=from_parts(round(start_s + length_s, 6), keys, events))
+        chained[-1] = replace(last, step=step, outages=(*last.outages, *part.outages))
+    return chained
+
+
+def _is_brief(part: Part) -> bool:
+    return bool(part.outages) and all(o.rescuer and not _is_long(o) for o in part.outages)
+
+
+def packed(parts: list[Part]) -> list[list[Part]]:
     """Each part joins the first run that has room for it, and the longest come first."""
     runs: list[list[Part]] = []
-    for part in sorted(parts, key=lambda each: -each.script[0]):
+    for part in sorted(_in_turn(parts), key=lambda each: -each.script[0]):
         room = (run for run in runs if all(_can_share(part, other) for other in run))
         if (run := next(room, None)) is None:
             runs.append(run := [])
@@ -150,7 +171,7 @@ def together(run: list[Part]) -> Step:
     if len(run) == 1:
         return run[0].step
     keys: dict[str, Any] = {}
-    events: list[dict[str, Any]] = [{"at": 0, "fail": ["everything"]}]
+    events: list[dict[str, Any]] = [_NOTHING]
     for part in run:
         keys = part.script[1] | keys | _own_keys(part)
         taken = frozenset().union(*(other.owned for other in run if other is not part))

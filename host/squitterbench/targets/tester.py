@@ -70,7 +70,8 @@ class TesterTarget(BoardTarget):
             stack.pop_all()
         self.description = f"tester on {port}"
         self._has_run = False
-        self.between_runs_s = (_OFF_US + _BOOT_US) / SECOND + 1 if self._has_power_pin else 63
+        boot_us = 0 if profile.boot_us else _BOOT_US  # a declared boot is part of each run
+        self.between_runs_s = (_OFF_US + boot_us) / SECOND + 1 if self._has_power_pin else 63
         if not self._has_power_pin:
             self.remark = " It has no power pin, so it waits out the longest timeout between runs."
 

@@ -79,7 +79,8 @@ def _choices(verdicts: list[Verdict], findings: Findings) -> Iterator[str]:
         free = [b for b in verdict.brackets if b.is_free]
         for name in dict.fromkeys(bracket.deadline.input for bracket in free):
             its = tuple(bracket for bracket in free if bracket.deadline.input == name)
-            yield f"{verdict.id}: {replace(verdict, brackets=its).measured.removesuffix(' (its choice)')}"
+            measured = replace(verdict, brackets=its).measured
+            yield f"{verdict.id}: {measured.removesuffix(' (its choice)')}"
     for question, answer in findings.choices.items():
         yield f"{question}: {'yes' if answer else 'no'}"
 
