@@ -130,10 +130,13 @@ class _Presence:
         first_us = first.time_us if first else end_us - 1
         since_us, due_us = start_us - self._expected.leeway.start_us, self._pace.due_us(start_us)
         if cause == "advisory.start":
-            if before and self._own.overdue_us(before.time_us) >= since_us:  # it was still running
-                cause, tally = "advisory.interval", None
+            earlier = self._own.between(0, since_us)
+            if earlier and self._own.overdue_us(self._own.frames[earlier[-1]].time_us) >= since_us:
+                cause, tally = "advisory.interval", None  # it was still running
             else:
                 due_us = start_us + ADVISORY_START_US
+                if before and before.time_us >= since_us:  # it came before it was surely owed
+                    first, first_us = before, before.time_us
         if first_us > due_us + self._tolerance_us:
             what = f"the first came after {seconds(first_us - since_us)}" if first else "none came"
             reason = f"{self._name} was due within {seconds(due_us - since_us)}; {what}"
