@@ -29,6 +29,8 @@ target_state = { when = "any", selected_altitude = 4, selected_heading = "never"
 operational_status = { integrity = 5, accuracy = 6, mode_a = 7 }
 aircraft_status = { mode_a = 11 }
 """
+# Velocity stops before it could be zeros, and identification never stops.
+NEVER_SEEN = {"doc9871": ("velocity.clear", "identification.restart")}
 FOR_A_TESTER = ("pins", "wires")
 OTHER_DEADLINES_S = {
     ("airborne_position.clear", "position"): 1.25,
@@ -54,13 +56,14 @@ def test_every_requirement_passes_and_every_deadline_is_narrowed(rules):
     plan = plan_for(rules=rules)
     findings = carry_out(plan)
 
-    assert {each.id: each.status for each in findings.verdicts if each.status != "pass"} == {}
+    unseen = dict.fromkeys(NEVER_SEEN.get(rules, ()), "not exercised")
+    assert {each.id: each.status for each in findings.verdicts if each.status != "pass"} == unseen
     assert_narrowed(findings, DEADLINES_S[rules])
     assert plan.left_wide(findings) == []
     assert findings.consistent_with == [rules]
     table = io.StringIO()
     Console(file=table).print(Group(*report(plan, findings, finished=True)))
-    assert table.getvalue().count("\npass ") == len(findings.verdicts)
+    assert table.getvalue().count("\npass ") == len(findings.verdicts) - len(unseen)
     assert findings.fed_s == pytest.approx(sum(map(sum, plan.durations_s().values())), rel=0.2)
     # So picking procedures by a requirement always exercises it.
     assert {name for job in plan.jobs for name in job.covers} == {v.id for v in findings.verdicts}
@@ -68,9 +71,10 @@ def test_every_requirement_passes_and_every_deadline_is_narrowed(rules):
         name: {run.rpartition("-")[0] for run in findings._seen[name]} for name in findings._seen
     }
     for job in plan.jobs:
-        if any(job.name not in ran[name] for name in job.covers) and job.name not in FOR_A_TESTER:
+        covers = set(job.covers) - unseen.keys()
+        if any(job.name not in ran[name] for name in covers) and job.name not in FOR_A_TESTER:
             alone = carry_out(plan_for(job.name, rules=rules))  # its runs were shared or spared
-            assert all(alone._seen[name] for name in job.covers), job.name
+            assert all(alone._seen[name] for name in covers), job.name
 
 
 @pytest.mark.parametrize(("unit", "judge"), sampled(permutations(BUILT_IN, 2), 3))
