@@ -11,9 +11,9 @@ from squitterbench.suite import Basis, contents
 
 def shown_in_turn(monkeypatch, message, fed_by, field):
     monkeypatch.setattr(contents, "_COPIED", {message: [fed_by]})
-    (scenario,) = contents.copies.steps(Basis(load_rules()))
+    (step,) = contents.copies.steps(Basis(load_rules()))
     with Bench() as bench:
-        run = bench.run(scenario)
+        run = bench.run(step.scenario)
     run.assert_passes(f"{message}.content")
     return [value for value, _ in groupby(frame.fields[field] for frame in run.sent(message))]
 

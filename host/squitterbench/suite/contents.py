@@ -73,7 +73,7 @@ def places(basis: Basis) -> Iterator[Step]:
     seldom = basis.scenario(8, _NAVIGATION)
     for at_s in range(1, 8):
         seldom.restore("position", at=at_s).fail("position", at=at_s)
-    yield Step(seldom, owns=("position", "velocity"))
+    yield Step(seldom, owns=("position",))
 
 
 @procedure(

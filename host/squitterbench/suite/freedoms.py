@@ -24,7 +24,8 @@ from squitterbench.suite.procedure import (
 )
 
 _HAIR_S = 0.02
-_SELDOM_S = 36
+_STARTED_S = 5.5  # by then every message has been heard
+_SELDOM_S = 38
 
 
 def answer(choice: Choice, frames: Iterable[Frame], lead_s: int) -> bool | None:
@@ -55,7 +56,8 @@ def seldom(basis: Basis) -> Iterator[Step]:
     in_turn = [name for name in SUSTAINED_BY["target_state"] if name in periods_s]
     scenario = basis.scenario(_SELDOM_S, PLACE, integrity_m=50, **FULLY_EQUIPPED)
     for name, period_s in periods_s.items():
-        at_s = 0.5
+        at_s = 0.5 if name in in_turn else _STARTED_S
+        scenario.restore(name, at=0).fail(name, at=at_s)
         while (at_s := round(at_s + max(period_s, 0.1), 3)) < _SELDOM_S:
             turn = int(at_s / _SELDOM_S * len(in_turn))
             if name not in in_turn or name == in_turn[turn]:

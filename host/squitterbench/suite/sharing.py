@@ -11,7 +11,7 @@ from typing import Any
 
 from squitterbench.api.scenario import from_parts, parts_of
 from squitterbench.feed import faults
-from squitterbench.model.inputs import Label
+from squitterbench.model.inputs import OWN_INPUTS, Label
 from squitterbench.model.limits import HALF_SECOND, MS, SECOND
 from squitterbench.model.messages import SUSTAINED_BY
 from squitterbench.model.settings import UNIT_KEYS
@@ -58,8 +58,8 @@ class Part:
         return _labels(name for event in self.script[2] for name in event.get(action, ()))
 
     @cached_property
-    def borrowed(self) -> frozenset[Label]:
-        return self._named("restore") - self.owned
+    def fed(self) -> frozenset[Label]:
+        return self._named("restore")
 
     @cached_property
     def withheld(self) -> frozenset[Label]:
@@ -73,10 +73,12 @@ class Part:
 
     @property
     def keeps_messages(self) -> bool:
+        if not self.outages:  # position goes on for a minute, as TYPE 0 if need be
+            return self.withheld <= _labels((*PLACE, "gnss_height"))
         return self.only_clears or any(_wait_us(outage) >= _LONG_US for outage in self.outages)
 
     def puts_up_with(self, other: "Part") -> bool:
-        missed = self.borrowed & other.withheld
+        missed = (self.fed - self.owned - _labels(OWN_INPUTS)) & other.withheld
         if self.only_clears and other.only_clears:  # each input is stale for a moment at a time
             return True
         return not (missed - _labels(self.step.spares) if other.keeps_messages else missed)
@@ -157,7 +159,7 @@ def _can_share(one: Part, other: Part) -> bool:
         is_of_the_whole = key in (*UNIT_KEYS, "on_ground") or (key in mine and key in theirs)
         if is_of_the_whole and mine.get(key) != theirs.get(key):
             return False
-    is_apart = one.owned.isdisjoint(other.owned)
+    is_apart = (one.owned & other.owned).isdisjoint(one.fed | other.fed)  # both may do without
     return is_apart and one.puts_up_with(other) and other.puts_up_with(one)
 
 

@@ -42,7 +42,7 @@ def start_up(basis: Basis) -> Iterator[Scenario]:
 @procedure(
     "In the air, most inputs end: one is enough for a message, and the others stop alone",
     *ids(IN_THE_AIR, "stop"),
-    "airborne_position.type_0",
+    *("airborne_position.type_0", "identification.content"),
 )
 def sustain(basis: Basis) -> Iterator[Step]:
     """That each other input is enough on its own shows in its deadline."""
@@ -121,13 +121,13 @@ def gaps(basis: Basis) -> Iterator[Scenario]:
     "Words go on arriving with bad parity, or marked as no computed data",
     *("airborne_position.clear", "airborne_position.altitude_clear", "velocity.clear"),
 )
-def bad_words(basis: Basis) -> Iterator[Scenario | Step]:
+def bad_words(basis: Basis) -> Iterator[Step]:
     inputs = ("position", "altitude", "velocity")
     back_s = 2 + basis.navigation_clear_s + 2
     spoiled = basis.scenario(2 * back_s + 2, inputs)
     for from_s, way in zip((0, back_s), _SPOILED, strict=True):
         spoiled.fail(*inputs, at=from_s + 2, by=way).restore(*inputs, at=from_s + back_s)
-    yield spoiled
+    yield Step(spoiled, owns=inputs)
     halved = basis.scenario(2 * back_s, PLACE)  # latitude or longitude alone is no position
     halved.fail("gnss:110", at=2).restore("gnss:110", at=back_s).fail("gnss:111", at=back_s + 2)
     yield Step(halved, owns=("position",))
