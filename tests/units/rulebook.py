@@ -58,7 +58,7 @@ SWITCHES = {
     "operational_status_starts": "on_its_inputs",  # or with_position, or at_power_up
     "operational_status_lasts": "for_ever",  # or while_owed
     "aircraft_status_lasts": 60,
-    "event_second": "sliding",  # or fixed: how it counts its two event-driven frames a second
+    "event_second": "sliding",  # or fixed, or none: how it counts two event-driven frames a second
     # Faults.
     "faults": (),  # of FAULTS
     "shift": {},
@@ -74,7 +74,7 @@ CHOICES = {
     "target_state_lasts": ("while_owed", "with_position", "for_ever"),
     "operational_status_starts": ("at_power_up", "with_position", "on_its_inputs"),
     "operational_status_lasts": ("while_owed", "for_ever"),
-    "event_second": ("sliding", "fixed"),
+    "event_second": ("sliding", "fixed", "none"),
 }
 # Two units that are as far apart as the published rules allow.
 EARLIEST = {
@@ -117,7 +117,7 @@ FAULTS = (
     *("target_state_holds_nacp", "sil_follows_position", "nic_baro_follows_position"),
     *("ignores_satellite_fault", "satellite_fault_clears_position"),
     *("satellite_fault_keeps_nacp", "satellite_fault_keeps_nacv"),
-    *("no_hurry_for_sil", "no_hurry_for_tcas", "status_before_advisory", "no_event_limit"),
+    *("no_hurry_for_sil", "no_hurry_for_tcas", "status_before_advisory"),
     *("slow_advisory", "advisory_drops_rat", "advisory_tail_not_cancelled", "no_advisory_bit"),
     *("no_tcas_in_status", "no_tcas_in_target_state", "swaps_vnav_and_lnav", "no_uat_in"),
     "heading_called_track",

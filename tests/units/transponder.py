@@ -111,6 +111,7 @@ class Unit:
 
         rules, self.faults = rules_of(switches), switches["faults"]
         self.published = self.loader.published
+        self.tail_us = inf  # when the advisory message is to end
         self.events_us = deque([NEVER_US] * 2, 2)  # the last event-driven frames
         self.messages = {name: Message(name, rules, switches["shift"]) for name in MESSAGES}
         period_s = switches["acquisition_period"]
@@ -291,17 +292,17 @@ class Unit:
         active_us, end_us = latches["advisory_active"][0], latches["advisory_end"][0]
         message.stop_us = self.expiry_us(latches["advisory"][0], to_us(switches["advisory_stale"]))
         tail_us = self.expiry_us(end_us, to_us(switches["advisory_tail"]))
-        goes_on = "advisory_tail_not_cancelled" in self.faults and message.started_us < end_us
-        if end_us > active_us or (goes_on and message.running):
-            message.stop_us = min(message.stop_us, tail_us)
+        is_uncancelled = "advisory_tail_not_cancelled" in self.faults
+        if end_us > active_us:
+            self.tail_us = min(self.tail_us, tail_us)
+        elif not is_uncancelled:
+            self.tail_us = inf
+        message.stop_us = min(message.stop_us, self.tail_us)
         if message.running:
             message.running = now_us < message.stop_us
         elif self.loader.advisory_active(view) and active_us > now_us - self.tick.period_us:
-            is_blocked = "advisory_tail_not_cancelled" in self.faults and goes_on and end_us > 0
-            message.running = not is_blocked
-            if message.running:
-                message.started_us = now_us
-                message.loaded_us = self.loader.clock.next_us(now_us)
+            message.running, message.started_us, self.tail_us = True, now_us, inf
+            message.loaded_us = self.loader.clock.next_us(now_us)
         if message.running and message.due_us == inf and not self.standby:
             first_us = active_us + to_us(switches["advisory_delay"])
             if message.started_us == now_us:
@@ -406,7 +407,7 @@ class Unit:
         if (
             not self.published
             or message.name not in EVENT_DRIVEN
-            or "no_event_limit" in self.faults
+            or self.switches["event_second"] == "none"
         ):
             return now_us
         first, second = EVENT_DRIVEN[:: -1 if "status_before_advisory" in self.faults else 1]
