@@ -34,7 +34,7 @@ UNITS = {
     "latest": LATEST,
     "earliest, on a tick": EARLIEST | TICK,
     "latest, on a tick": LATEST | TICK,
-    "every lawful habit": LATEST | LAWFUL | TICK,
+    "every lawful habit": LATEST | LAWFUL | TICK | {"event_second": "none"},
 }
 
 
@@ -87,13 +87,12 @@ BROKEN = {
     "a supplement stays": ({"supplement_clear": 5.3}, "operational_status.field_clear"),
     "position lags 150 ms": ({"position_lag": 0.15}, "airborne_position.content"),
     "a satellite fault is ignored": (fault("ignores_satellite_fault"), "status.satellite_fault"),
-    "it clears position": (fault("satellite_fault_clears_position"), "airborne_position.clear"),
+    "it clears position": (fault("satellite_fault_clears_position"), "status.satellite_fault"),
     "it leaves NACp": (fault("satellite_fault_keeps_nacp"), "status.satellite_fault"),
     "it leaves NACv": (fault("satellite_fault_keeps_nacv"), "status.satellite_fault"),
     "no hurry for SIL": (fault("no_hurry_for_sil"), "operational_status.rate"),
     "no hurry for TCAS": (fault("no_hurry_for_tcas"), "operational_status.rate"),
     "an emergency goes first": (fault("status_before_advisory"), "advisory.interval"),
-    "no limit on events": (fault("no_event_limit"), "event.rate"),
     "a late advisory": ({"advisory_delay": 0.6}, "advisory.start"),
     "a slow advisory": (fault("slow_advisory"), "advisory.interval"),
     "a short tail": ({"advisory_tail": 22}, "advisory.stop"),

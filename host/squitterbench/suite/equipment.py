@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from squitterbench.api import Scenario
 from squitterbench.model.inputs import INPUTS
 from squitterbench.model.limits import DISCRETES_GONE_US, SECOND
 from squitterbench.model.settings import CAPABILITIES
@@ -25,7 +26,7 @@ _MANY_THREATS = {"ara": 0x2A55, "rac": 9, "mte": 1, "tti": 1, "tid": 0x2B4_C3D4}
 
 @procedure(
     "Advisories begin, change, end and follow one another, and one comes in an emergency",
-    *("advisory.*", "status.advisory", "operational_status.rate", "aircraft_status.rate"),
+    *("advisory.*", "status.advisory"),
 )
 def advisory(basis: Basis) -> Iterator[Step]:
     """Without target state, so that operational status must hurry where the rules say so."""
@@ -41,15 +42,19 @@ def advisory(basis: Basis) -> Iterator[Step]:
     yield Step(busy.fail("advisory", at=14), needs=needs, owns=owns, spares=PLACE)
 
 
-@procedure(
-    "TCAS is switched on and off, and its word ends", "status.tcas", "operational_status.rate"
-)
+@procedure("TCAS is switched on and off, and its word ends", "status.tcas")
 def tcas(basis: Basis) -> Iterator[Step]:
     keys = FULLY_EQUIPPED | {"tcas": False}
     scenario = basis.scenario(45, (*PLACE, "mode_a", "tcas"), **keys).set(at=3, tcas=True)
     scenario.restore("selected_altitude", at=30).set(at=33, tcas=False).set(at=36, tcas=True)
     scenario.fail("tcas", at=45 - _GONE_S - _STATUS_S)
     yield Step(scenario, needs=("tcas",), owns=("tcas", *SELECTED), spares=PLACE)
+
+
+@procedure("The TCAS bits change, without target state", "operational_status.rate")
+def tcas_change(basis: Basis) -> Iterator[Scenario | Step]:
+    if "tcas" in basis.rules.content.hurry_on:
+        yield from (*tcas.steps(basis), *advisory.steps(basis))
 
 
 @procedure("Each autopilot mode alone, then all of them, and their word ends", "*.autopilot")

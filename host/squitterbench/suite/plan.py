@@ -134,7 +134,7 @@ class Plan:
             for outage in self._of_sent_messages(job):
                 if not outage.free_end:
                     narrowing.narrow(outage, basis, rig, list(filter(outage.owns, brackets)))
-                elif is_alone:
+                elif is_alone or (rig.target.wall_s_per_s < 1 and not rig.target.has_wires):
                     narrowing.try_free_end(outage, basis, rig)
 
     def _can_make(self, step: Step, target: Target | None) -> bool:
