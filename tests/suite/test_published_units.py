@@ -87,7 +87,7 @@ BROKEN = {
     "a supplement stays": ({"supplement_clear": 5.3}, "operational_status.field_clear"),
     "position lags 150 ms": ({"position_lag": 0.15}, "airborne_position.content"),
     "a satellite fault is ignored": (fault("ignores_satellite_fault"), "status.satellite_fault"),
-    "it clears position": (fault("satellite_fault_clears_position"), "status.satellite_fault"),
+    "it clears position": (fault("satellite_fault_clears_position"), "airborne_position.clear"),
     "it leaves NACp": (fault("satellite_fault_keeps_nacp"), "status.satellite_fault"),
     "it leaves NACv": (fault("satellite_fault_keeps_nacv"), "status.satellite_fault"),
     "no hurry for SIL": (fault("no_hurry_for_sil"), "operational_status.rate"),
@@ -110,6 +110,8 @@ BROKEN = {
         "operational_status.content",
     ),
 }
+# The procedure to run, where the fault needs input that is there for another requirement.
+SHOWN_BY = {"heading is called track": "surface-heading", "it clears position": "satellite-fault"}
 
 
 def program(switches, profile, seeded=True):
@@ -162,11 +164,11 @@ def test_a_unit_at_either_end_of_every_freedom_passes(unit, base):
     assert statuses == {"pass" if base.labels else "not exercised"}
 
 
-@pytest.mark.parametrize("name", sampled(BROKEN, 8))
+@pytest.mark.parametrize("name", sampled(BROKEN, 20))
 def test_a_unit_that_breaks_a_must_fails_that_requirement(name):
     switches, requirement = BROKEN[name]
     profile = EQUIPPED if "registration" in name or "UAT" in name else MAPPED
-    only = ("surface-heading",) if "called" in name else (requirement,)
+    only = (SHOWN_BY.get(name, requirement),)
     with program({"rules": "doc9871", **switches}, profile) as target:
         findings = carry_out(plan_for(*only, rules="doc9871", profile=profile), target=target)
     assert requirement in failed(findings)

@@ -30,7 +30,10 @@ _TICKS_WRAP_S = 2**30 / 1e6
 _NO_START_INPUTS = tuple(sent for _, sent in NO_START.values())
 
 
-@procedure("Inputs arrive late, and those that start nothing come first", "*.start")
+@procedure(
+    "Inputs arrive late, and those that start nothing come first",
+    *ids((*SUSTAINED_BY, *_FROM_POWER_UP), "start"),
+)
 def start_up(basis: Basis) -> Iterator[Scenario]:
     idle = (*_NO_START_INPUTS, "heading", "gnss_height", "gnss:110", "gnss:166", "air_ground")
     yield basis.scenario(2 * _WATCH_S + 1, idle, **FULLY_EQUIPPED).restore("everything", at=6.55)
