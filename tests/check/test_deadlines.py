@@ -14,7 +14,7 @@ ALIKE = {1: "pb o", 2: "p o b", 3: "po b", 4: "pob", 5: "pob", 6: "pb o", 7: "p 
 ALIKE |= {8: "pob", 9: "po b", 10: "pob", 11: "po b", 12: "po b", 13: "po b", 14: "pob"}
 # Those of them that do in it what Doc 9871 allows.
 AS_PUBLISHED = {1: "pb", 2: "b", 3: "b", 4: "pob", 5: "pob", 6: "pb", 7: "b", 8: "pob"}
-AS_PUBLISHED |= {9: "", 10: "", 11: "b", 12: "", 13: "", 14: "pob"}
+AS_PUBLISHED |= dict.fromkeys(range(9, 15), "")  # in 10, 11 and 14, identification stops
 
 
 @pytest.mark.parametrize("letter", RULES)
