@@ -15,7 +15,6 @@ from squitterbench.model.capture import Frame
 from squitterbench.model.inputs import INPUTS, OWN_INPUTS
 from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.rules import RuleSet
-from squitterbench.model.settings import Settings
 from squitterbench.model.stimulus import Stimulus
 from squitterbench.targets import Target
 from squitterbench.targets.base import OnTick
@@ -47,7 +46,7 @@ class _Transponder(ProgramTarget):
 
     def __init__(self) -> None:
         command = f"{sys.executable} {{words}} {{capture}} {{duration}} {{seed}} {{settings}}"
-        super().__init__(command, Settings())
+        super().__init__(command, profile_of("transponder"))
 
     def run(
         self, stimulus: Stimulus, rules: RuleSet, on_tick: OnTick | None = None

@@ -14,6 +14,7 @@ from squitterbench.check.judges.air_ground import judge_switch
 from squitterbench.check.judges.alternation import judge_alternation
 from squitterbench.check.judges.capture import is_cut_off
 from squitterbench.check.judges.clear import clear_deadlines, judge_clearing
+from squitterbench.check.judges.cleared_spells import judge_cleared_spells
 from squitterbench.check.judges.content.position import judge_cleared_form
 from squitterbench.check.judges.event import judge_events, match_events
 from squitterbench.check.judges.header import judge_headers
@@ -122,7 +123,7 @@ class BlindTrial(Trial):
 
     def judge_timeouts(self, rules: RuleSet, tallies: Tallies) -> None:
         if self._is_version_2 and self._gaps:
-            interval.judge_cleared_spells(self._messages, rules, self.device, self._leeway, tallies)
+            judge_cleared_spells(self._messages, rules, self.device, self._leeway, tallies)
 
     def judge(self, rules: RuleSet, tallies: Tallies) -> None:
         self._judge_bits(rules, None, tallies)

@@ -265,7 +265,7 @@ class Hearings(NamedTuple):
         profile = leeway.profile
         awake_us = profile.boot_us + leeway.timer_us if profile.boot_us else 0
         strict = [inputs.heard(since_us=awake_us)] if awake_us or inputs.has_loose_fixes else []
-        by_time = (inputs, *others, *strict)
+        by_time = (*others, inputs, *strict)
         coarse = [
             i.heard(fine_position=False) for i in (inputs, *strict) if not profile.fine_position
         ]
