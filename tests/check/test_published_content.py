@@ -46,7 +46,13 @@ NO_TARGET = scenario(
 NO_INTEGRITY = scenario(40, "at=8, fail='integrity'")
 NO_ACCURACY = scenario(40, "at=8, fail='accuracy'")
 NO_POSITION = scenario(30, "at=8, fail='position'", flight=SELECTED)
-OUTAGES = {n: scenario(60, *outages(n, 6), flight=SELECTED) for n in ("integrity", "altitude")}
+OUTAGES = {
+    n: scenario(60, *outages(n, 6), flight=SELECTED) for n in ("integrity", "altitude", "accuracy")
+}
+LOST_ALOFT, LOST_ON_GROUND = (
+    scenario(80, *outages("accuracy", 9), *outages("integrity", 9), flight=flight)
+    for flight in ("integrity_m=50", "integrity_m=300, on_ground=true")
+)
 FAST = scenario(20, flight="groundspeed_kt=450")
 
 # The requirement that it breaks, the scenario, and the transponder's switches.
@@ -77,6 +83,18 @@ BREACHES = [
     ("operational_status.rate", NO_INTEGRITY, {"faults": ("no_hurry_for_sil",)}),
     ("unit.sil", NO_POSITION, {"faults": ("sil_follows_position",)}),
     ("unit.sil", OUTAGES["integrity"], {"sil_clear": 1}),
+    ("target_state.field_clear", OUTAGES["accuracy"], {"faults": ("target_state_holds_nacp",)}),
+    *(
+        ("operational_status.field_clear", text, {f"{field}_clear": age_s})
+        for field, text in (
+            ("gva", LOST_ALOFT),
+            ("supplement", LOST_ALOFT),
+            ("nacv", LOST_ON_GROUND),
+            ("supplement", LOST_ON_GROUND),
+        )
+        for age_s in (0.5, 8)
+    ),
+    ("operational_status.field_clear", LOST_ALOFT, {"shift": {"nacp_clear": 1}}),
     ("airborne_position.content", FAST, {"position_lag": 0.15}),
 ]
 TEXTS = [*dict.fromkeys(text for _, text, _ in BREACHES), NO_TARGET, NO_ACCURACY]
