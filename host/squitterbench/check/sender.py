@@ -18,11 +18,12 @@ from squitterbench.check.judges.cleared_spells import judge_cleared_spells
 from squitterbench.check.judges.content.position import judge_cleared_form
 from squitterbench.check.judges.event import judge_events, match_events
 from squitterbench.check.judges.header import judge_headers
+from squitterbench.check.judges.lapses import Lapses
 from squitterbench.check.judges.random import judge_randomness
 from squitterbench.check.judges.standby_map import Silences
 from squitterbench.check.judges.start_stop import judge_presence
 from squitterbench.check.judges.stream import acquisition, unbroken
-from squitterbench.check.judges.unit import Excuses, judge_settings
+from squitterbench.check.judges.unit import judge_settings
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.observed.attribution import Messages, by_message, version_of
 from squitterbench.check.observed.changes import changes_shown
@@ -83,8 +84,8 @@ class Trial(ABC):
         settings = self._settings
         if expected:
             settings = replace(settings, callsign=None, written=settings.written - {"callsign"})
-        excuses = Excuses(self._messages, rules, expected)
-        self.notes += judge_settings(self._frames, settings, excuses, tallies["unit.settings"])
+        lapses = Lapses(self._messages, rules, expected)
+        self.notes += judge_settings(self._frames, settings, lapses, tallies["unit.settings"])
 
     def _judge_schedule(self, emergency: Spans, tallies: Tallies) -> Spans:
         """Returns when the unit was near its rate cap, and may have held frames back."""

@@ -3,15 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from squitterbench.check.expected.expectation import Expectation
-from squitterbench.check.judges.content.comparing import around
-from squitterbench.check.observed.attribution import Messages
+from squitterbench.check.judges.lapses import Lapses
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tally
 from squitterbench.decode import Decoded, codes
-from squitterbench.decode.layouts import FIRST_HEIGHT_TYPE
-from squitterbench.model.limits import SECOND, as_us
-from squitterbench.model.ruleset import CLEARED_SETTINGS, RuleSet
 from squitterbench.model.settings import CAPABILITIES, Settings
 
 # A setting, and the decoded field that carries it.
@@ -32,45 +27,10 @@ _FIELDS = {
 }
 SHOWN_SETTINGS = tuple(_FIELDS)
 _CARRIERS = ("identification", "target_state", "operational_status")
-_LAWFUL_AGES_MS = {"sil": 2_000}  # under every rule set that does not say otherwise
-_NEAR_US = 3 * SECOND
-
-
-class Excuses:
-    """SIL vouches for the integrity limit and NICbaro for the altitude, so may lapse with them."""
-
-    def __init__(self, messages: Messages, rules: RuleSet, expected: Expectation | None) -> None:
-        self._messages, self._expected = messages, expected
-        ages_ms = {
-            key: rules.clear_ms.get(key, _LAWFUL_AGES_MS.get(key)) for key in CLEARED_SETTINGS
-        }
-        self._ages_us = {key: as_us(ms) for key, ms in ages_ms.items() if ms is not None}
-
-    def may_be_0(self, field: str, time_us: int) -> bool:
-        if field not in self._ages_us:
-            return False
-        if self._expected:
-            reading = self._expected.reading(CLEARED_SETTINGS[field], self._ages_us[field])
-            return time_us in reading.may_lack
-        # With no input, only the positions on either side can show that it was fresh.
-        for message in ("airborne_position", "surface_position"):
-            both = around(self._messages[message], time_us, time_us)
-            near = [frame for frame in both if abs(frame.time_us - time_us) < _NEAR_US]
-            if len(near) > 1 and all(_shows_fresh(field, frame) for frame in near):
-                return False
-        return True
-
-
-def _shows_fresh(field: str, position: Sent) -> bool:
-    type_code = position.code("type_code")
-    if field == "sil":
-        return not position.cleared and type_code not in codes.UNKNOWN_INTEGRITY_TYPES
-    is_baro = position.message == "airborne_position" and type_code < FIRST_HEIGHT_TYPE
-    return is_baro and position.code("altitude_ft") != 0
 
 
 def judge_settings(
-    frames: list[Sent], settings: Settings, excuses: Excuses, tally: Tally
+    frames: list[Sent], settings: Settings, lapses: Lapses, tally: Tally
 ) -> list[str]:
     """Whatever was stated is judged, and nothing else, since another maker's defaults differ.
 
@@ -83,11 +43,7 @@ def judge_settings(
     for frame in frames[:1] + carriers if wanted else ():
         for field, sent in _shown(frame):
             if field in wanted and (field != "address" or frame is frames[0]):
-                if (
-                    sent not in wanted[field]
-                    and not sent
-                    and excuses.may_be_0(field, frame.time_us)
-                ):
+                if sent not in wanted[field] and not sent and lapses.may_be_0(field, frame.time_us):
                     continue
                 seen.add(field)
                 fault = f"{field.replace('_', ' ')} is {sent}, not {wanted[field][0]}"
