@@ -20,6 +20,7 @@ from squitterbench.decode.codes import HIGHEST_FT, LOWEST_FT
 from squitterbench.decode.fields import fields_of
 from squitterbench.decode.layouts import AIRSPEED_SUBTYPES, FIRST_HEIGHT_TYPE
 from squitterbench.model.limits import SECOND
+from squitterbench.model.messages import HELD_FIELDS
 from squitterbench.model.spans import FOREVER
 
 Shown = tuple[Mask, Mask]  # the frames that can tell, and those that carry the input
@@ -106,10 +107,9 @@ def _vouching(
     key: str, name: str, messages: Messages, expected: Expectation
 ) -> tuple[Columns, Shown]:
     """A setting that lapses with an input. Unless it was stated, only a frame can show it."""
-    both = sorted(
-        messages["target_state"] + messages["operational_status"], key=attrgetter("time_us")
-    )
-    sent = Columns([frame for frame in both if key in fields_of(frame.me)])
+    statuses = (frame for message in HELD_FIELDS for frame in messages[message])
+    carriers = (frame for frame in statuses if key in fields_of(frame.me))
+    sent = Columns(sorted(carriers, key=attrgetter("time_us")))
     carried = np.array([frame.code(key) != 0 for frame in sent.frames], bool)
     settings = expected.settings
     is_set = bool(getattr(settings, key) if key in settings.stated else carried.any())
