@@ -44,7 +44,8 @@ def judge_whole(
         )
         for (before, frame), place in pairs:
             length_us = frame.time_us - before.time_us
-            is_sure = not (before.guessed or frame.guessed)
+            # The same advisory may also be given anew, between two frames.
+            is_sure = not (before.guessed or frame.guessed) and CATALOGUE[message].priority != 0
             if place >= 0:
                 tally = record(message, windows[place], length_us, tallies)
                 tally.ok(exercises=not may_be_a_reply(before, frame))
