@@ -142,12 +142,16 @@ class _Dealer:
             may, must = self._sending[stream]
             if not frame.me and time_us not in self._may_be_zeros[stream]:
                 cost += _UNEXPECTED
+            if not may.touches(0, time_us + 1):  # less likely than one that should have stopped
+                cost += _UNEXPECTED
             if span := must.at(time_us):  # intervals count from where it had to run
                 too_soon = too_soon and last_us >= span[0]
                 silent = silent and time_us - span[0] > self._longest_us
             elif time_us in may:
                 too_soon = silent = False
             else:
+                cost += _UNEXPECTED
+            if not may.touches(0, time_us + 1):  # less likely than one that should have stopped
                 cost += _UNEXPECTED
         elif frame.me:
             out_of_silence = _UNEXPECTED
