@@ -14,11 +14,7 @@ from squitterbench.targets import open_target
 from squitterbench.targets.base import OnTick
 from squitterbench.targets.sim import SimTarget
 from squitterbench.views.suite_table import real_time_s
-
-_WITH_BASELINE = {
-    *("airborne_position.stop", "surface_position.stop", "velocity.clear", "velocity.field_clear"),
-    *("surface_position.movement_clear", "surface_position.track_clear"),
-}
+from tests.suite.spec import differences
 
 
 class _TimedLikeABoard(SimTarget):
@@ -48,7 +44,7 @@ def measure() -> Iterator[Figure]:
         yield Figure(f"its runs on a board, {name}", real_time_s([board.runs_s]) / 60, "min", most)
     yield Figure("widest bracket of a deadline", max(_widths_ms()), "ms", at_most=50)
     for unit, judge in permutations(BUILT_IN, 2):
-        expected = _WITH_BASELINE if "baseline" in (unit, judge) else {"airborne_position.stop"}
+        expected = differences(unit, judge)
         failed = {verdict.id for verdict in _findings(unit, judge).failures}
         name = f"{unit} judged by {judge}, unexpected verdicts"
         yield Figure(name, len(failed ^ expected), "requirements", at_most=0)

@@ -65,6 +65,26 @@ DEADLINES_S["doc9871"] = {
 del DEADLINES_S["doc9871"]["velocity.clear", "velocity"]  # it stops at that moment
 
 
-def differences(one, other):
-    """The requirements for which two rule sets give different times."""
-    return {key[0] for key, _ in DEADLINES_S[one].items() ^ DEADLINES_S[other].items()}
+# What fails beside the times: in a unit of the paper under Doc 9871, and the other way round.
+_NEVER_STOPPED = {"identification.stop", "operational_status.stop", "surface_position.stop"}
+_UNPUBLISHED = _NEVER_STOPPED | {
+    *("velocity.stop", "operational_status.restart"),
+    *("target_state.field_clear", "operational_status.field_clear"),
+}
+_PUBLISHED = _NEVER_STOPPED | {
+    *("velocity.stop", "target_state.stop", "aircraft_status.stop"),
+    *("target_state.content", "operational_status.content"),  # the paper holds their fields
+}
+
+
+def differences(unit, judge):
+    """The requirements that a unit under one rule set fails when it is judged by another."""
+    if "doc9871" not in (unit, judge):
+        return {key[0] for key, _ in DEADLINES_S[unit].items() ^ DEADLINES_S[judge].items()}
+    paper, published = DEADLINES_S[unit if judge == "doc9871" else judge], DEADLINES_S["doc9871"]
+    timed = {key[0] for key in published if key[0].endswith(("clear", "position.stop"))}
+    timed &= {key[0] for key, _ in paper.items() ^ published.items()}
+    timed -= {"target_state.field_clear", "operational_status.field_clear"}
+    if paper["velocity.clear", "velocity"] != published["velocity.stop", "airspeed"]:
+        timed.add("velocity.clear")
+    return timed | (_UNPUBLISHED if judge == "doc9871" else _PUBLISHED)

@@ -131,7 +131,7 @@ class LikeATester(ProgramTarget):
     has_wires, between_runs_s = True, 5.3
 
     def __init__(self, switches, profile):
-        super().__init__(f"{shlex.quote(sys.executable)} {{capture}}", profile.settings)
+        super().__init__(f"{shlex.quote(sys.executable)} {{capture}}", profile)
         self._switches, self.runs_s = switches, []
 
     def lacks(self, stimulus):

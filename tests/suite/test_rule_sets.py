@@ -77,10 +77,11 @@ def test_every_requirement_passes_and_every_deadline_is_narrowed(rules):
             assert all(alone._seen[name] for name in covers), job.name
 
 
-@pytest.mark.parametrize(("unit", "judge"), sampled(permutations(BUILT_IN, 2), 3))
+@pytest.mark.parametrize(("unit", "judge"), sampled(permutations(BUILT_IN, 2), 5))
 def test_another_rule_set_fails_just_where_the_two_differ(unit, judge):
     """The benchmark does the same with every procedure."""
     only = ("sustain", "surface-outages", "restart", "*-clear", "*-position-stop")
+    only += ("*-stop",) if "doc9871" in (unit, judge) else ()
     findings = carry_out(plan_for(*only, rules=judge, quick=True), unit)
     assert failed(findings) == differences(unit, judge)
 
