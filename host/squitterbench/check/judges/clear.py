@@ -75,7 +75,7 @@ def _surface(name: str, sent: Columns, expected: Expectation) -> Shown:
         # Where a transponder would stop, a device that may not can send the cleared message.
         instead = expected.lives["surface_position"].stop_rule_holds
         lacking = expected.until_cleared("position", "surface_position").may_lack
-        return ~(sent.cleared & sent.within(instead - lacking)), ~sent.cleared
+        return ~(sent.cleared & sent.within(instead - lacking)), sent.messages != 0
     return ~sent.cleared, sent.code("movement_kt" if name == "movement" else "track_valid") != 0
 
 

@@ -57,6 +57,9 @@ def _find_surface_zeros(frames: Sequence[Sent], expected: Expectation | None) ->
     on_ground = by_speed = False  # the second: the unit may count as airborne, though it is not
     for frame in frames:
         if frame.message == "surface_position" or frame.message in _PAIR:
+            if frame.me and frame.cleared and on_ground and _is_grounded(frame, expected):
+                frame.message = "surface_position"  # cleared, but not to zeros
+                continue
             if frame.me:
                 on_ground = frame.message == "surface_position"
                 continue
@@ -75,6 +78,11 @@ def _find_surface_zeros(frames: Sequence[Sent], expected: Expectation | None) ->
             ):
                 on_ground = capability == CA_ON_GROUND
             frame.message = "surface_position" if on_ground else "airborne_position"
+
+
+def _is_grounded(frame: Sent, expected: Expectation | None) -> bool:
+    hearings = expected.hearings.by_time if expected else ()
+    return bool(hearings) and all(frame.time_us in each.on_ground for each in hearings)
 
 
 class _Dealer:
