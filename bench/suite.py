@@ -6,6 +6,7 @@ from itertools import permutations
 from bench._figure import Figure, time_squitter
 from squitterbench.check.verdict import tightest
 from squitterbench.model.capture import Frame
+from squitterbench.model.profile import NO_PROFILE
 from squitterbench.model.rules import BUILT_IN, RuleSet, load_rules
 from squitterbench.model.stimulus import Stimulus
 from squitterbench.suite import Basis, Findings, Plan, Rig
@@ -14,7 +15,8 @@ from squitterbench.targets import open_target
 from squitterbench.targets.base import OnTick
 from squitterbench.targets.sim import SimTarget
 from squitterbench.views.suite_table import real_time_s
-from tests.suite.spec import differences
+from tests.suite.running import LikeATester
+from tests.suite.spec import differences, other_differences
 
 
 class _TimedLikeABoard(SimTarget):
@@ -42,9 +44,12 @@ def measure() -> Iterator[Figure]:
             Rig(board, findings.rules, findings, None)
         )
         yield Figure(f"its runs on a board, {name}", real_time_s([board.runs_s]) / 60, "min", most)
+    tester = LikeATester({}, NO_PROFILE)
+    runs_s = Plan(Basis(load_rules("doc9871"))).durations_s(tester).values()
+    yield Figure("forecast through a tester, doc9871", real_time_s(runs_s, tester) / 60, "min", 30)
     yield Figure("widest bracket of a deadline", max(_widths_ms()), "ms", at_most=50)
     for unit, judge in permutations(BUILT_IN, 2):
-        expected = differences(unit, judge)
+        expected = differences(unit, judge) | other_differences(unit, judge)
         failed = {verdict.id for verdict in _findings(unit, judge).failures}
         name = f"{unit} judged by {judge}, unexpected verdicts"
         yield Figure(name, len(failed ^ expected), "requirements", at_most=0)

@@ -1,11 +1,17 @@
 """The suite without its command line."""
 
+import shlex
+import sys
 from random import Random
 
+from squitterbench.model.capture import Frame
 from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.rules import load_rules
+from squitterbench.model.stimulus import Word
 from squitterbench.suite import Basis, Findings, Plan, Rig
+from squitterbench.targets.program import ProgramTarget
 from squitterbench.targets.sim import SimTarget
+from tests.units import transponder
 
 
 def plan_for(*only, rules="proposed", quick=False, seed=0, profile=NO_PROFILE):
@@ -40,6 +46,28 @@ class Lossy(SimTarget):
 
     def run(self, *arguments):
         return (frame for frame in super().run(*arguments) if self._random.random() >= self._loss)
+
+
+class LikeATester(ProgramTarget):
+    """A unit with one way of being set, that runs in real time and never repeats itself."""
+
+    has_wires, between_runs_s = True, 5.3
+
+    def __init__(self, switches, profile):
+        super().__init__(f"{shlex.quote(sys.executable)} {{capture}}", profile)
+        self._switches, self.runs_s = switches, []
+
+    def lacks(self, stimulus):
+        return ""
+
+    def run(self, stimulus, rules, on_tick=None):
+        self.runs_s.append(stimulus.duration_us / 1e6)
+        words = [event for event in stimulus.events() if isinstance(event, Word)]
+        settings = {key: getattr(stimulus.settings, key) for key in stimulus.settings.stated}
+        sent = transponder.run(
+            words, stimulus.duration_us, settings, self._switches, len(self.runs_s)
+        )
+        return (Frame(*frame) for frame in sent)
 
 
 TICK_AND_LOSS = Profile("tick and loss", timer_tick_us=100_000, loss=0.02)

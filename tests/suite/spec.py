@@ -88,3 +88,11 @@ def differences(unit, judge):
     if paper["velocity.clear", "velocity"] != published["velocity.stop", "airspeed"]:
         timed.add("velocity.clear")
     return timed | (_UNPUBLISHED if judge == "doc9871" else _PUBLISHED)
+
+
+def other_differences(unit, judge):
+    """Those that are no timeouts: the registration, hurrying, the satellite fault and the queue."""
+    if judge == "doc9871":
+        queue = {"event.priority", "event.replace", "event.lifetime"}
+        return queue | {"identification.start", "operational_status.rate", "status.satellite_fault"}
+    return {"operational_status.rate", "event.once"} if unit == "doc9871" else set()

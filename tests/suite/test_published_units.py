@@ -8,15 +8,12 @@ from dataclasses import replace
 import pytest
 from rich.console import Console, Group
 
-from squitterbench.model.capture import Frame
 from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.settings import Settings
-from squitterbench.model.stimulus import Word
 from squitterbench.targets import open_target
-from squitterbench.targets.program import ProgramTarget
 from squitterbench.views.suite_table import real_time_s, report
 from tests.sampling import sampled
-from tests.suite.running import carry_out, failed, plan_for
+from tests.suite.running import LikeATester, carry_out, failed, plan_for
 from tests.units import transponder
 from tests.units.rulebook import EARLIEST, FAULTS, LATEST, LAWFUL
 
@@ -123,28 +120,6 @@ def program(switches, profile, seeded=True):
 
 def profile_for(switches, base):
     return replace(base, timer_tick_us=round(switches.get("timer_tick", 0) * 1e6))
-
-
-class LikeATester(ProgramTarget):
-    """A unit with one way of being set, that runs in real time and never repeats itself."""
-
-    has_wires, between_runs_s = True, 5.3
-
-    def __init__(self, switches, profile):
-        super().__init__(f"{shlex.quote(sys.executable)} {{capture}}", profile)
-        self._switches, self.runs_s = switches, []
-
-    def lacks(self, stimulus):
-        return ""
-
-    def run(self, stimulus, rules, on_tick=None):
-        self.runs_s.append(stimulus.duration_us / 1e6)
-        words = [event for event in stimulus.events() if isinstance(event, Word)]
-        settings = {key: getattr(stimulus.settings, key) for key in stimulus.settings.stated}
-        sent = transponder.run(
-            words, stimulus.duration_us, settings, self._switches, len(self.runs_s)
-        )
-        return (Frame(*frame) for frame in sent)
 
 
 def test_every_fault_that_the_unit_has_is_tried():

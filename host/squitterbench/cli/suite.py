@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 from rich.console import Group
 
+from squitterbench.check.headline import headline
 from squitterbench.cli import EXIT_CHECK_FAILED
 from squitterbench.cli._options import (
     OUTPUT,
@@ -19,7 +20,7 @@ from squitterbench.cli._options import (
     target_options,
 )
 from squitterbench.cli._progress import progress
-from squitterbench.files.errors import SquitterError
+from squitterbench.files.errors import InputError, SquitterError
 from squitterbench.files.output import make_folder, replacing
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet, load_rules
@@ -120,6 +121,8 @@ def suite(
         console().print(Group(*report(plan, findings, command, finished=not cut_short)), crop=False)
     if cut_short:
         raise cut_short
+    if (answer := headline(plan.verdicts(findings), findings.rules.name)).outcome == "nothing":
+        raise InputError(answer.detail)
     if findings.failures:
         raise SystemExit(EXIT_CHECK_FAILED)
 

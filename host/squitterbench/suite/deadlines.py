@@ -13,6 +13,7 @@ from squitterbench.model.limits import MS, SECOND, Window
 from squitterbench.model.messages import STARTS_ON, SUSTAINED_BY, WINDOWS
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
+from squitterbench.model.ruleset import CLEARED_SETTINGS
 from squitterbench.model.spans import FOREVER
 from squitterbench.suite.procedure import FULLY_EQUIPPED, IN_THE_AIR, ON_THE_SURFACE, TAXIING, Basis
 
@@ -129,10 +130,12 @@ def outages(rules: RuleSet) -> Iterator[Outage]:
 
 
 def never_seen(rules: RuleSet) -> Iterator[tuple[str, str]]:
-    """The requirements that a unit which keeps to these rules cannot exercise, and why."""
+    """The requirements that a unit which keeps to these rules may not exercise, and why."""
     for timer in clear_timers(rules):
         if timer.limit_us and _stops_first(timer, rules):
             yield timer.requirement, "the message stops first"
+    for setting in CLEARED_SETTINGS:  # where a run does exercise it, no reason is shown
+        yield f"unit.{setting}", "the unit sends it as 0 throughout"
     for message, rule in rules.stop.items():
         if rule.never_stops:
             yield f"{message}.restart", "the message never stops"

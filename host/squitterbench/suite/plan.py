@@ -116,11 +116,11 @@ class Plan:
             length_s = planned_s[name].pop(0) if self._can_make(step, rig.target) else 0
             begin(name, [each for part in parts for each in part.covers], length_s)
             rig.until_explained(partial(attempt, step, [o for p in parts for o in p.outages]))
-        for requirement, reason in never_seen(self.basis.rules):
-            rig.findings.excuse([requirement], reason)
         for job, steps in self._steps(rig.target):
             if self._is_quick and len(steps) < len(job.steps):
                 rig.findings.excuse(job.covers, "--quick leaves it out")
+        for requirement, reason in never_seen(self.basis.rules):
+            rig.findings.excuse([requirement], reason)
         basis = replace(self.basis, has_one_device=rig.has_one_device)
         # With allowances, a program is quicker to go through one deadline at a time.
         is_alone = self.basis.profile.allowances and not self._is_quick and not rig.target.has_wires
