@@ -144,12 +144,11 @@ def unguarded_bursts(patch):
     patch.setattr(caps.Caps, "wait_us", lambda *_: 0)
 
 
-def newest_event_first(right, self, message):
-    loaded = right(self, message)
-    if loaded and self.waiting > 1:
-        newest = (self._first + self.waiting - 1) % 16 * 7
-        first, ring = self._first * 7, self._ring
-        ring[first : first + 7], ring[newest : newest + 7] = message, ring[first : first + 7]
+def newest_event_first(right, self, *given):
+    loaded = right(self, *given)
+    if loaded:
+        places, newest = self._places, self.waiting - 1
+        places[0], places[newest] = places[newest], places[0]
     return loaded
 
 

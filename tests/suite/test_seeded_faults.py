@@ -111,7 +111,7 @@ FAULTS = {
     "the low rate within 15 m": ("parked", "surface_position.rate", value(rates, "_STILL_M", 15)),
     "a change of quality is ignored": (
         "quality-change", "operational_status.rate",
-        value(alerts.Alerts, "take_supplements", lambda *_: None)),
+        value(alerts.Alerts, "take_quality", lambda *_: None)),
     "a new code hurries for 20 s": (
         "mode-a", "aircraft_status.rate", value(alerts, "_HURRIED_MS", 20_000)),
     "IDENT lasts 16 s": ("mode-a", "status.ident", value(alerts, "_SHOWN_MS", 16_000)),

@@ -9,6 +9,7 @@ from squitterbench.model.settings import CAPABILITIES
 from squitterbench.suite.procedure import (
     FULLY_EQUIPPED,
     PLACE,
+    ROLLING,
     SELECTED,
     TAXIING,
     Basis,
@@ -97,7 +98,7 @@ def registration(basis: Basis) -> Iterator[Step]:
 def satellite_fault(basis: Basis) -> Iterator[Step]:
     inputs = (*TAXIING, "altitude", "gnss_height", "integrity", "accuracy", "selected_altitude")
     # With an integrity limit whose NIC supplements are set, in the air and on the ground.
-    scenario = basis.scenario(18, inputs, groundspeed_kt=90, integrity_m=50, **FULLY_EQUIPPED)
+    scenario = basis.scenario(18, inputs, integrity_m=50, **ROLLING)
     scenario.set(at=2, satellite_fault=True).fail("altitude", at=3)
     scenario.set(at=6.5, satellite_fault=False).set(at=9.5, on_ground=True, integrity_m=300)
     yield Step(scenario.set(at=12, satellite_fault=True).set(at=15.5, satellite_fault=False))

@@ -28,6 +28,8 @@ FULLY_EQUIPPED: dict[str, Setting] = {
     "selected_heading_deg": 250,
     "baro_setting_hpa": 1009.6,
 }
+# Any faster, and a unit may count as airborne whatever it is told.
+ROLLING = FULLY_EQUIPPED | {"groundspeed_kt": 90, "airspeed_kt": 90}
 # North and east speeds carry the position forward, whatever becomes of movement and track.
 TAXIING = ("air_ground", "position", "movement", "track", "gnss:166", "gnss:174")
 SELECTED = SUSTAINED_BY["target_state"]

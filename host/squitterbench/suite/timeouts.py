@@ -13,6 +13,7 @@ from squitterbench.suite.procedure import (
     IN_THE_AIR,
     ON_THE_SURFACE,
     PLACE,
+    ROLLING,
     TAXIING,
     Basis,
     Choice,
@@ -154,7 +155,7 @@ def devices(basis: Basis) -> Iterator[Scenario | Step]:
 
 @procedure("A take-off and a landing, and no air/ground input", "air_ground.switch", "frame.header")
 def air_ground(basis: Basis) -> Iterator[Scenario]:
-    scenario = basis.scenario(20, on_ground=True, groundspeed_kt=90, **FULLY_EQUIPPED)
+    scenario = basis.scenario(20, on_ground=True, **ROLLING)
     for number, at_s in enumerate((4.05, 8.3, 12.45, 16.1)):
         scenario.set(at=at_s, on_ground=number % 2 == 1)
     yield scenario

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from squitterbench.suite.procedure import FULLY_EQUIPPED, Basis, Step, procedure
+from squitterbench.suite.procedure import FULLY_EQUIPPED, ROLLING, Basis, Step, procedure
 
 # ARINC 429 allows 1 % either way at high speed, and 12 to 14.5 kbit/s at low speed.
 _BIT_RATE_LIMITS = ({"high": 101_000, "low": 14_400}, {"high": 99_000, "low": 12_000})
@@ -13,7 +13,7 @@ _BIT_RATE_LIMITS = ({"high": 101_000, "low": 14_400}, {"high": 99_000, "low": 12
     *("air_ground.switch", "standby.silence", "standby.resume"),
 )
 def pins(basis: Basis) -> Iterator[Step]:
-    landing = basis.scenario(9, on_ground=True, groundspeed_kt=90, **FULLY_EQUIPPED)
+    landing = basis.scenario(9, on_ground=True, **ROLLING)
     landing.set(at=3.05, on_ground=False).set(at=6.3, on_ground=True)
     yield Step(landing, wiring={"on_ground": "pin"})
     busy = basis.scenario(13, **FULLY_EQUIPPED)
