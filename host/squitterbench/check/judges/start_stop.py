@@ -140,7 +140,7 @@ class _Presence:
         if first_us > due_us + self._tolerance_us:
             what = f"the first came after {seconds(first_us - since_us)}" if first else "none came"
             reason = f"{self._name} was due within {seconds(due_us - since_us)}; {what}"
-            blamed, lost = cause, self._owed(start_us, first_us)
+            blamed, lost = cause, 1 + self._owed(due_us, first_us)
             if cause.endswith(".resume") and not first and self._stopped_unseen(start_us, due_us):
                 blamed = f"{self._message}.stop"
                 reason = f"stopped too soon: others resumed, but {reason}"
