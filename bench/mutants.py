@@ -16,17 +16,17 @@ import tempfile
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from random import Random
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bench import _mutated_units as units
 from bench._figure import Figure
 from bench._mutation import Mutant, mutants
 from bench._random_runs import random_scenario
-from squitterbench.check import Result, check
+from squitterbench.check import check
 from squitterbench.feed import scenario_from_dict
 from squitterbench.model.capture import Frame
 from squitterbench.model.rules import load_rules
@@ -193,17 +193,6 @@ def _difference(healthy: list[Frame], mutated: list[Frame]) -> str:
     return f" ({len(healthy)} frames became {len(mutated)})"
 
 
-class _Failed(Exception):
-    pass
-
-
-class _FailingFast(Findings):
-    def add(self, run: str, result: Result, *more: Any, **named: Any) -> None:
-        super().add(run, result, *more, **named)
-        if result.failures:
-            raise _Failed
-
-
 def _first_failure(unit: str, rules_name: str, quick: bool, fed: list[Stimulus]) -> str:
     """Runs the suite itself, and adds the input of each run that it judges to ``fed``."""
     rules, profile, target = load_rules(rules_name), units.profile_of(unit), units.open_unit(unit)
@@ -213,9 +202,8 @@ def _first_failure(unit: str, rules_name: str, quick: bool, fed: list[Stimulus])
         return stimulus
 
     vars(target)["as_fed"] = as_fed
-    findings = _FailingFast(rules, profile)
-    with suppress(_Failed):
-        Plan(Basis(rules, 0, profile), quick=quick).carry_out(Rig(target, rules, findings, None))
+    findings = Findings(rules, profile, fail_fast=True)
+    Plan(Basis(rules, 0, profile), quick=quick).carry_out(Rig(target, rules, findings, None))
     return next((verdict.id for verdict in findings.failures), "")
 
 

@@ -47,6 +47,7 @@ from squitterbench.views.wording import counted
     help="A procedure, or a requirement such as velocity.stop or '*.clear'. Repeatable.",
 )
 @click.option("--quick", is_flag=True, help="Bracket each deadline once, and skip the long runs.")
+@click.option("--fail-fast", is_flag=True, help="Stop after the first run that fails.")
 @click.option("--list", "list_only", is_flag=True, help="List the procedures, and run nothing.")
 @click.option("--junit", type=OUTPUT, metavar="FILE", help="Write the table as JUnit XML too.")
 @click.option(
@@ -66,6 +67,7 @@ def suite(
     profile: Profile,
     only: tuple[str, ...],
     quick: bool,
+    fail_fast: bool,
     list_only: bool,
     junit: Path | None,
     save: Path | None,
@@ -84,7 +86,7 @@ def suite(
       squitter suite --target "exec:./unit {words} {capture} {duration}" --profile unit.toml
       squitter suite --target /dev/ttyACM0 --only velocity --junit velocity.xml
     """
-    findings = Findings(load_rules(judge_by) if judge_by else rules, profile)
+    findings = Findings(load_rules(judge_by) if judge_by else rules, profile, fail_fast=fail_fast)
     plan = Plan(Basis(findings.rules, seed, profile), only, quick=quick)
     if list_only:
         console().print(listing(plan))

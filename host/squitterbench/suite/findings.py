@@ -20,9 +20,16 @@ def requirements(rules: RuleSet) -> list[Requirement]:
     return sorted(every, key=lambda each: subjects.index(each.id.partition(".")[0]))
 
 
+class FailedFast(Exception):
+    """Ends a plan, in place of the first run after a failure."""
+
+
 class Findings:
-    def __init__(self, rules: RuleSet, profile: Profile = NO_PROFILE) -> None:
-        self.rules, self.profile = rules, profile
+    def __init__(
+        self, rules: RuleSet, profile: Profile = NO_PROFILE, *, fail_fast: bool = False
+    ) -> None:
+        self.rules, self.profile, self._fail_fast = rules, profile, fail_fast
+        self.has_failed_fast = False
         self.repeats = True  # whether the unit's schedule does
         self.runs = 0
         self.fed_s = 0.0
@@ -52,6 +59,12 @@ class Findings:
             for key, pool in result.pools.items():
                 self._pools[key] = self._pools.get(key, Pool()) + pool
             self._pools = self.settle(f"{run} and the runs before it", self._pools)
+
+    def allow_a_run(self) -> None:
+        if self._fail_fast and self.failing_runs(*self._seen):
+            self.has_failed_fast = True
+            self.excuse(["*"], "--fail-fast stopped before it")
+            raise FailedFast
 
     def excuse(self, requirement_ids: Iterable[str], reason: str) -> None:
         """The reason is given for those of them that no other run exercises."""

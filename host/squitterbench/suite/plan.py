@@ -1,6 +1,7 @@
 """Which procedures run, how long they will take, and running them."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import cached_property, partial
@@ -26,7 +27,7 @@ from squitterbench.suite import (
     wires,
 )
 from squitterbench.suite.deadlines import Outage, never_seen, outages
-from squitterbench.suite.findings import Findings, requirements
+from squitterbench.suite.findings import FailedFast, Findings, requirements
 from squitterbench.suite.procedure import Basis, Procedure, Step
 from squitterbench.suite.rig import Rig, has_one_device, lead_s, why_not
 from squitterbench.targets import Target
@@ -96,6 +97,10 @@ class Plan:
 
     def carry_out(self, rig: Rig, on_progress: Callable[[float], None] = lambda _: None) -> None:
         """``on_progress`` gets the seconds of ``durations_s`` that are done."""
+        with suppress(FailedFast):
+            self._carry_out(rig, on_progress)
+
+    def _carry_out(self, rig: Rig, on_progress: Callable[[float], None]) -> None:
         planned_s, done_s = self.durations_s(rig.target), 0.0
 
         def begin(name: str, covers: Sequence[str], length_s: float) -> None:

@@ -199,6 +199,7 @@ class Rig:
         return scenario
 
     def _stimulus(self, scenario: Scenario, step: Step) -> Stimulus | None:
+        self.findings.allow_a_run()
         if cause := why_not(step, self.target, self._profile):
             self.findings.excuse(self._covers, cause)
             return None

@@ -63,7 +63,11 @@ def report(
     yield VerdictTable(verdicts)
     for verdict in findings.failures:
         yield failure(verdict).append(f"  in {_some(findings.failing_runs(verdict.id))}\n")
-    if finished and (wide := plan.left_wide(findings)):
+    if findings.has_failed_fast:
+        yield prose(
+            ["--fail-fast stopped the suite here, so what passed was tried only in part."], ""
+        )
+    elif finished and (wide := plan.left_wide(findings)):
         names = ", ".join(f"{each.requirement} ({each.input.replace('_', ' ')})" for each in wide)
         yield prose([f"Not seen, or not narrowed to {goal_us(findings) // MS} ms: {names}."], "")
     if choices := list(_choices(verdicts, findings)):
