@@ -42,6 +42,7 @@ _REPLAY_S = 6
 _SOAK_S = 60
 _VEHICLE_S = 6
 _STATUSES = 6  # in a run; each brings a collection with it
+_LEAST_HEAP_KIB = selftest.LEAST_HEAP_KIB + 64  # so that a Pico W, with 64 less, passes it too
 _WORD_ENDS_US = {"high": 344, "low": 2_740}  # with the 2.4 bits after which PIO delivers it
 
 
@@ -135,6 +136,12 @@ class _Watch:
         if time_us >= (len(self.statuses) + 0.5) * self._every_us:
             self.statuses.append(self._target.status())
 
+    def finish(self) -> dict[str, Any]:
+        """Returns the status at the end of the run."""
+        last = [self._target.status() for _ in range(_STATUSES)]
+        self.statuses += last
+        return last[0]
+
     def busy_percent(self) -> float:
         busy_ns, all_ns = (b - a for a, b in zip(self._began_ns, self._ended_ns, strict=True))
         return 100 * busy_ns / all_ns
@@ -145,7 +152,7 @@ def _over_the_link(
 ) -> Iterator[Figure]:
     watch, simulator = _Watch(board, target, stimulus.duration_us), SimTarget()
     frames = list(target.run(stimulus, _RULES, watch.on_tick))
-    watch.statuses.append(status := target.status())
+    status = watch.finish()
     due = list(simulator.run(stimulus, _RULES))
     pairs = list(zip(frames, due, strict=False))
     lateness_us = max(abs(sent.time_us - meant.time_us) for sent, meant in pairs)
@@ -172,7 +179,7 @@ def _from_the_wires(
     while (time_us := (chip.time_ns() - began_ns) // 1000) < stimulus.duration_us + 150_000:
         watch.on_tick(time_us)
         chip.run(50_000_000)
-    watch.statuses.append(status := target.status())
+    status = watch.finish()
     target.erase()
     edges = chip.take_edges(board.wiring.output)
     frames = list(demodulate((edge.time_ns for edge in edges), "emulator", 8))
@@ -217,8 +224,9 @@ def _kept_up(
     yield Figure(f"{name}: outside their window", failed, "intervals", at_most=0)
     yield Figure(f"{name}: latest frame", lateness_us, "µs", at_most=10)
     heaps = [status["board"]["heap_free_bytes"] for status in watch.statuses]
-    yield Figure(f"{name}: least free heap", min(heaps) / 1024, "KiB", at_least=100)
-    # A stale word on the stack can keep a dead block for one collection. A leak lowers them all.
-    half = len(heaps) // 2
+    yield Figure(f"{name}: least free heap", min(heaps) / 1024, "KiB", at_least=_LEAST_HEAP_KIB)
+    # Many a collection keeps a dead block, since any stale word that looks like its address
+    # counts. A leak would lower every later reading.
+    half = _STATUSES // 2
     shrank = max(heaps[:half]) - max(heaps[half:])
     yield Figure(f"{name}: heap shrank by", shrank, "bytes", at_most=0)

@@ -1,6 +1,7 @@
 """--firmware: it is the student's code that runs, and a mistake gets its file and line."""
 
 import os
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -8,7 +9,9 @@ from xml.etree import ElementTree
 import pytest
 
 from squitterbench import Bench, Scenario
-from squitterbench.board.firmware import load_firmware
+from squitterbench.board.firmware import INSTALLED, load_firmware
+from squitterbench.board.flashing.compile import compile_module
+from squitterbench.board.pio_room import lack_of_room
 from tests.board.link.pty_board import PtyBoard
 from tests.lab.test_exercises import BITWISE_CRC
 from tests.lab.work import answered, copied, cut, edited, handed_in
@@ -97,6 +100,37 @@ def test_what_would_hang_a_board_fails_on_the_simulator(
 def test_valid_pio_runs(squitter, tmp_path, old, new):
     copied(tmp_path, PIO, old, new)
     assert squitter("suite", "--only", "pulses", "--firmware", tmp_path).exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("length", "has_trigger", "fits"),
+    [(19, True, True), (20, True, False), (23, False, True), (24, False, False)],
+)
+def test_a_pio_program_must_fit_beside_the_probe_and_the_trigger(
+    tmp_path, length, has_trigger, fits
+):
+    """Of PIO's 32 instructions they take 9 and 4. The modulator as installed has 17."""
+    line = copied(tmp_path, PIO, "    push()", "    push()" + "\n    nop()" * (length - 17))
+    error = lack_of_room(load_firmware(tmp_path), has_trigger=has_trigger)
+    assert (error is None) == fits
+    assert fits or f"line {line}: this PIO program has {length} instructions" in str(error)
+
+
+def test_one_that_does_not_fit_is_refused_before_any_board_is_touched(squitter, tmp_path):
+    copied(tmp_path, PIO, "    push()", "    push()" + "\n    nop()" * 3)
+    result = squitter("flash", "--firmware", tmp_path, tmp_path / "no-such-port")
+    assert result.exit_code == 2
+    assert "room for 19 beside its probe and its trigger" in " ".join(result.stderr.split())
+
+
+def test_only_names_that_no_other_module_can_use_are_shortened(tmp_path):
+    def names_in(firmware):
+        return set(re.findall(rb"(\w+)\0", compile_module("unit.py", firmware)))
+
+    assert names_in(INSTALLED) >= {b"take_word", b"next_us", b"_plan_next_poll"}
+    assert not names_in(INSTALLED) & {b"_ground_pin", b"at_us"}
+    copied(tmp_path, "status.py", "unit.rules_name", "unit._ground_pin or unit.take_word(at_us=0)")
+    assert names_in(load_firmware(tmp_path)) >= {b"_ground_pin", b"at_us"}
 
 
 def test_a_file_in_the_wrong_place_is_not_passed_over(squitter, tmp_path):

@@ -131,13 +131,19 @@ class MovementMap:
         self.wants_standby = self._since_inside.elapsed_ms(now_us) >= _OUTSIDE_MS
 
 
-def vertex_table(rings: "list[list[int]]", lines: "list[list[int]]") -> "array[int]":
-    """A chain is its reach, then for each vertex: x, y, and the direction to the next as x, y."""
+def vertex_table(
+    rings: "list[list[int]]", lines: "list[list[int]]", room_for: "Any" = None
+) -> "Any":
+    """A chain is its reach, then for each vertex: x, y, and the direction to the next as x, y.
+
+    `room_for` returns a buffer of so many cells, to be used in place of a new one.
+    """
     vertices = sum([len(chain) // 4 for chain in rings + lines])
     if not 0 < vertices <= MOST_VERTICES:
         raise ValueError("the movement area is damaged")
     # The rows are as geometry.py describes them. A ring has one more, which closes it.
-    table = array("i", range((vertices + len(rings)) * ROW_CELLS))  # sized with no second copy
+    size = (vertices + len(rings)) * ROW_CELLS
+    table = room_for(size) if room_for else array("i", range(size))
     at = 0
     for kind, chains in ((geometry.IN_RING, rings), (geometry.IN_LINE, lines)):
         for chain in chains:

@@ -4,6 +4,7 @@ import errno
 import json
 
 from squitterfw import NAME, RULE_FORMAT, Any
+from squitterfw.area.movement_map import vertex_table
 from squitterfw.link.queue import HostQueue
 from squitterfw.station.transmitter import Transmitter
 from squitterfw.timing import ticks
@@ -191,7 +192,7 @@ class Control:
         self._stored = None
 
     def _start_stored(self) -> None:
-        self._hardware.collect()  # or what lives on is scattered among the garbage
+        self._hardware.collect()
         stored = self._storage.load()
         if stored is None:
             return
@@ -210,12 +211,15 @@ class Control:
     def _power_up(self, given: "Request", table: "Any", hosted: bool) -> Transmitter:
         self._power_down()
         self._hardware.use_switches()
-        settings = given["settings"]
-        if settings["area"] and "cells" in settings["area"]:
-            if table is None or len(table) != settings["area"]["cells"]:
+        self._hardware.collect()  # or the unit is scattered among the garbage
+        settings, buffers = given["settings"], self._hardware.buffers
+        if area := settings["area"]:
+            if "cells" not in area:  # as format 1 stores it
+                table = vertex_table(area["rings"], area["lines"], lambda n: buffers.area(n)[0])
+            elif table is None or len(table) != area["cells"]:
                 raise ValueError("the movement area has not come")
-            settings = dict(settings, area=dict(settings["area"], table=table))
-        queue = HostQueue(self._hardware.buffers.events) if hosted else None
+            settings = dict(settings, area=dict(area, table=table))
+        queue = HostQueue(buffers.events) if hosted else None
         transmitter = Transmitter(self._hardware, Unit(settings, given["rules"], 0), queue)
         self.transmitter, self._server.queue = transmitter, queue
         return transmitter

@@ -63,6 +63,7 @@ class Station:
         if self._has_slow_job() and (
             slack_us >= self._slow_job_us or self._tenths_waited > _TENTHS_TO_FORCE
         ):
+            transmitter = None  # or a request for a new unit could not reuse this one's memory
             self._do_slow_job()
             took_us = ticks.diff(self._hardware.ticks_us(), now_us)
             self._slow_job_us = min(max(self._slow_job_us, took_us), _SLOWEST_JOB_US)

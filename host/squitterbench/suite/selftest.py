@@ -21,7 +21,7 @@ from squitterbench.targets.sim import SimTarget
 _ROUND_TRIPS = 5
 _RATES_PER_S = (FULL_BUS_PER_S, 2_000, 1_400, 1_000, 700, 350)
 _LEAST_RATE_PER_S = _RATES_PER_S[-1]  # one full bus at low speed
-_LEAST_HEAP_KIB = 32  # room for the largest movement area as it arrives
+LEAST_HEAP_KIB = 16  # beside a unit and the large buffers: room for every request and either role
 _FLIGHT_S, _FLOOD_S = 3, 4
 _LINK_FAULTS = ("damaged_packets", "dropped_packets", "lost_packets", "lost_edges")
 
@@ -52,8 +52,8 @@ def measure(target: BoardTarget) -> Iterator[Measurement]:
     limit = f"≥ {_LEAST_RATE_PER_S} words/s"
     yield Measurement("word rate", bool(rate), rate, "words/s", limit, remark if rate else "")
     heap_kib = status["board"]["heap_free_bytes"] // 1024
-    limit = f"≥ {_LEAST_HEAP_KIB} KiB"
-    yield Measurement("free heap", heap_kib >= _LEAST_HEAP_KIB, heap_kib, "KiB", limit)
+    limit = f"≥ {LEAST_HEAP_KIB} KiB"
+    yield Measurement("free heap", heap_kib >= LEAST_HEAP_KIB, heap_kib, "KiB", limit)
 
 
 def _link(target: BoardTarget) -> Measurement:

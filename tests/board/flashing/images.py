@@ -19,7 +19,9 @@ def uf2_of(pages, family=RP2040):
     )
 
 
-def made_up_image(version="v1.28.0", machine="Raspberry Pi Pico with RP2040", family=RP2040):
+def made_up_image(
+    version="v1.28.0", machine="Raspberry Pi Pico with RP2040", family=RP2040, usb=b"Board CDC\0"
+):
     """No program, just the Pico SDK's description of one. It ends part-way through a sector."""
     flash = bytearray(b"\x5a" * 0x1300)
 
@@ -30,6 +32,7 @@ def made_up_image(version="v1.28.0", machine="Raspberry Pi Pico with RP2040", fa
     version_at = place(0x400, version.encode() + b"\0")
     name_at = place(0x440, b"MicroPython\0")
     place(0x480, f"MicroPython {version} on 2026-01-01; {machine}\0".encode())
+    place(0x500, b"\0_boot.py\0_boot_fat.py\0" + usb)  # every image holds both
     device = (name_at, FLASH + FILESYSTEM_OFFSET, FILESYSTEM_BYTES)
     entries = (
         place(0x600, struct.pack("<H2s2I", 6, b"RP", 0x11A9BC3A, version_at)),

@@ -25,6 +25,16 @@ def test_finds_micropython_boards_only(usb):
     assert discovery.find_drives() == drives
 
 
+def test_finds_every_board_of_micropython_1_29_by_its_usb_id_alone(usb):
+    """From each mpconfigboard.h in its rp2 port."""
+    ids = """1209:F502 16D0:08C7 1B4F:0025 1B4F:0026 1B4F:0038 1B4F:0039 1B4F:0044 1B4F:0046
+    1B4F:0047 1FFB:2043 1FFB:2044 2341:025E 239A:80F2 239A:80F8 239A:80FE 239A:814F 2E8A:0005
+    2E8A:1002 2E8A:101F 2E8A:1020 2E8A:1021 2E8A:10EC 2E8A:110A"""
+    for each in ids.split():
+        usb.attach(each, *(int(half, 16) for half in each.split(":")))
+    assert {port.device for port in discovery.find_ports()} == set(ids.split())
+
+
 def test_chooses_a_port_only_when_there_is_no_choice(usb):
     usb.attach("first")
     assert discovery.choose_port(None) == "first"

@@ -92,6 +92,35 @@ def test_an_image_is_not_copied_to_the_other_chip(squitter, usb, small_program, 
     assert not list(drive.glob("*.UF2"))
 
 
+def test_an_image_that_would_reformat_the_files_as_fat_is_refused(squitter, image, tmp_path):
+    """MicroPython's main.c runs _boot_fat.py if the board is also a USB drive."""
+    image.write_bytes(made_up_image(usb=b"Board CDC\0Board MSC\0"))
+    result = squitter("flash", "--image", image, "--uf2", tmp_path / "class.uf2")
+    assert (result.exit_code, "keeps its files in FAT" in result.stderr) == (2, True)
+    assert not (tmp_path / "class.uf2").exists()
+    assert load_image(image).sectors  # for a board in BOOTSEL mode it will still do
+
+
+@pytest.mark.parametrize(
+    ("board", "active", "warned"),
+    [("pico2", "high", True), ("pico2", "low", False), ("pico", "high", False)],
+)
+def test_a_switch_that_would_stick_on_an_rp2350_gets_a_note(
+    squitter, image, tmp_path, board, active, warned
+):
+    mine = tmp_path / "mine.toml"
+    mine.write_text(
+        f'based_on = "{board}"\n[pins]\noutput = 15\nstandby = {{ pin = 11, active = "{active}" }}'
+    )
+    if board == "pico2":
+        image.write_bytes(
+            made_up_image(machine="Raspberry Pi Pico2 with RP2350", family=images.RP2350)
+        )
+    result = squitter("flash", "--image", image, "--board", mine, "--uf2", tmp_path / "class.uf2")
+    assert (result.exit_code, "give GPIO 11 8.2 kΩ or less" in result.stderr) == (0, warned)
+    assert ("8.2 kΩ" in squitter("boards", "--pins", mine).stdout) == warned
+
+
 def test_the_image_is_not_overwritten(squitter, image):
     assert "is also an input" in squitter("flash", "--image", image, "--uf2", image).stderr
     assert image.read_bytes() == GOOD

@@ -10,10 +10,13 @@ import time
 import traceback
 from functools import partial
 from multiprocessing.connection import Connection
+from types import SimpleNamespace
 
 from squitterbench.formats.captures.receiver import encode_avr, encode_beast
 from squitterbench.model.capture import Frame
 from squitterfw import link
+from squitterfw.link import server
+from squitterfw.station import control
 from squitterfw.station.loop import Station
 from squitterfw.station.storage import Storage
 from tests.board.link.runs import KLM1023
@@ -102,8 +105,9 @@ class Cable:
 class Orders:
     """What a test can do to the board, apart from talking to it."""
 
-    def __init__(self, hardware):
+    def __init__(self, hardware, station):
         self._hardware = hardware
+        self._station = station
 
     def spoil(self, fault, rate_in=0, rate_out=0):
         self._hardware.stream.fault = fault
@@ -162,6 +166,26 @@ class Orders:
         self._hardware.wired.on_frame = radiate
         self._hardware.stream.keep_real_time()
 
+    def run_out_of_memory(self, where):
+        """Once: as a request comes in, or at one of `control`'s names."""
+
+        def fail(*_):
+            if where == "request":
+                del server.bytearray
+            else:
+                setattr(control, where, before)
+            raise MemoryError
+
+        if where == "request":
+            server.bytearray = type("Full", (bytearray,), {"extend": fail})
+        else:
+            before = getattr(control, where)
+            json = SimpleNamespace(loads=fail)
+            setattr(control, where, json if where == "json" else fail)
+
+    def expect_packet(self, number):
+        self._station._server._expected = number
+
     def crash(self):
         self._hardware.feed_watchdog = lambda: 1 // 0
 
@@ -183,7 +207,7 @@ def serve(descriptor, folder, orders=None, **board):
             station.turn()
             if orders and select.select([orders], [], [], 0)[0]:
                 name, arguments = orders.recv()
-                orders.send(getattr(Orders(hardware), name)(*arguments))
+                orders.send(getattr(Orders(hardware, station), name)(*arguments))
 
 
 def main():

@@ -2,7 +2,9 @@
 
 import base64
 import binascii
+import dis
 import json
+import sys
 from functools import partial
 from itertools import pairwise
 from types import SimpleNamespace
@@ -16,6 +18,7 @@ from tests.firmware import words
 from tests.firmware.hw.rig import assert_nothing_runs, frames_on, hear, on_both_chips
 from tests.firmware.hw.standin.micropython import FIRMWARE, WATCHDOG_ENABLE, MicroPython
 from tests.firmware.hw.test_arinc_out import AT_REST, BUSES
+from tests.sampling import sampled
 
 OUTPUT, TRIGGER, LED, ON_GROUND, STANDBY = 15, 14, 25, 10, 11  # on a Pico
 STORED = {
@@ -51,13 +54,13 @@ def packet(kind, number, payload):
     return b"#" + base64.b64encode(body).rstrip(b"=") + b"\n"
 
 
-def ask(python, request, seconds=1):
+def ask(python, request, seconds=1, part="result"):
     """Boots, and returns the result of one request."""
     text = json.dumps({"id": 1} | request).encode()
     python.usb.from_host += packet(b"h", 0, b"1234") + packet(b"q", 0, text)
     run_until_ctrl_c(python, seconds)
     packets = [base64.b64decode(line[1:] + b"==") for line in python.usb.to_host.split()]
-    return json.loads(b"".join(each[4:-2] for each in packets if each[:1] in b"PQ"))["result"]
+    return json.loads(b"".join(each[4:-2] for each in packets if each[:1] in b"PQ"))[part]
 
 
 @pytest.mark.parametrize("name", sorted(p.stem for p in FIRMWARE.glob("squitterfw/hw/[!_]*.py")))
@@ -139,6 +142,84 @@ def test_ctrl_c_in_the_middle_of_a_pulse_leaves_the_pins_low():
     run_until_ctrl_c(python, 0.1)
     assert [len(python.chip.gpio[pin].edges_ns) for pin in (OUTPUT, TRIGGER)] == [2, 2]
     assert_left_safe(python)
+
+
+@pytest.mark.parametrize("jumps", sampled(range(1, 25), 3))
+def test_a_second_ctrl_c_leaves_no_interrupt_behind(jumps):
+    """MicroPython raises a Ctrl-C at the next jump. This one comes so many after the first."""
+
+    def trace(frame, event, _):
+        frame.f_trace_opcodes = True
+        is_jump = "JUMP" in dis.opname[frame.f_code.co_code[frame.f_lasti]]
+        if event == "opcode" and is_jump and "squitterfw" in frame.f_code.co_filename:
+            seen.append(event)
+            if len(seen) == jumps:
+                python.usb.press_ctrl_c()
+            python.usb.raise_what_is_pending()
+        return trace
+
+    def press_the_first():
+        frame = sys._getframe()
+        while frame := frame.f_back:
+            if "squitterfw" in frame.f_code.co_filename:
+                frame.f_trace, frame.f_trace_opcodes = trace, True
+        sys.settrace(trace)
+        raise KeyboardInterrupt
+
+    python, seen, before = stand_alone(), [], sys.gettrace()
+    python.chip.at(10**7, press_the_first)
+    try:
+        run_until_ctrl_c(python, 1)
+    finally:
+        sys.settrace(before)
+    assert len(seen) >= jumps
+    assert_left_safe(python)
+
+
+def test_two_ctrl_cs_at_once_are_one():
+    def press_both():
+        python.usb.press_ctrl_c()
+        raise KeyboardInterrupt
+
+    python = stand_alone()
+    python.chip.at(10**7, press_both)
+    run_until_ctrl_c(python, 1)
+    assert not python.usb.is_ctrl_c_pending
+    assert_left_safe(python)
+
+
+def test_an_interrupt_whose_owner_was_never_finished_is_closed_too():
+    python = MicroPython()
+    parts = python.hw("parts").Parts(python.board)
+    python.hw("arinc").Receivers(python.board["arinc"], parts.buffers.inbox)
+    assert python.chip.has_handlers()
+    parts.close()
+    assert not python.chip.has_handlers()
+
+
+def test_neither_role_allocates_a_large_buffer_after_boot():
+    python = MicroPython()
+    parts = python.hw("parts").Parts(python.board)
+    parts.open(5_000)
+    placed = set(python.chip.memory.objects)  # all that DMA or an interrupt has been told of
+    for _ in range(2):
+        parts.use_wires(True)
+        parts.use_wires(False)
+        parts.use_outputs(BUSES, AT_REST, 13)
+    large = [
+        thing
+        for address, thing in python.chip.memory.objects.items()
+        if address not in placed and memoryview(thing).nbytes > 100
+    ]
+    assert [id(thing) for thing in large] == [id(parts.buffers.work)]
+    assert parts.buffers.area(2_565)[0].obj is parts.buffers.work  # a ring of 512 vertices
+    assert len(parts.buffers.area(5_120)[1]) == 4 * 5_120  # 512 rings
+
+
+def test_pio_that_is_full_is_not_blamed_on_the_flash():
+    python = MicroPython()
+    python.chip.pio[0].programs.append(SimpleNamespace(opcodes=[0] * 3))
+    assert "PIO programs do not fit" in ask(python, {"do": "listen"}, part="error")
 
 
 @pytest.mark.parametrize("has_settings", [False, True])

@@ -232,3 +232,16 @@ def test_the_core_voltage_is_raised_before_a_fast_clock(uf2_image, clock_mhz, se
         f"board.machine = machine; board._set_clock({clock_mhz}_000_000)"
     )
     assert console.evaluate("machine.seen") == [(setting or 0b1011) << 4 | 1]
+
+
+def test_a_second_ctrl_c_at_any_moment_leaves_no_interrupt_behind(uf2_image):
+    board = LockstepBoard(uf2_image, files={"/settings.json": json.dumps(STORED).encode()})
+    chip, ours = board.chip, 1 << 0 | 1 << 10  # alarm 0, and PIO1's second
+    for after_us in (0, 100, 250, 500, 750, 1_000, 1_500, 2_500):
+        board.connect()  # by a soft reset, from the second time on
+        assert chip.rp2040.core.enabled_interrupts & ours == ours
+        for wait_ns in (1_000 * after_us, 200_000_000):
+            chip.usb.write(b"\x03")
+            chip.run(wait_ns)
+        assert chip.usb.read().endswith(b">>> ")
+        assert not chip.rp2040.core.enabled_interrupts & ours, after_us

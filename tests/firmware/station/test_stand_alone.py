@@ -2,7 +2,10 @@
 
 import json
 import os
-from itertools import pairwise
+from array import array
+from contextlib import suppress
+from functools import partial
+from itertools import count, pairwise
 
 import pytest
 
@@ -172,3 +175,41 @@ def test_bad_arguments_are_named(squitter, tmp_path, arguments, cause):
     result = squitter(*arguments, tmp_path / "absent")
     assert result.exit_code == 2
     assert cause in result.stderr
+
+
+AREA = {"origin": [0, 0], "scales": [1, 1, 1], "hysteresis_cm": 0, "cells": 10}
+
+
+def save_area(flash, address):
+    settings = SETTINGS | {"address": address, "area": AREA}
+    Storage(str(flash)).save(settings, RULES.for_firmware(), array("i", [address] * 10))
+
+
+@pytest.mark.parametrize("steps", range(4))
+def test_a_power_cut_never_parts_the_settings_from_their_area(flash, monkeypatch, steps):
+    def until_the_cut(step, *paths):
+        if next(done) == steps:
+            raise SystemExit
+        step(*paths)
+
+    save_area(flash, 1)
+    done = count()
+    with monkeypatch.context() as patch, suppress(SystemExit):
+        for name in ("rename", "remove"):
+            patch.setattr(os, name, partial(until_the_cut, getattr(os, name)))
+        save_area(flash, 2)
+    unit = Bench(flash, None).station.control.transmitter._unit
+    assert unit.settings["address"] == unit.map._table[0] == (1 if steps < 2 else 2)
+    save_area(flash, 3)
+    assert len(list(flash.iterdir())) == 2
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"), [(None, "missing"), (b"", "damaged"), (bytes(40), "damaged")]
+)
+def test_an_unusable_area_leaves_the_board_silent(flash, content, cause):
+    save_area(flash, 1)
+    (area,) = flash.glob("settings.area-*")
+    area.unlink() if content is None else area.write_bytes(content)
+    bench = Bench(flash, None)
+    assert (bench.run(2), bench.station.control.trouble) == ([], f"the movement area is {cause}")

@@ -78,7 +78,7 @@ def compile_module(name: str, firmware: Firmware = INSTALLED) -> bytes:
         compiled = output.read_bytes()
     if compiled[1] != MPY_FORMAT & 0xFF or (marked and compiled[2] & 3 != MPY_FORMAT >> 8):
         raise BoardError(f"{_compiler()} is of another MicroPython release: build that of 1.28")
-    return compiled if firmware.folder else shortened(compiled, name)
+    return shortened(compiled, name, firmware)
 
 
 def _without_markers(found: re.Match[bytes]) -> bytes:

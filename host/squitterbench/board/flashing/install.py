@@ -80,7 +80,7 @@ def _check_micropython(prompt: Prompt, port: str) -> str:
     if mpy_format != MPY_FORMAT:
         raise BoardError(
             f"{port}: MicroPython {release[0]}.{release[1]} cannot load this compiled firmware: "
-            f"upgrade squitterbench, or go back to 1.28: {_INSTALL_IMAGE}"
+            f"upgrade squitterbench, or go back to 1.29: {_INSTALL_IMAGE}"
         )
     return machine
 

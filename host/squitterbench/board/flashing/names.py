@@ -8,20 +8,22 @@ A traceback shows none of these.
 import ast
 import symtable
 from collections.abc import Iterator
-from functools import cache
+from functools import lru_cache
 
-from squitterbench.board.firmware import INSTALLED
+from squitterbench.board.firmware import Firmware
 
 _HEADER_BYTES = 4
 
 
-def shortened(compiled: bytes, name: str) -> bytes:
-    """A module of the installed firmware as .mpy, with its table of names rewritten.
+def shortened(compiled: bytes, name: str, firmware: Firmware) -> bytes:
+    """A module as .mpy, with its table of names rewritten. Users' own modules stay as they are.
 
     After the header come the number of names and of objects. Each name is then an odd number for
     one that is built in, or else twice its length, its text and a zero.
     """
-    own = _own_names(INSTALLED.text_for_a_board(name))
+    if name in firmware.changed:
+        return compiled
+    own = _own_names(firmware.text_for_a_board(name)) - _named_elsewhere(firmware)
     count, at = _number(compiled, _HEADER_BYTES)
     _, at = _number(compiled, at)
     result, renamed = bytearray(compiled[:at]), 0
@@ -52,7 +54,7 @@ def _own_names(source: str) -> set[str]:
     nodes = list(ast.walk(ast.parse(source)))
     # A base class in another module has short names too, and the two sets would collide.
     inherits = any(isinstance(node, ast.ClassDef) and node.bases for node in nodes)
-    own, shared = set(), {*_keywords(), *_outer_names(symtable.symtable(source, "", "exec"))}
+    own, shared = set(), set(_outer_names(symtable.symtable(source, "", "exec")))
     for node in nodes:
         match node:
             case ast.arg(arg=name):
@@ -76,9 +78,17 @@ def _outer_names(scope: symtable.SymbolTable) -> Iterator[str]:
         yield from _outer_names(inner)
 
 
-@cache
-def _keywords() -> frozenset[str]:
-    """A call from any module may name a parameter."""
-    trees = (ast.parse(INSTALLED.text_for_a_board(name)) for name in INSTALLED.modules)
-    nodes = (node for tree in trees for node in ast.walk(tree))
-    return frozenset(node.arg for node in nodes if isinstance(node, ast.keyword) and node.arg)
+@lru_cache(maxsize=2)
+def _named_elsewhere(firmware: Firmware) -> frozenset[str]:
+    """A call in any module may name a parameter, and users' code may reach for any attribute."""
+    named = set()
+    for module in firmware.modules:
+        for node in ast.walk(ast.parse(firmware.text_for_a_board(module))):
+            match node:
+                case ast.keyword(arg=str(name)):
+                    named.add(name)
+                case ast.Attribute(attr=name) | ast.Constant(value=str(name)) if (
+                    module in firmware.changed
+                ):
+                    named.add(name)
+    return frozenset(named)

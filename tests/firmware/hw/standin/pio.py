@@ -1,5 +1,6 @@
 """PIO and DMA, with the methods of `rp2.PIO`, `rp2.StateMachine` and `rp2.DMA`."""
 
+import errno
 from collections import deque
 from dataclasses import replace
 from functools import partial
@@ -33,7 +34,7 @@ class PioBlock:
         if program not in self.programs:
             self.programs.append(program)
         if sum(len(each.opcodes) for each in self.programs) > _MOST_INSTRUCTIONS:
-            raise OSError("ENOMEM")
+            raise OSError(errno.ENOMEM, "ENOMEM")
 
     def remove_program(self, program):
         self.programs = [each for each in self.programs if each != program]
