@@ -64,7 +64,8 @@ def test_every_requirement_passes_and_every_deadline_is_narrowed(rules):
     table = io.StringIO()
     Console(file=table).print(Group(*report(plan, findings, finished=True)))
     assert table.getvalue().count("\npass ") == len(findings.verdicts) - len(unseen)
-    assert findings.fed_s == pytest.approx(sum(map(sum, plan.durations_s().values())), rel=0.2)
+    forecast_s = sum(map(sum, plan.durations_s(SimTarget()).values()))
+    assert findings.fed_s == pytest.approx(forecast_s, rel=0.2)
     # So picking procedures by a requirement always exercises it.
     assert {name for job in plan.jobs for name in job.covers} == {v.id for v in findings.verdicts}
     ran = {

@@ -93,6 +93,9 @@ class Plan:
         for run in self._rounds(target):
             length_s = max(probe.duration_s(self.basis) for probe in run)
             count(_name_of(run), length_s, staggering.idle_s_of(run))
+        for job in self._narrowed if _is_cheap(target) else ():
+            for outage in (each for each in self._of_sent_messages(job) if each.free_end):
+                count(job.name, _length_s(Step(repeating.brisk(outage, self.basis))), 0)
         return durations_s
 
     def carry_out(self, rig: Rig, on_progress: Callable[[float], None] = lambda _: None) -> None:
@@ -139,7 +142,7 @@ class Plan:
             for outage in self._of_sent_messages(job):
                 if not outage.free_end:
                     narrowing.narrow(outage, basis, rig, list(filter(outage.owns, brackets)))
-                elif is_alone or (rig.target.wall_s_per_s < 1 and not rig.target.has_wires):
+                elif is_alone or _is_cheap(rig.target):
                     narrowing.try_free_end(outage, basis, rig)
 
     def _can_make(self, step: Step, target: Target | None) -> bool:
@@ -163,7 +166,7 @@ class Plan:
                 for outage in self._of_sent_messages(job)
                 for step in sharing.parts_for(outage, basis)
             ]
-        elif target and target.wall_s_per_s < 1:  # time is cheap, and a run alone is easier to read
+        elif _is_cheap(target):  # a run alone is easier to read
             return [[part] for part in parts]
         shared = [part for part in parts if part.step.owns and self._can_make(part.step, target)]
         return [*([part] for part in parts if part not in shared), *sharing.packed(shared)]
@@ -253,6 +256,11 @@ def goal_us(findings: Findings) -> int:
 
 def _name_of(run: staggering.Round) -> str:
     return _job_name(run[0].outage.requirement) if len(run) == 1 else STAGGERED
+
+
+def _is_cheap(target: Target | None) -> bool:
+    """Whether a run takes far less than real time."""
+    return target is not None and target.wall_s_per_s < 1 and not target.has_wires
 
 
 def _name_of_parts(parts: list[sharing.Part]) -> str:
