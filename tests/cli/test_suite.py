@@ -51,7 +51,7 @@ def test_what_a_rule_file_leaves_unseen_is_skipped_and_named(squitter, tmp_path)
         "suite", "--rules", rules, "--only", "airborne-position-clear", "--junit", path
     )
 
-    assert result.exit_code == 0
+    assert result.exit_code == 2  # the one requirement that was asked for was not exercised
     assert "not narrowed to 50 ms: airborne_position.clear (position)" in result.stdout
     assert "under <b>[red]" in result.stdout
     assert cases(path)[1]["airborne_position.clear"].find("skipped") is not None
