@@ -31,6 +31,11 @@ aircraft_status = { mode_a = 11 }
 """
 # Velocity stops before it could be zeros, and identification never stops.
 NEVER_SEEN = {"doc9871": ("velocity.clear", "identification.restart")}
+# A healthy unit has no deadline to show here: the message stops at its choice, or never.
+ONLY_A_FAULT_SHOWS = {
+    ("doc9871", "sustain"): "aircraft_status.stop",
+    ("doc9871", "gaps"): "identification.stop",
+}
 FOR_A_TESTER = ("pins", "wires")
 OTHER_DEADLINES_S = {
     ("airborne_position.clear", "position"): 1.25,
@@ -72,7 +77,7 @@ def test_every_requirement_passes_and_every_deadline_is_narrowed(rules):
         name: {run.rpartition("-")[0] for run in findings._seen[name]} for name in findings._seen
     }
     for job in plan.jobs:
-        covers = set(job.covers) - unseen.keys()
+        covers = set(job.covers) - unseen.keys() - {ONLY_A_FAULT_SHOWS.get((rules, job.name))}
         if any(job.name not in ran[name] for name in covers) and job.name not in FOR_A_TESTER:
             alone = carry_out(plan_for(job.name, rules=rules))  # its runs were shared or spared
             assert all(alone._seen[name] for name in covers), job.name

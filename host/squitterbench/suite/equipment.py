@@ -30,13 +30,13 @@ _MANY_THREATS = {"ara": 0x2A55, "rac": 9, "mte": 1, "tti": 1, "tid": 0x2B4_C3D4}
     *("advisory.*", "status.advisory"),
 )
 def advisory(basis: Basis) -> Iterator[Step]:
-    """Without target state, so that operational status must hurry where the rules say so."""
+    """Without target state, so that operational status must hurry, and far from the rate cap."""
     owns, needs = ("advisory", "mode_a"), ("advisory",)
     encounter = basis.scenario(62, (*PLACE, *owns)).advisory("none", at=0)
     encounter.advisory("climb", at=3.05).advisory(_MANY_THREATS, at=7).advisory("clear", at=11)
     encounter.advisory("descend", at=17).advisory("clear", at=21.3)  # within the first one's 24 s
     encounter.advisory("climb", at=50.55)
-    yield Step(encounter, needs=needs, owns=(*owns, *SELECTED), spares=PLACE)
+    yield Step(encounter, needs=needs, owns=(*owns, *SELECTED, "velocity"), spares=PLACE)
 
     # The two ask for more than the event-driven rate. Then the advisory's words end.
     busy = basis.scenario(44, (*PLACE, *owns), squawk="7700").advisory("descend", at=7.3)

@@ -25,7 +25,8 @@ from squitterbench.suite.procedure import (
 
 _HAIR_S = 0.02
 _STARTED_S = 5.5  # by then every message has been heard
-_SELDOM_S = 38
+_SELDOM_S = 34
+_ENDED_S = 9  # then they all end, which shows what the unit chose
 
 
 def answer(choice: Choice, frames: Iterable[Frame], lead_s: int) -> bool | None:
@@ -54,7 +55,7 @@ def seldom(basis: Basis) -> Iterator[Step]:
         return
     # One input is enough for target state, so its inputs take turns.
     in_turn = [name for name in SUSTAINED_BY["target_state"] if name in periods_s]
-    scenario = basis.scenario(_SELDOM_S, PLACE, integrity_m=50, **FULLY_EQUIPPED)
+    scenario = basis.scenario(_SELDOM_S + _ENDED_S, PLACE, integrity_m=50, **FULLY_EQUIPPED)
     for name, period_s in periods_s.items():
         at_s = 0.5 if name in in_turn else _STARTED_S
         scenario.restore(name, at=0).fail(name, at=at_s)
@@ -82,7 +83,7 @@ def vouching(basis: Basis) -> Iterator[Step]:
 
 @procedure(
     "Inputs that may start or sustain a message, and need not, come alone",
-    *("operational_status.start", "velocity.stop"),
+    "velocity.stop",
 )
 def optional(basis: Basis) -> Iterator[Step]:
     for message in IN_THE_AIR:
