@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 from squitterbench.feed import scenario_from_dict
-from squitterbench.feed.scenario import FORMAT, split_overrides
+from squitterbench.feed.scenario import least_format, split_overrides
 from squitterbench.feed.script import read_script, time_of
 from squitterbench.files.tomlfile import Table
 from squitterbench.model.settings import Settings
@@ -28,7 +28,7 @@ class Scenario:
 
     def __init__(self, duration: float | None = None, **keys: Setting) -> None:
         unit, flight = split_overrides(Table(_plain(keys), None))
-        self._head: dict[str, Any] = {"format": FORMAT}
+        self._head: dict[str, Any] = {}
         if duration is not None:
             self._head["duration"] = duration
         self._tables = {"unit": unit.items, "flight": flight.items}
@@ -36,15 +36,32 @@ class Scenario:
         plain = self.stimulus()  # so that a mistake is raised on the line that made it
         self._end_us = inf if duration is None else plain.duration_us
 
-    def fail(
-        self, *inputs: str, at: float, by: Literal["silence", "ssm", "parity"] = "silence"
-    ) -> Self:
-        """The last good word comes at exactly ``at``. An input that fails at 0 never comes."""
+    def fail(self, *inputs: str, at: float, by: str = "silence") -> Self:
+        """The last good word comes at exactly ``at``. An input that fails at 0 never comes.
+
+        ``by`` is "silence", "ssm", "parity", "bit error", "no data", "test", "failure",
+        "impossible", "other bus" or "other label".
+        """
         return self._add(at=at, fail=list(inputs), by=by)
 
     def restore(self, *inputs: str, at: float) -> Self:
         """The first good word comes at exactly ``at``."""
         return self._add(at=at, restore=list(inputs))
+
+    def send(
+        self,
+        *inputs: str,
+        at: float = 0,
+        every: float | None = None,
+        sdi: int | None = None,
+        junk: bool | None = None,
+        spread: float | None = None,
+    ) -> Self:
+        """Change the inputs' period, SDI or unused bits, or the time from one word to the next."""
+        habits = {"every": every, "sdi": sdi, "junk": junk, "spread": spread}
+        return self._add(
+            at=at, send=list(inputs), **{k: v for k, v in habits.items() if v is not None}
+        )
 
     def set(self, *, at: float, **values: Value) -> Self:
         """Change keys of ``[flight]``, such as ``squawk`` or ``on_ground``."""
@@ -69,9 +86,10 @@ class Scenario:
         """The same scenario as a file, for the command line."""
         tables = [(f"[{name}]\n", keys) for name, keys in self._tables.items() if keys]
         events = [("[[event]]\n", event) for event in self._events]
+        head = {"format": least_format(self._events), **self._head}
         return "\n".join(
             heading + "".join(f"{key} = {_toml(value)}\n" for key, value in keys.items())
-            for heading, keys in (("", self._head), *tables, *events)
+            for heading, keys in (("", head), *tables, *events)
         )
 
     def stimulus(self, installed: Settings | None = None) -> Stimulus:

@@ -3,32 +3,41 @@
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
+from heapq import heappop, heappush
+from itertools import count
 from math import lcm
+from types import MappingProxyType
 from typing import Any
 
 from squitterbench.feed.flight import Flight
 from squitterbench.feed.labels import SIGNALS, Signal
-from squitterbench.feed.script import Change, Fault, Step
+from squitterbench.feed.script import Change, Fault, Habit, Step
 from squitterbench.feed.sender import Sender
 from squitterbench.model.stimulus import Event, Word
 
 PERIODS_US = {"gnss": 200_000, "adc": 100_000, "fms": 1_000_000, "control": 200_000}
+NO_PERIODS: Mapping[Any, int] = MappingProxyType({})
 _MEASURING_BUSES = ("gnss", "adc")
 
 _new = tuple.__new__  # three times as fast as calling a named tuple
 
 
 def play(
-    flight: Flight, script: Sequence[Step], periods_us: Mapping[Any, int] = PERIODS_US
+    flight: Flight, script: Sequence[Step], periods_us: Mapping[Any, int] = NO_PERIODS
 ) -> Iterator[Event]:
     """Ends only if the buses have fallen silent for good. ``script`` is in time order.
 
     Whatever a step touches is also sent at the very moment of the step. So "position fails at
     10 s" means that its last good word comes at exactly 10 s, whatever the rate of its bus.
+    ``periods_us``, by bus or by label, are what a unit needs, and so outrank the script's.
     """
     steps, senders = deque(script), _Senders(periods_us)
     time_us = active_us = 0
-    while steps or flight.has_more() or time_us - active_us <= senders.slowest_us:
+    delayed: list[tuple[int, int, Word]] = []  # a heap, by time and then by order of making
+    order = count()
+    while steps or delayed or flight.has_more() or time_us - active_us <= senders.slowest_us:
+        while delayed and delayed[0][0] <= time_us:
+            yield heappop(delayed)[-1]
         flight.move_to(time_us)
         while steps and steps[0].time_us == time_us:
             step, active_us = steps.popleft(), time_us
@@ -37,15 +46,21 @@ def play(
                 senders.hurry(*_buses_that_carry(step))
             elif isinstance(step, Fault):
                 senders.fail_or_restore(step)
+            elif isinstance(step, Habit):
+                senders.take_up(step)
             else:
                 yield step
 
         speaking, wait_us = senders.due(time_us, flight.silent_buses)
         values = flight.values
         for sender in speaking:
-            if (word := sender.word(values)) is not None:
+            if sent := sender.word(values, time_us):
                 active_us = time_us
-                yield _new(Word, (time_us, sender.bus, word))
+                if sender.delay_us:
+                    late = Word(time_us + sender.delay_us, *sent)
+                    heappush(delayed, (late.time_us, next(order), late))
+                else:
+                    yield _new(Word, (time_us, sent[0], sent[1]))
         senders.end_moment()
 
         time_us = min(time_us + wait_us, steps[0].time_us) if steps else time_us + wait_us
@@ -64,11 +79,25 @@ class _Senders:
     def __init__(self, periods_us: Mapping[Any, int]) -> None:
         by_bus = PERIODS_US | dict(periods_us)
         self._all = {s: Sender(s, periods_us.get((s.bus, s.label), by_bus[s.bus])) for s in SIGNALS}
+        self._fixed = {s for s in SIGNALS if s.bus in periods_us or (s.bus, s.label) in periods_us}
+        self._schedule()
+        self._hurried: set[Signal] = set()
+        self._failing: dict[Signal, str] = {}  # after one last good word
+
+    def _schedule(self) -> None:
         self._periods_us = {sender.period_us for sender in self._all.values()}
         self.slowest_us, self._cycle_us = max(self._periods_us), lcm(*self._periods_us)
         self._in_cycle = lru_cache(maxsize=1024)(self._at_phase)
-        self._hurried: set[Signal] = set()
-        self._failing: dict[Signal, str] = {}  # after one last good word
+
+    def take_up(self, habit: Habit) -> None:
+        for place, signal in enumerate(habit.signals):
+            sender = self._all[signal]
+            sender.dress(habit.sdi, habit.has_junk)
+            if habit.spread_us is not None:
+                sender.delay_us = place * habit.spread_us
+            if habit.period_us and signal not in self._fixed:
+                sender.period_us = habit.period_us
+        self._schedule()
 
     def hurry(self, *buses: str) -> None:
         self._hurried.update(signal for signal in SIGNALS if signal.bus in buses)

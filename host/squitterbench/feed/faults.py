@@ -1,11 +1,8 @@
-"""The inputs that a scenario can fail and restore, and the ways in which they fail."""
+"""The inputs that a scenario can fail and restore."""
 
-from squitterbench.feed.labels import NO_COMPUTED_DATA, SIGNALS, Signal
-from squitterbench.model.arinc import PARITY_BIT, with_ssm
+from squitterbench.feed.labels import SIGNALS, Signal
 from squitterbench.model.inputs import LABELS_OF
 from squitterbench.model.stimulus import BUSES
-
-WAYS = ("silence", "ssm", "parity")
 
 
 def _where(*buses: str) -> frozenset[tuple[str, int]]:
@@ -22,12 +19,6 @@ INPUTS = NAMED_INPUTS | {signal.name: frozenset({(signal.bus, signal.label)}) fo
 
 
 def signals_of(names: tuple[str, ...]) -> tuple[Signal, ...]:
-    wanted = frozenset().union(*(INPUTS[name] for name in names))
-    return tuple(signal for signal in SIGNALS if (signal.bus, signal.label) in wanted)
-
-
-def spoiled(word: int, way: str) -> int | None:
-    """What is on the bus in place of a good word, if anything."""
-    if way == "silence":
-        return None
-    return word ^ PARITY_BIT if way == "parity" else with_ssm(word, NO_COMPUTED_DATA)
+    """In the order of the names, and within a name in the order sent."""
+    named = (s for name in names for s in SIGNALS if (s.bus, s.label) in INPUTS[name])
+    return tuple(dict.fromkeys(named))

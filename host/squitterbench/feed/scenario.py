@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from squitterbench.feed import values
-from squitterbench.feed.buses import PERIODS_US, play
+from squitterbench.feed.buses import NO_PERIODS, play
 from squitterbench.feed.flight import Flight, Reckoned, Recorded
 from squitterbench.feed.script import read_script, time_of
+from squitterbench.feed.spoiling import WRONG_WAYS
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import Table
 from squitterbench.formats import ReadOptions, read_track
@@ -16,7 +17,7 @@ from squitterbench.model.settings import UNIT_KEYS, Settings
 from squitterbench.model.stimulus import Event, Stimulus, Word, read_duration_us
 from squitterbench.model.trackpoint import TrackPoint
 
-FORMAT = 1
+FORMAT = 2
 _AFTER_LAST_EVENT_US = 70_000_000  # long enough to see a 60 s deadline pass
 
 
@@ -52,10 +53,15 @@ def read_scenario(
     title = table.text("title") if "title" in table else ""
     files = tuple(path for path in (table.path, track, settings.area) if isinstance(path, Path))
 
-    def source(periods_us: Mapping[Any, int] = PERIODS_US) -> Iterator[Event]:
+    def source(periods_us: Mapping[Any, int] = NO_PERIODS) -> Iterator[Event]:
         return play(new_flight(), script, periods_us)
 
     return Stimulus(name, settings, duration_us, source, title, files, at_periods=source)
+
+
+def least_format(events: Iterable[Mapping[str, Any]]) -> int:
+    """A file says no more than this, so that earlier releases open what they can."""
+    return FORMAT if any("send" in each or each.get("by") in WRONG_WAYS for each in events) else 1
 
 
 def starting_values(given: Mapping[str, Any], settings: Settings) -> dict[str, Any]:

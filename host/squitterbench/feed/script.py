@@ -6,12 +6,17 @@ from typing import NamedTuple
 
 from squitterbench.feed import faults
 from squitterbench.feed.labels import Signal, Values
+from squitterbench.feed.spoiling import WAYS
 from squitterbench.feed.values import CLEAR_OF_CONFLICT, read_squawk, read_values
 from squitterbench.files.tomlfile import Table, suggest
 from squitterbench.model.advisory import TERMINATED
 from squitterbench.model.stimulus import LONGEST_RUN_S, Load, Standby
 
-_ACTIONS = ("fail", "restore", "set", "squawk", "emergency", "ident", "advisory", "standby", "load")
+_ACTIONS = (
+    *("fail", "restore", "send", "set", "squawk", "emergency", "ident", "advisory"),
+    *("standby", "load"),
+)
+_HABITS = ("every", "sdi", "junk", "spread")  # these go with ``send``
 _EMERGENCY_CODES = {"general": "7700", "radio failure": "7600", "unlawful interference": "7500"}
 _IDENT_PRESS_US = 1_000_000
 
@@ -29,7 +34,18 @@ class Fault(NamedTuple):
     way: str | None
 
 
-Step = Change | Fault | Standby | Load
+class Habit(NamedTuple):
+    """How the signals are sent from now on. ``None`` leaves a habit as it is."""
+
+    time_us: int
+    signals: tuple[Signal, ...]
+    period_us: int | None
+    sdi: int | None
+    has_junk: bool | None
+    spread_us: int | None  # each of the signals comes this long after the one before it
+
+
+Step = Change | Fault | Habit | Standby | Load
 
 
 def time_of(event: Table) -> int:
@@ -42,7 +58,7 @@ def read_script(events: list[Table], first_squawk: str, advisory: int | None) ->
     ``advisory`` is the one at power-up, if there is one.
     """
     for event in events:
-        event.allow_only(("at", "by", *_ACTIONS))
+        event.allow_only(("at", "by", *_ACTIONS, *_HABITS))
     steps: list[Step] = []
     ordinary_squawk = first_squawk
     for event in sorted(events, key=time_of):
@@ -70,13 +86,18 @@ def _steps(event: Table, ordinary_squawk: str) -> Iterator[Step]:
         raise event.error("at", f"nothing happens then; add one of {', '.join(_ACTIONS)}")
     if "by" in event and "fail" not in event and "standby" not in event:
         raise event.error("by", "goes only with fail or standby")
+    for key in _HABITS:
+        if key in event and "send" not in event:
+            raise event.error(key, "goes only with send")
     for action in actions:
         match action:
             case "fail":
-                way = event.choice("by", faults.WAYS) if "by" in event else "silence"
+                way = event.choice("by", WAYS) if "by" in event else "silence"
                 yield Fault(at_us, faults.signals_of(_inputs(event, action)), way)
             case "restore":
                 yield Fault(at_us, faults.signals_of(_inputs(event, action)), None)
+            case "send":
+                yield _habit(event, at_us)
             case "set":
                 yield Change(at_us, read_values(event.table(action)))
             case "advisory":
@@ -96,6 +117,19 @@ def _steps(event: Table, ordinary_squawk: str) -> Iterator[Step]:
                     yield Standby(at_us, event.flag(action))
             case "load":
                 yield from (Load(at_us, message) for message in _messages(event))
+
+
+def _habit(event: Table, at_us: int) -> Habit:
+    if not any(key in event for key in _HABITS):
+        raise event.error("send", f"say how, with one of {', '.join(_HABITS)}")
+    return Habit(
+        at_us,
+        faults.signals_of(_inputs(event, "send")),
+        round(event.number("every", 0.01, 60) * 1e6) if "every" in event else None,
+        event.integer("sdi", 0, 3) if "sdi" in event else None,
+        event.flag("junk") if "junk" in event else None,
+        round(event.number("spread", 0, 1) * 1e6) if "spread" in event else None,
+    )
 
 
 def _one_or_many(event: Table, key: str) -> list[object]:

@@ -2,7 +2,7 @@
 
 from string import ascii_letters
 
-from squitterbench.feed.faults import WAYS
+from squitterbench.feed.spoiling import PLAIN_WAYS
 from squitterbench.model.messages import SUSTAINED_BY
 from squitterbench.views.live.switches import Switches
 
@@ -38,7 +38,7 @@ class Quit(Exception):
 
 class Controls:
     def __init__(self, switches: Switches) -> None:
-        self.way = WAYS[0]
+        self.way = PLAIN_WAYS[0]
         self._switches = switches
 
     def press(self, key: str) -> None:
@@ -50,6 +50,6 @@ class Controls:
         elif key == RESTORE_KEY:
             self._switches.set({})
         elif key == WAY_KEY:
-            self.way = WAYS[(WAYS.index(self.way) + 1) % len(WAYS)]
+            self.way = PLAIN_WAYS[(PLAIN_WAYS.index(self.way) + 1) % len(PLAIN_WAYS)]
         elif key == QUIT_KEY:
             raise Quit

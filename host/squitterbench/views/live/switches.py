@@ -4,7 +4,8 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from squitterbench.feed.faults import NAMED_INPUTS, spoiled
+from squitterbench.feed.faults import NAMED_INPUTS
+from squitterbench.feed.spoiling import spoiled
 from squitterbench.model.arinc import has_good_parity, label_of
 from squitterbench.model.stimulus import Event, Standby, Stimulus, Word
 
