@@ -107,6 +107,13 @@ class Case:
         tallies.settle()
         notes += senders.notes() + judge_loss(self._end_us, tallies) + self._left_out(log)
         has_substance = judge_substance(log, capture.is_timed, tallies)
+        if (
+            profile.never_sends
+            and not len(log)
+            and isinstance(trial, FedTrial)
+            and not trial.is_cut_off(rules)
+        ):
+            tallies.clear()  # the unit had nothing to send, which is no fault and shows nothing
         untested = senders.untested | dict(stimulus.untested if stimulus else {})
         verdicts = (tallies[each.id].verdict(each) for each in requirements(rules))
         timing = [str(note) for note in (capture.alignment, capture.remark) if note]

@@ -1,10 +1,11 @@
 """The outcome of checking one capture, and its JSON form."""
 
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from squitterbench.check.headline import Headline, headline
+from squitterbench.check.headline import Headline, headline, lack_of_substance, requiring
 from squitterbench.check.judges.faa import DISCLAIMER, Aircraft
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.losses import Pools
@@ -20,7 +21,6 @@ from squitterbench.model.spans import FOREVER
 from squitterbench.model.stimulus import Stimulus
 
 JSON_FORMAT = 1
-_OF_ANY_FRAME = ("capture.", "frame.", "rate.", "air_ground.")
 _OF_NO_SENDER = ("other", "damaged", "repeat", "reply")
 
 
@@ -73,21 +73,18 @@ class Result:
 
     @property
     def headline(self) -> Headline:
-        return headline(self.verdicts, self.rules, self.aircraft, lack=self._lack())
+        is_fed = self.stimulus is not None
+        lack = lack_of_substance(self.verdicts, self.profile.never_sends, is_fed=is_fed)
+        return headline(self.verdicts, self.rules, self.aircraft, lack=lack)
 
     @property
     def passed(self) -> bool:
         """Whether ``check`` exits with 0: something was judged, and nothing failed."""
         return self.headline.exit_status == 0
 
-    def _lack(self) -> str:
-        """Why nothing was judged. Sound parity is something only where no input asks for more."""
-        idle = _OF_ANY_FRAME if self.stimulus else ("capture.",)
-        if any(v.status == "pass" and not v.id.startswith(idle) for v in self.verdicts):
-            return ""
-        if declared := self.profile.never_sends:
-            return f"the profile says that the unit never sends {', '.join(declared)}"
-        return "no frame is of a message that could be judged"
+    def requiring(self, ids: Collection[str]) -> "Result":
+        """Each of these then fails the whole, unless it was exercised."""
+        return replace(self, verdicts=requiring(ids, self.verdicts))
 
     def __getitem__(self, requirement_id: str) -> Verdict:
         return {verdict.id: verdict for verdict in self.verdicts}[requirement_id]
@@ -180,6 +177,7 @@ def verdict_json(verdict: Verdict) -> dict[str, Any]:
         "brackets": [_bracket_json(bracket) for bracket in verdict.brackets],
         "lag_s": _rounded(verdict.lag_s),
         "by_profile": verdict.by_profile,
+        "required": verdict.is_required,
         "reason": verdict.reason or None,
         "hint": verdict.hint or None,
     }

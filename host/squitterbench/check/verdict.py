@@ -79,10 +79,28 @@ class Verdict:
     by_profile: bool = False  # it would fail without the profile's allowances
     reason: str = ""  # why it was not exercised, where that is known
     hint: str = ""  # the lines of a profile that would cover the failure
+    # What must have happened for its faults to show, and whether it did.
+    chances: tuple[tuple[str, bool], ...] = ()
+    is_required: bool = False  # the user counts it as a failure if it was not exercised
 
     @property
     def id(self) -> str:
         return self.requirement.id
+
+    @property
+    def is_missed(self) -> bool:
+        return self.is_required and self.status == "not exercised"
+
+    def given(self, chances: Iterable[tuple[str, bool]]) -> "Verdict":
+        """A pass stands only if each chance was given, at least once."""
+        had: dict[str, bool] = {}
+        for chance, was_given in chances:
+            had[chance] = had.get(chance, False) or was_given
+        verdict = replace(self, chances=tuple(had.items()))
+        lacking = [chance for chance, was_given in had.items() if not was_given]
+        if self.status == "pass" and lacking:
+            return replace(verdict, status="not exercised", reason=f"needs {' and '.join(lacking)}")
+        return verdict
 
     @property
     def is_free(self) -> bool:
@@ -143,6 +161,11 @@ class Tally:
         self._first: Offence | None = None
         self._brackets: list[Bracket] = []
         self._lag_s: float | None = None
+        self._chances: dict[str, bool] = {}
+
+    def needs(self, chance: str, was_given: bool = False) -> None:
+        """Without this ``chance`` a fault could not show, however much else was right."""
+        self._chances[chance] = self._chances.get(chance, False) or was_given
 
     def ok(self, exercises: bool = True, count: int = 1) -> None:
         """``exercises`` is false for what is right but shows nothing, like a fresh value kept."""
@@ -213,6 +236,8 @@ class Tally:
         """Another sender's."""
         self.ok(other._exercised, other.checked)
         self.failed += other.failed
+        for chance, was_given in other._chances.items():
+            self.needs(chance, was_given)
         if other._lowest is not None and other._highest is not None:
             self.measure(other._lowest)
             self.measure(other._highest, other._margin)
@@ -228,7 +253,8 @@ class Tally:
         measured = self._lowest, self._highest, self._margin
         failures = self._longest_failure_us, self._most_in_a_row, self._first
         verdict = Verdict(requirement, status, self.checked, self.failed, *measured, *failures)
-        return replace(verdict, brackets=tuple(self._brackets), lag_s=self._lag_s)
+        verdict = replace(verdict, brackets=tuple(self._brackets), lag_s=self._lag_s)
+        return verdict.given(self._chances.items())
 
 
 class Tallies(defaultdict[str, Tally]):

@@ -189,6 +189,15 @@ rules_option = click.option(
 )
 
 
+require_option = click.option(
+    "--require",
+    multiple=True,
+    metavar="ID",
+    help="Fail unless this requirement, such as velocity.stop or '*.clear', was exercised."
+    " Repeatable.",
+)
+
+
 def command_under(rules: str, option: str = "--rules") -> str:
     """The command that is being run, with another rule set."""
     kept, arguments = [], iter(click.get_current_context().meta[ARGUMENTS])

@@ -5,8 +5,10 @@ from pathlib import Path
 
 import click
 
+from squitterbench.check import requirements
+from squitterbench.check.headline import required_ids
 from squitterbench.cli._judging import Judging, judging_options
-from squitterbench.cli._options import FILE, command_under
+from squitterbench.cli._options import FILE, command_under, require_option
 from squitterbench.files.errors import InputError
 from squitterbench.views import faa_table
 from squitterbench.views.check_table import render
@@ -17,8 +19,11 @@ from squitterbench.views.terminal import console
 @click.argument("capture", type=FILE)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
 @click.option("--all", "everything", is_flag=True, help="Give every requirement a row.")
+@require_option
 @judging_options
-def check(capture: Path, as_json: bool, everything: bool, judging: Judging) -> None:
+def check(
+    capture: Path, as_json: bool, everything: bool, require: tuple[str, ...], judging: Judging
+) -> None:
     """Judge a capture against the input that was fed, and a rule set.
 
     Give the same input flags as for the run. Without --input, only what the frames alone can show
@@ -31,7 +36,8 @@ def check(capture: Path, as_json: bool, everything: bool, judging: Judging) -> N
       squitter check theirs.csv --input demo --profile theirs.toml --offset auto
       squitter check receiver.csv --recording --faa
     """
-    result = judging.judge(capture)
+    required = required_ids(require, [each.id for each in requirements(judging.rules)])
+    result = judging.judge(capture).requiring(required)
     if as_json:
         click.echo(json.dumps(result.to_json(), indent=2))
     else:

@@ -8,7 +8,6 @@ from pathlib import Path
 import click
 from rich.console import Group
 
-from squitterbench.check.headline import headline
 from squitterbench.cli import EXIT_CHECK_FAILED
 from squitterbench.cli._options import (
     OUTPUT,
@@ -16,6 +15,7 @@ from squitterbench.cli._options import (
     Connect,
     command_under,
     profile_option,
+    require_option,
     rules_option,
     target_options,
 )
@@ -48,6 +48,7 @@ from squitterbench.views.wording import counted
 )
 @click.option("--quick", is_flag=True, help="Bracket each deadline once, and skip the long runs.")
 @click.option("--fail-fast", is_flag=True, help="Stop after the first run that fails.")
+@require_option
 @click.option("--list", "list_only", is_flag=True, help="List the procedures, and run nothing.")
 @click.option("--junit", type=OUTPUT, metavar="FILE", help="Write the table as JUnit XML too.")
 @click.option(
@@ -68,6 +69,7 @@ def suite(
     only: tuple[str, ...],
     quick: bool,
     fail_fast: bool,
+    require: tuple[str, ...],
     list_only: bool,
     junit: Path | None,
     save: Path | None,
@@ -76,7 +78,7 @@ def suite(
     """Test every requirement, and print a verdict on each.
 
     Every deadline is measured to 50 ms, or as closely as the unit allows. The exit status is 1 if
-    any requirement fails.
+    any requirement fails, and 2 if none was exercised.
 
     \b
     Examples:
@@ -86,7 +88,9 @@ def suite(
       squitter suite --target "exec:./unit {words} {capture} {duration}" --profile unit.toml
       squitter suite --target /dev/ttyACM0 --only velocity --junit velocity.xml
     """
-    findings = Findings(load_rules(judge_by) if judge_by else rules, profile, fail_fast=fail_fast)
+    findings = Findings(
+        load_rules(judge_by) if judge_by else rules, profile, fail_fast=fail_fast, require=require
+    )
     plan = Plan(Basis(findings.rules, seed, profile), only, quick=quick)
     if list_only:
         console().print(listing(plan))
@@ -123,9 +127,9 @@ def suite(
         console().print(Group(*report(plan, findings, command, finished=not cut_short)), crop=False)
     if cut_short:
         raise cut_short
-    if (answer := headline(plan.verdicts(findings), findings.rules.name)).outcome == "nothing":
-        raise InputError(answer.detail)
-    if findings.failures:
+    if (answer := findings.answer(plan.verdicts(findings))).outcome == "nothing":
+        raise InputError(f"the suite exercised nothing: {answer.detail}")
+    if answer.exit_status:
         raise SystemExit(EXIT_CHECK_FAILED)
 
 

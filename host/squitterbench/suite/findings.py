@@ -1,11 +1,19 @@
 """The verdicts of many runs, brought together requirement by requirement."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from squitterbench import check
 from squitterbench.check import Requirement, Result, Verdict
 from squitterbench.check.checking import never_sent
+from squitterbench.check.headline import (
+    Headline,
+    counted_verdicts,
+    headline,
+    lack_of_substance,
+    required_ids,
+)
 from squitterbench.check.losses import Pool, Pools
 from squitterbench.check.verdict import Tallies, explained
 from squitterbench.model.profile import NO_PROFILE, Profile
@@ -26,8 +34,14 @@ class FailedFast(Exception):
 
 class Findings:
     def __init__(
-        self, rules: RuleSet, profile: Profile = NO_PROFILE, *, fail_fast: bool = False
+        self,
+        rules: RuleSet,
+        profile: Profile = NO_PROFILE,
+        *,
+        fail_fast: bool = False,
+        require: Iterable[str] = (),
     ) -> None:
+        """``require`` has patterns of the requirements that must not go unexercised."""
         self.rules, self.profile, self._fail_fast = rules, profile, fail_fast
         self.has_failed_fast = False
         self.repeats = True  # whether the unit's schedule does
@@ -36,6 +50,7 @@ class Findings:
         self.consistent_with: list[str] = []  # the rule sets whose timeouts no run broke
         self.choices: dict[str, bool] = {}  # which way the unit went, by the question
         self._requirements = requirements(rules)
+        self._required = required_ids(require, [each.id for each in self._requirements])
         self._seen: dict[str, dict[str, Verdict]] = {each.id: {} for each in self._requirements}
         self._untested = never_sent(profile.never_sends)
         self._pools: Pools = {}
@@ -49,9 +64,9 @@ class Findings:
         self.consistent_with = [name for name in so_far if name in result.consistent_with]
         self.runs += 1
         for verdict in (*result.verdicts, *readings):
-            if verdict.status != "not exercised":
+            if verdict.status != "not exercised" or verdict.chances:  # another run may add the rest
                 self._seen[verdict.id][run] = verdict
-            if verdict.reason:
+            if verdict.reason and not verdict.chances:
                 self.excuse([verdict.id], verdict.reason)
             if verdict.by_profile:
                 self._by_profile.add(verdict.id)
@@ -91,9 +106,23 @@ class Findings:
                 explained(v, self._untested),
                 by_profile=v.id in self._by_profile and not v.failed,
                 hint="" if self.fits else v.hint,
+                is_required=v.id in self._required,
             )
             for v in merged
         ]
+
+    def answer(self, shown: Sequence[Verdict], *, finished: bool = True) -> Headline:
+        """The headline above, or below, these of its verdicts."""
+        lack = ""
+        if not any(verdict.status == "pass" for verdict in shown):
+            reasons = Counter(verdict.reason for verdict in shown if verdict.reason)
+            why = f" ({reasons.most_common(1)[0][0]})" if reasons else ""
+            lack = f"{counted_verdicts(shown)}{why}"
+        if len(shown) == len(
+            self._requirements
+        ):  # unless they were asked for, parity is not enough
+            lack = lack_of_substance(shown, self.profile.never_sends) or lack
+        return headline(shown, self.rules.name, lack=lack, finished=finished)
 
     @property
     def fits(self) -> list[str]:
@@ -128,4 +157,4 @@ def _merged(requirement: Requirement, verdicts: list[Verdict]) -> Verdict:
         brackets=tuple(bracket for verdict in verdicts for bracket in verdict.brackets),
         lag_s=max((v.lag_s for v in verdicts if v.lag_s is not None), key=abs, default=None),
         hint=failed[0].hint if failed else "",
-    )
+    ).given(chance for verdict in verdicts for chance in verdict.chances)

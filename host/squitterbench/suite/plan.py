@@ -200,7 +200,11 @@ class Plan:
 
     def verdicts(self, findings: Findings) -> list[Verdict]:
         """On the requirements that were asked for, and on any other that failed."""
-        return [each for each in findings.verdicts if each.id in self._shown or each.failed]
+        return [
+            each
+            for each in findings.verdicts
+            if each.id in self._shown or each.failed or each.is_required
+        ]
 
     def left_wide(self, findings: Findings) -> list[Outage]:
         """The deadlines that were to be narrowed, and passed with a wider bracket."""

@@ -12,7 +12,7 @@ from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
-from squitterbench.check.headline import Headline, counted_verdicts, headline
+from squitterbench.check.headline import Headline, counted_verdicts
 from squitterbench.check.requirements import TITLES
 from squitterbench.check.result import Result
 from squitterbench.check.verdict import Offence, Verdict, amount, seconds
@@ -57,14 +57,20 @@ def render(
     """The headline first. Unless ``everything`` is asked for, only what tells most has a row."""
     shown = [verdict for verdict in result.verdicts if everything or _tells_much(verdict)]
     notes = [*result.notes, *footnotes(shown, result.profile, result.rule_set)]
-    if not everything:
-        notes.append(f"--all shows the other {len(result.verdicts) - len(shown)} requirements.")
+    idle = sum(verdict.status == "not exercised" for verdict in result.verdicts)
+    others = (
+        ""
+        if everything
+        else f" --all shows the other {len(result.verdicts) - len(shown)} requirements."
+    )
+    notes.append(f"Not exercised: {idle} of {len(result.verdicts)}.{others}")
     return Group(
         headed(result.headline),
         *pointer(result.fits, command),
         *([pre_check] if pre_check else []),
         _summary(result),
         *(failure(v, _sender_at_fault(result, v), timed=result.timed) for v in result.failures),
+        *missed(result.verdicts),
         *([VerdictTable(shown)] if shown else []),
         prose(notes),
     )
@@ -144,7 +150,7 @@ def _verdict_row(verdict: Verdict, widths: Sequence[int]) -> Iterator[Text]:
     if verdict.by_profile:
         mark += _BY_PROFILE
     words += f" ({requirement.clause})" if requirement.clause else ""
-    cells = (mark, capital(words), requirement.limit, verdict.measured or verdict.reason)
+    cells = (mark, capital(words), requirement.limit, verdict.reason or verdict.measured)
     body = {"pass": "", "fail": "red", "not exercised": "dim"}[verdict.status]
     return _row((*cells, margin), widths, (style, body, body, body, body))
 
@@ -194,6 +200,16 @@ def failure(verdict: Verdict, sender: str = "", *, timed: bool = True) -> Text:
     return Text.assemble(_MARKS["fail"], " ", (verdict.id, "bold"), by, "\n", details)
 
 
+def missed(verdicts: Iterable[Verdict]) -> Iterator[Text]:
+    for verdict in (each for each in verdicts if each.is_missed):
+        why = "".join(f"  {line}\n" for line in _wrapped(why_missed(verdict), _PROSE_WIDTH))
+        yield Text.assemble(_MARKS["fail"], " ", (verdict.id, "bold"), "\n", why)
+
+
+def why_missed(verdict: Verdict) -> str:
+    return "required, but not exercised" + (f": {verdict.reason}" if verdict.reason else "")
+
+
 def _summary(result: Result) -> Text:
     if len(result.addresses) == 1:
         senders = f"{result.addresses[0]:06X} ({result.device})"
@@ -223,10 +239,6 @@ def headed(line: Headline) -> Text:
 
 def outcome_style(outcome: str) -> str:
     return _OUTCOME_STYLES.get(outcome, "bold yellow")
-
-
-def outcome(verdicts: Sequence[Verdict], rules: str, *, finished: bool = True) -> Text:
-    return headed(headline(verdicts, rules, finished=finished))
 
 
 def declared(profile: Profile) -> list[str]:

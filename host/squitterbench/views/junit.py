@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from squitterbench.check import Verdict, headline
+from squitterbench.check import Verdict
 from squitterbench.suite.findings import Findings
-from squitterbench.views.check_table import failure
+from squitterbench.views.check_table import failure, why_missed
 
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
@@ -20,7 +20,7 @@ def junit_xml(
 ) -> str:
     """What was not exercised is skipped. A suite that was cut short or idle has an error."""
     cases = [_case(verdict, findings) for verdict in verdicts]
-    answer = headline(verdicts, findings.rules.name, finished=not cut_short)
+    answer = findings.answer(verdicts, finished=not cut_short)
     if cut_short or answer.outcome == "nothing":
         cases.append(Element("testcase", classname="suite", name="suite.complete"))
         SubElement(cases[-1], "error", message=cut_short or answer.detail)
@@ -52,7 +52,9 @@ def junit_document(suites: Iterable[Element]) -> str:
 def _case(verdict: Verdict, findings: Findings) -> Element:
     requirement = verdict.requirement
     case = Element("testcase", classname=verdict.id.partition(".")[0], name=verdict.id)
-    if verdict.status == "not exercised":
+    if verdict.is_missed:
+        SubElement(case, "failure", message=why_missed(verdict))
+    elif verdict.status == "not exercised":
         why = f"not exercised: {verdict.reason}" if verdict.reason else "not exercised"
         SubElement(case, "skipped", message=why)
     elif offence := verdict.first_offence:

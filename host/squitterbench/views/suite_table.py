@@ -19,7 +19,8 @@ from squitterbench.views.check_table import (
     declared,
     failure,
     footnotes,
-    outcome,
+    headed,
+    missed,
     plain_table,
     pointer,
     prose,
@@ -63,6 +64,7 @@ def report(
     yield VerdictTable(verdicts)
     for verdict in findings.failures:
         yield failure(verdict).append(f"  in {_some(findings.failing_runs(verdict.id))}\n")
+    yield from missed(verdicts)
     if findings.has_failed_fast:
         yield prose(
             ["--fail-fast stopped the suite here, so what passed was tried only in part."], ""
@@ -99,5 +101,5 @@ def _summary(verdicts: list[Verdict], findings: Findings, finished: bool) -> Tex
         f"{counted(findings.runs, 'run')} judged; {roughly(findings.fed_s)} of input fed.\n",
         *(f"{line}\n" for line in declared(findings.profile)),
         f"Consistent with: {', '.join(findings.consistent_with) or 'no rule set'}.\n",
-        outcome(verdicts, findings.rules.name, finished=finished),
+        headed(findings.answer(verdicts, finished=finished)),
     )
