@@ -18,6 +18,8 @@ from squitterbench.model.spans import FOREVER
 
 Status = Literal["pass", "fail", "not exercised"]
 
+A_TIMEOUT = "an outage that outlasts the deadline"  # the chance that every timer needs
+
 _DECIMALS = {"s": 3, "/s": 2, "m": 1, "%": 1}
 
 

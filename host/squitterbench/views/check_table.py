@@ -150,7 +150,12 @@ def _verdict_row(verdict: Verdict, widths: Sequence[int]) -> Iterator[Text]:
     if verdict.by_profile:
         mark += _BY_PROFILE
     words += f" ({requirement.clause})" if requirement.clause else ""
-    cells = (mark, capital(words), requirement.limit, verdict.reason or verdict.measured)
+    cells = (
+        mark,
+        capital(words),
+        requirement.limit,
+        "; ".join(filter(None, (verdict.measured, verdict.reason))),
+    )
     body = {"pass": "", "fail": "red", "not exercised": "dim"}[verdict.status]
     return _row((*cells, margin), widths, (style, body, body, body, body))
 

@@ -8,7 +8,7 @@ from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tally
 from squitterbench.decode.frame import CA_AIRBORNE, CA_ON_GROUND
 from squitterbench.decode.layouts import SURFACE_SUBTYPE
-from squitterbench.model.messages import AIRBORNE_ONLY
+from squitterbench.model.messages import AIRBORNE_ONLY, CATALOGUE
 
 
 def judge_switch(
@@ -25,7 +25,18 @@ def judge_switch(
     if expected and frames:
         for edge_us in expected.inputs.on_ground.edges_us():
             if frames[0].time_us < edge_us < frames[-1].time_us:
-                tally.ok()
+                tally.ok(exercises=_ends_a_message(edge_us, frames[-1].time_us, expected))
+
+
+def _ends_a_message(edge_us: int, until_us: int, expected: Expectation) -> bool:
+    """Whether one was running that belongs to the old state, and would have been heard again."""
+    for message, life in expected.lives.items():
+        if edge_us - 1 in life.nominal and CATALOGUE[message].state != "any":
+            due_us = expected.paces[message].due_us(edge_us + expected.leeway.notice_us)
+            is_heard = due_us <= until_us and not expected.silent.may.touches(edge_us, due_us)
+            if is_heard and due_us not in life.bounds.may:
+                return True
+    return False
 
 
 def _by_input(frames: list[Sent], expected: Expectation) -> Iterator[tuple[Sent, bool]]:

@@ -15,7 +15,7 @@ from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.observed.columns import Columns
 from squitterbench.check.requirements import ClearTimer, clear_timers, setting_timers
 from squitterbench.check.timeline import Deadline, Sent
-from squitterbench.check.verdict import Tallies, seconds
+from squitterbench.check.verdict import A_TIMEOUT, Tallies, seconds
 from squitterbench.decode.codes import HIGHEST_FT, LOWEST_FT
 from squitterbench.decode.fields import fields_of
 from squitterbench.decode.layouts import AIRSPEED_SUBTYPES, FIRST_HEIGHT_TYPE
@@ -131,6 +131,8 @@ class _Watch:
         loosely = expected.inputs.loosely(timer.input)
         late = Reading(loosely, timer.limit_us, expected.leeway, latest_us=timer.latest_us)
         self._must_lack = late.must_lack
+        if timer.limit_us and timer.latest_us != FOREVER:
+            self._tally.needs(A_TIMEOUT)
         quiet_us = max(
             min(timer.limit_us or _USUAL_GAP_US, _USUAL_GAP_US) - self._leeway.timer_us, 1
         )
@@ -173,6 +175,8 @@ class _Watch:
                 )
                 self._tally.bracket(deadline, kept_us or last_us, gone_us, None, self._leeway)
                 self._tally.ok(count=0)
+                if gone_us:
+                    self._tally.needs(A_TIMEOUT, was_given=True)
 
     def _worth_a_look(
         self, sent: Columns, tells: Mask, carried: Mask

@@ -146,6 +146,11 @@ def judge_events(
     _judge_turns(events, leeway, tallies)
     most = limits.MOST_EVENTS_PER_SECOND
     rate.judge_per_second(sent, most, leeway.tolerance_us, tallies["event.rate"])
+    loaded_us = sorted(event.load.time_us for event in events if event.frame)
+    is_pressed = any(
+        us - frame.time_us < SECOND for us, frame in zip(loaded_us[most:], sent, strict=False)
+    )
+    tallies["event.rate"].needs(f"{most + 1} loads that could go in one second", is_pressed)
 
 
 def _judge_sent(event: Event, frame: Sent, tallies: Tallies) -> None:
@@ -207,5 +212,6 @@ def _judge_turns(events: list[Event], leeway: Leeway, tallies: Tallies) -> None:
                 tallies["event.priority"].judge(its_frame, "sent before a more urgent one")
             elif other.turn[0] < event.turn[0] and other.load.time_us >= event.load.time_us:
                 tallies["event.priority"].ok()
-        if any(other.turn[0] == event.turn[0] for _, other in sent[max(at - 1, 0) : at]):
+        # Only one that waited beside another could have gone before it.
+        if any(other.turn[0] == event.turn[0] for _, other in sent[first:at]):
             tallies["event.order"].ok()

@@ -4,7 +4,7 @@ Each test raises a false alarm less than once in ten million.
 """
 
 from itertools import combinations
-from math import log, sqrt
+from math import comb, log, sqrt
 
 import numpy as np
 
@@ -26,6 +26,8 @@ _SHARING = [
 ]
 _IN_STEP_US = 1 * MS
 _ENOUGH_TO_COMPARE = 40
+_GROSS_STEP_US = 50 * MS  # a pass needs enough intervals to show steps like these
+_ONE_VALUE_US = 2 * MS  # intervals as close as this were drawn alike, and waited for other frames
 
 
 def judge_randomness(
@@ -76,6 +78,8 @@ def _judge_window(
         fault = f"all {count} intervals lie within {seconds(spread_us)}"
     elif not lossy and _is_too_coarse(step_us, count, width_us):
         fault = f"{count} intervals leave a step of {seconds(step_us)} unused"
+    elif not lossy and _are_too_few(values := _values_among(ordered_us), count, width_us):
+        fault = f"{count} intervals take only {values} different values"
     elif lean > lean_allowed:
         fault = f"{count} intervals do not cover {window} evenly"
     elif not lossy and _is_predictable(series_us):
@@ -83,10 +87,31 @@ def _judge_window(
     tally.measure(ordered_us[0] / SECOND)
     tally.measure(ordered_us[-1] / SECOND)
     tally.judge(first, fault)
+    if not lossy:
+        gross = width_us // _GROSS_STEP_US + 1
+        tally.needs("more intervals", was_given=_are_too_few(gross, count, width_us))
 
 
 def _is_too_narrow(spread_us: int, count: int, width_us: int) -> bool:
-    return count * min((spread_us + COARSEST_STEP_US) / width_us, 1) ** (count - 1) < _CHANCE
+    """A unit may keep one step clear of each end."""
+    share = (spread_us + COARSEST_STEP_US) / (width_us - COARSEST_STEP_US)
+    return count * min(share, 1) ** (count - 1) < _CHANCE
+
+
+def _values_among(ordered_us: np.ndarray) -> int:
+    values, at = 0, 0
+    while at < len(ordered_us):
+        values, at = (
+            values + 1,
+            int(np.searchsorted(ordered_us, ordered_us[at] + _ONE_VALUE_US, "right")),
+        )
+    return values
+
+
+def _are_too_few(values: int, count: int, width_us: int) -> bool:
+    """Against the unit with the fewest: it has the coarsest steps, and keeps clear of both ends."""
+    fewest = width_us // COARSEST_STEP_US - 1
+    return values < fewest and comb(fewest, values) * (values / fewest) ** count < _CHANCE
 
 
 def _is_too_coarse(step_us: int, count: int, width_us: int) -> bool:

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 
 from squitterbench.check.expected.expectation import Expectation
+from squitterbench.check.judges.stream import acquisition
 from squitterbench.check.losses import Miss
 from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
@@ -47,11 +48,23 @@ class Silences:
             for frame in late:
                 after = seconds(frame.time_us - start_us)
                 tally.judge(frame, f"sent {after} after silence was called for")
-            if late or until_us - start_us > allowed_us + SECOND:
+            silent_us = start_us + allowed_us + self._leeway.timer_us
+            if late or self._was_any_due(silent_us, until_us):
                 took_us = frames[-1].time_us - start_us if frames else 0
                 tally.measure(took_us / SECOND, (allowed_us - took_us) / SECOND)
                 if not late:
                     tally.ok()
+
+    def _was_any_due(self, from_us: int, until_us: int) -> bool:
+        """Whether a unit that ignored the silence would surely have been heard in it."""
+        expected = self._expected
+        lives = expected.lives | {"acquisition": acquisition([], expected)}
+        for message, life in lives.items():
+            running = life.bounds.must - expected.withheld(message).may
+            spans = running.clipped(from_us, until_us)
+            if any(expected.paces[message].due_us(start_us) < end_us for start_us, end_us in spans):
+                return True
+        return False
 
     def _judge_bursts(self, silences: Spans, tally: Tally) -> None:
         """Nearly every message at once, as the first thing after a silence."""

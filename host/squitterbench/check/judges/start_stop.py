@@ -24,10 +24,12 @@ from squitterbench.model.limits import (
     SECOND,
 )
 from squitterbench.model.messages import CATALOGUE
+from squitterbench.model.ruleset import spelled
 from squitterbench.model.spans import FOREVER, NEVER, Spans
 
 _AS_GOOD_AS_NEVER_US = 60 * SECOND  # the longest built-in stop age
 _FEW = 3  # so many frames missing in a row are a stop, not a bad interval
+_A_RESTART, _A_RETURN = "a restart", "a return to the usual rate"
 
 
 def judge_presence(
@@ -41,6 +43,7 @@ def judge_presence(
         if not expected.leeway.recording:  # there a missing frame proves nothing
             presence.judge_gaps()
             presence.credit_restraint()
+            presence.name_the_chances()
             Stops(stream, end_us, tallies).measure()
 
 
@@ -50,6 +53,7 @@ class _Presence:
         self._message, self._row, self._expected = own.message, CATALOGUE[own.message], own.expected
         self._name = own.message.replace("_", " ")
         self._pace, self._tolerance_us = own.pace, own.expected.leeway.tolerance_us
+        self._was_usual = True  # the rate, when it was last beyond doubt
         # Each advisory is a start of its own, so it has no restart.
         self._again = "restart" if own.message != "advisory" else "start"
         self._start, self._stop, self._restart = (
@@ -151,6 +155,8 @@ class _Presence:
         elif first:
             self._tallies.pools[self._message, cause].came += 1
             self._tallies[cause].ok(exercises=bool(tally), count=1 if tally else 0)
+            if cause.endswith(".restart"):
+                self._restart.needs(_A_RESTART, was_given=True)
         if first and tally:
             first_us = before.time_us if before and before.time_us >= since_us else first_us
             tally.measure((first_us - since_us) / SECOND, (due_us - first_us) / SECOND)
@@ -195,6 +201,9 @@ class _Presence:
         if is_right:
             frame.follows = True
             tally.ok(exercises=len(windows) == 1 and not may_be_a_reply(before, frame))
+            if len(windows) == 1 and not (usual and self._was_usual):
+                self._was_usual = usual
+                self._tallies[f"{self._message}.rate"].needs(_A_RETURN, was_given=usual)
         else:
             lost = self._owed(before_us, time_us)
             if interval_us + tolerance_us < (lost + 1) * shortest_us:
@@ -242,6 +251,26 @@ class _Presence:
         """While an input that sustains the message had come, and was missing."""
         inputs = (self._expected.inputs[name] for name in self._row.sustained_by)
         return reduce(or_, (~(each.lacking(None) | each.arriving()) for each in inputs), NEVER)
+
+    def name_the_chances(self) -> None:
+        """A prompt start does not show that nothing else would have started the message."""
+        if self._again == "restart":
+            self._restart.needs(_A_RESTART)
+        rule, life = self._expected.rules.start.get(self._message), self._own.life
+        others = [name for name in self._row.sustained_by if rule and name not in rule.on]
+        if not rule or rule.sooner or not others:
+            return
+        heard = Spans([(0, self._end_us)]) - self._expected.silent.may
+        chance = f"{spelled(others, 'or')} without {spelled(rule.on, 'or')}"
+        if self._own.is_bound_to_stop:
+            self._restart.needs(chance)
+        if self._message == "airborne_position":  # the one whose start rule says "never"
+            self._start.needs(chance)
+        for start_us, end_us in (heard & life.state) - life.bounds.may:
+            tempted_us = min(self._expected.inputs[name].next_us(start_us) for name in others)
+            if tempted_us + self._pace.usual.longest_us < end_us:
+                tally = self._restart if life.bounds.may.touches(0, start_us) else self._start
+                tally.needs(chance, was_given=True)
 
     def credit_restraint(self) -> None:
         """Credits what was rightly not done, wherever a frame would have had time to show it."""

@@ -4,7 +4,7 @@ from bisect import bisect_right
 
 from squitterbench.check.judges.stream import Stream
 from squitterbench.check.timeline import Deadline
-from squitterbench.check.verdict import Tallies
+from squitterbench.check.verdict import A_TIMEOUT, Tallies
 from squitterbench.model.limits import SECOND
 from squitterbench.model.spans import FOREVER
 
@@ -17,6 +17,8 @@ class Stops:
         self._end_us, self._leeway = end_us, expected.leeway
         self._tally, self._most_lost = tallies[f"{stream.message}.stop"], tallies.most_in_a_row
         self._starters = [expected.inputs.loosely(name) for name in (start.on if start else ())]
+        if stream.is_bound_to_stop:
+            self._tally.needs(A_TIMEOUT)
         # While the message may be missing for another reason.
         self._hidden = expected.silent.may | ~stream.life.state | stream.withheld.may
 
@@ -58,6 +60,7 @@ class Stops:
             by_us = min(by_us, max(rescue_us, after_us))
             likely = likely_us if likely_us < by_us else None
             self._tally.bracket(deadline, after_us, by_us, likely, self._leeway)
+            self._tally.needs(A_TIMEOUT, was_given=True)
             self._tally.ok()
 
     def _rescue(self, deadline: Deadline, at_us: int) -> bool:

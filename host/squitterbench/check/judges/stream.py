@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from squitterbench.check.expected.expectation import Expectation
-from squitterbench.check.expected.lifecycle import POWERED, Life, powered
+from squitterbench.check.expected.lifecycle import POWERED, Life, is_endless, powered
 from squitterbench.check.observed.attribution import Messages
 from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
@@ -24,6 +24,15 @@ class Stream:
     @cached_property
     def times_us(self) -> memoryview:
         return times_of(self.frames).data
+
+    @property
+    def is_bound_to_stop(self) -> bool:
+        """Whether the rules give it a time by which it must, once its inputs are gone."""
+        rule = self.expected.rules.stop.get(self.message)
+        if rule is None:
+            return self.message == "advisory"
+        is_free = rule.latest.never_stops or rule.lasts_while
+        return not (is_free or is_endless(self.message, self.expected.settings.device))
 
     def between(self, start_us: int, end_us: int) -> range:
         """The indexes of the frames from one time up to the other."""

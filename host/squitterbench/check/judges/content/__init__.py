@@ -18,6 +18,9 @@ from squitterbench.check.verdict import Tallies
 from squitterbench.decode import codes
 from squitterbench.decode.fields import has_reserved_bits, stray_fields
 from squitterbench.model import limits
+from squitterbench.model.spans import Spans
+
+_SOON_US = 6 * limits.SECOND  # time for a frame at the slowest rate that can show an alert
 
 
 def judge_content(messages: Messages, expected: Expectation, tallies: Tallies) -> None:
@@ -45,6 +48,21 @@ def judge_content(messages: Messages, expected: Expectation, tallies: Tallies) -
                 findings = [finding for judge in judges for finding in judge(frame)]
                 if findings:
                     tally.judge(frame, next(filter(None, findings), None))
+    _need_the_ends(messages, expected, tallies)
+
+
+def _need_the_ends(messages: Messages, expected: Expectation, tallies: Tallies) -> None:
+    """An alert that never ends looks right for as long as it is due."""
+    alerts = expected.alerts
+    for name, timer, masked, others in (
+        ("alert", alerts.alert, alerts.emergency.may, ()),
+        ("ident", alerts.ident, alerts.emergency.may | alerts.alert.may, ("operational_status",)),
+    ):
+        after = Spans((us, us + _SOON_US) for a, us in timer.may if timer.must.touches(a, us))
+        after -= timer.may
+        showing = [(after - masked, "airborne_position"), *((after, other) for other in others)]
+        is_seen = any(f.time_us in when for when, m in showing if when for f in messages[m])
+        tallies[f"status.{name}"].needs("a frame just after its end", is_seen)
 
 
 def _reserved_bits(frame: Sent) -> Findings:
