@@ -12,7 +12,8 @@ from typing import Any
 
 from squitterbench.check import Result, check
 from squitterbench.feed import scenario_from_dict
-from squitterbench.feed.faults import INPUTS, NAMED_INPUTS, WAYS
+from squitterbench.feed.faults import INPUTS, NAMED_INPUTS
+from squitterbench.feed.spoiling import PLAIN_WAYS
 from squitterbench.files.notices import InputNotice
 from squitterbench.model.inputs import INPUTS as CATALOGUE_OF_INPUTS
 from squitterbench.model.rules import BUILT_IN, RuleSet, StopRule, load_rules
@@ -219,7 +220,7 @@ def _episode(random: Random, duration_s: int) -> list[Table]:
             pool = random.choice((_CORE_INPUTS, tuple(NAMED_INPUTS), tuple(INPUTS)))
             names = random.sample(pool, random.randint(1, 3))
             return [
-                {"at": at_s, "fail": names, "by": random.choice(WAYS)},
+                {"at": at_s, "fail": names, "by": random.choice(PLAIN_WAYS)},
                 {"at": end_s, "restore": names},
             ]
         case "set":
