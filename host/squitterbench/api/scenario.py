@@ -117,6 +117,17 @@ def restaged(scenario: Scenario, lead_s: float, seed: int | None) -> Scenario:
     return other
 
 
+def as_given(scenario: Scenario, *, standby: bool, loads: bool) -> Scenario:
+    """A copy without the host's requests of the kinds that the unit was not given."""
+    other = deepcopy(scenario)
+    other._events = [
+        event
+        for event in other._events
+        if (loads or "load" not in event) and (standby or event.get("by") != "host")
+    ]
+    return other
+
+
 def overlaid(scenarios: Sequence[Scenario]) -> Scenario:
     """All at once. Each begins by failing everything, and then has inputs of its own."""
     whole = deepcopy(scenarios[0])

@@ -11,7 +11,6 @@ from rich.console import Group
 from squitterbench.cli import EXIT_CHECK_FAILED
 from squitterbench.cli._options import (
     OUTPUT,
-    OUTPUT_FOLDER,
     Connect,
     command_under,
     profile_option,
@@ -20,12 +19,14 @@ from squitterbench.cli._options import (
     target_options,
 )
 from squitterbench.cli._progress import progress
+from squitterbench.cli._recording import Recording, recording_options
 from squitterbench.files.errors import InputError, SquitterError
-from squitterbench.files.output import make_folder, replacing
+from squitterbench.files.output import replacing
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet, load_rules
 from squitterbench.model.settings import LARGEST_SEED
 from squitterbench.suite import Basis, Findings, Plan, Rig
+from squitterbench.suite.record.judging import describe_findings
 from squitterbench.targets import Target
 from squitterbench.views.junit import junit_xml
 from squitterbench.views.suite_table import listing, real_time_s, report, roughly
@@ -36,7 +37,10 @@ from squitterbench.views.wording import counted
 @click.command()
 @rules_option
 @click.option(
-    "--judge-by", metavar="NAME|FILE", help="Judge by another rule set than the unit runs under."
+    "--judge-by",
+    metavar="NAME|FILE",
+    callback=lambda _context, _option, name: load_rules(name) if name else None,
+    help="Judge by another rule set than the unit runs under.",
 )
 @profile_option
 @target_options
@@ -51,9 +55,7 @@ from squitterbench.views.wording import counted
 @require_option
 @click.option("--list", "list_only", is_flag=True, help="List the procedures, and run nothing.")
 @click.option("--junit", type=OUTPUT, metavar="FILE", help="Write the table as JUnit XML too.")
-@click.option(
-    "--save", type=OUTPUT_FOLDER, metavar="FOLDER", help="Keep each run's scenario and capture."
-)
+@click.option("--json", "as_json", is_flag=True, help="Print the record instead of a table.")
 @click.option(
     "--seed",
     type=click.IntRange(0, LARGEST_SEED),
@@ -61,9 +63,10 @@ from squitterbench.views.wording import counted
     metavar="N",
     help="Seeds the random intervals.",
 )
+@recording_options("rules", "judge_by", "profile", "seed", "only", "quick", "require")
 def suite(
     rules: RuleSet,
-    judge_by: str | None,
+    judge_by: RuleSet | None,
     connect: Connect,
     profile: Profile,
     only: tuple[str, ...],
@@ -72,7 +75,8 @@ def suite(
     require: tuple[str, ...],
     list_only: bool,
     junit: Path | None,
-    save: Path | None,
+    as_json: bool,
+    recording: Recording,
     seed: int,
 ) -> None:
     """Test every requirement, and print a verdict on each.
@@ -87,10 +91,10 @@ def suite(
       squitter suite --list
       squitter suite --target "exec:./unit {words} {capture} {duration}" --profile unit.toml
       squitter suite --target /dev/ttyACM0 --only velocity --junit velocity.xml
+      squitter suite --target tester:/dev/ttyACM0 --save runs --note serial=0042
+      squitter suite --target tester:/dev/ttyACM0 --resume runs
     """
-    findings = Findings(
-        load_rules(judge_by) if judge_by else rules, profile, fail_fast=fail_fast, require=require
-    )
+    findings = Findings(judge_by or rules, profile, fail_fast=fail_fast, require=require)
     plan = Plan(Basis(findings.rules, seed, profile), only, quick=quick)
     if list_only:
         console().print(listing(plan))
@@ -100,11 +104,15 @@ def suite(
     with ExitStack() as stack:
         junit_file = stack.enter_context(replacing(junit)) if junit else None
         target = stack.enter_context(connect(profile=profile))
-        if save:
-            make_folder(save)
+        store = recording.store(target) if recording.folder or as_json else None
         click.echo(_forecast(plan, target), err=True)
         started_s = time.monotonic()
-        cut_short = _carry_out(plan, Rig(target, rules, findings, save))
+        cut_short = _carry_out(plan, Rig(target, rules, findings, store))
+        finished = not cut_short and not findings.has_failed_fast
+        if store:
+            found = describe_findings(findings, plan.verdicts(findings), finished=finished)
+            record = store.close(found, finished=finished)
+            recording.say_what_is_kept(store, finished=finished)
         if cut_short and not findings.runs:
             raise cut_short
         if junit_file:
@@ -112,25 +120,36 @@ def suite(
             facts |= {"judged_by": findings.rules.name, "seed": str(seed)}
             facts |= {"firmware": target.firmware_name} if target.firmware_name else {}
             facts |= {"profile": str(profile)} if profile.name else {}
+            facts |= {f"note.{key}": value for key, value in recording.all_notes.items()}
             cause = (str(cut_short) or "interrupted") if cut_short else None
             wall_s = time.monotonic() - started_s
             junit_file.write(junit_xml(plan.verdicts(findings), findings, facts, wall_s, cause))
 
         # Printed in this block, so that the table is seen even if the file then fails.
-        under = f" under {rules.name} rules," if target.has_status else ""  # a program has its own
-        click.echo(f"A unit{under} on the {target.description}")
-        if target.firmware_name:
-            click.echo(f"Firmware: {target.firmware_name}")
-        command = partial(
-            command_under, option="--judge-by" if judge_by or target.has_status else "--rules"
-        )
-        console().print(Group(*report(plan, findings, command, finished=not cut_short)), crop=False)
+        if as_json:
+            click.echo(record, nl=False)
+        else:
+            _print(plan, findings, target, rules, finished=not cut_short)
     if cut_short:
         raise cut_short
     if (answer := findings.answer(plan.verdicts(findings))).outcome == "nothing":
         raise InputError(f"the suite exercised nothing: {answer.detail}")
     if answer.exit_status:
         raise SystemExit(EXIT_CHECK_FAILED)
+
+
+def _print(
+    plan: Plan, findings: Findings, target: Target, rules: RuleSet, *, finished: bool
+) -> None:
+    under = f" under {rules.name} rules," if target.has_status else ""  # a program has its own
+    click.echo(f"A unit{under} on the {target.description}")
+    if target.firmware_name:
+        click.echo(f"Firmware: {target.firmware_name}")
+    command = partial(
+        command_under,
+        option="--judge-by" if findings.rules is not rules or target.has_status else "--rules",
+    )
+    console().print(Group(*report(plan, findings, command, finished=finished)), crop=False)
 
 
 def _forecast(plan: Plan, target: Target | None = None) -> str:

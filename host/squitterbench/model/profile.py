@@ -3,13 +3,14 @@
 import json
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import printable
-from squitterbench.files.tomlfile import Table, load_toml
+from squitterbench.files.textfile import read_text
+from squitterbench.files.tomlfile import Table, parse_toml
 from squitterbench.model.inputs import BY_LABEL, GROUPS, OWN_INPUTS, Label
 from squitterbench.model.limits import SECOND
 from squitterbench.model.messages import MESSAGES
@@ -40,6 +41,7 @@ class Profile:
     rules: str | Path | None = None  # the rule set that the unit is built to
     # Which of OWN_INPUTS the unit takes, and where. A label follows on for each further word.
     labels: Mapping[str, Label] = field(default_factory=dict)
+    text: str = field(default="", compare=False, repr=False)  # of its file
 
     @property
     def allowances(self) -> dict[str, Any]:
@@ -68,11 +70,18 @@ def as_lines(allowances: dict[str, Any]) -> str:
 
 
 def load_profile(path: Path) -> Profile:
-    table = load_toml(path)
+    text = read_text(path)
+    profile = read_profile(parse_toml(text, path), path.stem)
+    return replace(profile, files=(path, *profile.files), text=text)
+
+
+def read_profile(table: Table, usual_name: str) -> Profile:
     table.check_format(FORMAT)
     _allow_only(table, "", ("format", "name", "rules", *_HEADINGS))
     if not table.items:
-        raise InputError("is empty; a profile has [unit], [behaviour], [capture] or [wiring]", path)
+        raise InputError(
+            "is empty; a profile has [unit], [behaviour], [capture] or [wiring]", table.path
+        )
     _allow_only(table.table("unit"), "unit", UNIT_KEYS)
     settings = Settings().updated(table.table("unit"))
     given: dict[str, Any] = {}
@@ -85,9 +94,9 @@ def load_profile(path: Path) -> Profile:
         written = table.text("rules").strip().lower()
         given["rules"] = written if written in BUILT_IN else table.file("rules")
     given["labels"] = _read_labels(table.table("labels"))
-    files = tuple(p for p in (path, settings.area, given.get("rules")) if isinstance(p, Path))
+    files = tuple(p for p in (settings.area, given.get("rules")) if isinstance(p, Path))
     wiring = read_wiring(table.table("wiring"))
-    return Profile(name or printable(path.stem), settings, files=files, wiring=wiring, **given)
+    return Profile(name or printable(usual_name), settings, files=files, wiring=wiring, **given)
 
 
 def _read_labels(table: Table) -> dict[str, Label]:

@@ -1,7 +1,7 @@
 """Reading rule files. A file gives only what differs from the built-in set that it is based on."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,8 @@ from typing import Any
 from squitterbench.files import bundled
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import printable
-from squitterbench.files.tomlfile import Table, load_toml
+from squitterbench.files.textfile import read_text
+from squitterbench.files.tomlfile import Table, parse_toml
 from squitterbench.model.inputs import GROUPS
 from squitterbench.model.limits import SECOND
 from squitterbench.model.messages import CATALOGUE, HELD_FIELDS, STARTS_ON, SUSTAINED_BY
@@ -45,15 +46,24 @@ def load_rules(name_or_path: str | Path = DEFAULT) -> RuleSet:
     """A built-in rule set by name, or a rule file."""
     if str(name_or_path).lower() in BUILT_IN:
         path = bundled.RULE_SETS / f"{str(name_or_path).lower()}.toml"
-        return _read(load_toml(path), RuleSet(path.stem, {}, {}))
+        return read_rules(path.stem, [read_text(path)], path)
     path = Path(name_or_path)
     if not path.exists():
         raise InputError(f"no such file or rule set; built in are {', '.join(BUILT_IN)}", path)
-    table = load_toml(path)
+    text = read_text(path)
+    table = parse_toml(text, path)
     if not any(key in table for key in (*_HEADINGS, "based_on")):
         raise InputError("not a rule file: it has no [clear], [stop] or based_on", path)
     base = table.choice("based_on", BUILT_IN) if "based_on" in table else DEFAULT
-    return _read(table, replace(load_rules(base), name=path.stem))
+    return read_rules(path.stem, [*load_rules(base).texts, text], path)
+
+
+def read_rules(name: str, texts: Sequence[str], path: Path | str) -> RuleSet:
+    """Each text changes the rules of those before it. Only the last may rename them."""
+    rules = RuleSet(name, {}, {})
+    for text in texts:
+        rules = _read(parse_toml(text, path), replace(rules, name=name))
+    return replace(rules, texts=tuple(texts))
 
 
 def _read(table: Table, base: RuleSet) -> RuleSet:

@@ -206,6 +206,7 @@ class RuleSet:
     events: EventRules = field(default_factory=EventRules)
     source: str = ""  # the document that the clauses are of
     clauses: Mapping[str, str] = field(default_factory=dict)  # by a pattern of requirement ids
+    texts: tuple[str, ...] = field(default=(), compare=False, repr=False)  # its base's, and its own
 
     def clear(self, key: str) -> Ages:
         return Ages(self.clear_ms[key], self.clear_latest_ms.get(key, self.clear_ms[key]))

@@ -133,6 +133,10 @@ class Findings:
     def failures(self) -> list[Verdict]:
         return [verdict for verdict in self.verdicts if verdict.status == "fail"]
 
+    def runs_of(self, requirement_id: str) -> list[str]:
+        """Those that have a share in its verdict."""
+        return list(self._seen[requirement_id])
+
     def failing_runs(self, *requirement_ids: str) -> list[str]:
         """Requirement by requirement. The first offence is in the first of them."""
         seen = (self._seen[name] for name in requirement_ids)

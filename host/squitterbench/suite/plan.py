@@ -29,8 +29,9 @@ from squitterbench.suite import (
 from squitterbench.suite.deadlines import Outage, never_seen, outages
 from squitterbench.suite.findings import FailedFast, Findings, requirements
 from squitterbench.suite.procedure import Basis, Procedure, Step
-from squitterbench.suite.rig import Rig, has_one_device, lead_s, why_not
+from squitterbench.suite.rig import Rig, lead_s, why_not
 from squitterbench.targets import Target
+from squitterbench.targets.base import has_one_device
 
 # In the order in which they are written.
 _PROCEDURES = [

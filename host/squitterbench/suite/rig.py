@@ -2,47 +2,38 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import cache
 from math import ceil
-from pathlib import Path
 
 from squitterbench.api import Run, Scenario
-from squitterbench.api.scenario import restaged
-from squitterbench.check import BenchCapture, Bracket, Result, check
-from squitterbench.check.advice import check_with_advice
+from squitterbench.api.scenario import as_given, restaged
+from squitterbench.check import Bracket, Result
 from squitterbench.check.checking import expects_frames
-from squitterbench.check.losses import ROUTINE, Pool
 from squitterbench.check.verdict import Tallies
 from squitterbench.files.errors import NothingWritten
 from squitterbench.files.notices import InputNotice
-from squitterbench.files.output import replacing
-from squitterbench.formats.words import write_word_log
 from squitterbench.model.capture import Frame
 from squitterbench.model.limits import SECOND
 from squitterbench.model.profile import Profile
-from squitterbench.model.rules import BUILT_IN, RuleSet
-from squitterbench.model.settings import DEVICES, Settings
-from squitterbench.model.stimulus import Stimulus, Word
-from squitterbench.suite import freedoms, readings
+from squitterbench.model.rules import RuleSet
+from squitterbench.model.stimulus import Load, Standby, Stimulus
+from squitterbench.suite import counting, freedoms, readings
 from squitterbench.suite.deadlines import Outage
 from squitterbench.suite.findings import Findings
 from squitterbench.suite.procedure import ON_THE_SURFACE, Step
+from squitterbench.suite.record import Store
+from squitterbench.suite.record.account import Counted, describe_reading
+from squitterbench.suite.record.runs import Made, Played
 from squitterbench.targets import Target
+from squitterbench.targets.base import has_one_device
 from squitterbench.targets.sim import SimTarget
 
 _PROVOKED = r".*(refused|swapped)"  # notices about what a procedure does on purpose
-_SUSPICIOUS = 0.05
-_MOST_REPEATS = 16
 
 Replaced = Callable[[Result], bool] | None  # may make other runs, which then count instead
-
-
-def has_one_device(target: Target) -> bool:
-    others = (Settings(device, written=frozenset({"device"})) for device in DEVICES)
-    return any(target.cannot_be(other) for other in others)
 
 
 def lead_s(profile: Profile) -> int:
@@ -68,12 +59,15 @@ def why_not(step: Step, target: Target, profile: Profile) -> str:
 
 
 class Rig:
-    """The unit runs under ``rules``, and is judged by those of ``findings``."""
+    """The unit runs under ``rules``, and is judged by those of ``findings``.
+
+    A ``store`` keeps the runs, and stands in for the unit in those that it has already.
+    """
 
     def __init__(
-        self, target: Target, rules: RuleSet, findings: Findings, folder: Path | None
+        self, target: Target, rules: RuleSet, findings: Findings, store: Store | None
     ) -> None:
-        self._rules, self.findings, self._folder = rules, findings, folder
+        self._rules, self.findings, self._store = rules, findings, store
         self._profile = findings.profile
         self.target = target
         findings.repeats = target.repeats
@@ -83,6 +77,7 @@ class Rig:
         self._procedure = ""
         self._covers: Sequence[str] = ()
         self._runs: Counter[str] = Counter()
+        self._series = self._last_series = 0
         self._fed_s = 0.0
         self._on_progress: Callable[[float], None] = lambda _: None
         if cause := target.cannot_take("status", self._profile):
@@ -103,9 +98,12 @@ class Rig:
         if stimulus := self._stimulus(self._staged(step, self._lead_s, None), step):
             firmware = self.target.firmware if self.target.has_status else None
             target = self._simulator(firmware, pulses=False) if firmware else self.target
-            with suppress(NothingWritten):
-                for frame in target.run(stimulus, self._rules):
-                    yield frame._replace(time_us=frame.time_us - self._lead_s * SECOND)
+            frames: Iterable[Frame] = self._unless_silent(target, stimulus)
+            if self._store and not target.has_status:  # a program makes the whole run anyway
+                name = self._next_name(f"{self._procedure}-look")
+                frames = self._store.run(name, stimulus, lambda: (list(frames), {})).frames
+            for frame in frames:
+                yield frame._replace(time_us=frame.time_us - self._lead_s * SECOND)
 
     def brackets(self, step: Step, *outages: Outage, unless: Replaced = None) -> list[Bracket]:
         """Those of the outages that the step is for."""
@@ -123,21 +121,12 @@ class Rig:
         return found
 
     def until_explained(self, attempt: Callable[[], Result | None]) -> None:
-        """A frame that is missing at a telling moment was lost, unless that happens again.
-
-        While such frames are missing too often for the declared loss, the attempt is repeated
-        and its counts are added up, until they either look like chance or fail.
-        """
-        loss, result = self._profile.loss, attempt()
-        if result is None:
-            return
-        pools = {key: pool for key, pool in result.pools.items() if key[1] != ROUTINE}
-        for _ in range(_MOST_REPEATS):
-            pools = {key: pool for key, pool in pools.items() if pool.chance(loss) < _SUSPICIOUS}
-            pools = self.findings.settle(f"{self._procedure} and its repeats", pools)
-            if not pools or not (result := attempt()):
-                return
-            pools = {key: pool + result.pools.get(key, Pool()) for key, pool in pools.items()}
+        """Repeats the attempt while it is open whether its missing frames were lost."""
+        self._series = self._last_series = self._last_series + 1
+        try:
+            counting.until_explained(self._procedure, attempt, self.findings)
+        finally:
+            self._series = 0
 
     def judge(self, step: Step, unless: Replaced = None) -> Result | None:
         """``None`` if this unit cannot make the run, or if others have taken its place."""
@@ -152,45 +141,35 @@ class Rig:
         stimulus = replace(stimulus, source=list(stimulus.events()).__iter__)  # it is read often
         if step.needs_edges and isinstance(target, SimTarget):  # any other measures its pin
             target = self._simulator(target.firmware, pulses=True)
-        frames: list[Frame] = []
-        try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", _PROVOKED, InputNotice)
-                frames += self._frames(target, stimulus)
-        except NothingWritten:
-            if expects_frames(stimulus, findings.rules, self._profile):
-                raise
-        if not frames and not expects_frames(stimulus, findings.rules, self._profile):
+        name = self._next_name(self._procedure)
+        made = self._make(name, scenario, stimulus, target)
+        result = counting.judged(made, findings)
+        if result and unless and unless(result):
             return None
-        stimulus = target.as_fed(stimulus)
-        run = Run(stimulus, findings.rules, frames, target.status(), self._profile)
-        self._runs[self._procedure] += 1
-        name = f"{self._procedure}-{self._runs[self._procedure]}"
-        self._save(name, scenario, run)
 
-        tallies = Tallies()
-        if inspect:
-            inspect(run, tallies)
+        tallies, choices = Tallies(), {}
+        if result and inspect:
+            inspect(Run(made.stimulus, findings.rules, *made[1:], self._profile), tallies)
         own = [tallies[each.id].verdict(each) for each in readings.requirements(findings.rules)]
-        rivals = findings.consistent_with if findings.runs else BUILT_IN
-        result = check(frames, stimulus, findings.rules, profile=self._profile, rivals=rivals)
-        if unless and unless(result):
-            return None
-        if any(not findings.failing_runs(verdict.id) for verdict in result.failures):
-            result = check_with_advice(
-                BenchCapture(frames),
-                stimulus,
-                findings.rules,
-                profile=self._profile,
-                whole_story=False,
+        for choice in step.choices if result else ():
+            answer = freedoms.answer(choice, made.frames, 0 if inspect else self._lead_s)
+            if answer is not None:
+                choices[choice.question] = answer
+        findings.choices |= choices
+        if result:
+            is_independent = not step.is_aimed
+            result = counting.count(
+                name, made, result, findings, own, is_independent=is_independent
             )
-        findings.add(name, result, own, is_independent=not step.is_aimed)
-        for choice in step.choices:
-            if (
-                answer := freedoms.answer(choice, frames, 0 if inspect else self._lead_s)
-            ) is not None:
-                findings.choices[choice.question] = answer
+        if self._store:
+            read = [describe_reading(each) for each in own if each.status != "not exercised"]
+            counted = Counted(name, self._procedure, not step.is_aimed, self._series, read, choices)
+            self._store.account.append(asdict(counted))
         return result
+
+    def _next_name(self, stem: str) -> str:
+        self._runs[stem] += 1
+        return f"{stem}-{self._runs[stem]}"
 
     def _staged(self, step: Step, lead_s: int, seed: int | None) -> Scenario:
         scenario = restaged(step.scenario, lead_s, seed)
@@ -208,23 +187,36 @@ class Rig:
             stimulus = replace(stimulus, idle_us=max(round(step.idle_s * SECOND), 0))
         return self.target.playable(stimulus)
 
-    def _frames(self, target: Target, stimulus: Stimulus) -> Generator[Frame, None, None]:
+    def _unless_silent(self, target: Target, stimulus: Stimulus) -> Iterator[Frame]:
+        with suppress(NothingWritten):
+            yield from target.run(stimulus, self._rules)
+
+    def _make(self, name: str, scenario: Scenario, stimulus: Stimulus, target: Target) -> Made:
         before_s = self._fed_s
 
         def on_tick(time_us: int) -> None:
             self._fed_s = before_s + max(time_us - stimulus.idle_us, 0) / SECOND
             self._on_progress(self._fed_s)
 
+        def play() -> Played:
+            frames: list[Frame] = []
+            try:
+                with warnings.catch_warnings():
+                    warnings.filterwarnings("ignore", _PROVOKED, InputNotice)
+                    frames += target.run(stimulus, self._rules, on_tick)
+            except NothingWritten:
+                if expects_frames(stimulus, self.findings.rules, self._profile):
+                    raise
+            return frames, target.status()
+
         try:
-            yield from target.run(stimulus, self._rules, on_tick)
+            if self._store:
+                kinds = set(map(type, stimulus.events()))
+                given = as_given(scenario, standby=Standby in kinds, loads=Load in kinds)
+                made = self._store.run(name, stimulus, play, given.to_toml())
+            else:
+                made = Made(target.as_fed(stimulus), *play())
+            on_tick(stimulus.duration_us)
         finally:
             self.findings.fed_s += self._fed_s - before_s
-
-    def _save(self, name: str, scenario: Scenario, run: Run) -> None:
-        if self._folder:
-            with replacing(self._folder / f"{name}.toml") as file:
-                file.write(scenario.to_toml())
-            run.save(self._folder / f"{name}.csv")
-        if self._folder and self.target.has_wires:
-            with replacing(self._folder / f"{name}-words.csv") as file:
-                write_word_log(file, (e for e in run.stimulus.events() if isinstance(e, Word)))
+        return made

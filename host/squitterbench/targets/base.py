@@ -9,7 +9,7 @@ from squitterbench.model.capture import Frame
 from squitterbench.model.inputs import OWN_INPUTS
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
-from squitterbench.model.settings import CAPABILITIES, Settings
+from squitterbench.model.settings import CAPABILITIES, DEVICES, Settings
 from squitterbench.model.stimulus import Stimulus
 
 OnTick = Callable[[int], None]
@@ -90,3 +90,8 @@ class Target(ABC):
 
     def close(self) -> None:  # noqa: B027 - most targets hold nothing
         """Release the port or the emulator."""
+
+
+def has_one_device(target: Target) -> bool:
+    others = (Settings(device, written=frozenset({"device"})) for device in DEVICES)
+    return any(target.cannot_be(other) for other in others)
