@@ -8,13 +8,15 @@ import time
 import micropython
 from machine import WDT, Pin
 
-from squitterfw import Any
+from squitterfw import Any, const
 from squitterfw.hw import interrupt
 from squitterfw.hw.buffers import Buffers
 from squitterfw.hw.panel import Panel
 from squitterfw.hw.probe import Probe
 from squitterfw.hw.trigger import Trigger
 from squitterfw.hw.usb import UsbStream
+
+_GARBAGE_BYTES = const(3 * 1024)
 
 
 class Parts:
@@ -70,16 +72,13 @@ class Parts:
             _forget("arinc", "arinc_pio")
         self.rest_outputs()
         if on:
-            from squitterfw.hw.arinc import Receivers  # a host's run can use the heap that it takes
-
-            self.receivers = Receivers(self.board["arinc"], self.buffers.inbox)
+            self.receivers = _load("arinc").Receivers(self.board["arinc"], self.buffers.inbox)
 
     def use_outputs(self, buses: "list[Any]", levels: "list[list[int]]", probe: int) -> None:
-        from squitterfw.hw.arinc_out import Outputs
-
+        arinc_out = _load("arinc_out")
         Pin(probe, Pin.IN, Pin.PULL_DOWN)
         self._has_driven = True
-        self.outputs = Outputs(self.buffers.work)
+        self.outputs = arinc_out.Outputs(self.buffers.work)
         self.outputs.open(buses, levels)  # if this fails half way, they can still be closed
 
     def rest_outputs(self) -> None:
@@ -110,6 +109,22 @@ class Parts:
     def _keep(self, part: "Any") -> "Any":
         self._opened.append(part)
         return part
+
+
+def _load(module: str) -> "Any":
+    """Only the role that needs a module has it on the heap.
+
+    Assembling PIO makes much garbage. Left to pile up, it would scatter the module over what is
+    free, and leave no room for a reply in one piece.
+    """
+    name = "squitterfw.hw." + module
+    gc.collect()
+    gc.threshold(_GARBAGE_BYTES)
+    try:
+        __import__(name)
+    finally:
+        gc.threshold(-1)
+    return sys.modules[name]
 
 
 def _forget(*modules: str) -> None:

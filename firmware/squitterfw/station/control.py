@@ -56,7 +56,9 @@ class Control:
                 reply["error"] = "the PIO programs do not fit together: PIO holds 32 instructions"
             else:
                 reply["error"] = "the board's flash cannot be written: is it full?"
-        return json.dumps(reply).encode()
+        dumped = json.dumps(reply)
+        reply.clear()  # which makes room for the copy
+        return dumped.encode()
 
     def _do_status(self, _: "Request") -> "dict[str, Any]":
         hardware, server = self._hardware, self._server

@@ -13,8 +13,8 @@ WIRING = {receiver.bus: receiver for receiver in load_board("pico").arinc}
 SET_UP = """
 import gc, json, micropython
 from array import array
-from squitterfw.hw import arinc, buffers
-inbox = buffers.Buffers().inbox
+from squitterfw.hw import arinc
+inbox = array('I', range(1036))
 wirings = json.load(open('/board.json'))['arinc']
 log = array('H', range(3 * 700))
 stamps = array('I', range(700))
