@@ -17,7 +17,7 @@ from tests.views.live.terminal import Terminal
 ROOT = Path(__file__).parents[2]
 PAGES = [
     "README.md",
-    *("docs/primer.md", "docs/exercises.md", "docs/your-unit.md"),
+    *("docs/primer.md", "docs/exercises.md", "docs/your-unit.md", "docs/rules.md"),
     *sorted(f"docs/labs/{p.name}" for p in ROOT.glob("docs/labs/[0-9]*.md")),
 ]
 PORT = "/dev/ttyACM0"
