@@ -12,10 +12,11 @@ from typing import Any
 
 from bench._mutation import Mutant
 from squitterbench.model.capture import Frame
-from squitterbench.model.inputs import INPUTS, OWN_INPUTS
+from squitterbench.model.inputs import OWN_INPUTS
 from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.stimulus import Stimulus
+from squitterbench.model.unit_labels import Entry
 from squitterbench.targets import Target
 from squitterbench.targets.base import OnTick
 from squitterbench.targets.program import ProgramTarget
@@ -70,8 +71,7 @@ def profile_of(unit: str) -> Profile:
     """The transponder takes this project's own words, so it is tested on them too."""
     if unit == "firmware":
         return NO_PROFILE
-    rows = {name: INPUTS.get(name) or INPUTS[f"{name}_1"] for name in OWN_INPUTS}
-    return Profile("transponder", labels={name: row.word_label for name, row in rows.items()})
+    return Profile("transponder", labels=dict.fromkeys(OWN_INPUTS, Entry()))
 
 
 def use(mutant: Mutant) -> None:

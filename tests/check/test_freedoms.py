@@ -7,11 +7,11 @@ import pytest
 from bench._foreign_runs import only_words, sent
 from squitterbench import Scenario
 from squitterbench.check import check
+from squitterbench.decode.unit_words import UnitWords
 from squitterbench.files.errors import InputError
 from squitterbench.model.profile import load_profile
 from squitterbench.model.rules import load_rules
 from squitterbench.model.stimulus import Word
-from squitterbench.targets.own_labels import OwnLabels
 from tests.check.captures import failed
 from tests.units.rulebook import EARLIEST, LATEST
 
@@ -101,11 +101,11 @@ def test_a_unit_that_fits_another_set_is_pointed_there(squitter, tmp_path):
 
 def test_only_mapped_words_are_fed_and_on_the_units_own_label(tmp_path):
     (path := tmp_path / "unit.toml").write_text('[labels]\ntcas = { bus = "fms", label = "273" }')
-    labels = OwnLabels(load_profile(path).labels)
-    fed = labels.only_mapped(Scenario(0.1, tcas=True, autopilot=[], advisory="climb").stimulus())
+    labels = UnitWords(load_profile(path))
+    fed = labels.as_heard(Scenario(0.1, tcas=True, autopilot=[], advisory="climb").stimulus())
     usual = set(Scenario(0.1).stimulus().events())
     # Label 273 goes on the wire as 0xDD. With bit 11 that makes seven ones: the parity is odd.
-    assert [labels.placed(word) for word in set(fed.events()) - usual] == [Word(0, "fms", 0x4DD)]
+    assert [labels.to_unit(word) for word in set(fed.events()) - usual] == [Word(0, "fms", 0x4DD)]
     assert "autopilot" in fed.untested["target_state.autopilot"]
 
 

@@ -56,7 +56,7 @@ class Bench:
             stimulus = scenario.stimulus(installed)
         else:
             name = scenario if isinstance(scenario, str) else Path(scenario)
-            stimulus = load_input(name, installed=installed)
+            stimulus = load_input(name, installed=installed, words_of=self._profile)
         stimulus = self._target.playable(stimulus)
         rules = self._rules if rules is None else rule_set(rules)
         frames = list(self._target.run(stimulus, rules))

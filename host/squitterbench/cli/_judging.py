@@ -25,6 +25,7 @@ from squitterbench.cli._options import (
     rules_option,
 )
 from squitterbench.cli._progress import stages
+from squitterbench.cli._word_log import as_heard
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import Table
 from squitterbench.formats import ReadOptions, read_capture
@@ -85,7 +86,8 @@ class Judging:
 
     def _stimulus(self) -> Stimulus | None:
         if self.input_name is not None:
-            return self.inputs.load(self.input_name, self.profile)
+            stimulus = self.inputs.load(self.input_name, self.profile)
+            return as_heard(stimulus, self.profile)
         unused = [key for key in self.inputs.overrides if key not in _SENDER_KEYS]
         if unused or self.inputs.duration_s is not None:
             what = unused[0].replace("_", " ") if unused else "duration"

@@ -66,6 +66,7 @@ class InputOptions:
             options=self.reading,
             installed=profile.settings,
             to_run=to_run,
+            words_of=profile,
         )
 
 

@@ -23,7 +23,7 @@ class RunFiles:
         self.sinks = [CaptureWriter(self._create(capture)).write, self._note] if capture else []
         self._words_file = self._create(words) if words else None
 
-    def save_words(self, played: Stimulus, *, needed_to_check: bool) -> None:
+    def save_words(self, played: Stimulus, profile: Profile, *, needed_to_check: bool) -> None:
         """If they were asked for, or if the capture could never be checked without them."""
         capture = self._capture
         is_a_file = capture and (capture.is_file() or not capture.exists())
@@ -31,7 +31,7 @@ class RunFiles:
             self._words = free_name(capture, "words", ".csv")
             self._words_file = self._create(self._words)
         if self._words_file:
-            write_word_log(self._words_file, only_words(played))
+            write_word_log(self._words_file, only_words(played, profile))
 
     def lines(
         self, played: Stimulus, rules: RuleSet, profile: Profile, *, partial: bool

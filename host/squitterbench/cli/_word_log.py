@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from squitterbench.decode.unit_words import UnitWords
 from squitterbench.files.notices import notice, quoted
 from squitterbench.model.arinc import label_of
 from squitterbench.model.inputs import LABELS_OF, OWN_INPUTS
@@ -14,13 +15,20 @@ from squitterbench.targets.base import Target
 _NOT_WORDS = {Standby: "standby requests", Load: "event-driven loads"}
 
 
-def only_words(stimulus: Stimulus) -> Iterator[Word]:
+def as_heard(stimulus: Stimulus, profile: Profile) -> Stimulus:
+    """What the unit of this profile gets of it. Without a profile, that is all of it."""
+    return UnitWords(profile).as_heard(stimulus) if profile.name else stimulus
+
+
+def only_words(stimulus: Stimulus, profile: Profile) -> Iterator[Word]:
+    """The unit's own, if it has any."""
+    to_unit = UnitWords(profile).to_unit if profile.has_own_words else None
     left_out = set()
     for event in stimulus.events():
-        if isinstance(event, Word):
-            yield event
-        else:
+        if not isinstance(event, Word):
             left_out.add(_NOT_WORDS[type(event)])
+        elif word := to_unit(event) if to_unit else event:
+            yield word
     if left_out:
         notice(f"a word log cannot hold {' or '.join(sorted(left_out))}, so they are left out")
 

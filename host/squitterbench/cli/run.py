@@ -84,7 +84,7 @@ def run(
         if cut_short and not any(seen.frames for seen in messages.values()):
             raise cut_short  # with nothing to keep, an earlier capture stays as it was
         status = {} if cut_short or not target.has_status else target.status()
-        files.save_words(fed, needed_to_check=keys_were_used or target.has_wires)
+        files.save_words(fed, profile, needed_to_check=keys_were_used or target.has_wires)
 
     click.echo("\n".join(heading(stimulus, fed.duration_us, target, rules, profile)))
     click.echo("\n".join(summary_lines(messages) + word_lines(status)))

@@ -1,19 +1,21 @@
 """Turning a scenario, a word log or a track into what a unit is fed."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from squitterbench.decode.unit_words import UnitWords
 from squitterbench.feed.scenario import last_time_us, read_scenario, split_overrides
 from squitterbench.files import bundled
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import Table, load_toml, suggest
 from squitterbench.formats import ReadOptions, identify, read_words
 from squitterbench.formats.words import naming_unused
+from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.settings import Settings
-from squitterbench.model.stimulus import Stimulus, read_duration_us
+from squitterbench.model.stimulus import Stimulus, Word, read_duration_us
 
 _DEFAULTS = ReadOptions()
 _AS_DELIVERED = Settings()
@@ -33,11 +35,12 @@ def load_input(
     options: ReadOptions = _DEFAULTS,
     installed: Settings = _AS_DELIVERED,
     to_run: bool = False,
+    words_of: Profile = NO_PROFILE,
 ) -> Stimulus:
     """``overrides`` are keys of ``[unit]`` or ``[flight]``, and outrank the file's own.
 
     Those in turn outrank the ``installed`` settings. ``to_run`` refuses a word log of which the
-    unit would use nothing.
+    unit would use nothing. A word log is in the words of the unit that ``words_of`` describes.
     """
     path, name = _find(name_or_path)
     changes = Table(overrides or {}, None)
@@ -48,7 +51,7 @@ def load_input(
             scenario = Table({"flight": {"track": str(path)}}, None)
             stimulus = read_scenario(scenario, name, changes, options, installed)
         case "words":
-            stimulus = _word_log(path, name, changes, options, installed, to_run)
+            stimulus = _word_log(path, name, changes, options, installed, to_run, words_of)
     if duration_s is None:
         return stimulus
     return replace(stimulus, duration_us=read_duration_us(Table({"duration": duration_s}, None)))
@@ -71,14 +74,23 @@ def _find(name_or_path: str | Path) -> tuple[Path, str]:
 
 
 def _word_log(
-    path: Path, name: str, overrides: Table, options: ReadOptions, installed: Settings, to_run: bool
+    path: Path,
+    name: str,
+    overrides: Table,
+    options: ReadOptions,
+    installed: Settings,
+    to_run: bool,
+    words_of: Profile,
 ) -> Stimulus:
     unit, flight = split_overrides(overrides)
     for key in flight.items:
         raise InputError(f"{key} cannot be set: a word log holds its own words", path)
-    duration_us = last_time_us(
-        naming_unused(read_words(path, options), path, needs_one=to_run), path
-    )
+
+    def words() -> Iterator[Word]:
+        written = read_words(path, options)
+        return UnitWords(words_of).from_unit(written) if words_of.has_own_words else written
+
+    duration_us = last_time_us(naming_unused(words(), path, needs_one=to_run), path)
     settings = installed.updated(unit)
     files = (path, settings.area) if settings.area else (path,)
-    return Stimulus(name, settings, duration_us, lambda: read_words(path, options), files=files)
+    return Stimulus(name, settings, duration_us, words, files=files)

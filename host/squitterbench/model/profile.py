@@ -1,7 +1,6 @@
 """A profile: how somebody's unit is installed, and what it and its capture are allowed."""
 
 import json
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,12 +10,11 @@ from squitterbench.files.errors import InputError
 from squitterbench.files.notices import printable
 from squitterbench.files.textfile import read_text
 from squitterbench.files.tomlfile import Table, parse_toml
-from squitterbench.model.inputs import BY_LABEL, GROUPS, OWN_INPUTS, Label
 from squitterbench.model.limits import SECOND
 from squitterbench.model.messages import MESSAGES
 from squitterbench.model.rules import BUILT_IN
 from squitterbench.model.settings import UNIT_KEYS, Settings
-from squitterbench.model.stimulus import BUSES
+from squitterbench.model.unit_labels import Entry, read_labels
 from squitterbench.model.wiring import Wiring, read_wiring
 
 FORMAT = 1
@@ -39,9 +37,13 @@ class Profile:
     files: tuple[Path, ...] = ()
     wiring: Wiring = field(default_factory=Wiring)
     rules: str | Path | None = None  # the rule set that the unit is built to
-    # Which of OWN_INPUTS the unit takes, and where. A label follows on for each further word.
-    labels: Mapping[str, Label] = field(default_factory=dict)
+    labels: Mapping[str, Entry] = field(default_factory=dict)  # the inputs that it takes otherwise
+    unused: tuple[str, ...] = ()  # and those that it does not take
     text: str = field(default="", compare=False, repr=False)  # of its file
+
+    @property
+    def has_own_words(self) -> bool:
+        return bool(self.labels or self.unused or self.wiring.bus or self.wiring.position != "110")
 
     @property
     def allowances(self) -> dict[str, Any]:
@@ -58,7 +60,6 @@ class Profile:
 
 
 NO_PROFILE = Profile()
-_OWN_ROWS = [row for name in OWN_INPUTS for row in GROUPS[name]]
 
 
 def as_lines(allowances: dict[str, Any]) -> str:
@@ -93,28 +94,10 @@ def read_profile(table: Table, usual_name: str) -> Profile:
     if "rules" in table:
         written = table.text("rules").strip().lower()
         given["rules"] = written if written in BUILT_IN else table.file("rules")
-    given["labels"] = _read_labels(table.table("labels"))
     files = tuple(p for p in (settings.area, given.get("rules")) if isinstance(p, Path))
     wiring = read_wiring(table.table("wiring"))
+    given["labels"], given["unused"] = read_labels(table.table("labels"), wiring)
     return Profile(name or printable(usual_name), settings, files=files, wiring=wiring, **given)
-
-
-def _read_labels(table: Table) -> dict[str, Label]:
-    table.allow_only(OWN_INPUTS)
-    taken = {label: row.title for label, row in BY_LABEL.items() if row not in _OWN_ROWS}
-    labels = {}
-    for name in table.items:
-        place = table.table(name)
-        place.allow_only(("bus", "label"))
-        bus, written = place.choice("bus", BUSES), str(place.value("label")).strip()
-        if not re.fullmatch("[0-7]{1,3}", written) or int(written, 8) + len(GROUPS[name]) > 0o400:
-            raise place.error("label", f'{written!r} must be an octal label, as in "272"')
-        labels[name] = bus, int(written, 8)
-        for label, row in enumerate(GROUPS[name], start=int(written, 8)):
-            if (bus, label) in taken:
-                raise place.error("label", f"{bus} {label:03o} carries {taken[bus, label]} already")
-            taken[bus, label] = row.title
-    return labels
 
 
 def _allow_only(table: Table, heading: str, keys: tuple[str, ...]) -> None:

@@ -9,6 +9,7 @@ from itertools import groupby
 
 from squitterbench.api import Scenario
 from squitterbench.check import Bracket, Result, Verdict
+from squitterbench.decode.unit_words import UnitWords
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import suggest
 from squitterbench.model.limits import SECOND
@@ -222,7 +223,9 @@ class Plan:
         return wide
 
     def _of_sent_messages(self, job: Job) -> list[Outage]:
-        return [each for each in job.outages if each.message not in self.basis.profile.never_sends]
+        profile = self.basis.profile
+        its = [each for each in job.outages if each.message not in profile.never_sends]
+        return [each for each in its if not profile.unused or UnitWords(profile).takes(each.input)]
 
     def _scripted(self) -> Iterator[Job]:
         for name, title, patterns, make_steps in _PROCEDURES:

@@ -15,16 +15,17 @@ from squitterbench.board.emulator.second_chip import RETURN_DELAY_NS
 from squitterbench.board.firmware import INSTALLED, Firmware
 from squitterbench.board.flashing.compile import BOARD_FILE, firmware_files, wiring_file
 from squitterbench.board.unit_settings import for_firmware, refuse_if_too_old
+from squitterbench.decode.unit_words import UnitWords
 from squitterbench.files.errors import BoardError
 from squitterbench.model.capture import Frame
-from squitterbench.model.inputs import GROUPS, OWN_INPUTS
+from squitterbench.model.inputs import OWN_INPUTS
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import Settings
 from squitterbench.model.stimulus import Stimulus
+from squitterbench.model.unit_labels import Entry
 from squitterbench.targets.base import OnTick
 from squitterbench.targets.board import BoardTarget
-from squitterbench.targets.own_labels import OwnLabels
 from squitterbench.targets.tester import TesterTarget
 
 PATIENCE_S = 180.0  # for a write; silence is judged by the emulated clock
@@ -65,9 +66,9 @@ class EmulatedTester(TesterTarget):
     def cannot_be(self, settings: Settings) -> str:
         return ""
 
-    def _labels(self) -> OwnLabels:
-        """Its unit is our firmware, which takes them all as they are."""
-        return OwnLabels({name: GROUPS[name][0].word_label for name in OWN_INPUTS})
+    def _words(self) -> UnitWords:
+        """Its unit is our firmware, which takes this project's own labels as they are."""
+        return UnitWords(replace(self._profile, labels=dict.fromkeys(OWN_INPUTS, Entry())))
 
     def run(
         self, stimulus: Stimulus, rules: RuleSet, on_tick: OnTick | None = None

@@ -16,9 +16,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from squitterbench.decode.unit_words import UnitWords
 from squitterbench.files.errors import InputError, NothingWritten, ProgramError
 from squitterbench.files.ledger import note_input
-from squitterbench.files.notices import printable
+from squitterbench.files.notices import notice, printable
 from squitterbench.formats import read_capture
 from squitterbench.formats.words import write_word_log
 from squitterbench.model.capture import UNTIMED, Frame
@@ -28,7 +29,6 @@ from squitterbench.model.rules import RuleSet
 from squitterbench.model.settings import CAPABILITIES, UNIT_KEYS, Settings
 from squitterbench.model.stimulus import Stimulus, Word
 from squitterbench.targets.base import OnTick, Target, changes
-from squitterbench.targets.own_labels import OwnLabels
 from squitterbench.targets.process_tree import running
 
 PATIENCE_S = 30.0
@@ -59,7 +59,11 @@ class ProgramTarget(Target):
         self._arguments = _split(command)
         _note_inputs(self._arguments)
         self._installed, self._patience_s = profile.settings, patience_s or PATIENCE_S
-        self._labels = OwnLabels(profile.labels)
+        self._words = UnitWords(profile)
+        if profile.wiring.speed or "pin" in (profile.wiring.on_ground, profile.wiring.standby):
+            notice(
+                "a program has no pins and no bit rate, so it gets air/ground and standby by word"
+            )
         self._takes_settings = "{settings}" in self._arguments
         self.repeats = any("{seed}" in argument for argument in self._arguments)
         self.description = f"program {printable(_title(self._arguments))}"
@@ -72,12 +76,12 @@ class ProgramTarget(Target):
     def playable(self, stimulus: Stimulus) -> Stimulus:
         if cause := self.cannot_be(stimulus.settings):
             raise InputError(f"{cause}; add that, or say in a profile how the unit is set")
-        words = replace(
-            stimulus,
-            source=lambda: (event for event in stimulus.source() if isinstance(event, Word)),
-            untested=_UNTESTED,
+        heard = self._words.as_heard(stimulus)
+        return replace(
+            heard,
+            source=lambda: (event for event in heard.source() if isinstance(event, Word)),
+            untested={**heard.untested, **_UNTESTED},
         )
-        return self._labels.only_mapped(words)
 
     def run(
         self, stimulus: Stimulus, rules: RuleSet, on_tick: OnTick | None = None
@@ -87,7 +91,7 @@ class ProgramTarget(Target):
             words, capture, output = (Path(name, f) for f in ("words.csv", "capture.csv", "output"))
             with words.open("w", encoding="ascii", newline="") as file:
                 fed = (event for event in stimulus.events() if isinstance(event, Word))
-                write_word_log(file, map(self._labels.placed, fed))
+                write_word_log(file, filter(None, map(self._words.to_unit, fed)))
             trouble = self._execute(self._filled(stimulus, words, capture), capture, output)
             if trouble:
                 raise self._error(ProgramError, trouble, output)

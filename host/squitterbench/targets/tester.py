@@ -10,6 +10,7 @@ from typing import Any
 from squitterbench.board.firmware import Firmware
 from squitterbench.board.link.frames import FrameFinder
 from squitterbench.board.link.session import PATIENCE_S
+from squitterbench.decode.unit_words import UnitWords
 from squitterbench.files.errors import BoardError, InputError
 from squitterbench.files.notices import notice
 from squitterbench.formats.captures.stream import ReceiverStream
@@ -23,7 +24,6 @@ from squitterbench.model.settings import Settings
 from squitterbench.model.stimulus import Load, Standby, Stimulus, Word
 from squitterbench.targets.base import OnTick, changes
 from squitterbench.targets.board import BoardTarget
-from squitterbench.targets.own_labels import OwnLabels
 from squitterbench.targets.receiving import Receiving
 from squitterbench.targets.wires import DISCRETES, Wires
 
@@ -90,18 +90,15 @@ class TesterTarget(BoardTarget):
     def playable(self, stimulus: Stimulus) -> Stimulus:
         if cause := self.cannot_be(stimulus.settings):
             raise InputError(f"{cause}; say in a profile how the unit is set")
-        wires, source = self._wires(stimulus), stimulus.source
-        if stimulus.at_periods and self._profile.wiring.periods_us:
-            source = partial(stimulus.at_periods, self._profile.wiring.periods_us)
+        wires, heard = self._wires(stimulus), self._words().as_heard(stimulus)
         left_out = Load if wires.has_pin("standby") else (Load, Standby)
         untested = {"event.*": "a tester cannot give event-driven loads"}
         untested |= {"pulse.*": "a receiver gives no edges"} if self._stream else {}
         playable = replace(
             stimulus,
-            source=lambda: (event for event in source() if not isinstance(event, left_out)),
-            untested=untested,
+            source=lambda: (event for event in heard.source() if not isinstance(event, left_out)),
+            untested={**heard.untested, **untested},
         )
-        playable = self._labels().only_mapped(playable)
         wires.refuse_too_much(playable.events())
         return playable
 
@@ -141,10 +138,10 @@ class TesterTarget(BoardTarget):
 
     def _wires(self, stimulus: Stimulus | None = None) -> Wires:
         wiring = replace(self._profile.wiring, **stimulus.wiring if stimulus else {})
-        return Wires(self._board, wiring, self._labels().placed)
+        return Wires(self._board, wiring, self._words().to_unit)
 
-    def _labels(self) -> OwnLabels:
-        return OwnLabels(self._profile.labels)
+    def _words(self) -> UnitWords:
+        return UnitWords(self._profile)
 
     def _refresh(self, stimulus: Stimulus, rules: RuleSet) -> None:
         """Leaves the unit as it is at power-up, or as near to that as can be."""

@@ -24,8 +24,6 @@ from squitterbench.model.wiring import Wiring
 
 _MOST_ON_THE_LINK_PER_S = 4_000
 _BITS, _BITS_WITH_GAP = 32, 36
-_COARSE_AS_310 = {INPUTS["latitude"].label: 0o310, INPUTS["longitude"].label: 0o311}
-_FINE = [row.label for row in INPUTS.values() if row.is_fine_part]
 DISCRETES = INPUTS["discretes"].label
 _DISCRETE_BITS = {part.name: part.mask for part in INPUTS["discretes"].parts}
 _FILLER = with_odd_parity(0x7555_5500 | MIRRORED[0o377])
@@ -45,7 +43,7 @@ class Wires:
     """``board`` is the tester's board file, as its firmware has it."""
 
     def __init__(
-        self, board: Mapping[str, Any], wiring: Wiring, placed: Callable[[Word], Word]
+        self, board: Mapping[str, Any], wiring: Wiring, placed: Callable[[Word], Word | None]
     ) -> None:
         """``placed`` puts a word on the bus and label that the profile maps it to."""
         self._wiring, self._pins, self._placed = wiring, board["tester"], placed
@@ -117,7 +115,7 @@ class Wires:
                 requested = {"standby"} if event.on else set()
                 yield _Outcome(at_us, None, event)
             elif isinstance(event, Word):
-                word = self._as_installed(self._placed(event))
+                word = self._as_installed(event)
                 if (event.bus, label_of(event.word)) == ("control", DISCRETES) and by_pin:
                     if has_good_parity(event.word) and not event.word & SSM_BITS:
                         told = {name for name in by_pin if event.word & _DISCRETE_BITS[name]}
@@ -138,18 +136,13 @@ class Wires:
                 yield _Outcome(at_us, Levels(at_us, self._mask(active)), None)
 
     def _as_installed(self, word: Word) -> Word | None:
-        label = label_of(word.word)
-        bus = self._wiring.bus.get((word.bus, label), word.bus)
-        if self._wiring.position == "310" and word.bus == "gnss":
-            if label in _FINE:
-                return None
-            word = _changed(word, MIRRORED[label ^ _COARSE_AS_310.get(label, label)])
-        if bus not in self._buses:
+        placed = self._placed(word)
+        if placed and placed.bus not in self._buses:
             raise InputError(
-                f"label {label:03o} goes on the {bus} bus, which the tester's board file lacks: "
-                "move its input in a profile's [wiring.bus]"
+                f"label {label_of(word.word):03o} goes on the {placed.bus} bus, which the tester's "
+                "board file lacks: move its input in a profile's [wiring.bus]"
             )
-        return word._replace(bus=bus)
+        return placed
 
     def _levels(self, active: set[str]) -> dict[int, int]:
         names = filter(self.has_pin, ("power", *_DISCRETE_BITS))

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from squitterbench.check import Result, Sent
-from squitterbench.check.expected.quality import held_us
+from squitterbench.check import Result, Sent, held_us
 from squitterbench.model.inputs import GROUPS
 from squitterbench.model.limits import SECOND, as_us
 from squitterbench.model.messages import CATALOGUE, HELD_FIELDS, SUSTAINED_BY, WINDOWS

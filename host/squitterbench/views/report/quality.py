@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from squitterbench.check import LEAST, Aircraft, Result
-from squitterbench.check.judges.faa import LONGEST_UNHEARD_US, Spell
+from squitterbench.check import LEAST, LONGEST_UNHEARD_US, Aircraft, Result, Spell
 
 _BEST = {"NACp": 11, "NACv": 4, "NIC": 11, "SDA": 3, "SIL": 3}
 _LEFT, _WIDTH, _BOTTOM, _HEIGHT = 26, 206, 82, 70
