@@ -33,6 +33,7 @@ SWITCHES = {
     "timer_tick": 0,
     "register_load": 0,
     "boot": 0,
+    "start_after": 0,  # position and velocity wait until their input has come for so long
     "fine_position": True,
     "strict_alternation": True,
     "never_sends": (),

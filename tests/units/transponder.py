@@ -50,6 +50,7 @@ from tests.units.rulebook import (
 )
 
 FOLLOWERS = ("target_state", "operational_status")  # of a position message, once they have started
+WAITING = ("airborne_position", "surface_position", "velocity")
 EVENT_DRIVEN = ("advisory", "aircraft_status")
 
 
@@ -68,6 +69,7 @@ class Message:
         self.window_s = self.usual_s
         self.due_us = self.stop_us = inf
         self.sent_us = self.loaded_us = self.started_us = NEVER_US
+        self.steady_us = self.word_us = NEVER_US  # the first and last start-up word in a row
 
 
 class Interrogator:
@@ -235,7 +237,8 @@ class Unit:
         deadlines_us = [self.expiry_us(self.latches[name][0], age_us) for name, age_us in ages_us]
         for message in self.fitted:
             if message.on_ground == (not on_ground) or self.inhibited(message, view):
-                message.running, message.started_us = False, NEVER_US
+                message.running = False
+                message.started_us = message.word_us = NEVER_US
             elif message.name == "advisory":
                 self.run_advisory(message, view)
             elif (
@@ -250,12 +253,13 @@ class Unit:
                 if message.stop_us <= now_us:  # words only ever put a stop off
                     message.stop_us = self.stop_us(message)
                     message.running = now_us < message.stop_us
-            elif self.starts(message, view):
+            elif self.has_waited(message, view, deadlines_us):
                 message.stop_us, message.started_us = self.stop_us(message), now_us
                 message.running = now_us < message.stop_us
                 if message.starts_on:
                     message.loaded_us = self.loader.clock.next_us(now_us)
             if message.running:
+                message.word_us = NEVER_US
                 deadlines_us.append(message.stop_us)
             elif message.on_ground != (not on_ground):
                 self.watched.update(message.starts_on, message.ages_us if on_ground else ())
@@ -317,6 +321,19 @@ class Unit:
             return not view.fresh("position", GNSS_FRESH_US)
         is_withheld = view.squawk() == 0o1000 and "sends_code_1000" not in self.faults
         return message.name == "aircraft_status" and is_withheld
+
+    def has_waited(self, message, view, deadlines_us):
+        starts, wait_us = self.starts(message, view), to_us(self.switches["start_after"])
+        if not wait_us or message.name not in WAITING:
+            return starts
+        is_steady = view.now_us < message.word_us + GNSS_FRESH_US
+        if starts:
+            message.steady_us = message.steady_us if is_steady else view.now_us
+            message.word_us = view.now_us
+        elif not is_steady:
+            return False
+        deadlines_us.append(self.tick.next_us(message.steady_us + wait_us))
+        return view.now_us >= message.steady_us + wait_us
 
     def starts(self, message, view):
         names, limit_us = message.starts_on, self.loader.carry_limit_us
