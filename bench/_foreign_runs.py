@@ -8,6 +8,8 @@ from typing import Any
 from bench._random_runs import FEWEST_FRAMES, REDRAW, alarms, as_on_a_bench, random_scenario
 from squitterbench.check import Result, check
 from squitterbench.feed import scenario_from_dict
+from squitterbench.feed.scenario import FORMAT
+from squitterbench.feed.spoiling import WRONG_WAYS
 from squitterbench.model.capture import Frame
 from squitterbench.model.messages import MESSAGES
 from squitterbench.model.profile import Profile
@@ -25,9 +27,15 @@ def judged(seed: int, folder: Path) -> dict[str, Result]:
     # The model has no map, and needs a width with a length.
     for key in ("area", "area_buffer_ft", "length_m"):
         scenario["unit"].pop(key, None)
-    stimulus = only_words(scenario_from_dict(scenario))
+    extra = Random(f"more habits {seed}")
+    for event in scenario["event"]:
+        if "fail" in event and extra.random() < 0.3:
+            event["by"] = extra.choice(WRONG_WAYS)
+    stimulus = only_words(scenario_from_dict(scenario | {"format": FORMAT}))
     stimulus = as_on_a_bench(stimulus, random) if random.random() < 0.3 else stimulus
     habits = random_habits(random)
+    if extra.random() < 0.3:
+        habits["start_after"] = extra.choice((0.4, 1, 3))
     frames = sent(stimulus, habits, seed)
     if sum(len(frame.data) == 14 for frame in frames) < FEWEST_FRAMES:
         return judged(seed + REDRAW, folder)
@@ -77,7 +85,7 @@ def random_habits(random: Random) -> dict[str, Any]:
 
 
 def profile_for(habits: dict[str, Any]) -> Profile:
-    times = ("timer_tick", "register_load", "boot")
+    times = ("timer_tick", "register_load", "boot", "start_after")
     others = ("fine_position", "strict_alternation", "never_sends", "loss")
     given = {f"{key}_us": round(habits[key] * 1e6) for key in times if key in habits}
     return Profile("model", **given | {key: habits[key] for key in others if key in habits})

@@ -115,6 +115,8 @@ def test_a_stated_default_is_judged(stated):
         ({"timer_tick": 0.1}, {"shift": {"position_clear": 0.25}}),
         ({"register_load": 0.2}, {"shift": {"position_clear": -0.3}}),
         ({"register_load": 0.3}, {"register_load": 0.8}),
+        ({"start_after": 2}, {"start_after": 3}),
+        ({"start_after": 2}, {"shift": {"position_clear": 0.3}}),
         ({"boot": 3}, {"boot": 5}),
         ({"fine_position": False}, {"position_lag": 0.5}),
         ({"strict_alternation": False}, {"even_only": True, "strict_alternation": True}),
@@ -131,7 +133,8 @@ def test_a_habit_passes_only_when_declared_and_excuses_nothing_beyond(habit, bey
     assert {v.id for v in declared.verdicts if v.by_profile} == failed(undeclared)
     hinted = {}
     for verdict in undeclared.failures:
-        hinted |= tomllib.loads(f"hint = {{{verdict.hint}}}")["hint"]
+        its = tomllib.loads(f"hint = {{{verdict.hint}}}")["hint"]
+        hinted |= {key: max(value, hinted.get(key, value)) for key, value in its.items()}
     assert hinted.keys() == habit.keys() or (habit.keys(), hinted.keys()) == (
         {"register_load"},
         {"timer_tick"},

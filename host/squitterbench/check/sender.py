@@ -27,14 +27,14 @@ from squitterbench.check.judges.unit import judge_settings
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.observed.attribution import Messages, by_message, version_of
 from squitterbench.check.observed.changes import changes_shown
-from squitterbench.check.observed.choices import on_the_air, says_airborne
+from squitterbench.check.observed.choices import on_the_air, says_airborne, when_sent
 from squitterbench.check.observed.cleared_frames import deal_zeros
 from squitterbench.check.observed.gaps import Gaps, find_gaps
 from squitterbench.check.observed.replies import AllCalls
 from squitterbench.check.timeline import Sent, Timeline
 from squitterbench.check.verdict import Tallies, Tally, seconds
 from squitterbench.model.limits import AIRBORNE_ABOVE_KT, FIVE_SECONDS, SECOND
-from squitterbench.model.messages import CATALOGUE, MESSAGES
+from squitterbench.model.messages import CATALOGUE, MESSAGES, SUSTAINED_BY
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.ruleset import EventRules
 from squitterbench.model.settings import Settings
@@ -155,6 +155,8 @@ class FedTrial(Trial):
         self._changes = list(changes_shown(self._frames))
         self._hearings = Hearings.of(inputs, leeway, *self._airborne_by_speed())
         self._heard = {message: on_the_air(message, self._frames, leeway) for message in CHOSEN}
+        awaited = SUSTAINED_BY if leeway.profile.start_after_us else ()
+        self._sent = {message: when_sent(message, self._frames) for message in awaited}
         self._fence = fence_of(self._hearings, self._settings, leeway)
 
     def _airborne_by_speed(self) -> list[Inputs]:
@@ -180,6 +182,7 @@ class FedTrial(Trial):
             self.absent,
             self._changes,
             self._heard,
+            self._sent,
         )
         deal_zeros(self._frames, expected, self._leeway)
         self._messages = by_message(self._frames)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -14,9 +14,11 @@ from squitterbench.check.losses import BEYOND_CHANCE, Miss, Pool, Pools, most_in
 from squitterbench.check.requirements import Requirement
 from squitterbench.check.timeline import Deadline, Sent
 from squitterbench.model.limits import SECOND
+from squitterbench.model.profile import Profile, as_lines
 from squitterbench.model.spans import FOREVER
 
 Status = Literal["pass", "fail", "not exercised"]
+Cover = tuple[tuple[str, Any], ...]  # the attributes of a profile that would excuse a failure
 
 A_TIMEOUT = "an outage that outlasts the deadline"  # the chance that every timer needs
 
@@ -80,7 +82,7 @@ class Verdict:
     lag_s: float | None = None  # the most that a position was behind its time; negative if ahead
     by_profile: bool = False  # it would fail without the profile's allowances
     reason: str = ""  # why it was not exercised, where that is known
-    hint: str = ""  # the lines of a profile that would cover the failure
+    cover: Cover = ()
     # What must have happened for its faults to show, and whether it did.
     chances: tuple[tuple[str, bool], ...] = ()
     is_required: bool = False  # the user counts it as a failure if it was not exercised
@@ -108,6 +110,11 @@ class Verdict:
     def is_free(self) -> bool:
         """Whether it measures a choice that the rules leave to the unit."""
         return any(bracket.is_free for bracket in self.brackets)
+
+    @property
+    def hint(self) -> str:
+        """Its cover, as the lines of a profile."""
+        return as_lines(Profile(**dict(self.cover)).allowances) if self.cover else ""
 
     @property
     def advice(self) -> str:

@@ -40,6 +40,7 @@ class Profile:
     labels: Mapping[str, Entry] = field(default_factory=dict)  # the inputs that it takes otherwise
     unused: tuple[str, ...] = ()  # and those that it does not take
     text: str = field(default="", compare=False, repr=False)  # of its file
+    start_after_us: int = 0
 
     @property
     def has_own_words(self) -> bool:
@@ -123,6 +124,7 @@ _KEYS = {
     "timer_tick": _Key("behaviour", "timer_tick_us", _time(5)),
     "register_load": _Key("behaviour", "register_load_us", _time(5)),
     "boot": _Key("behaviour", "boot_us", _time(600)),
+    "start_after": _Key("behaviour", "start_after_us", _time(60)),
     "fine_position": _Key("behaviour", "fine_position", Table.flag),
     "strict_alternation": _Key("behaviour", "strict_alternation", Table.flag),
     "loss": _Key("capture", "loss", lambda table, key: table.number(key, 0, 0.5)),

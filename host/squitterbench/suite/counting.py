@@ -33,14 +33,14 @@ def count(
     *,
     is_independent: bool,
 ) -> Result:
-    """The first failure of each requirement gets advice, which is slow to work out."""
-    if any(not findings.failing_runs(verdict.id) for verdict in result.failures):
+    """Advice is slow to work out, so it ends for a requirement once no profile would do."""
+    if any(findings.covers.get(verdict.id, True) for verdict in result.failures):
         result = check_with_advice(
             BenchCapture(made.frames),
             made.stimulus,
             findings.rules,
             profile=findings.profile,
-            whole_story=False,
+            so_far=findings.covers,
         )
     findings.add(name, result, readings, is_independent=is_independent)
     return result

@@ -15,7 +15,7 @@ from squitterbench.check.headline import (
     required_ids,
 )
 from squitterbench.check.losses import Pool, Pools
-from squitterbench.check.verdict import Tallies, explained
+from squitterbench.check.verdict import Cover, Tallies, explained
 from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.suite import readings
@@ -49,6 +49,7 @@ class Findings:
         self.fed_s = 0.0
         self.consistent_with: list[str] = []  # the rule sets whose timeouts no run broke
         self.choices: dict[str, bool] = {}  # which way the unit went, by the question
+        self.covers: dict[str, Cover] = {}  # of each requirement that has failed
         self._requirements = requirements(rules)
         self._required = required_ids(require, [each.id for each in self._requirements])
         self._seen: dict[str, dict[str, Verdict]] = {each.id: {} for each in self._requirements}
@@ -68,6 +69,8 @@ class Findings:
                 self._seen[verdict.id][run] = verdict
             if verdict.reason and not verdict.chances:
                 self.excuse([verdict.id], verdict.reason)
+            if verdict.failed:
+                self.covers[verdict.id] = verdict.cover
             if verdict.by_profile:
                 self._by_profile.add(verdict.id)
         if is_independent and self.profile.loss:
@@ -105,7 +108,7 @@ class Findings:
             replace(
                 explained(v, self._untested),
                 by_profile=v.id in self._by_profile and not v.failed,
-                hint="" if self.fits else v.hint,
+                cover=() if self.fits else v.cover,
                 is_required=v.id in self._required,
             )
             for v in merged
@@ -160,5 +163,5 @@ def _merged(requirement: Requirement, verdicts: list[Verdict]) -> Verdict:
         first_offence=failed[0].first_offence if failed else None,
         brackets=tuple(bracket for verdict in verdicts for bracket in verdict.brackets),
         lag_s=max((v.lag_s for v in verdicts if v.lag_s is not None), key=abs, default=None),
-        hint=failed[0].hint if failed else "",
+        cover=failed[-1].cover if failed and all(v.cover for v in failed) else (),
     ).given(chance for verdict in verdicts for chance in verdict.chances)

@@ -37,8 +37,8 @@ Replaced = Callable[[Result], bool] | None  # may make other runs, which then co
 
 
 def lead_s(profile: Profile) -> int:
-    """How much longer a run is for the unit's boot. Whole seconds keep the buses in phase."""
-    return ceil(profile.boot_us / SECOND)
+    """How much longer a run is for the unit to start. Whole seconds keep the buses in phase."""
+    return ceil((profile.boot_us + profile.start_after_us) / SECOND)
 
 
 def why_not(step: Step, target: Target, profile: Profile) -> str:

@@ -11,7 +11,7 @@ from squitterbench.check.expected.area import Fence
 from squitterbench.check.expected.inputs import Hearings
 from squitterbench.check.expected.intervals import Pace
 from squitterbench.check.expected.lifecycle import Life, lives_of
-from squitterbench.check.expected.series import Reading
+from squitterbench.check.expected.series import Reading, Series
 from squitterbench.check.expected.surface_rate import low_rate
 from squitterbench.check.leeway import Leeway
 from squitterbench.model import limits
@@ -35,17 +35,19 @@ class Expectation:
         absent: Collection[str] = (),
         changes: Sequence[quality.Change] = (),
         heard: Mapping[str, Bounds] | None = None,
+        sent: Mapping[str, Series] | None = None,
     ) -> None:
         """The ``absent`` messages are declared so, and need not be sent.
 
-        Two things are taken from the frames, since what a unit owes depends on what it chose:
-        the ``changes`` that it must hurry after, and when those of ``CHOSEN`` were ``heard``.
+        Some things are taken from the frames, since what a unit owes depends on what it chose:
+        the ``changes`` that it must hurry after, when those of ``CHOSEN`` were ``heard``, and
+        when the messages were ``sent`` that it may wait with.
         """
         self._changes = changes
         self._heard = heard or {"target_state": Bounds(ALWAYS), "advisory": Bounds()}
         self.hearings, self.inputs = hearings, hearings.whole
         self.settings, self.rules, self.leeway, self.absent = settings, rules, leeway, absent
-        self.lives = lives_of(hearings, rules, settings, leeway)
+        self.lives = lives_of(hearings, rules, settings, leeway, sent or {})
         self.lives["advisory"] = advisory_life(hearings, leeway)
         for message in self.lives.keys() & absent:
             self.lives[message] = Life(NEVER, Bounds(self.lives[message].bounds.may))

@@ -8,7 +8,7 @@ from operator import and_, or_
 from typing import NamedTuple
 
 from squitterbench.check.expected.inputs import Hearings, Inputs
-from squitterbench.check.expected.series import shifted
+from squitterbench.check.expected.series import Series, shifted
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.timeline import Deadline
 from squitterbench.model.limits import SECOND
@@ -19,6 +19,7 @@ from squitterbench.model.spans import ALWAYS, FOREVER, NEVER, Bounds, Spans
 
 POWERED = Spans([(0, FOREVER)])
 _STILL_FRESH_US = 2 * SECOND
+_STEADY_GAP_US = 1_100_000
 
 
 class Life(NamedTuple):
@@ -34,6 +35,7 @@ class Life(NamedTuple):
     may_be_cleared: Spans = ALWAYS  # not while it lasts only on inputs that fill a field
     # Stretches in which the unit chooses whether to send it, and nothing starts it anew.
     optional: Spans = NEVER
+    awaited: Spans = NEVER  # from a start-up condition, while the profile lets the unit wait
 
 
 def powered(leeway: Leeway) -> Bounds:
@@ -47,10 +49,20 @@ def is_endless(message: str, device: str) -> bool:
 
 
 def lives_of(
-    hearings: Hearings, rules: RuleSet, settings: Settings, leeway: Leeway
+    hearings: Hearings,
+    rules: RuleSet,
+    settings: Settings,
+    leeway: Leeway,
+    sent: Mapping[str, Series],
 ) -> dict[str, Life]:
-    """Each message by its own inputs, and then by the messages that it is tied to."""
+    """Each message by its own inputs, and then by the messages that it is tied to.
+
+    When it was ``sent`` matters only to a unit that may wait before it starts.
+    """
     own = {m: _own_life(m, hearings, rules, settings, leeway) for m in SUSTAINED_BY}
+    for message, frames in sent.items():
+        steady = reduce(or_, (_steady(hearings.by_time[-1][n]) for n in rules.start[message].on))
+        own[message] = _after_a_wait(own[message], steady, frames, leeway)
     lives = {m: _tied(m, own, hearings.by_time[-1], rules, leeway) for m in own}
     if settings.callsign:
         lives["identification"] = Life(POWERED, powered(leeway))
@@ -94,6 +106,31 @@ def _own_life(
         () if rule.endless or stop.is_free else tuple(exact.rescues(nominal)),
         may_be_cleared,
         may - starts if stop.is_free else NEVER,
+    )
+
+
+def _steady(words: Series) -> Spans:
+    """While they kept their own rate, or came at least once a second."""
+    return words.arriving() | (~words.lacking(_STEADY_GAP_US)).moved(0, 1 - _STEADY_GAP_US)
+
+
+def _after_a_wait(life: Life, steady: Spans, frames: Series, leeway: Leeway) -> Life:
+    """It is owed once its input has kept coming for ``start_after``, or from its first frame.
+
+    So the wait excuses nothing that the unit does after it has started.
+    """
+    wait_us = leeway.profile.start_after_us
+    waits = []
+    for start_us, end_us in life.bounds.must:
+        since_us = start_us - leeway.start_us
+        ready_us = (max(a_us, since_us) + wait_us for a_us, _ in steady.within(since_us, end_us))
+        owed_us = next((us for us in ready_us if steady.covers(us - wait_us, us)), FOREVER)
+        first_us = frames.next_us(since_us - leeway.skew_us)
+        waits.append((start_us, min(owed_us + leeway.start_us, first_us, end_us)))
+    may, must = life.bounds
+    awaited = Spans(waits)
+    return life._replace(
+        bounds=Bounds(may, must - awaited), optional=life.optional - awaited, awaited=awaited
     )
 
 

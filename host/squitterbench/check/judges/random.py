@@ -92,9 +92,13 @@ def _judge_window(
         tally.needs("more intervals", was_given=_are_too_few(gross, count, width_us))
 
 
+def _fewest_values(width_us: int) -> int:
+    """Those of a unit with the coarsest steps, which keeps one step clear of each end."""
+    return width_us // COARSEST_STEP_US - 1
+
+
 def _is_too_narrow(spread_us: int, count: int, width_us: int) -> bool:
-    """A unit may keep one step clear of each end."""
-    share = (spread_us + COARSEST_STEP_US) / (width_us - COARSEST_STEP_US)
+    share = (spread_us + COARSEST_STEP_US) / (_fewest_values(width_us) * COARSEST_STEP_US)
     return count * min(share, 1) ** (count - 1) < _CHANCE
 
 
@@ -109,8 +113,7 @@ def _values_among(ordered_us: np.ndarray) -> int:
 
 
 def _are_too_few(values: int, count: int, width_us: int) -> bool:
-    """Against the unit with the fewest: it has the coarsest steps, and keeps clear of both ends."""
-    fewest = width_us // COARSEST_STEP_US - 1
+    fewest = _fewest_values(width_us)
     return values < fewest and comb(fewest, values) * (values / fewest) ** count < _CHANCE
 
 

@@ -133,6 +133,11 @@ class _Presence:
         first = self._own.frames[indexes.start] if indexes else None
         first_us = first.time_us if first else end_us - 1
         since_us, due_us = start_us - self._expected.leeway.start_us, self._pace.due_us(start_us)
+        if waited := self._own.life.awaited.at(start_us - 1):
+            since_us -= start_us - waited[0]
+            due_us = max(
+                due_us, self._pace.due_us(waited[0] + self._expected.leeway.profile.start_after_us)
+            )
         if cause == "advisory.start":
             earlier = self._own.between(0, since_us)
             if earlier and self._own.overdue_us(self._own.frames[earlier[-1]].time_us) >= since_us:

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+from squitterbench.check.expected.series import Series
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.losses import most_in_a_row
+from squitterbench.check.observed.columns import times_of
 from squitterbench.check.timeline import Sent
 from squitterbench.decode.frame import CA_AIRBORNE
 from squitterbench.model.limits import LONGEST_LOSS_US
@@ -19,6 +21,11 @@ def on_the_air(message: str, frames: Sequence[Sent], leeway: Leeway) -> Bounds:
     times_us = [frame.time_us for frame in frames if frame.message == message]
     running = Spans((us, us + interval_us) for us in times_us).moved(0, -interval_us)
     return Bounds(Spans((us - reach_us, us + reach_us) for us in times_us), running)
+
+
+def when_sent(message: str, frames: Sequence[Sent]) -> Series:
+    """Cleared frames are left out, since they may be another message's."""
+    return Series(times_of([f for f in frames if f.message == message and not f.cleared]))
 
 
 def says_airborne(frames: Sequence[Sent], during: Spans) -> bool:
