@@ -87,6 +87,11 @@ def test_a_group_moves_together_and_an_unused_input_is_not_sent(profile):
     assert not {("gnss", 0o165), ("adc", 0o212)} & set(words)
 
 
+def test_a_run_ends_though_every_word_is_left_out(profile):
+    scenario = Scenario(5).fail("everything", at=0).restore("flight_id", at=0)
+    assert sent(profile('[labels]\nflight_id = "unused"'), scenario) == {}
+
+
 def test_the_wiring_holds_for_a_word_log(profile, tmp_path):
     text = '[wiring]\nposition = "310/311"\n[wiring.bus]\naltitude = "gnss"\n[wiring.rate]\nfms = 2'
     log = tmp_path / "words.csv"

@@ -68,14 +68,16 @@ class Judging:
                 kind.usual_tolerance_us if self.tolerance_us is None else self.tolerance_us
             )
             alignment = align(
-                frames, stimulus, Leeway(self.profile, tolerance_us, 0, self.recording)
+                frames,
+                as_heard(stimulus, self.profile),
+                Leeway(self.profile, tolerance_us, 0, self.recording),
             )
             frames = Log(f._replace(time_us=alignment.moved_us(f.time_us)) for f in frames)
         elif self.offset_us:
             frames = Log(f._replace(time_us=f.time_us + self.offset_us) for f in frames)
         given = {} if stimulus else self.inputs.overrides
         settings = self.profile.settings.updated(Table(given, None))
-        stimulus = stimulus and self._to_the_end(stimulus, frames)
+        stimulus = stimulus and as_heard(self._to_the_end(stimulus, frames), self.profile)
         address = settings.address if "address" in given else None
         capture = kind(frames, address=address, tolerance_us=self.tolerance_us, alignment=alignment)
         profile = replace(self.profile, settings=settings)
@@ -86,8 +88,7 @@ class Judging:
 
     def _stimulus(self) -> Stimulus | None:
         if self.input_name is not None:
-            stimulus = self.inputs.load(self.input_name, self.profile)
-            return as_heard(stimulus, self.profile)
+            return self.inputs.load(self.input_name, self.profile)
         unused = [key for key in self.inputs.overrides if key not in _SENDER_KEYS]
         if unused or self.inputs.duration_s is not None:
             what = unused[0].replace("_", " ") if unused else "duration"

@@ -56,11 +56,12 @@ class UnitWords:
 
     def as_heard(self, stimulus: Stimulus) -> Stimulus:
         """Our words, but only those that the unit gets, at its rates and to its resolution."""
-        source, periods_us = stimulus.source, self._profile.wiring.periods_us
+        periods_us = self._profile.wiring.periods_us
         if stimulus.at_periods and periods_us:
-            source = partial(stimulus.at_periods, periods_us)
+            stimulus = replace(stimulus, source=partial(stimulus.at_periods, periods_us))
         untested = {**stimulus.untested, **dict(self._untested())}
-        return replace(stimulus, source=lambda: self._heard(source()), untested=untested)
+        # Only up to its end: the source may go on for ever with words that are left out.
+        return replace(stimulus, source=lambda: self._heard(stimulus.events()), untested=untested)
 
     def to_unit(self, word: Word) -> Word | None:
         """``None`` if it is not sent. A word that is none of our inputs goes as it is."""
