@@ -40,7 +40,7 @@ def judged(seed: int, folder: Path) -> dict[str, Result]:
     if sum(len(frame.data) == 14 for frame in frames) < FEWEST_FRAMES:
         return judged(seed + REDRAW, folder)
     return {
-        how: check(frames, fed, habits["rules"], profile=profile_for(habits))
+        how: check(frames, fed, habits["rules"], profile=profile_for(habits), rivals=())
         for how, fed in (("fed", stimulus), ("blind", None))
     }
 
