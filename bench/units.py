@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
+from random import Random
 
 from bench._figure import Figure
-from bench._foreign_runs import false_alarms
+from bench._foreign_runs import false_alarms, profile_for, random_habits
 from squitterbench.check.verdict import tightest
 from squitterbench.model.rules import load_rules
 from squitterbench.suite import Basis, Findings, Plan, Rig
@@ -19,6 +20,7 @@ from tests.units import transponder
 
 _SEEDS = range(20_000, 20_500)
 _TRIES = 20
+_WHOLE_SUITES = 10
 # What the unit is switched to do, and the requirements that must fail for it.
 _UNITS = {
     "healthy": ("", set()),
@@ -39,6 +41,9 @@ def measure() -> Iterator[Figure]:
         alarms = [alarm for each in found for alarm in each]
         print("".join(f"    {alarm}\n" for alarm in alarms), end="")
         yield Figure(f"false alarms in {len(_SEEDS)} runs with habits", len(alarms), "", at_most=0)
+        alarms = [a for each in pool.map(alarms_of_a_suite, _SEEDS[:_WHOLE_SUITES]) for a in each]
+        print("".join(f"    {alarm}\n" for alarm in alarms), end="")
+        yield Figure(f"false alarms in {_WHOLE_SUITES} whole suites", len(alarms), "", at_most=0)
         for title, (switches, faults) in _UNITS.items():
             failed, widths_ms = zip(*pool.map(partial(suite, switches), range(_TRIES)), strict=True)
             print("".join(f"    {sorted(ids)}\n" for ids in failed if ids != faults), end="")
@@ -56,13 +61,31 @@ def _seeded_faults_are_caught() -> bool:
     return subprocess.run([sys.executable, *command], check=False).returncode == 0
 
 
+def alarms_of_a_suite(seed: int) -> list[str]:
+    """On a healthy unit with random habits, freedoms and rule set."""
+    random = Random(f"suite {seed}")
+    habits = random_habits(random) | {"start_after": random.choice((0, 0, 1))}
+    findings = Findings(load_rules(habits["rules"]), profile_for(habits))
+    _carry_out(transponder.as_options(habits) + " {settings} --seed {seed}", findings, seed)  # type: ignore[no-untyped-call]
+    return [
+        f"seed {seed}, {findings.failing_runs(verdict.id)[0]}: {verdict.id}: {offence.reason}"
+        for verdict in findings.failures
+        if (offence := verdict.first_offence)
+    ]
+
+
+def _carry_out(options: str, findings: Findings, seed: int) -> None:
+    program = shlex.join([sys.executable, "-S", transponder.__file__])
+    command = f"exec:{program} {{words}} {{capture}} --seconds {{duration}} {options}"
+    with open_target(command, profile=findings.profile) as target:
+        plan = Plan(Basis(findings.rules, seed, findings.profile))
+        plan.carry_out(Rig(target, findings.rules, findings, None))
+
+
 def suite(switches: str, seed: int) -> tuple[set[str], float]:
     """The whole suite, on a unit that is given no seed."""
-    program = shlex.join([sys.executable, "-S", transponder.__file__])
     findings = Findings(load_rules())
-    command = f"exec:{program} {{words}} {{capture}} --seconds {{duration}} {switches}"
-    with open_target(command) as target:
-        Plan(Basis(findings.rules, seed)).carry_out(Rig(target, findings.rules, findings, None))
+    _carry_out(switches, findings, seed)
     widths_ms = [
         float("inf") if by_us is None else (by_us - after_us) / 1000
         for verdict in findings.verdicts
