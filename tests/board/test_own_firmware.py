@@ -9,12 +9,11 @@ from xml.etree import ElementTree
 import pytest
 
 from squitterbench import Bench, Scenario
-from squitterbench.board.firmware import INSTALLED, load_firmware
+from squitterbench.board.firmware import INSTALLED, exercises, load_firmware
 from squitterbench.board.flashing.compile import compile_module
 from squitterbench.board.pio_room import lack_of_room
 from tests.board.link.pty_board import PtyBoard
-from tests.lab.test_exercises import BITWISE_CRC
-from tests.lab.work import answered, copied, cut, edited, handed_in
+from tests.lab.work import copied, cut, edited, handed_in
 
 WRONG_CRC = ("messages/crc.py", "0x1FFF409", "0x1FFF408")
 PIO = "hw/ppm_pio.py"
@@ -104,12 +103,12 @@ def test_valid_pio_runs(squitter, tmp_path, old, new):
 
 @pytest.mark.parametrize(
     ("length", "has_trigger", "fits"),
-    [(19, True, True), (20, True, False), (23, False, True), (24, False, False)],
+    [(20, True, True), (21, True, False), (24, False, True), (25, False, False)],
 )
 def test_a_pio_program_must_fit_beside_the_probe_and_the_trigger(
     tmp_path, length, has_trigger, fits
 ):
-    """Of PIO's 32 instructions they take 9 and 4. The modulator as installed has 17."""
+    """Of PIO's 32 instructions they take 8 and 4. The modulator as installed has 17."""
     line = copied(tmp_path, PIO, "    push()", "    push()" + "\n    nop()" * (length - 17))
     error = lack_of_room(load_firmware(tmp_path), has_trigger=has_trigger)
     assert (error is None) == fits
@@ -117,10 +116,10 @@ def test_a_pio_program_must_fit_beside_the_probe_and_the_trigger(
 
 
 def test_one_that_does_not_fit_is_refused_before_any_board_is_touched(squitter, tmp_path):
-    copied(tmp_path, PIO, "    push()", "    push()" + "\n    nop()" * 3)
+    copied(tmp_path, PIO, "    push()", "    push()" + "\n    nop()" * 4)
     result = squitter("flash", "--firmware", tmp_path, tmp_path / "no-such-port")
     assert result.exit_code == 2
-    assert "room for 19 beside its probe and its trigger" in " ".join(result.stderr.split())
+    assert "room for 20 beside its probe and its trigger" in " ".join(result.stderr.split())
 
 
 def test_only_names_that_no_other_module_can_use_are_shortened(tmp_path):
@@ -146,7 +145,7 @@ def test_a_file_in_the_wrong_place_is_not_passed_over(squitter, tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_file_as_notepad_saves_it(tmp_path, encoding):
-    text = edited(cut("crc", solved=True), "_GENERATOR =", "# 1 µs\n_GENERATOR =")
+    text = edited(cut("crc", solved=True), "GENERATOR =", "# 1 µs\nGENERATOR =")
     before = load_firmware(handed_in(tmp_path, crc=text)).digest
     (tmp_path / "crc.py").write_text(text, encoding=encoding, newline="\r\n")
     assert load_firmware(tmp_path).digest == before
@@ -177,8 +176,7 @@ def test_a_board_must_hold_the_firmware_and_says_which_it_holds(squitter, tmp_pa
 
 @pytest.mark.emulator
 def test_finished_work_runs_on_the_chip(tmp_path, uf2_image):
-    work = {name: cut(name, solved=True) for name in ("arinc", "ppm", "ticks", "timeouts")}
-    handed_in(tmp_path, crc=answered("crc", BITWISE_CRC), **work)
+    handed_in(tmp_path, **{name: cut(name, solved=True) for name in exercises.NAMES})
     with Bench("emulator", image=uf2_image, firmware=tmp_path) as bench:
         run = bench.run(Scenario(2))
     run.assert_passes("frame.crc", "pulse.position", "airborne_position.interval")

@@ -1,16 +1,17 @@
 """Folders as students leave them."""
 
 import shutil
+from pathlib import Path
 
-from squitterbench.board.firmware import INSTALLED, exercises
 from squitterbench.files import bundled
+from squitterbench.lab.handout import skeleton
 
 HOLE = "raise NotImplementedError"
+SOLVED = Path(__file__).parents[1] / "stored" / "format2" / "exercises" / "solved"
 
 
 def cut(name, solved=False):
-    exercise = exercises.load(name)
-    return exercises.skeleton(INSTALLED.modules[exercise.module][0].text, exercise, solved=solved)
+    return (SOLVED / f"{name}.py").read_text("utf-8") if solved else skeleton(name)
 
 
 def edited(text, old, new):

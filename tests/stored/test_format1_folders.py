@@ -37,7 +37,7 @@ def test_every_exercise_of_format_1_still_exists():
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_right_answer_passes(name):
-    assert grade(SOLVED, name)["detail"] == ""
+    assert grade(SOLVED, name).detail == ""
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -45,12 +45,12 @@ def test_a_skeleton_fails_at_its_hole(name):
     folder = STORED / "exercises" / "handed-out"
     text = (folder / f"{name}.py").read_text("utf-8")
     line = text[: text.index(HOLE)].count("\n") + 1
-    assert f"{name}.py: line {line}: this part is not written yet" in grade(folder, name)["detail"]
+    assert f"{name}.py: line {line}: this part is not written yet" in grade(folder, name).detail
 
 
 def test_a_wrong_answer_is_still_the_code_that_runs(tmp_path):
     wrong = edited((SOLVED / "arinc.py").read_text("utf-8"), "0x6996", "0x9669")
-    assert "but got  'bad parity'" in grade(handed_in(tmp_path, arinc=wrong), "arinc")["detail"]
+    assert "`is_odd` for the word" in grade(handed_in(tmp_path, arinc=wrong), "arinc").detail
 
 
 def test_all_answers_run_together_in_the_installed_firmware():

@@ -20,7 +20,12 @@ class PioModulator(launch.Launcher):
         self._gpio = gpio
         pin = Pin(gpio, Pin.OUT, value=0)
         self._machine = rp2.StateMachine(
-            _MACHINE, ppm_pio.modulate, freq=ppm_pio.CLOCK_HZ, out_base=pin, set_base=pin
+            _MACHINE,
+            ppm_pio.modulate,
+            freq=ppm_pio.CLOCK_HZ,
+            out_base=pin,
+            set_base=pin,
+            sideset_base=pin,  # a student's program may use any of the three
         )
         self._machine.active(1)
         self.state[launch.PORT], self.state[launch.LEAD_US] = _PIO0, _LEAD_US

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _MACHINE = const(1)  # of PIO0, beside the modulator
 _RX_FIFO = const(0x50200020 + 4 * _MACHINE)
+_EXECCTRL = const(0x502000CC + 0x18 * _MACHINE)
 _RX_REQUEST = const(4 + _MACHINE)
 _RING_BYTES = 4 * RING_EDGES
 _RING_BITS = const(12)
@@ -27,10 +28,10 @@ _DMA_TRANS_COUNT = const(0x50000008)  # channel 0's
 
 
 # Runs at the system clock. Every two cycles X falls by one and the pin is looked at, except that
-# the look after an edge gives way to pushing X. So X is a clock that never slips.
+# the look after an edge gives way to pushing X. So X is a clock that never slips. It is started
+# at "low" from outside, which leaves the modulator room for one more instruction.
 @rp2.asm_pio(autopush=True)
 def _time_edges() -> None:
-    jmp("low")
     label("rose")
     in_(x, 32)
     jmp(x_dec, "high")
@@ -65,6 +66,7 @@ class Probe:
         mem32[pad + chip.CLEAR_BITS] = chip.PAD_ISOLATION
         self._machine.init(_time_edges, jmp_pin=Pin(gpio))
         self._machine.exec("set(x, 0)")
+        self._machine.exec((mem32[_EXECCTRL] >> 7) & 31)  # a jump to WRAP_BOTTOM, which is "low"
         control = self._dma.pack_ctrl(
             inc_read=False, treq_sel=_RX_REQUEST, ring_sel=True, ring_size=_RING_BITS, high_pri=True
         )

@@ -42,12 +42,25 @@ class Program:
     path: str
     opcodes: list[int] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)  # of each, in the file
+    side_values: list[int | None] = field(default_factory=list)  # of each
     wrap_target: int = 0
     wrap_top: int = 0  # 0 is the last instruction
     side_bits: int = 0  # with the one that makes side-set optional
 
     def error(self, cause: str, address: int) -> InputError:
         return InputError(cause, self.path, self.lines[address])
+
+    def drives(self, address: int) -> str:
+        """Which group of pins the instruction there writes: "set", "out" or neither."""
+        kind, destination = divmod(self.opcodes[address] & 0xE0E0, 1 << 13)
+        return "" if destination else {_SET: "set", _OUT: "out", _MOV: "out"}.get(kind, "")
+
+    def reads_pins(self, address: int) -> bool:
+        opcode = self.opcodes[address]
+        kind, upper, lower = opcode >> 13, (opcode >> 5) & 7, opcode & 7
+        if kind == _WAIT:
+            return (upper & 3) < 2
+        return (kind, upper) in ((_IN, 0), (_JMP, _OPERANDS["pin"])) or (kind, lower) == (_MOV, 0)
 
     def run(self, **arguments: Any) -> Iterator[tuple[Any, Any]]:
         """The machine's state before and after each instruction. See ``pioemu.emulate``.
@@ -163,6 +176,7 @@ class _Assembler:
                 "the PIO program is empty, so there are no pulses", program.path, first_line
             )
         program.lines = [each.line for each in instructions]
+        program.side_values = [each.side_value for each in instructions]
         if len(instructions) > MOST_INSTRUCTIONS:
             raise program.error("PIO has room for 32 instructions, and this is the 33rd", 32)
         init = program.options.get("sideset_init")

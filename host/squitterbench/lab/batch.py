@@ -6,32 +6,51 @@ import re
 import subprocess
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
-from squitterbench.board.firmware.sources import exercises_in
+from squitterbench.board.firmware import exercises
+from squitterbench.board.firmware.sources import exercises_in, package_in
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import printable
+from squitterbench.files.textfile import read_text
+from squitterbench.lab import likeness
+from squitterbench.lab.grades import WHOLE, Grade, Step
+from squitterbench.lab.grading import refused
 
-WHOLE = "firmware"  # in place of an exercise's name
 _PLACE = re.compile(r'^  File "(.+)", line (\d+)', re.MULTILINE)  # as faulthandler writes it
-_LONGEST_S = 900  # a worker ends itself long before
+_LONGEST_S = 1_500  # a worker ends itself long before
 
 
-@dataclass(frozen=True)
-class Grade:
-    folder: Path
-    exercise: str
-    detail: str  # what is wrong; empty for a pass
-    firmware: str = ""
+def work_in(folder: Path) -> dict[str, Path]:
+    """The folder of each exercise, or of a whole firmware. That may be one folder down."""
+    package = package_in(folder)
+    inner = [] if package else sorted(filter(_may_hold_work, folder.iterdir()))
+    found: dict[str, Path] = {}
+    for name in exercises.NAMES:
+        homes = [each for each in (folder, *inner) if (each / f"{name}.py").is_file()]
+        homes = [each for each in homes if (name, package_in(each)) != ("lifecycle", each)]
+        if len(homes) > 1 and folder not in homes:
+            names = " and ".join(each.name for each in homes[:2])
+            cause = f"has {name}.py in both {names}. For a class, name each student's folder"
+            raise InputError(cause, folder)
+        if homes:
+            found[name] = homes[0]
+    wholes = [each for each in (folder, *inner) if package_in(each)]
+    if not found and len(wholes) == 1:
+        return {WHOLE: wholes[0]}
+    if not found or folder in found.values():
+        exercises_in(folder)  # it says what is amiss
+    return found
 
-    @property
-    def passed(self) -> bool:
-        return not self.detail
+
+def _may_hold_work(path: Path) -> bool:
+    return path.is_dir() and not path.name.startswith((".", "__"))
 
 
 class Grader:
@@ -51,24 +70,27 @@ class Grader:
 
     def grade(self, folders: Sequence[Path], assigned: Sequence[str] = ()) -> Iterator[list[Grade]]:
         """In order. Without ``assigned`` exercises, each folder is graded on what it holds."""
-        return self._pool.map(lambda folder: self._grade_one(folder, assigned), folders)
+        same_as = _same_as(folders)
+        for grades in self._pool.map(lambda folder: self._grade_one(folder, assigned), folders):
+            yield [replace(g, same_as=same_as.get((str(g.folder), g.exercise), ())) for g in grades]
 
     def _grade_one(self, folder: Path, assigned: Sequence[str]) -> list[Grade]:
         try:
-            held = exercises_in(folder)
+            held = work_in(folder)
         except InputError as error:
-            return [Grade(folder, name, error.cause) for name in assigned or ["nothing"]]
-        names = list(assigned or held or [WHOLE])
+            return [refused(folder, name, error.cause) for name in assigned or ["nothing"]]
+        names = list(assigned or held)
         absent = [name for name in assigned if name not in held]
-        grades = {name: Grade(folder, name, f"there is no {name}.py") for name in absent}
-        while self._is_open and (left := [name for name in names if name not in grades]):
+        grades = {name: refused(folder, name, f"there is no {name}.py") for name in absent}
+        while self._is_open and (left := {n: held[n] for n in names if n not in grades}):
             grades |= {grade.exercise: grade for grade in self._in_a_worker(folder, left)}
         return [grades[name] for name in names if name in grades]
 
-    def _in_a_worker(self, folder: Path, names: list[str]) -> Iterator[Grade]:
+    def _in_a_worker(self, folder: Path, work: dict[str, Path]) -> Iterator[Grade]:
         """If the worker dies, the exercise that it was at fails, and the others are left."""
         command = [sys.executable, "-P", "-m", "squitterbench.lab.worker"]
-        command += [str(folder), str(Path(self._scratch.name, "micropython")), *names]
+        command.append(str(Path(self._scratch.name, "micropython")))
+        command += [str(each) for pair in work.items() for each in pair]
         with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
             worker = subprocess.Popen(
                 command, stdin=subprocess.DEVNULL, stdout=output, stderr=errors
@@ -80,12 +102,30 @@ class Grader:
             output.seek(0)
             errors.seek(max(errors.seek(0, os.SEEK_END) - 20_000, 0))
             lines, complaint = output.read(1 << 20).split(b"\n"), errors.read()
-        for name, line in zip(names, lines, strict=False):
+        for name, line in zip(work, lines, strict=False):
             try:
-                yield Grade(folder, name, **json.loads(line))
-            except (ValueError, TypeError):
-                yield Grade(folder, name, _last_words(folder, complaint.decode(errors="replace")))
+                fields = json.loads(line)
+                steps = tuple(Step(**step) for step in fields["steps"])
+                yield Grade(**fields | {"folder": folder, "exercise": name, "steps": steps})
+            except (ValueError, TypeError, KeyError):
+                yield refused(folder, name, _last_words(folder, complaint.decode(errors="replace")))
                 return
+
+
+def _same_as(folders: Sequence[Path]) -> dict[tuple[str, str], tuple[str, ...]]:
+    """By folder and exercise."""
+    answers: dict[str, dict[str, str]] = {}
+    for folder in folders:
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):  # grading says why
+            for name, home in work_in(folder).items():
+                with suppress(InputError):
+                    answers.setdefault(name, {})[str(folder)] = read_text(home / f"{name}.py")
+    answers.pop(WHOLE, None)
+    return {
+        (owner, name): others
+        for name, its in answers.items()
+        for owner, others in likeness.alike(name, its).items()
+    }
 
 
 def _last_words(folder: Path, complaint: str) -> str:

@@ -1,70 +1,135 @@
-"""Grades one piece of work: its examples, then the suite, then real MicroPython."""
+"""Grades one piece of work: against its contract, in the suite, and as a board would take it.
 
-import doctest
-from collections.abc import Iterator
-from contextlib import suppress
+Nothing here needs a thread, a process or a file. What does is handed in.
+"""
+
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from squitterbench.api import Scenario
 from squitterbench.api.run import complaints
 from squitterbench.board.firmware import Firmware, exercises
-from squitterbench.board.firmware.blame import FirmwareError, blaming, sentence
-from squitterbench.board.firmware.exercises import Exercise
-from squitterbench.board.firmware.loader import Loader
-from squitterbench.board.flashing.compile import compile_module
-from squitterbench.check import Verdict, check
-from squitterbench.files.errors import BoardError
-from squitterbench.files.notices import quoted
-from squitterbench.lab.batch import WHOLE
+from squitterbench.board.firmware.blame import blaming
+from squitterbench.board.firmware.sources import with_answer
+from squitterbench.check import Verdict
+from squitterbench.files.errors import SquitterError
+from squitterbench.files.notices import printable
+from squitterbench.lab import locked_heap as on_micropython
+from squitterbench.lab import showing
+from squitterbench.lab.contracts import CONTRACTS
+from squitterbench.lab.grades import FAIL, PASS, WHOLE, Grade, Step
+from squitterbench.lab.locked_heap import MicroPython
 from squitterbench.model.rules import load_rules
 from squitterbench.suite import Basis, Findings, Plan, Rig
 from squitterbench.targets.sim import SimTarget
 
 _MOST_SHOWN = 3
+_PRINTED_LINES = 8
+_BOARD = Step("board", 3)
+_LAST_STEPS = {
+    "switch": (_BOARD,),  # the simulator has no pins, so the suite would not run it
+    "lifecycle": (_BOARD, Step("suite", 5)),
+    WHOLE: (Step("suite", 7), _BOARD),
+}
+
+OnABoard = Callable[[Firmware], str]  # what else a board would refuse; empty for nothing
 
 
-def faults(firmware: Firmware, name: str, micropython: Path | None = None) -> Iterator[str]:
-    """Nothing, if the work is right. A mistake that has a line is raised."""
-    exercise = None if name == WHOLE else exercises.load(name)
-    wrong = list(_wrong_examples(firmware, exercise)) if exercise else []
-    yield from wrong[:_MOST_SHOWN]
-    if failure := _failure_on_the_bench(firmware, exercise):
-        yield failure
-    elif not wrong:
-        yield from _faults_on_micropython(firmware, micropython)
+def steps_of(name: str) -> tuple[Step, ...]:
+    """None of them tried."""
+    contracts = (Step(each.step, each.points) for each in CONTRACTS.get(name, ()))
+    return (*contracts, *_LAST_STEPS.get(name, (Step("suite", 2), _BOARD)))
 
 
-def _wrong_examples(firmware: Firmware, exercise: Exercise) -> Iterator[str]:
-    for example in doctest.DocTestParser().get_examples(exercise.task):
-        call, expected = example.source.partition("#")[0].strip(), example.want.strip()
+def refused(folder: Path, name: str, cause: str) -> Grade:
+    first, *others = steps_of(name)
+    return Grade(folder, name, (replace(first, result=FAIL, detail=cause), *others))
+
+
+def grade_text(name: str, text: str, locked_heap: MicroPython | None = None) -> Grade:
+    """Without ``locked_heap``, the board's step is not tried."""
+    exercises.load(name)
+    folder = Path("work")
+    load = partial(with_answer, Firmware(folder), name, Path(f"{name}.py"), text)
+    return grade(folder, name, load, locked_heap)
+
+
+def grade(
+    folder: Path,
+    name: str,
+    load: Callable[[], Firmware],
+    locked_heap: MicroPython | None = None,
+    on_a_board: OnABoard = lambda _: "",
+) -> Grade:
+    """Every contract is tried. The steps after them are tried only while all has passed."""
+    printed, steps, shown = _Printed(), list(steps_of(name)), ""
+    with redirect_stdout(printed), warnings.catch_warnings(action="ignore"):
         try:
-            with blaming(firmware):
-                module = Loader(firmware).module(exercise.module[:-3].replace("/", "."))
-                names = dict(vars(module))
-                exec(exercise.setup, names)
-                found = repr(eval(call, names))
-        except FirmwareError as error:
-            if error.place:
-                raise
-            found = f"an error: {sentence(error.__cause__ or error)}"
-        except (ArithmeticError, LookupError, ValueError) as error:
-            found = f"an error: {sentence(error)}"
-        if found != expected:
-            yield f"{call}\n  expected {expected}\n  but got  {found[:200]}"
+            firmware = load()
+        except SquitterError as error:
+            return refused(folder, name, str(error))
+        contracts = [each(firmware, name) for each in CONTRACTS.get(name, ())]
+
+        def board_fault() -> str:
+            if fault := _lack_of_room(firmware) or on_a_board(firmware):
+                return fault
+            return on_micropython.fault(contracts, locked_heap) if locked_heap else ""
+
+        tries: dict[str, Callable[[], str]] = {each.step: each.fault for each in contracts}
+        tries |= {"suite": partial(_fault_in_the_suite, firmware, name), "board": board_fault}
+        for at, step in enumerate(steps):
+            if at >= len(contracts) and any(each.result == FAIL for each in steps):
+                break
+            fault = _caught(tries[step.name])
+            if fault or step.name != "board" or locked_heap or name == "ppm":
+                steps[at] = replace(step, result=FAIL if fault else PASS, detail=fault)
+        if all(step.result != FAIL for step in steps):
+            shown = _caught(partial(showing.frames_sent, firmware, name))
+    lines = printed.getvalue().splitlines()[:_PRINTED_LINES]
+    said = "\n".join(f"  {printable(line[:200])}" for line in lines)
+    return Grade(folder, name, tuple(steps), str(firmware), shown, said)
 
 
-def _failure_on_the_bench(firmware: Firmware, exercise: Exercise | None) -> str:
+class _Printed(io.StringIO):
+    def write(self, text: str) -> int:
+        return super().write(text) if self.tell() < 2_000 else len(text)
+
+
+def _caught(attempt: Callable[[], str]) -> str:
+    try:
+        text = attempt()
+    except SquitterError as error:
+        text = str(error)
+    except Exception as error:  # its results were of a kind that nothing downstream expects
+        text = f"the bench cannot use what this work gives it: {error!r}"
+    return "\n".join(printable(line).rstrip() for line in text.split("\n"))
+
+
+def _lack_of_room(firmware: Firmware) -> str:
+    if "hw/ppm_pio.py" not in firmware.changed:
+        return ""
+    from squitterbench.board.pio_room import lack_of_room  # the PIO emulator loads slowly
+
+    with blaming(firmware):
+        return str(lack_of_room(firmware) or "")
+
+
+def _fault_in_the_suite(firmware: Firmware, name: str) -> str:
+    """By the exercise's own procedures. The capstone has none, and gets the whole suite."""
     rules, target = load_rules(), SimTarget(firmware)
-    named = exercise.procedures if exercise else _every_procedure()
-    for only in [[name] for name in named] + [[]] * (not exercise):
-        findings = Findings(rules)
-        plan = Plan(Basis(rules, 0, findings.profile), only, quick=True)
+    named = _every_procedure() if name == WHOLE else exercises.load(name).procedures
+    for only in [[each] for each in named] + [[]] * (name == WHOLE or not named):
+        findings = Findings(rules, fail_fast=True)
+        plan = Plan(Basis(rules, 0, findings.profile), only, quick=name != "lifecycle")
         plan.carry_out(Rig(target, rules, findings, None))
-        if findings.failures:
-            again = f"squitter suite {' '.join(f'--only {name}' for name in only) or '--quick'}"
-            again += f" --firmware {quoted(firmware.folder)}"
-            return f"{_described(findings.failures)}\nTo see every verdict: {again}"
-        if not any(verdict.status == "pass" for verdict in plan.verdicts(findings)):
+        if failures := findings.failures:
+            run = next(iter(findings.failing_runs(failures[0].id)), "")
+            return f"The suite fails in its run {run}:\n{described(failures)}"
+        if not any(verdict.status == "pass" for verdict in findings.verdicts):
             return "the unit sent nothing that could be judged"
     return ""
 
@@ -73,28 +138,8 @@ def _every_procedure() -> list[str]:
     return list(dict.fromkeys(p for n in exercises.NAMES for p in exercises.load(n).procedures))
 
 
-def _faults_on_micropython(firmware: Firmware, kept: Path | None) -> Iterator[str]:
-    from squitterbench.lab import micropython  # it loads slowly
-
-    with suppress(BoardError):  # where mpy-cross is not to be had
-        for name in firmware.changed:
-            compile_module(name, firmware)
-    if firmware.changed.keys() == {"hw/ppm_pio.py"}:
-        return  # PIO runs that, and no MicroPython
-    stimulus, rules = _extremes().stimulus(), load_rules()
-    frames = micropython.play(firmware, stimulus, rules, kept).frames
-    if failures := check(frames, stimulus, rules).failures:
-        yield f"On MicroPython, though not on this Python:\n{_described(failures)}"
-
-
-def _extremes() -> Scenario:
-    """The largest numbers that the arithmetic can meet, across the wrap of the ticks."""
-    scenario = Scenario(8, latitude=-86.9, longitude=179.9, altitude_ft=50_000, groundspeed_kt=900)
-    scenario.set(at=1.5, altitude_ft=126_000).set(at=2.5, altitude_ft=-900)
-    scenario.set(at=3.8, on_ground=True, groundspeed_kt=20)
-    return scenario.fail("position", at=5.2).fail("altitude", at=6, by="parity")
-
-
-def _described(failures: list[Verdict]) -> str:
+def described(failures: Sequence[Verdict]) -> str:
+    """Without the checker's advice: an allowance in a profile is no way to mend an exercise."""
+    plain = [replace(each, hint="") for each in failures[:_MOST_SHOWN]]
     more = len(failures) - _MOST_SHOWN
-    return complaints(failures[:_MOST_SHOWN]) + (f"\n... and {more} more" if more > 0 else "")
+    return complaints(plain) + (f"\n... and {more} more" if more > 0 else "")

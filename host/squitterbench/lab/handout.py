@@ -4,12 +4,16 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from squitterbench.board.firmware import INSTALLED, exercises
+from squitterbench.board.firmware import exercises
 from squitterbench.board.firmware.exercises import Exercise
 from squitterbench.files.errors import InputError
 from squitterbench.files.output import make_folder, replacing
 
 _HINTS_SEEN = ".hints.json"
+
+
+def skeleton(name: str) -> str:
+    return exercises.load(name).skeleton
 
 
 def start(exercise: Exercise, folder: Path) -> Path:
@@ -18,7 +22,7 @@ def start(exercise: Exercise, folder: Path) -> Path:
         raise InputError("is there already, and is left as it is: rename it to start again", path)
     make_folder(folder)
     with replacing(path) as file:
-        file.write(exercises.skeleton(INSTALLED.modules[exercise.module][0].text, exercise))
+        file.write(skeleton(exercise.name))
     return path
 
 

@@ -1,7 +1,8 @@
-"""Grades for a terminal, a spreadsheet and a CI server."""
+"""Grades for a terminal, a spreadsheet, a CI server and Gradescope."""
 
 import csv
 import io
+import json
 import re
 from collections.abc import Iterable, Sequence
 from textwrap import indent
@@ -10,7 +11,7 @@ from xml.etree.ElementTree import Element, SubElement
 from rich.text import Text
 
 from squitterbench.files.notices import printable
-from squitterbench.lab.batch import Grade
+from squitterbench.lab.grades import NOT_TRIED, Grade, Step
 from squitterbench.views.junit import junit_document, junit_suite
 
 _NOT_TEXT_TO_A_SPREADSHEET = re.compile(r"[\s=+\-@]|\.?\d|(true|false)$", re.IGNORECASE)
@@ -18,21 +19,26 @@ _NOT_TEXT_TO_A_SPREADSHEET = re.compile(r"[\s=+\-@]|\.?\d|(true|false)$", re.IGN
 
 def grade_text(grade: Grade, *, in_full: bool) -> Text:
     mark = ("pass", "green") if grade.passed else ("FAIL", "bold red")
+    title = f"  {grade.exercise:<10} {grade.points:>2} of {grade.most_points} points"
     if not in_full:
-        rest = f"{printable(grade.folder)}  {_gist(grade)}".rstrip()
-        return Text.assemble(mark, f"  {grade.exercise:<10} {rest}")
-    title = f"  {grade.exercise:<10} Firmware: {grade.firmware or printable(grade.folder)}"
-    return Text.assemble(mark, title, "" if grade.passed else f"\n{indent(grade.detail, '  ')}")
+        return Text.assemble(mark, f"{title}  {printable(grade.folder)}  {_gist(grade)}".rstrip())
+    steps = ", ".join(f"{step.name}: {step.result}" for step in grade.steps)
+    firmware = f"Firmware: {grade.firmware or printable(grade.folder)}"
+    body = "\n".join([firmware, grade.detail or grade.shown])
+    return Text.assemble(mark, f"{title} ({steps})\n{indent(body, '  ')}")
 
 
 def grades_csv(grades: Iterable[Grade]) -> str:
     file = io.StringIO()
     writer = csv.writer(file)
-    writer.writerow(("folder", "exercise", "result", "firmware", "detail"))
+    first = ("folder", "exercise", "result", "firmware", "detail")
+    writer.writerow((*first, "points", "most_points", "steps", "same_as"))
     for each in grades:
         result = "pass" if each.passed else "fail"
-        cells = (printable(each.folder), each.exercise, result, each.firmware, each.detail)
-        writer.writerow(f"'{c}" if _NOT_TEXT_TO_A_SPREADSHEET.match(c) else c for c in cells)
+        texts = (printable(each.folder), each.exercise, result, each.firmware, each.detail)
+        steps = "; ".join(f"{s.name} {s.points}/{s.most_points}" for s in each.steps)
+        numbers = (each.points, each.most_points)
+        writer.writerow((*map(_as_text, texts), *numbers, steps, _as_text(_same_as(each))))
     text = file.getvalue()
     return text if text.isascii() else f"\ufeff{text}"  # or Excel garbles every accent
 
@@ -48,8 +54,47 @@ def grades_junit(folders: Iterable[Sequence[Grade]]) -> str:
     )
 
 
+def grades_gradescope(grades: Sequence[Grade]) -> str:
+    """Its ``results.json``, for one student. Students can read it, so it has no ``same_as``."""
+    tests = [
+        {
+            "name": f"{grade.exercise}: {step.name}",
+            "score": step.points,
+            "max_score": step.most_points,
+            "status": "passed" if step.points else "failed",
+            "output": _output(grade, step),
+            "output_format": "text",
+        }
+        for grade in grades
+        for step in grade.steps
+    ]
+    return json.dumps({"score": sum(g.points for g in grades), "tests": tests}, indent=2) + "\n"
+
+
+def _output(grade: Grade, step: Step) -> str:
+    if step.result == NOT_TRIED:
+        return "Not tried, because an earlier step failed."
+    return step.detail or (grade.shown if step is grade.steps[-1] else "")
+
+
+def _as_text(cell: str) -> str:
+    return f"'{cell}" if _NOT_TEXT_TO_A_SPREADSHEET.match(cell) else cell
+
+
+def _same_as(grade: Grade) -> str:
+    return printable("; ".join(grade.same_as))
+
+
 def _case(grade: Grade) -> Element:
     case = Element("testcase", classname=str(grade.folder), name=grade.exercise)
+    values: dict[str, object] = {"points": grade.points, "most_points": grade.most_points}
+    for step in grade.steps:
+        values |= {f"points.{step.name}": step.points, f"most_points.{step.name}": step.most_points}
+    if grade.same_as:
+        values["same_as"] = _same_as(grade)
+    properties = SubElement(case, "properties")
+    for name, value in values.items():
+        SubElement(properties, "property", name=name, value=str(value))
     if not grade.passed:
         SubElement(case, "failure", message=_gist(grade)).text = grade.detail
     return case

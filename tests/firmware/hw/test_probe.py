@@ -29,6 +29,7 @@ def steps_while_watching(machine, edges_ns, until_ns, **wiring):
 
     return machine.program.run(
         stop_when=lambda _, state: state.clock * CYCLE_NS > until_ns,
+        initial_state=State(program_counter=machine.first_address),
         input_source=pins,
         jmp_pin=0,
         **wiring,

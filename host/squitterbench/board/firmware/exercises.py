@@ -1,8 +1,14 @@
-"""Cuts an exercise out of a module of the firmware, and slots a student's answer back in."""
+"""The exercises, and how a student's answer is joined to the firmware.
+
+An answer becomes a module of its own, such as ``my_crc``, and the firmware is made to call it. So
+no name in it can clash with one of ours. A PIO program is the exception, and so are three
+exercises as format 1 had them, with a hole in the middle of our code. Those answers go *in place*:
+they are the top of the firmware's module, and `rest` is the remainder.
+"""
 
 import ast
+import re
 import tomllib
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -10,23 +16,50 @@ from squitterbench.files import bundled
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import suggest
 
-NAMES = ("crc", "arinc", "altitude", "cpr", "ppm", "intervals", "ticks", "timeouts")
-_FOR_SPEED = ("viper", "native")  # they would cost a student Python's syntax, and line numbers
+# In the order of the timetable in docs/teaching.md.
+NAMES = (
+    *("altitude", "arinc", "crc", "cpr", "ticks", "intervals", "timeouts"),
+    *("ppm", "switch", "lifecycle"),
+)
+FORMAT = 2  # a file that does not say is of format 1
+ANSWER = "my_"  # how the module of an answer begins
 
 
 @dataclass(frozen=True)
 class Exercise:
     name: str
     title: str
-    module: str
-    task: str  # with examples, as doctest has them
-    holes: list[str]  # functions, or methods after their class and a dot
+    task: str  # the whole contract, with examples as doctest has them
+    code: str  # of the skeleton
     hints: list[str]
-    procedures: list[str]  # of the suite
-    shown: list[str] = field(default_factory=list)  # other definitions to have at hand
+    defines: list[str]  # what an answer must
+    module: str  # of the firmware, which calls the answer
+    procedures: list[str] = field(default_factory=list)  # of the suite
+    holes: list[str] = field(default_factory=list)  # our functions, or "Class.method", for the job
     between: list[str] = field(default_factory=list)  # how a partial hole begins, and what follows
-    renewed: list[str] = field(default_factory=list)  # names that only the firmware can get right
-    setup: str = ""  # what the examples need
+    calls: str = ""  # takes the place of the hole. Without it, `defines` replace ours by name
+    adapter: str = ""  # a file that stands between the firmware and the answer
+    in_place: str = ""  # an answer that defines this, and not `defines`, goes in place
+    renewed: list[str] = field(default_factory=list)  # names there that only we can get right
+
+    @property
+    def skeleton(self) -> str:
+        return f'"""{self.title}.\n\n{self.task}"""\n\n# Exercise format {FORMAT}\n\n{self.code}'
+
+    def goes_in_place(self, answer: str) -> bool:
+        theirs = _names_in(answer)
+        is_module = self.in_place not in self.defines and theirs >= set(self.defines)
+        return self.in_place in theirs and not is_module
+
+    def refusal(self, answer: str) -> str:
+        """Why the answer cannot be joined to the firmware, if it cannot."""
+        stated = re.search(r"^# Exercise format (\d{1,9})$", answer, re.MULTILINE)
+        if stated and int(stated[1]) > FORMAT:
+            return f"it is of format {stated[1]}, and needs a later release of squitterbench"
+        missing = [name for name in self.defines if name not in _names_in(answer)]
+        if missing and not self.goes_in_place(answer):
+            return f"it must define {' and '.join(missing)}, which the firmware calls"
+        return ""
 
 
 @cache
@@ -36,37 +69,51 @@ def load(name: str) -> Exercise:
     return Exercise(name, **tomllib.loads((bundled.EXERCISES / f"{name}.toml").read_text("utf-8")))
 
 
-def skeleton(real: str, exercise: Exercise, *, solved: bool = False) -> str:
-    """The holes, with the imports and constants that the lines around them use."""
-    body, lines = ast.parse(real).body, real.split("\n")
-    holes = [_find(body, hole.split(".")) for hole in exercise.holes]
-    cuts = [] if solved else [_cut(hole, lines, exercise.between) for hole in holes]
-    wanted = {name.partition(".")[0] for name in (*exercise.holes, *exercise.shown)}
-    kept: list[ast.stmt] = []
-    for statement in reversed(body):
-        if statement not in kept and wanted & _defined(statement):
-            kept.insert(0, statement)
-            used = (node for node in ast.walk(statement) if isinstance(node, ast.Name))
-            names = {n.id for n in used if not any(n.lineno - 1 in cut for cut in cuts)}
-            wanted |= names - {*_FOR_SPEED, *(() if solved else _functions(body))}
-    parts, end = [f'"""{exercise.title}.\n\n{exercise.task}"""\n'], 0
-    for statement in kept:
-        span = _span(statement, lines)
-        is_apart = isinstance(statement, ast.FunctionDef | ast.ClassDef)
-        gap = "\n\n" if is_apart else "\n" * (not end or "" in lines[end : span.start])
-        parts.append(gap + "".join(_shown(statement, span, lines, cuts, wanted)))
-        end = span.stop
-    return "".join(parts)
+def calling(real: str, exercise: Exercise) -> str:
+    """The firmware's module, made to call the answer. Every line keeps its number."""
+    answer, lines = ANSWER + exercise.name, real.split("\n")
+    if not exercise.calls:
+        origin = exercise.adapter.removesuffix(".py") or answer
+        kept = _without(real, set(exercise.defines))
+        return f"{kept}from squitterfw.{origin} import {', '.join(exercise.defines)}\n"
+    (hole,) = holes_in(real, exercise)
+    indent = " " * (len(lines[hole.start]) - len(lines[hole.start].lstrip()))
+    calls = [indent + line for line in exercise.calls.splitlines()]
+    lines[hole.start : hole.stop] = calls + [""] * (len(hole) - len(calls))
+    return "\n".join(lines) + f"from squitterfw import {answer}\n"
+
+
+def holes_in(real: str, exercise: Exercise) -> list[range]:
+    """The lines, from 0, that do the exercise's job. LookupError if the module has no such."""
+    lines, holes = real.split("\n"), []
+    for name in exercise.holes:
+        found: ast.Module | ast.FunctionDef | ast.ClassDef = ast.parse(real)
+        for part in name.split("."):
+            inner = (s for s in found.body if isinstance(s, ast.FunctionDef | ast.ClassDef))
+            found = {each.name: each for each in inner}[part]
+        assert isinstance(found, ast.FunctionDef)
+        hole = range(found.body[bool(ast.get_docstring(found))].lineno - 1, found.end_lineno or 0)
+        if exercise.between:
+            starts = [
+                [n for n in hole if lines[n].lstrip().startswith(b)] for b in exercise.between
+            ]
+            hole = range(starts[0][0], starts[1][0])
+        holes.append(hole)
+    return holes
 
 
 def rest(real: str, answer: str) -> str:
     """The module without what the answer defines. Every other line keeps its number."""
-    theirs = {name for statement in ast.parse(answer).body for name in _defined(statement)}
+    return _without(real, _names_in(answer))
+
+
+def _without(real: str, unwanted: set[str]) -> str:
     lines = real.split("\n")
     for statement in ast.parse(real).body:
-        if (names := _defined(statement)) and names <= theirs:
-            span = _span(statement, lines)
-            lines[span.start : span.stop] = [""] * len(span)
+        if (names := _defined(statement)) and names <= unwanted:
+            first = min(s.lineno for s in (statement, *getattr(statement, "decorator_list", ())))
+            end = statement.end_lineno or 0
+            lines[first - 1 : end] = [""] * (end - first + 1)
     return "\n".join(lines)
 
 
@@ -99,10 +146,8 @@ def _first_assignments(text: str) -> dict[str, ast.stmt]:
     return found
 
 
-def missing_from(answer: str, exercise: Exercise) -> str:
-    """What the installed code would otherwise stand in for."""
-    theirs = {name for statement in ast.parse(answer).body for name in _defined(statement)}
-    return " and ".join(sorted({hole.partition(".")[0] for hole in exercise.holes} - theirs))
+def _names_in(text: str) -> set[str]:
+    return {name for statement in ast.parse(text).body for name in _defined(statement)}
 
 
 def _defined(statement: ast.stmt) -> set[str]:
@@ -116,51 +161,3 @@ def _defined(statement: ast.stmt) -> set[str]:
     }
     stored = (n for n in names if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store))
     return {name.id for name in stored if name not in inner}
-
-
-def _functions(body: list[ast.stmt]) -> set[str]:
-    return {statement.name for statement in body if isinstance(statement, ast.FunctionDef)}
-
-
-def _find(body: list[ast.stmt], names: list[str]) -> ast.FunctionDef | ast.ClassDef:
-    (found,) = (
-        s for s in body if isinstance(s, ast.FunctionDef | ast.ClassDef) and s.name == names[0]
-    )
-    return _find(found.body, names[1:]) if names[1:] else found
-
-
-def _cut(hole: ast.FunctionDef | ast.ClassDef, lines: list[str], between: list[str]) -> range:
-    body = hole.body[1:] if ast.get_docstring(hole) else hole.body
-    starts = [statement.lineno - 1 for statement in body]
-    if not between:
-        first = starts[0]
-        while lines[first - 1].lstrip().startswith("#"):  # it would give the answer away
-            first -= 1
-        return range(first, hole.end_lineno or 0)
-    first, after = (next(n for n in starts if lines[n].lstrip().startswith(b)) for b in between)
-    return range(first, after - (not lines[after - 1]))
-
-
-def _span(statement: ast.stmt, lines: list[str]) -> range:
-    """With its decorators, and the comment above it."""
-    first = min(each.lineno for each in (statement, *getattr(statement, "decorator_list", ()))) - 1
-    while first and lines[first - 1].startswith("#"):
-        first -= 1
-    return range(first, statement.end_lineno or 0)
-
-
-def _shown(
-    statement: ast.stmt, span: range, lines: list[str], cuts: list[range], wanted: set[str]
-) -> Iterator[str]:
-    if isinstance(statement, ast.ImportFrom):
-        names = ", ".join(alias.name for alias in statement.names if alias.name in wanted)
-        yield f"from {statement.module} import {names}\n"
-        return
-    for number in span:
-        line = lines[number]
-        if any(number == cut.start for cut in cuts):
-            indent = line.removesuffix(line.lstrip())
-            yield f"{indent}# TODO: your code goes here, in place of the next line.\n"
-            yield f"{indent}raise NotImplementedError\n"
-        elif not any(number in cut for cut in cuts) and line[1:] not in _FOR_SPEED:
-            yield f"{line}\n"

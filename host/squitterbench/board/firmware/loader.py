@@ -3,18 +3,28 @@
 import builtins
 import importlib
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from importlib.util import resolve_name
-from types import ModuleType, SimpleNamespace
+from types import CodeType, ModuleType, SimpleNamespace
 from typing import Any
 
+from squitterbench.board.firmware import emitters, machine_words
 from squitterbench.board.firmware.blame import stop_endless_loops
-from squitterbench.board.firmware.sources import PACKAGE, Firmware
+from squitterbench.board.firmware.sources import PACKAGE, Firmware, Source
 
 _AS_ON_A_BOARD = """array binascii builtins cmath collections errno gc hashlib heapq io json math
 random re struct sys""".split()  # noqa: SIM905
 _HARDWARE = ("machine", "os", "rp2", "select", "time", "utime")
 _NOT_ON_A_BOARD = ("input", "exit", "quit", "help", "open")
-_MICROPYTHON = SimpleNamespace(const=int, native=lambda f: f, viper=lambda f: f)
+_MICROPYTHON = SimpleNamespace(
+    const=int,
+    native=machine_words.unchanged,
+    viper=machine_words.unchanged,
+    schedule=lambda function, argument: function(argument),
+    alloc_emergency_exception_buf=lambda size: None,
+)
+# MicroPython's compiler knows these without an import.
+_TO_THE_COMPILER = {"const": int} | dict.fromkeys(emitters.CASTS[1:], machine_words.unchanged)
 
 
 class Loader:
@@ -25,7 +35,8 @@ class Loader:
         self._is_private = bool(firmware.folder or stand_ins)
         self._modules: dict[str, Any] = {"micropython": _MICROPYTHON, **(stand_ins or {})}
         offered = {n: value for n, value in vars(builtins).items() if n not in _NOT_ON_A_BOARD}
-        self._builtins = offered | {"__import__": self._import, "const": int}
+        self._builtins = offered | _TO_THE_COMPILER
+        self._builtins |= {"__import__": self._import, emitters.WORDS: machine_words}
         if firmware.folder:
             stop_endless_loops(firmware)
 
@@ -50,7 +61,7 @@ class Loader:
         vars(module).update(__builtins__=self._builtins, __package__=package)
         try:
             for part in self._firmware.modules.get(file, ()):
-                exec(compile(part.text, str(part.path), "exec", dont_inherit=True), vars(module))
+                exec(_compiled(part), vars(module))
         except BaseException:
             del self._modules[name]
             raise
@@ -83,3 +94,8 @@ class Loader:
             elif each != "*" and not hasattr(module, each):
                 raise ImportError(f"{name} has no {each}")
         return module if wanted else self._load(name.partition(".")[0])
+
+
+@lru_cache(maxsize=256)
+def _compiled(source: Source) -> CodeType:
+    return compile(source.plain_text, str(source.path), "exec", dont_inherit=True)

@@ -15,7 +15,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from pathlib import Path
 
-from squitterbench.board.firmware import exercises
+from squitterbench.board.firmware import emitters, exercises
 from squitterbench.board.firmware.blame import FirmwareError, sentence
 from squitterbench.files import bundled
 from squitterbench.files.errors import InputError
@@ -35,6 +35,12 @@ class Source:
     path: Path
     text: str
     is_own: bool = False  # whether it differs from the installed firmware
+    is_answer: bool = False  # to an exercise
+
+    @property
+    def plain_text(self) -> str:
+        """For a Python that cannot make machine code."""
+        return emitters.as_plain_python(self.text, is_answer=self.is_answer)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +52,7 @@ class Firmware:
 
     @cached_property
     def modules(self) -> dict[str, tuple[Source, ...]]:
-        """By path in the package. An exercise's module is the student's file, then the rest."""
+        """By path in the package. An answer that goes in place is followed by the rest."""
         if self.is_whole:
             return {MAIN: INSTALLED.modules[MAIN]} | self.own
         if self.folder:
@@ -112,20 +118,47 @@ def load_firmware(folder: Path | None, only: Collection[str] | None = None) -> F
     paths = _paths(package) if package else {}
     if (folder / "main.py").is_file() and package and package != folder:
         paths[MAIN] = folder / "main.py"
-    own: dict[str, tuple[Source, ...]] = {n: (_source(path, n),) for n, path in paths.items()}
+    own: dict[str, tuple[Source, ...]] = {
+        name: (_checked(path, read_text(path), name),) for name, path in paths.items()
+    }
     is_whole = "__init__.py" in own
     base = Firmware(folder, dict(own), is_whole, None if is_whole else _release_of(own))
     for name, (source,) in own.items():
         if name not in (_modules_of(base.release) if base.release else INSTALLED.modules):
             _refuse_if_unused(name, source, base)
+    firmware = replace(base, own=own)
     for name in work if only is None else only:
-        exercise, source = exercises.load(name), _source(folder / f"{name}.py")
-        if missing := exercises.missing_from(source.text, exercise):
-            raise InputError(f"it must define {missing}, which the firmware calls", source.path)
-        (real,) = base.modules.get(exercise.module) or INSTALLED.modules[exercise.module]
-        source = replace(source, text=exercises.renewed(real.text, source.text, exercise))
-        own[exercise.module] = source, Source(real.path, exercises.rest(real.text, source.text))
-    return replace(base, own=own)
+        path = folder / f"{name}.py"
+        firmware = with_answer(firmware, name, path, read_text(path))
+    return firmware
+
+
+def with_answer(firmware: Firmware, name: str, path: Path, text: str) -> Firmware:
+    """``path`` is only what messages call the answer."""
+    exercise, answer = exercises.load(name), replace(_checked(path, text), is_answer=True)
+    if cause := exercise.refusal(answer.text):
+        raise InputError(cause, path)
+    module = exercise.module
+    (real,) = firmware.modules.get(module) or INSTALLED.modules[module]
+    if exercise.goes_in_place(answer.text):
+        answer = replace(answer, text=exercises.renewed(real.text, answer.text, exercise))
+        joined = {module: (answer, Source(real.path, exercises.rest(real.text, answer.text)))}
+        return replace(firmware, own=firmware.own | joined)
+    try:
+        caller = replace(real, text=exercises.calling(real.text, exercise))
+    except LookupError:
+        raise InputError(f"this folder's own {module} has no place for it", path) from None
+    parts = {module: caller, f"{exercises.ANSWER}{name}.py": answer}
+    if exercise.adapter:
+        adapter = bundled.EXERCISES / exercise.adapter
+        parts[exercise.adapter] = Source(adapter, adapter.read_text("utf-8"))
+    return replace(firmware, own=firmware.own | {key: (part,) for key, part in parts.items()})
+
+
+def released(module: str) -> list[str]:
+    """The text of a module as installed, and in each earlier release."""
+    firmwares = [INSTALLED.modules, *map(_modules_of, sorted(_RELEASES.glob("*.zip")))]
+    return [modules[module][0].text for modules in firmwares if module in modules]
 
 
 @cache
@@ -171,6 +204,8 @@ def exercises_in(folder: Path) -> list[str]:
     """Refuses a folder that holds nothing to run."""
     package, files = package_in(folder), [f"{name}.py" for name in exercises.NAMES]
     found = [name for name in exercises.NAMES if (folder / f"{name}.py").is_file()]
+    if package == folder and "lifecycle" in found:
+        found.remove("lifecycle")  # that is the firmware's own module
     strays = [] if package == folder else [*folder.glob("[!.]*.py*"), *folder.glob("*/[!.]*.py")]
     strays = [path for path in strays if package not in path.parents and path.name != "main.py"]
     if not found and not package:
@@ -189,8 +224,8 @@ def _paths(package: Path) -> dict[str, Path]:
     return {n: p for n, p in found.items() if all(map(str.isidentifier, n[:-3].split("/")))}
 
 
-def _source(path: Path, name: str = "") -> Source:
-    text = read_text(path).rstrip("\n") + "\n"
+def _checked(path: Path, text: str, name: str = "") -> Source:
+    text = text.rstrip("\n") + "\n"
     try:
         compile(text, str(path), "exec", ast.PyCF_ONLY_AST, dont_inherit=True)
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:

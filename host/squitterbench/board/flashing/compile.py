@@ -21,7 +21,7 @@ MAIN = "/main.py"
 MPY_FORMAT = 0x306
 
 _IN_PIO0 = {"hw/ppm_pio.py", "hw/probe.py", "hw/trigger.py"}
-_EMITTER = re.compile(rb"^( *)@(viper|native)\b", re.MULTILINE)
+_EMITTER = re.compile(rb"^( *)@(?:micropython\.)?(viper|native)\b", re.MULTILINE)
 _OWN_IMPORT = re.compile(rb"^from squitterfw import ([\w, ]+)$", re.MULTILINE)
 _MARKERS = {b"Any", b"Callable", b"const", b"native", b"viper", b"ptr8", b"ptr32"}
 

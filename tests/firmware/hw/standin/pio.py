@@ -24,6 +24,7 @@ class PioBlock:
         for number, machine in enumerate(self.machines):
             add(base + 0x10 + 4 * number, write=machine.put)  # TXF
             add(base + 0x20 + 4 * number, read=machine.get)  # RXF
+            add(base + 0xCC + 0x18 * number, read=machine.wrap_bottom)  # EXECCTRL
         self._enabled_interrupts = add(base + chip.model.pio_irq1_inte)
 
     def interrupts(self):
@@ -63,7 +64,7 @@ class Machine:
         self._block.add_program(program)
         self.program, self.hz = program, freq or self._chip.clock_hz
         self.pins = {role: pin.number for role, pin in pins.items()}
-        self._state, self._x = State(), None
+        self._state, self._x, self.first_address = State(), None, 0
         for role in ("out", "set", "sideset"):
             if f"{role}_init" in program.options:
                 gpio = pins[f"{role}_base"].gpio
@@ -73,7 +74,13 @@ class Machine:
             pins["jmp_pin"].gpio.listeners = [self._time_an_edge]
 
     def exec(self, instruction):
-        self._x = {"set(x, 0)": 0}[instruction]
+        if instruction in range(32):  # a jump
+            self.first_address = instruction
+        else:
+            self._x = {"set(x, 0)": 0}[instruction]
+
+    def wrap_bottom(self):
+        return self.program.wrap_target << 7
 
     def active(self, on):
         if on and not self.is_active:
