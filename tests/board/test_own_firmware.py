@@ -13,6 +13,7 @@ from squitterbench.board.firmware import INSTALLED, exercises, load_firmware
 from squitterbench.board.flashing.compile import compile_module
 from squitterbench.board.pio_room import lack_of_room
 from tests.board.link.pty_board import PtyBoard
+from tests.lab.styles import STYLES
 from tests.lab.work import copied, cut, edited, handed_in
 
 WRONG_CRC = ("messages/crc.py", "0x1FFF409", "0x1FFF408")
@@ -176,7 +177,8 @@ def test_a_board_must_hold_the_firmware_and_says_which_it_holds(squitter, tmp_pa
 
 @pytest.mark.emulator
 def test_finished_work_runs_on_the_chip(tmp_path, uf2_image):
-    handed_in(tmp_path, **{name: cut(name, solved=True) for name in exercises.NAMES})
+    work = {name: cut(name, solved=True) for name in exercises.NAMES}
+    handed_in(tmp_path, **work | {name: STYLES[name][1] for name in ("crc", "arinc", "ppm")})
     with Bench("emulator", image=uf2_image, firmware=tmp_path) as bench:
         run = bench.run(Scenario(2))
     run.assert_passes("frame.crc", "pulse.position", "airborne_position.interval")

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from squitterbench.board.firmware import INSTALLED, exercises
+from squitterbench.files import bundled
 from squitterbench.lab import likeness
 from tests.lab.styles import STYLES
 from tests.lab.work import SOLVED, answered, copied, cut, edited, handed_in
@@ -136,3 +137,14 @@ def test_a_flight_is_shown_with_the_work_that_runs(squitter, tmp_path):
     assert "with its own switch.py\n" in result.stdout
     assert "PASS" in result.stdout
     assert "ZOE" in (work / "flight.html").read_text("utf-8")
+
+
+def test_the_labs_are_handed_out_without_their_answers(squitter, tmp_path):
+    assert squitter("lab", "handout", tmp_path).exit_code == 0
+    lab = (tmp_path / "docs/labs/2-losing-gps.md").read_text("utf-8")
+    assert "How long may altitude then be missing?" in lab
+    assert "For 0.4 s" in (bundled.DOCS / "labs/2-losing-gps.md").read_text("utf-8")
+    assert "For 0.4 s" not in lab
+    assert not any("details>" in page.read_text("utf-8") for page in tmp_path.glob("docs/labs/*"))
+    assert sorted(path.stem for path in tmp_path.glob("work/*")) == sorted(exercises.NAMES)
+    assert "is left as it is" in squitter("lab", "handout", tmp_path).stderr

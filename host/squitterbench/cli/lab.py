@@ -55,6 +55,16 @@ def start(name: str, folder: Path) -> None:
     click.echo(f"Then: squitter lab grade {quoted(folder)}")
 
 
+@lab.command("handout")
+@click.argument("folder", type=FILE)
+def hand_out(folder: Path) -> None:
+    """Write the labs without their answers, and every exercise, into FOLDER."""
+    handout.course(folder)
+    click.echo(
+        f"The labs are in {folder / 'docs' / 'labs'}, and the exercises in {folder / 'work'}."
+    )
+
+
 @lab.command()
 @click.argument("folder", type=FILE)
 @click.argument("name", required=False)

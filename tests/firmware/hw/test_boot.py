@@ -218,7 +218,7 @@ def test_neither_role_allocates_a_large_buffer_after_boot():
 
 def test_pio_that_is_full_is_not_blamed_on_the_flash():
     python = MicroPython()
-    python.chip.pio[0].programs.append(SimpleNamespace(opcodes=[0] * 3))
+    python.chip.pio[0].programs.append(SimpleNamespace(opcodes=[0] * 4))
     assert "PIO programs do not fit" in ask(python, {"do": "listen"}, part="error")
 
 

@@ -136,7 +136,7 @@ class Machine:
         # pioemu's `mov` knows only pin 0, so the program runs there and its pins are moved after.
         wiring, gpios = {"set_count": 1, "out_count": 1}, {0: pins["set_base"]}
         assert pins.get("out_base", gpios[0]) == gpios[0]
-        if "sideset_base" in pins:
+        if self.program.side_bits:
             wiring["side_set_base"], gpios[1] = 1, pins["sideset_base"]
         steps = self.program.run(initial_state=state, stop_when=lambda *_: False, **wiring)
         for before, after in steps:
