@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The tests start the command hundreds of times, so it should be compiled only once.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-all ready lint bench clean
+.PHONY: demo test test-all ready lint bench site clean
 
 demo: .venv/.installed
 	$(BIN)/squitter run demo
@@ -27,8 +27,11 @@ lint: .venv/.installed-dev
 bench: .venv/.installed-dev
 	$(BIN)/python -m bench $(ONLY)
 
+site: .venv/.installed
+	$(BIN)/python -m web
+
 clean:
-	rm -rf .venv build dist .mypy_cache .ruff_cache .pytest_cache .hypothesis
+	rm -rf .venv build dist site web/node_modules .mypy_cache .ruff_cache .pytest_cache .hypothesis
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'

@@ -13,7 +13,7 @@ from bench._figure import Unavailable
 _FLAGS = (
     "--headless=new",
     "--window-size=1280,1400",
-    "--host-resolver-rules=MAP * ~NOTFOUND",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     "--no-proxy-server",
     "--disable-background-networking",
     "--disable-component-update",

@@ -6,7 +6,6 @@ from itertools import compress
 from squitterbench.decode import Decoded, FieldValue, codes, crc24
 from squitterbench.model.ruleset import RuleSet
 from squitterbench.views.explain.drawing import frame_pulses
-from squitterbench.views.explain.rules import rules_of_frame
 from squitterbench.views.explain.text import Row, paragraph, quantity, span, table, unbroken
 
 _ME_BITS = range(33, 89)
@@ -73,6 +72,8 @@ def explain_frame(
         yield ""
         yield from paragraph(text)
     if rules:
+        from squitterbench.views.explain.rules import rules_of_frame  # NumPy loads slowly
+
         yield from rules_of_frame(frame, rules)
     if pulses:
         yield ""
