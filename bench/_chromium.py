@@ -1,4 +1,4 @@
-"""Debian's Chromium without a window, and without a network: no name resolves."""
+"""Debian's Chromium without a window, and without a network: only 127.0.0.1 can be reached."""
 
 import os
 import shutil
