@@ -38,7 +38,7 @@ LOGIC = {
     ],
 }
 
-Line = tuple[Path, int]
+Line = tuple[str, int]  # a file's path, and a line in it
 reached: set[Line] = set()
 
 
@@ -81,19 +81,19 @@ def use(mutant: Mutant) -> None:
 
 def note_when_reached(lines: set[Line]) -> None:
     """From now on, each of these statements adds itself to ``reached`` as it runs."""
-    vars(builtins)["_reach"] = lambda path, line: reached.add((Path(path), line))
-    trees = {path: ast.parse(path.read_text("utf-8")) for path, _ in lines}
-    _import_instead({path: _Noting(path, lines).visit(tree) for path, tree in trees.items()})
+    vars(builtins)["_reach"] = reached.add
+    trees = {path: ast.parse(Path(path).read_text("utf-8")) for path, _ in lines}
+    _import_instead({Path(path): _Noting(path, lines).visit(tree) for path, tree in trees.items()})
 
 
 class _Noting(ast.NodeTransformer):
-    def __init__(self, path: Path, lines: set[Line]) -> None:
+    def __init__(self, path: str, lines: set[Line]) -> None:
         self._path, self._lines = path, lines
 
     def visit(self, node: ast.AST) -> Any:
         self.generic_visit(node)
         if isinstance(node, ast.stmt) and (self._path, node.lineno) in self._lines:
-            return [*ast.parse(f"_reach({str(self._path)!r}, {node.lineno})").body, node]
+            return [*ast.parse(f"_reach({(self._path, node.lineno)!r})").body, node]
         return node
 
 
