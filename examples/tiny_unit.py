@@ -14,6 +14,7 @@ ADDRESS = 0x4840D6
 STOP_AGE_S = 60
 # Labels 233 to 236 hold two characters each. In wire order, a label's byte is mirrored.
 PLACES = {int(f"{0o233 + place:08b}"[::-1], 2): place for place in range(4)}
+LEGAL = set(b"ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789 \0")
 DISCRETES, STANDBY = int(f"{0o271:08b}"[::-1], 2), 1 << 11
 
 
@@ -49,10 +50,14 @@ class Unit:
     def take(self, time_s: float, bus: str, word: int) -> None:
         if word.bit_count() % 2 == 0 or word >> 29 & 3 in (1, 2):  # bad parity, or no data
             return
-        if bus == "control" and word & 0xFF == DISCRETES:
+        if bus == "control" and word & 0xFF == DISCRETES and word >> 29 & 3 == 0:
             self._standby = bool(word & STANDBY)
-        elif bus == "fms" and word & 0xFF in PLACES:
-            if time_s - self._last_word_s > 0.1:  # the four words come together
+        elif (
+            bus == "fms"
+            and word & 0xFF in PLACES
+            and {word >> 10 & 0x7F, word >> 18 & 0x7F} <= LEGAL
+        ):
+            if PLACES[word & 0xFF] == 0 or time_s - self._last_word_s > 0.9:  # a new set begins
                 self._arriving.clear()
             self._last_word_s = time_s
             self._arriving[PLACES[word & 0xFF]] = (word >> 10 & 0x3F) << 6 | word >> 18 & 0x3F

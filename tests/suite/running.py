@@ -14,8 +14,8 @@ from squitterbench.targets.sim import SimTarget
 from tests.units import transponder
 
 
-def plan_for(*only, rules="proposed", quick=False, seed=0, profile=NO_PROFILE):
-    return Plan(Basis(load_rules(rules), seed, profile), only, quick=quick)
+def plan_for(*only, rules="proposed", quick=False, seed=0, profile=NO_PROFILE, short=True):
+    return Plan(Basis(load_rules(rules), seed, profile), only, quick=quick, short=short)
 
 
 def carry_out(plan, unit_rules=None, target=None):

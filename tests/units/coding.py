@@ -42,6 +42,11 @@ OTHER_LABELS = (
     ("control", 0o273, "autopilot", (0,)),
     *(("control", 0o274 + n, f"advisory_{n + 1}", (0,)) for n in range(3)),
 )
+NEVER_NEGATIVE = {
+    *("speed_kt", "computed_airspeed_kt", "true_airspeed_kt", "selected_altitude_ft"),
+    *("integrity_m", "horizontal_error_m", "vertical_error_m", "velocity_error_m_s"),
+}
+ID_CHARACTERS = frozenset("ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789 \0")
 SCALES = {name: (28 - bits, span / 2**bits) for _, _, name, span, bits in BNR_LABELS}
 # bus -> a word's low byte, which is its label mirrored -> (name, normal SSMs)
 RECEIVERS = {"gnss": {}, "adc": {}, "fms": {}, "control": {}}
@@ -69,6 +74,16 @@ WIDTHS_M = (23, 28.5, 34, 33, 38, 39.5, 45, 45, 52, 59.5, 67, 72.5, 80, 80, 90)
 def bnr(name, word):
     shift, step = SCALES[name]
     return (((word & 0x0FFFFFFF) - (word & 0x10000000)) >> shift) * step
+
+
+def is_possible(name, word):
+    if name in NEVER_NEGATIVE:
+        return not word & 0x10000000
+    if name == "latitude_deg":
+        return abs(bnr(name, word)) <= 90
+    if name in ("baro_hpa", "baro_inhg"):
+        return baro_hpa(name, word) is not None
+    return not name.startswith("id_") or ID_CHARACTERS.issuperset(id_characters(word))
 
 
 def fine_deg(word):
@@ -105,7 +120,7 @@ def pack(*fields):
 
 def position_type(table, radius_m):
     """(TYPE, supplement A, supplement B or C). A table's last row is for worse or unknown."""
-    if radius_m is not None and radius_m >= 0:
+    if radius_m is not None:
         for row in table:
             if radius_m < row[0]:
                 return row[1:]
@@ -113,11 +128,11 @@ def position_type(table, radius_m):
 
 
 def accuracy(limits, error):
-    return 0 if error is None or error < 0 else len([1 for limit in limits if error < limit])
+    return 0 if error is None else len([1 for limit in limits if error < limit])
 
 
 def gva(error_m):
-    return 0 if error_m is None or error_m < 0 else (error_m <= 150) + (error_m <= 45)
+    return 0 if error_m is None else (error_m <= 150) + (error_m <= 45)
 
 
 def altitude(feet):
@@ -146,7 +161,7 @@ def characters(text):
 
 
 def movement(speed_kt):
-    if speed_kt is None or speed_kt < 0:
+    if speed_kt is None:
         return 0
     low_kt, low_code = -1, 0
     for high_kt, high_code in MOVEMENT_EDGES:

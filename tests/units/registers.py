@@ -199,7 +199,7 @@ class Loader:
 
     def airspeed(self, view, limit_us):
         true = view.fresh("true_airspeed_kt", limit_us)
-        speed_kt = max(view.value(AIRSPEEDS[not true], limit_us), 0)
+        speed_kt = view.value(AIRSPEEDS[not true], limit_us)
         fast = speed_kt > 1022 or self.supersonic["air"]
         return coding.pack(
             (8, 3 + fast),

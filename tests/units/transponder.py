@@ -162,7 +162,8 @@ class Unit:
                 self.open_words(time_us)
                 now_us = time_us
             known = receivers[bus].get(word & 0xFF)
-            if known and word >> 29 & 3 in known[1] and word.bit_count() & 1:
+            is_sound = known and word >> 29 & 3 in known[1] and word.bit_count() & 1
+            if is_sound and coding.is_possible(known[0], word):
                 latches[known[0]] = (time_us, word)
                 names.add(known[0])
         self.close_words(names, before)

@@ -144,6 +144,22 @@ def parts_of(scenario: Scenario) -> tuple[float, dict[str, Any], list[dict[str, 
     return scenario._head["duration"], keys, deepcopy(scenario._events)
 
 
+def duration_of(scenario: Scenario) -> float:
+    return float(scenario._head.get("duration") or scenario.stimulus().duration_us / 1e6)
+
+
+def without_keys(scenario: Scenario, dropped: Sequence[str]) -> Scenario:
+    """A copy in which these keys of ``[flight]`` never get a value."""
+
+    def rest(table: dict[str, Any]) -> dict[str, Any]:
+        return {key: value for key, value in table.items() if key not in dropped}
+
+    duration, keys, events = parts_of(scenario)
+    events = [rest(each | {"set": rest(each["set"])} if "set" in each else each) for each in events]
+    acting = [each for each in events if len(each) > 1 and each.get("set") != {}]
+    return from_parts(duration, rest(keys), acting)
+
+
 def from_parts(duration: float, keys: dict[str, Any], events: list[dict[str, Any]]) -> Scenario:
     scenario = Scenario(duration, **keys)
     scenario._events = events

@@ -3,6 +3,8 @@
 import time
 from contextlib import ExitStack
 from functools import partial
+from itertools import count
+from math import inf
 from pathlib import Path
 
 import click
@@ -27,11 +29,21 @@ from squitterbench.model.rules import RuleSet, load_rules
 from squitterbench.model.settings import LARGEST_SEED
 from squitterbench.suite import Basis, Findings, Plan, Rig
 from squitterbench.suite.record.judging import describe_findings
+from squitterbench.suite.shrinking import judge_on, shrink
 from squitterbench.targets import Target
 from squitterbench.views.junit import junit_xml
-from squitterbench.views.suite_table import listing, real_time_s, report, roughly
+from squitterbench.views.suite_table import (
+    describe_shrunk,
+    left_out,
+    listing,
+    real_time_s,
+    report,
+    roughly,
+)
 from squitterbench.views.terminal import console
 from squitterbench.views.wording import counted
+
+_SHRINKING_S = 900
 
 
 @click.command()
@@ -50,7 +62,17 @@ from squitterbench.views.wording import counted
     metavar="NAME",
     help="A procedure, or a requirement such as velocity.stop or '*.clear'. Repeatable.",
 )
-@click.option("--quick", is_flag=True, help="Bracket each deadline once, and skip the long runs.")
+@click.option(
+    "--quick", is_flag=True, help="Make only the runs that fit in ten minutes on a board."
+)
+@click.option("--short", is_flag=True, help="Make only a board's runs, on any target.")
+@click.option(
+    "--explore",
+    type=click.FloatRange(0, 10_000),
+    default=0,
+    metavar="MINUTES",
+    help="Fly further random missions, for so many minutes of flight.",
+)
 @click.option("--fail-fast", is_flag=True, help="Stop after the first run that fails.")
 @require_option
 @click.option("--list", "list_only", is_flag=True, help="List the procedures, and run nothing.")
@@ -61,9 +83,11 @@ from squitterbench.views.wording import counted
     type=click.IntRange(0, LARGEST_SEED),
     default=0,
     metavar="N",
-    help="Seeds the random intervals.",
+    help="Seeds the random intervals and missions.",
 )
-@recording_options("rules", "judge_by", "profile", "seed", "only", "quick", "require")
+@recording_options(
+    "rules", "judge_by", "profile", "seed", "only", "quick", "short", "explore", "require"
+)
 def suite(
     rules: RuleSet,
     judge_by: RuleSet | None,
@@ -71,6 +95,8 @@ def suite(
     profile: Profile,
     only: tuple[str, ...],
     quick: bool,
+    short: bool,
+    explore: float,
     fail_fast: bool,
     require: tuple[str, ...],
     list_only: bool,
@@ -89,15 +115,18 @@ def suite(
       squitter suite
       squitter suite --rules option1 --judge-by proposed
       squitter suite --list
+      squitter suite --only missions --explore 60 --seed 7
       squitter suite --target "exec:./unit {words} {capture} {duration}" --profile unit.toml
       squitter suite --target /dev/ttyACM0 --only velocity --junit velocity.xml
       squitter suite --target tester:/dev/ttyACM0 --save runs --note serial=0042
       squitter suite --target tester:/dev/ttyACM0 --resume runs
     """
     findings = Findings(judge_by or rules, profile, fail_fast=fail_fast, require=require)
-    plan = Plan(Basis(findings.rules, seed, profile), only, quick=quick)
+    basis = Basis(findings.rules, seed, profile)
+    plan = Plan(basis, only, quick=quick, short=short, explore_minutes=explore)
     if list_only:
         console().print(listing(plan))
+        console().print(*left_out(plan, None), sep="\n", markup=False, highlight=False)
         click.echo(_forecast(plan))
         return
 
@@ -125,11 +154,14 @@ def suite(
             wall_s = time.monotonic() - started_s
             junit_file.write(junit_xml(plan.verdicts(findings), findings, facts, wall_s, cause))
 
+        shrunk = [] if cut_short else _shrink(plan, target, rules, recording.folder, bool(explore))
+
         # Printed in this block, so that the table is seen even if the file then fails.
         if as_json:
             click.echo(record, nl=False)
+            click.echo("".join(f"{line}\n" for line in shrunk), err=True, nl=False)
         else:
-            _print(plan, findings, target, rules, finished=not cut_short)
+            _print(plan, findings, target, rules, shrunk, finished=not cut_short)
     if cut_short:
         raise cut_short
     if (answer := findings.answer(plan.verdicts(findings))).outcome == "nothing":
@@ -138,8 +170,33 @@ def suite(
         raise SystemExit(EXIT_CHECK_FAILED)
 
 
+def _shrink(
+    plan: Plan, target: Target, rules: RuleSet, folder: Path | None, is_exploring: bool
+) -> list[str]:
+    """Saves a short scenario for each new failure in a mission, and says where it is."""
+    lines = []
+    # In real time, shrinking would take longer than the suite was said to.
+    most_input_s = inf if target.wall_s_per_s < 1 else _SHRINKING_S * is_exploring
+    judge = judge_on(target, rules, plan.basis.rules, plan.basis.profile)
+    for name, mission in plan.failed_missions():
+        click.echo(f"Shrinking {name} ...", err=True)
+        shrunk = shrink(mission, judge, most_input_s)
+        paths = ((folder or Path()) / f"shrunk-{number}.toml" for number in count(1))
+        path = next(each for each in paths if not each.exists())
+        with replacing(path) as file:
+            file.write(shrunk.scenario.to_toml())
+        lines.append(describe_shrunk(name, shrunk, path))
+    return lines
+
+
 def _print(
-    plan: Plan, findings: Findings, target: Target, rules: RuleSet, *, finished: bool
+    plan: Plan,
+    findings: Findings,
+    target: Target,
+    rules: RuleSet,
+    shrunk: list[str],
+    *,
+    finished: bool,
 ) -> None:
     under = f" under {rules.name} rules," if target.has_status else ""  # a program has its own
     click.echo(f"A unit{under} on the {target.description}")
@@ -149,7 +206,8 @@ def _print(
         command_under,
         option="--judge-by" if findings.rules is not rules or target.has_status else "--rules",
     )
-    console().print(Group(*report(plan, findings, command, finished=finished)), crop=False)
+    remarks = [*shrunk, *left_out(plan, target)]
+    console().print(Group(*report(plan, findings, command, remarks, finished=finished)), crop=False)
 
 
 def _forecast(plan: Plan, target: Target | None = None) -> str:

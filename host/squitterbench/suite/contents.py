@@ -23,8 +23,8 @@ Values = Mapping[str, str | float | bool]
 
 _SETTLED_S = 1.0  # a new value may take 0.2 s to show, and the next frame 0.6 s to come
 _HURRIED_S = 1.2  # the same for operational status, which hurries after a change
-_CONTAINMENT_M = (7.5, 25, 75, 185.2, 370.4, 555.6, 926, 1111.2, 1852, 3704, 7408, 14816)
-_ACCURACY_M = (3, 10, 30, 92.6, 185.2, 555.6, 926, 1852, 3704, 7408, 18520)
+CONTAINMENT_M = (7.5, 25, 75, 185.2, 370.4, 555.6, 926, 1111.2, 1852, 3704, 7408, 14816)
+ACCURACY_M = (3, 10, 30, 92.6, 185.2, 555.6, 926, 1852, 3704, 7408, 18520)
 _PLACES = (
     *((52.3, 4.76), (-33.95, 151.18), (-34.82, -58.54), (61.17, -150.0), (-0.0005, -0.0005)),
     *((10.47, 179.999), (86.9995, 20.0), (-87.0005, -100.0), (89.9, 0.0)),
@@ -153,8 +153,8 @@ def quality(basis: Basis) -> Iterator[Step]:
             "velocity_accuracy_m_s": velocity,
         }
         for radius, accuracy, vertical, velocity in zip(
-            _either_side(_CONTAINMENT_M),
-            cycle(_either_side(_ACCURACY_M)),
+            _either_side(CONTAINMENT_M),
+            cycle(_either_side(ACCURACY_M)),
             cycle(_either_side((45, 150))),
             cycle(_either_side((0.3, 1, 3, 10))),
         )

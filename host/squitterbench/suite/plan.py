@@ -8,15 +8,19 @@ from functools import cached_property, partial
 from itertools import groupby
 
 from squitterbench.api import Scenario
+from squitterbench.api.scenario import duration_of, restaged, without_keys
 from squitterbench.check import Bracket, Result, Verdict
 from squitterbench.decode.unit_words import UnitWords
 from squitterbench.files.errors import InputError
 from squitterbench.files.tomlfile import suggest
+from squitterbench.model.inputs import OWN_INPUTS
 from squitterbench.model.limits import SECOND
 from squitterbench.suite import (
     contents,
     equipment,
     freedoms,
+    histories,
+    missions,
     narrowing,
     rates,
     readings,
@@ -24,12 +28,15 @@ from squitterbench.suite import (
     sharing,
     staggering,
     timeouts,
+    tours,
     vehicles,
     wires,
+    words,
+    zones,
 )
 from squitterbench.suite.deadlines import Outage, never_seen, outages
 from squitterbench.suite.findings import FailedFast, Findings, requirements
-from squitterbench.suite.procedure import Basis, Procedure, Step
+from squitterbench.suite.procedure import Basis, Form, Procedure, Step
 from squitterbench.suite.rig import Rig, lead_s, why_not
 from squitterbench.targets import Target
 from squitterbench.targets.base import has_one_device
@@ -37,14 +44,20 @@ from squitterbench.targets.base import has_one_device
 # In the order in which they are written.
 _PROCEDURES = [
     each
-    for module in (rates, contents, equipment, vehicles, timeouts, freedoms, wires, readings)
+    for module in (
+        *(rates, contents, tours, zones, equipment, vehicles, words, timeouts, histories),
+        *(freedoms, wires, readings, missions),
+    )
     for each in vars(module).values()
     if isinstance(each, Procedure) and each.covers
 ]
 STAGGERED = "staggered"  # the name of a run with several deadlines
 SAVED_BY_A_LEAP = 0.98  # of an idle time, which a board in standby runs through without waiting
+_QUICK_S = 595
 _QUICK_RUN_S = 40
-_NOT_QUICK = ("area", "parked", "quality", "selections", "taxi", "wrap")
+_NOT_QUICK = ("autopilot", "surface-outages", "devices", "area", "parked", "wrap")
+# ``limits`` tries the same in less time, so these are for the forms that have time to spare.
+_SWEEPS = ("places", "altitudes", "velocities", "taxi", "quality", "selections", "copies")
 
 
 @dataclass(frozen=True)
@@ -63,10 +76,22 @@ class Job:
 
 
 class Plan:
-    """``only`` picks procedures by name, or by a requirement that they cover."""
+    """``only`` picks procedures by name, or by a requirement that they cover.
 
-    def __init__(self, basis: Basis, only: Sequence[str] = (), *, quick: bool = False) -> None:
+    ``short`` keeps to a board's form on any target. ``explore_minutes`` are of further missions.
+    """
+
+    def __init__(
+        self,
+        basis: Basis,
+        only: Sequence[str] = (),
+        *,
+        quick: bool = False,
+        short: bool = False,
+        explore_minutes: float = 0,
+    ) -> None:
         self.basis = basis
+        self._failed_missions: dict[frozenset[str], tuple[str, Scenario]] = {}  # by what failed
         self._ids = [each.id for each in requirements(basis.rules)]
         jobs = [*self._scripted(), *self._deadlines()]
         names: set[str] = set()
@@ -76,29 +101,52 @@ class Plan:
             names.update(job.name for job in picked)
             self._shown |= ids
         self.jobs = [job for job in jobs if job.name in names or not only]
+        if explore_minutes:
+            script = partial(missions.further_missions, basis, explore_minutes)
+            self.jobs.append(Job("explore", "Further random missions", (), script))
+        self._named = {pattern.strip().lower() for pattern in only}
+        self._is_short = short
         self._narrowed = [] if quick else [job for job in self.jobs if job.outages]
         self._is_whole, self._is_quick = not only, quick
 
+    def form(self, target: Target | None) -> Form:
+        """With no target, a board's."""
+        if self._is_quick:
+            return Form.QUICK
+        if target and target.has_wires:
+            return Form.TESTER
+        return Form.LONG if _is_cheap(target) and not self._is_short else Form.BOARD
+
+    def left_out(self, target: Target | None) -> dict[str, bool]:
+        """The procedures that a longer form has more of, and whether this one has any of each."""
+        form = self.form(target)
+        counts = {job: len(self._in_form(job, form)) for job in self.jobs}
+        return {job.name: bool(n) for job, n in counts.items() if n < len(job.steps)}
+
     def durations_s(self, target: Target | None = None) -> dict[str, list[float]]:
         """Of each run on a board or on ``target``, by procedure, if the unit is healthy."""
-        saved = SAVED_BY_A_LEAP if not target or target.has_status else 0
         durations_s: dict[str, list[float]] = {job.name: [] for job in self.jobs}
-
-        def count(name: str, length_s: float, idle_s: float) -> None:
-            length_s += lead_s(self.basis.profile) - max(idle_s, 0) * saved
+        rounds = ((_name_of(run), self._round_s(run, target)) for run in self._rounds(target))
+        for name, length_s in (*self._scripted_s(target), *rounds):
             durations_s.setdefault(name, []).append(length_s)
-
-        for parts in self._scripted_runs(target):
-            step = sharing.together(parts)
-            if self._can_make(step, target):
-                count(_name_of_parts(parts), _length_s(step), step.idle_s)
-        for run in self._rounds(target):
-            length_s = max(probe.duration_s(self.basis) for probe in run)
-            count(_name_of(run), length_s, staggering.idle_s_of(run))
         for job in self._narrowed if _is_cheap(target) else ():
             for outage in (each for each in self._of_sent_messages(job) if each.free_end):
-                count(job.name, _length_s(Step(repeating.brisk(outage, self.basis))), 0)
+                length_s = duration_of(repeating.brisk(outage, self.basis))
+                durations_s[job.name].append(self._taken_s(length_s, 0, target))
         return durations_s
+
+    def _taken_s(self, length_s: float, idle_s: float, target: Target | None) -> float:
+        saved = SAVED_BY_A_LEAP if not target or target.has_status else 0
+        return length_s + lead_s(self.basis.profile) - max(idle_s, 0) * saved
+
+    def _scripted_s(self, target: Target | None) -> Iterator[tuple[str, float]]:
+        for parts in self._scripted_runs(target):
+            if self._can_make(step := sharing.together(parts), target):
+                yield _name_of_parts(parts), self._taken_s(_length_s(step), step.idle_s, target)
+
+    def _round_s(self, run: staggering.Round, target: Target | None) -> float:
+        length_s = max(probe.duration_s(self.basis) for probe in run)
+        return self._taken_s(length_s, staggering.idle_s_of(run), target)
 
     def carry_out(self, rig: Rig, on_progress: Callable[[float], None] = lambda _: None) -> None:
         """``on_progress`` gets the seconds of ``durations_s`` that are done."""
@@ -118,6 +166,11 @@ class Plan:
 
         def attempt(step: Step, outages: list[Outage]) -> Result | None:
             result = rig.judge(step)
+            if step.is_random and result and result.failures:
+                ids = frozenset(verdict.id for verdict in result.failures)
+                if ids.isdisjoint(frozenset().union(*self._failed_missions)):
+                    run = rig.findings.failing_runs(min(ids))[-1]
+                    self._failed_missions[ids] = run, step.scenario
             brackets.extend(rig.brackets_in(result, *outages))
             return result
 
@@ -129,6 +182,9 @@ class Plan:
         for job, steps in self._steps(rig.target):
             if self._is_quick and len(steps) < len(job.steps):
                 rig.findings.excuse(job.covers, "--quick leaves it out")
+        if self._is_quick:
+            deadlines = (job.covers[0] for job in self.jobs if job.outages)
+            rig.findings.excuse(deadlines, "--quick leaves it out")
         for requirement, reason in never_seen(self.basis.rules):
             rig.findings.excuse([requirement], reason)
         basis = replace(self.basis, has_one_device=rig.has_one_device)
@@ -176,29 +232,51 @@ class Plan:
     def _steps(self, target: Target | None) -> Iterator[tuple[Job, list[Step]]]:
         """Each run once, though two procedures may share it."""
         seen: set[object] = set()
+        form, profile = self.form(target), self.basis.profile
+        lacking = [name for name in OWN_INPUTS if target and target.cannot_take(name, profile)]
         for job in self.jobs:
-            steps = [s for s in job.steps if not s.wiring or (target and target.has_wires)]
-            if self._is_whole and self._is_spared(job, target):
-                steps = []
-            elif self._is_whole and self._is_quick:
-                steps = [step for step in steps[:1] if _length_s(step) <= _QUICK_RUN_S]
+            steps = (
+                [] if self._is_whole and self._is_spared(job, target) else self._in_form(job, form)
+            )
+            steps = [s for s in steps if not s.wiring or (target and target.has_wires)]
+            if lacking:
+                steps = [_without(lacking, step) if step.has_extras else step for step in steps]
             keys = [(step.scenario.to_toml(), str(step.wiring)) for step in steps]
             yield job, [step for step, key in zip(steps, keys, strict=True) if key not in seen]
             seen.update(keys)
 
+    def _in_form(self, job: Job, form: Form) -> list[Step]:
+        """A procedure that is asked for by its name runs whole."""
+        if job.name in self._named:
+            return job.steps
+        if not self._is_whole:
+            return [step for step in job.steps if step.form <= max(form, Form.TESTER)]
+        return [s for place, s in enumerate(job.steps) if _least_form(job.name, place, s) <= form]
+
     def _is_spared(self, job: Job, target: Target | None) -> bool:
         if job.name == "gaps":  # the deadlines that are rescued make the same ones
             return not self.basis.profile.allowances or self._packs_deadlines(target)
-        if job.name == "wrap" and target and target.has_wires:  # it is MicroPython's, and slow
-            return True
-        return self._is_quick and job.name in _NOT_QUICK
+        if job.name == "wrap":  # it is MicroPython's, and slow for a unit that cannot leap
+            return bool(target and not target.has_status)
+        return False
 
     def _rounds(self, target: Target | None) -> list[staggering.Round]:
         if self._packs_deadlines(target):
             return []
         its = [outage for job in self.jobs for outage in self._of_sent_messages(job)]
         repeats = not target or target.repeats
-        return staggering.rounds(its, self.basis, repeats=repeats, quick=self._is_quick)
+        rounds = staggering.rounds(its, self.basis, repeats=repeats, quick=self._is_quick)
+        if not (self._is_quick and self._is_whole):
+            return rounds
+        # They get the time that is left, and those with the most deadlines for their time first.
+        slow = None if _is_cheap(target) else target
+        between_s = (slow or Target).between_runs_s
+        left_s = _QUICK_S - sum(s + between_s for _, s in self._scripted_s(slow))
+        fitting = []
+        for run in sorted(rounds, key=lambda each: self._round_s(each, slow) / len(each)):
+            if (left_s := left_s - self._round_s(run, slow) - between_s) >= 0:
+                fitting.append(run)
+        return fitting
 
     def verdicts(self, findings: Findings) -> list[Verdict]:
         """On the requirements that were asked for, and on any other that failed."""
@@ -207,6 +285,11 @@ class Plan:
             for each in findings.verdicts
             if each.id in self._shown or each.failed or each.is_required
         ]
+
+    def failed_missions(self) -> list[tuple[str, Scenario]]:
+        """The first that showed each fault, by the name of its run."""
+        lead = lead_s(self.basis.profile)
+        return [(run, restaged(each, lead, None)) for run, each in self._failed_missions.values()]
 
     def left_wide(self, findings: Findings) -> list[Outage]:
         """The deadlines that were to be narrowed, and passed with a wider bracket."""
@@ -231,7 +314,7 @@ class Plan:
         for name, title, patterns, make_steps in _PROCEDURES:
             covers = (i for i in self._ids if any(fnmatchcase(i, pattern) for pattern in patterns))
             job = Job(name, title, tuple(covers), partial(make_steps, self.basis))
-            if job.covers and job.steps:  # or the rule set has no such requirement
+            if job.covers and any(True for _ in job.script()):  # or the rule set has no such thing
                 yield job
 
     def _deadlines(self) -> Iterator[Job]:
@@ -254,6 +337,18 @@ class Plan:
         hint = suggest(wanted, [*(job.name for job in jobs), *self._ids])
         hint = hint if hint.endswith("?") else "--list shows them"
         raise InputError(f"no procedure or requirement is called {pattern!r}; {hint}")
+
+
+def _least_form(procedure: str, place: int, step: Step) -> Form:
+    """Unless it says otherwise, a procedure gives the quick form its first step, if brief."""
+    if procedure in _SWEEPS:
+        return Form.BOARD
+    is_brief = place == 0 and _length_s(step) <= _QUICK_RUN_S and procedure not in _NOT_QUICK
+    return Form.QUICK if is_brief and step.form == Form.TESTER else step.form
+
+
+def _without(inputs: Sequence[str], step: Step) -> Step:
+    return step._replace(scenario=without_keys(step.scenario, inputs))
 
 
 def goal_us(findings: Findings) -> int:
@@ -280,4 +375,4 @@ def _job_name(requirement: str) -> str:
 
 
 def _length_s(step: Step) -> float:
-    return step.scenario.stimulus().duration_us / SECOND
+    return duration_of(step.scenario)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from enum import IntEnum
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -97,6 +98,15 @@ class Choice(NamedTuple):
     code: int = 1
 
 
+class Form(IntEnum):
+    """How much of the suite is run. Each form has the steps of those before it."""
+
+    QUICK = 1
+    TESTER = 2
+    BOARD = 3
+    LONG = 4  # for the simulator and for programs, which need not run in real time
+
+
 class Step(NamedTuple):
     """One run. The checker judges its frames, and ``inspect`` what no frame shows."""
 
@@ -108,6 +118,9 @@ class Step(NamedTuple):
     wiring: Mapping[str, Any] = MappingProxyType({})  # a step with wiring needs a tester
     needs: tuple[str, ...] = ()  # what not every unit can be given: see Target.cannot_take
     choices: tuple[Choice, ...] = ()
+    form: Form = Form.TESTER  # the shortest that has it
+    has_extras: bool = False  # TCAS, autopilot and advisory, for a unit that takes them
+    is_random: bool = False  # so a failure in it is worth shrinking
     # A step that says which inputs it is about can share a run: see ``sharing``.
     owns: tuple[str, ...] = ()  # it decides when these come, if at all, and what they say
     spares: tuple[str, ...] = ()  # these may time out, as long as their messages go on

@@ -11,6 +11,7 @@ from squitterbench.suite.procedure import (
     PLACE,
     SELECTED,
     Basis,
+    Form,
     Step,
     ids,
     procedure,
@@ -32,6 +33,9 @@ def cruise(basis: Basis) -> Iterator[Scenario | Step]:
     # Near the rate cap a unit may lean to long intervals, so randomness needs a quieter run.
     quiet = basis.scenario(72, ("position", "ground_velocity", "flight_id", "mode_a"))
     yield Step(quiet, owns=("flight_id", "mode_a", *SELECTED), spares=_NAVIGATION)
+    # It takes some three dozen intervals to show that their steps are too coarse.
+    inputs = ("position", "flight_id", "mode_a", "selected_altitude")
+    yield Step(basis.scenario(240, inputs, **FULLY_EQUIPPED), form=Form.LONG)
 
 
 @procedure(

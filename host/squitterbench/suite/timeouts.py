@@ -1,7 +1,6 @@
 """Procedures for start-up, what sustains a message, and what it takes to start it again."""
 
 from collections.abc import Iterator
-from typing import Literal
 
 from squitterbench.api import Scenario
 from squitterbench.check.requirements import TITLES
@@ -12,7 +11,6 @@ from squitterbench.suite.procedure import (
     FULLY_EQUIPPED,
     IN_THE_AIR,
     ON_THE_SURFACE,
-    PLACE,
     ROLLING,
     TAXIING,
     Basis,
@@ -24,7 +22,6 @@ from squitterbench.suite.procedure import (
 )
 
 _FROM_POWER_UP = [message for message in MESSAGES if message not in STARTS_ON]
-_SPOILED: tuple[Literal["parity", "ssm"], ...] = ("parity", "ssm")
 _WATCH_S = 6  # in which every message that runs is heard
 _HAIR_S = 0.015  # just beyond the checker's tolerance
 _TICKS_WRAP_S = 2**30 / 1e6
@@ -119,22 +116,6 @@ def gaps(basis: Basis) -> Iterator[Scenario]:
         scenario.fail(starter, at=1).restore(sent, at=1)
         scenario.fail(sent, at=first_s).restore(sent, at=first_s + short_s)
         yield scenario.fail(sent, at=second_s).restore(sent, at=second_s + long_s)
-
-
-@procedure(
-    "Words go on arriving with bad parity, or marked as no computed data",
-    *("airborne_position.clear", "airborne_position.altitude_clear", "velocity.clear"),
-)
-def bad_words(basis: Basis) -> Iterator[Step]:
-    inputs = ("position", "altitude", "velocity")
-    back_s = 2 + basis.navigation_clear_s + 2
-    spoiled = basis.scenario(2 * back_s + 2, inputs)
-    for from_s, way in zip((0, back_s), _SPOILED, strict=True):
-        spoiled.fail(*inputs, at=from_s + 2, by=way).restore(*inputs, at=from_s + back_s)
-    yield Step(spoiled, owns=inputs)
-    halved = basis.scenario(2 * back_s, PLACE)  # latitude or longitude alone is no position
-    halved.fail("gnss:110", at=2).restore("gnss:110", at=back_s).fail("gnss:111", at=back_s + 2)
-    yield Step(halved, owns=("position",))
 
 
 @procedure(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from rich.console import RenderableType
 from rich.table import Table
@@ -11,6 +12,7 @@ from squitterbench.check import Verdict
 from squitterbench.model.limits import MS
 from squitterbench.suite.findings import Findings
 from squitterbench.suite.plan import STAGGERED, Plan, goal_us
+from squitterbench.suite.shrinking import Shrunk
 from squitterbench.targets import Target
 from squitterbench.views.check_table import (
     JUST_THE_FLAG,
@@ -56,8 +58,33 @@ def listing(plan: Plan) -> Table:
     return table
 
 
+def left_out(plan: Plan, target: Target | None) -> Iterator[str]:
+    """What a longer form would try."""
+    partly = plan.left_out(target)
+    wholly = ", ".join(name for name, has_some in partly.items() if not has_some)
+    some = ", ".join(name for name, has_some in partly.items() if has_some)
+    if parts := [*filter(None, (wholly, some and f"some runs of {some}"))]:
+        yield (
+            f"The {plan.form(target).name.lower()} form leaves out {'; and '.join(parts)}. "
+            "--only with a procedure's name runs all of it."
+        )
+
+
+def describe_shrunk(run: str, shrunk: Shrunk, path: Path) -> str:
+    size = f"{counted(shrunk.events, 'event')} in {shrunk.duration_s:g} s"
+    if not shrunk.failures:
+        return f"{run} is saved whole, with {size}, as {path}"
+    ids = ", ".join(verdict.id for verdict in shrunk.failures)
+    return f"{run} is shrunk to {size}, which fail {ids}, and saved as {path}"
+
+
 def report(
-    plan: Plan, findings: Findings, command: Command = JUST_THE_FLAG, *, finished: bool
+    plan: Plan,
+    findings: Findings,
+    command: Command = JUST_THE_FLAG,
+    remarks: Sequence[str] = (),
+    *,
+    finished: bool,
 ) -> Iterator[RenderableType]:
     verdicts = plan.verdicts(findings)
     yield from pointer(findings.fits, command)
@@ -72,6 +99,7 @@ def report(
     elif finished and (wide := plan.left_wide(findings)):
         names = ", ".join(f"{each.requirement} ({each.input.replace('_', ' ')})" for each in wide)
         yield prose([f"Not seen, or not narrowed to {goal_us(findings) // MS} ms: {names}."], "")
+    yield from (Text(f"{remark}\n") for remark in remarks)
     if choices := list(_choices(verdicts, findings)):
         yield Text("Where the rules leave a choice", "bold")
         yield Text("".join(f"  {line}\n" for line in choices))
