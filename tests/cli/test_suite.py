@@ -88,7 +88,7 @@ def test_listing_needs_no_board_and_quick_takes_less(squitter):
         ).groups()
         return 60 * int(hours or 0) + int(rest)
 
-    assert 0 < minutes("--quick") <= 10 < minutes() <= 30
+    assert 0 < minutes("--quick") <= 10 < minutes() <= 40
 
 
 @pytest.mark.parametrize(

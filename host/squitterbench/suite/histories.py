@@ -61,7 +61,7 @@ def again(basis: Basis) -> Iterator[Step]:
     twice = _outages(basis, usual, usual.inputs, 2)
     for at_s in (1, 4 + _stop_s(basis) + _HEARD_S + 3):
         twice.ident(at=at_s).set(at=at_s + 1, squawk=f"{at_s % 8}123")
-    yield Step(twice, form=Form.QUICK, has_extras=True)
+    yield Step(twice, idle_s=_stop_s(basis), form=Form.QUICK, has_extras=True)
     yield Step(_outages(basis, taxiing, taxiing.inputs, 2), form=Form.LONG, has_extras=True)
     for aircraft in INSTALLATIONS:
         yield Step(_outages(basis, aircraft, aircraft.riders, 2), form=Form.LONG, has_extras=True)
@@ -112,7 +112,7 @@ def changes(basis: Basis) -> Iterator[Step]:
         _change(brief, change, at_s)
         brief.fail(*sources, at=at_s + 2.7).restore(*sources, at=at_s + 6.7)
         _change(brief, "standby", at_s + 8)
-    yield Step(brief, form=Form.BOARD, has_extras=True)
+    yield Step(brief, form=Form.LONG, has_extras=True)
 
 
 @procedure(

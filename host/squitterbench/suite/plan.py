@@ -55,9 +55,14 @@ STAGGERED = "staggered"  # the name of a run with several deadlines
 SAVED_BY_A_LEAP = 0.98  # of an idle time, which a board in standby runs through without waiting
 _QUICK_S = 595
 _QUICK_RUN_S = 40
-_NOT_QUICK = ("autopilot", "surface-outages", "devices", "area", "parked", "wrap")
-# ``limits`` tries the same in less time, so these are for the forms that have time to spare.
-_SWEEPS = ("places", "altitudes", "velocities", "taxi", "quality", "selections", "copies")
+# The shortest form that has any of these procedures, when the whole suite is run.
+_FIRST_IN = {
+    **dict.fromkeys(("autopilot", "surface-outages", "devices", "area", "parked"), Form.TESTER),
+    "restart": Form.LONG,  # ``again`` tries the same
+    # ``limits`` tries the same in less time.
+    **dict.fromkeys(("places", "altitudes", "velocities", "taxi", "quality"), Form.LONG),
+    **dict.fromkeys(("selections", "copies"), Form.LONG),
+}
 
 
 @dataclass(frozen=True)
@@ -341,9 +346,9 @@ class Plan:
 
 def _least_form(procedure: str, place: int, step: Step) -> Form:
     """Unless it says otherwise, a procedure gives the quick form its first step, if brief."""
-    if procedure in _SWEEPS:
-        return Form.BOARD
-    is_brief = place == 0 and _length_s(step) <= _QUICK_RUN_S and procedure not in _NOT_QUICK
+    if procedure in _FIRST_IN:
+        return max(_FIRST_IN[procedure], step.form)
+    is_brief = place == 0 and _length_s(step) <= _QUICK_RUN_S
     return Form.QUICK if is_brief and step.form == Form.TESTER else step.form
 
 

@@ -15,6 +15,7 @@ from squitterbench.suite.procedure import (
     TAXIING,
     Basis,
     Choice,
+    Form,
     Step,
     ids,
     interval_s,
@@ -48,20 +49,20 @@ def start_up(basis: Basis) -> Iterator[Scenario]:
 def sustain(basis: Basis) -> Iterator[Step]:
     """That each other input is enough on its own shows in its deadline."""
     lasts = basis.rules.stop["operational_status"].lasts_while  # then it needs no input
-    for *left, status in (
-        ("altitude", "flight_id", "selected_altitude", "integrity"),
-        ("position", "ground_velocity", "selected_heading", "accuracy"),
+    for form, left, status in (
+        (Form.TESTER, ("altitude", "flight_id", "selected_altitude"), "integrity"),
+        (Form.BOARD, ("position", "ground_velocity", "selected_heading"), "accuracy"),
     ):
         scenario = basis.scenario(2 + basis.stop_s(*IN_THE_AIR) + 2 * _WATCH_S, **FULLY_EQUIPPED)
         scenario.fail("everything", at=2).restore(*left, *([] if lasts else [status]), at=2)
-        yield Step(scenario, idle_s=basis.stop_s(*IN_THE_AIR) - _WATCH_S)
+        yield Step(scenario, idle_s=basis.stop_s(*IN_THE_AIR) - _WATCH_S, form=form)
 
 
 @procedure(
     "On the ground, each input ends in turn, and returns",
     *ids((*ON_THE_SURFACE, *_FROM_POWER_UP), "stop", "restart"),
 )
-def surface_outages(basis: Basis) -> Iterator[Scenario]:
+def surface_outages(basis: Basis) -> Iterator[Step]:
     inputs = [name for message in ON_THE_SURFACE for name in SUSTAINED_BY[message]]
     timed = [n for n in inputs if any(n in basis.rules.stop[m].ages_ms for m in ON_THE_SURFACE)]
     back_s = 2 + basis.stop_s(*ON_THE_SURFACE) + 3
@@ -74,7 +75,8 @@ def surface_outages(basis: Basis) -> Iterator[Scenario]:
         if basis.rules.stop["operational_status"].lasts_while:
             scenario.restore("mode_a", at=0).fail("mode_a", at=1)
         # Position comes back last, so that movement alone has the chance to start the message.
-        yield scenario.restore("movement", "track", at=back_s).restore("position", at=back_s + 2)
+        scenario.restore("movement", "track", at=back_s).restore("position", at=back_s + 2)
+        yield Step(scenario, idle_s=back_s - 2 * _WATCH_S)
 
 
 @procedure(
@@ -124,11 +126,13 @@ def gaps(basis: Basis) -> Iterator[Scenario]:
     *ids(_FROM_POWER_UP, "start"),
     *("identification.stop", "frame.header"),
 )
-def devices(basis: Basis) -> Iterator[Scenario | Step]:
+def devices(basis: Basis) -> Iterator[Step]:
     duration_s = 4 + basis.stop_s(*ON_THE_SURFACE) + _WATCH_S
-    yield basis.scenario(duration_s - 3, device="vehicle").fail("everything", at=2)
+    idle_s = duration_s - 3 * _WATCH_S
+    vehicle = basis.scenario(duration_s - 3, device="vehicle").fail("everything", at=2)
+    yield Step(vehicle, idle_s=idle_s)
     glider = basis.scenario(duration_s, device="non-transponder").set(at=3, on_ground=True)
-    yield glider.set(at=3, groundspeed_kt=15).fail("everything", at=5)
+    yield Step(glider.set(at=3, groundspeed_kt=15).fail("everything", at=5), idle_s=idle_s)
     stop_s = 1 + basis.stop_s("identification")
     named = basis.scenario(stop_s + 2 * _WATCH_S, ["adc", "flight_id"], callsign="TUG 7")
     yield Step(named.fail("flight_id", at=1), idle_s=stop_s - 2)

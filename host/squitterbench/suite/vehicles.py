@@ -8,7 +8,7 @@ from pathlib import Path
 from squitterbench.api import Scenario
 from squitterbench.api.scenario import Setting
 from squitterbench.model.limits import SECOND
-from squitterbench.suite.procedure import FULLY_EQUIPPED, IN_THE_AIR, Basis, Step, procedure
+from squitterbench.suite.procedure import FULLY_EQUIPPED, IN_THE_AIR, Basis, Form, Step, procedure
 from squitterbench.suite.readings import accounts_for_loads, reads_standby
 
 # A rectangle astride the 180° meridian. Its north edge is the equator.
@@ -42,7 +42,10 @@ def standby(basis: Basis) -> Iterator[Step]:
         ageing = basis.scenario(back_s + 6).fail("everything", at=3).restore("air_ground", at=3)
         # By word, which any unit can be given.
         ageing.standby(at=2, by="word").standby(False, at=back_s, by="word")
-        yield Step(ageing, reads_standby, idle_s=back_s - 1 if back_s > cleared_s else 0)
+        if back_s > cleared_s:
+            yield Step(ageing, reads_standby, idle_s=back_s - 1, form=Form.BOARD)
+        else:
+            yield Step(ageing, reads_standby)
 
 
 def _north_deg(beyond_buffer_m: float) -> float:

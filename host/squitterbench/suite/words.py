@@ -53,7 +53,7 @@ def bad_words(basis: Basis) -> Iterator[Step]:
     usual, ways = installations.USUAL, _ways(basis)
     rounds = (usual.riders, labels(usual.carriers[0]), labels(usual.carriers[1]))
     yield Step(_in_rounds(basis, usual, _MARKED_WAYS, rounds), form=Form.QUICK, has_extras=True)
-    for aircraft in INSTALLATIONS[1:]:
+    for aircraft in INSTALLATIONS[1:4]:
         scenario = _in_rounds(basis, aircraft, _MARKED_WAYS, [aircraft.riders])
         yield Step(scenario, form=Form.BOARD, has_extras=True)
     for aircraft in INSTALLATIONS:

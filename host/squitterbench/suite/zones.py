@@ -60,7 +60,7 @@ def zones(basis: Basis) -> Iterator[Step]:
 )
 def crossings(basis: Basis) -> Iterator[Step]:
     each_s = 4
-    for knots, on_ground, form in ((900, False, Form.BOARD), (90, True, Form.LONG)):
+    for knots, on_ground in ((900, False), (90, True)):
         off_deg = knots / 60 / 3600 * 2.05 / sqrt(2)  # so that it crosses just after a fix
         legs = [(meridian, way) for meridian in (0, 180) for way in (1, -1)]
         scenario = basis.scenario(len(legs) * each_s, groundspeed_kt=knots, on_ground=on_ground)
@@ -72,4 +72,4 @@ def crossings(basis: Basis) -> Iterator[Step]:
                 longitude=round((meridian - way * off_deg + 180) % 360 - 180, 7),
                 track_deg=45 if way > 0 else 225,
             )
-        yield Step(scenario, form=form)
+        yield Step(scenario, form=Form.LONG)
