@@ -10,7 +10,7 @@ from rich.console import Console, Group
 from squitterbench.model.rules import BUILT_IN
 from squitterbench.targets.sim import SimTarget
 from squitterbench.views.suite_table import report
-from tests.sampling import sampled
+from tests.sampling import sampled, short_or_long
 from tests.suite.running import bracket_s, carry_out, failed, plan_for
 from tests.suite.spec import DEADLINES_S, differences
 
@@ -36,6 +36,7 @@ ONLY_A_FAULT_SHOWS = {
     ("doc9871", "sustain"): "aircraft_status.stop",
     ("doc9871", "gaps"): "identification.stop",
 }
+NEED_A_LONG_RUN = ("identification.random", "target_state.random")
 FOR_A_TESTER = ("pins", "wires")
 OTHER_DEADLINES_S = {
     ("airborne_position.clear", "position"): 1.25,
@@ -56,13 +57,17 @@ def assert_narrowed(findings, deadlines_s):
         assert after_s < limit_s <= by_s <= after_s + 0.050, (requirement, name)
 
 
+@pytest.mark.parametrize("short", short_or_long(True, False))
 @pytest.mark.parametrize("rules", sampled(BUILT_IN, 3))
-def test_every_requirement_passes_and_every_deadline_is_narrowed(rules):
-    plan = plan_for(rules=rules)
+def test_every_requirement_passes_and_every_deadline_is_narrowed(rules, short):
+    plan = plan_for(rules=rules, short=short)
     findings = carry_out(plan)
 
     unseen = dict.fromkeys(NEVER_SEEN.get(rules, ()), "not exercised")
-    assert {each.id: each.status for each in findings.verdicts if each.status != "pass"} == unseen
+    statuses = {each.id: each.status for each in findings.verdicts if each.status != "pass"}
+    if short:
+        unseen |= {name: "not exercised" for name in NEED_A_LONG_RUN if name in statuses}
+    assert statuses == unseen
     assert_narrowed(findings, DEADLINES_S[rules])
     assert plan.left_wide(findings) == []
     assert findings.consistent_with == [rules]
@@ -76,7 +81,7 @@ def test_every_requirement_passes_and_every_deadline_is_narrowed(rules):
     ran = {
         name: {run.rpartition("-")[0] for run in findings._seen[name]} for name in findings._seen
     }
-    for job in plan.jobs:
+    for job in (job for job in plan.jobs if plan.left_out(SimTarget()).get(job.name, True)):
         covers = set(job.covers) - unseen.keys() - {ONLY_A_FAULT_SHOWS.get((rules, job.name))}
         if any(job.name not in ran[name] for name in covers) and job.name not in FOR_A_TESTER:
             alone = carry_out(plan_for(job.name, rules=rules))  # its runs were shared or spared

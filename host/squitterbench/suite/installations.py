@@ -18,7 +18,8 @@ def _any_value(row: Input) -> dict[str, Setting]:
 
 
 # No two are alike, so that a frame shows which was taken. The TCAS advisory is "none".
-_CHOSEN = FULLY_EQUIPPED | {
+_CHOSEN: dict[str, Setting] = {
+    **FULLY_EQUIPPED,
     **{"gnss_altitude_ft": 35_250, "true_airspeed_kt": 430, "true_heading_deg": 75},
     **{"vertical_rate_fpm": 640, "baro_rate_fpm": 960, "baro_setting_inhg": 29.5},
     **{"integrity_m": 50, "tcas": True, "autopilot": ["engaged", "lnav"], "advisory": "none"},

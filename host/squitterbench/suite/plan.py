@@ -53,6 +53,7 @@ _PROCEDURES = [
 ]
 STAGGERED = "staggered"  # the name of a run with several deadlines
 SAVED_BY_A_LEAP = 0.98  # of an idle time, which a board in standby runs through without waiting
+_WORTH_A_LEAP_S = 120  # on the simulator
 _QUICK_S = 595
 _QUICK_RUN_S = 40
 # The shortest form that has any of these procedures, when the whole suite is run.
@@ -244,6 +245,8 @@ class Plan:
                 [] if self._is_whole and self._is_spared(job, target) else self._in_form(job, form)
             )
             steps = [s for s in steps if not s.wiring or (target and target.has_wires)]
+            if _is_cheap(target):  # a leap is made in standby, which hides what goes on meanwhile
+                steps = [s._replace(idle_s=0) if s.idle_s < _WORTH_A_LEAP_S else s for s in steps]
             if lacking:
                 steps = [_without(lacking, step) if step.has_extras else step for step in steps]
             keys = [(step.scenario.to_toml(), str(step.wiring)) for step in steps]

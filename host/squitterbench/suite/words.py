@@ -51,7 +51,7 @@ def _ways(basis: Basis) -> Sequence[str]:
 )
 def bad_words(basis: Basis) -> Iterator[Step]:
     usual, ways = installations.USUAL, _ways(basis)
-    rounds = (usual.riders, labels(usual.carriers[0]), labels(usual.carriers[1]))
+    rounds = [usual.riders, *map(labels, usual.carriers)]
     yield Step(_in_rounds(basis, usual, _MARKED_WAYS, rounds), form=Form.QUICK, has_extras=True)
     for aircraft in INSTALLATIONS[1:4]:
         scenario = _in_rounds(basis, aircraft, _MARKED_WAYS, [aircraft.riders])
@@ -60,7 +60,7 @@ def bad_words(basis: Basis) -> Iterator[Step]:
         # A set is new only when it is whole, so one bad word of it is tried with the rest good.
         parts = [labels([f"flight_id_{n + 1}", f"advisory_{n % 3 + 1}"]) for n in (0, 1, 2, 3)]
         halves = [labels(half) for half in aircraft.carriers]
-        rounds = (aircraft.riders, *halves, *(parts if aircraft is usual else ()))
+        rounds = [aircraft.riders, *halves, *(parts if aircraft is usual else ())]
         yield Step(_in_rounds(basis, aircraft, ways, rounds), form=Form.LONG, has_extras=True)
 
     # Bad words start nothing, at power-up or later, and put off no stop.
