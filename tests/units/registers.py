@@ -51,6 +51,7 @@ class Loader:
             if not self.published:
                 for name in fields:
                     self.limit_us[name] += to_us(shift.get(f"{message}_stop", 0))
+        self.integrity_us = to_us(rules["position_clear"])
         self.carry_limit_us = to_us(rules["velocity_clear"])
         self.velocity_inputs = {*VELOCITY, *rules["velocity_stop"][1]}
         stands_in = self.published and "no_registration" not in self.faults
@@ -149,7 +150,7 @@ class Loader:
         if self.has_position(view):
             if reporting and feet is None and view.fresh("height_ft", limit_us):
                 feet, types = view.value("height_ft", limit_us), coding.GNSS_HEIGHT_TYPES
-            code, _, nic_b = coding.position_type(types, self.radius_m(view, GNSS_FRESH_US))
+            code, _, nic_b = coding.position_type(types, self.radius_m(view, self.integrity_us))
             me = coding.pack((5, code), (8, nic_b), (56, self.place(view, False)))
         return me | coding.pack((7, view.surveillance_status()), (20, coding.altitude(feet)))
 
@@ -165,7 +166,7 @@ class Loader:
             direction_deg = self.heading_deg(view, limit_us)
         elif 0 <= (view.speed_kt(limit_us) or 0) < self.switches["track_from_kt"] and movement:
             direction_deg = None
-        radius_m = self.radius_m(view, GNSS_FRESH_US)
+        radius_m = self.radius_m(view, self.integrity_us)
         return coding.pack(
             (5, coding.position_type(coding.SURFACE_TYPES, radius_m)[0]),
             (12, movement),
@@ -264,7 +265,7 @@ class Loader:
         outlived = view.latches["position"][0] > view.latches["integrity_m"][0] + FIX_SPREAD_US
         is_held = self.published or not outlived
         radius_m = self.radius_m(
-            view, self.limit_us["supplement_clear"] if is_held else GNSS_FRESH_US
+            view, self.limit_us["supplement_clear"] if is_held else self.integrity_us
         )
         types = coding.SURFACE_TYPES if self.on_ground else coding.AIRBORNE_TYPES
         _, nic_a, nic_c = coding.position_type(types, radius_m)

@@ -1,5 +1,7 @@
 """What the transponder can be set and switched to do, and the rule sets that it knows."""
 
+from tests.units.random_rules import NEVER_S, for_transponder
+
 SETTINGS = {
     "device": "transponder",  # or non-transponder, or vehicle
     "address": 0xABC123,
@@ -21,7 +23,6 @@ SETTINGS = {
     "air_referenced_velocity": None,  # unless stated, it claims whatever it can send
     "target_state_reports": None,
 }
-NEVER_S = 10**6
 FREE_AGES = {
     **dict.fromkeys(("sil_clear", "nic_baro_clear"), (2, NEVER_S)),
     **dict.fromkeys(("gva_clear", "nacv_clear", "supplement_clear", "tcas_clear"), (2, 5)),
@@ -30,6 +31,7 @@ FREE_AGES = {
 SWITCHES = {
     # Habits of healthy equipment. Times are in seconds.
     "rules": "proposed",
+    "random_rules": None,  # a seed for times of its own, in place of the rule set's
     "timer_tick": 0,
     "register_load": 0,
     "boot": 0,
@@ -201,6 +203,8 @@ def rules_of(switches):
     """The rule set, with the unit's choices and faults."""
     rules, faults = dict(RULES[switches["rules"]]), switches["faults"]
     rules |= {name: switches[name] for name in FREE_AGES if switches[name] is not None}
+    if switches["random_rules"] is not None:
+        return rules | for_transponder(switches["random_rules"])
     if switches["rules"] != "doc9871":
         return rules
     rules["aircraft_status_stop"] = (all, {"mode_a": switches["aircraft_status_lasts"]})

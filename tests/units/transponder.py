@@ -31,6 +31,7 @@ from tests.units.latches import (
     View,
     to_us,
 )
+from tests.units.random_rules import LATCHES
 from tests.units.registers import Loader
 from tests.units.rulebook import (
     AIRSPEEDS,
@@ -223,7 +224,7 @@ class Unit:
         limit_us = self.loader.limit_us
         ages_us = [
             ("position", GNSS_FRESH_US),
-            ("integrity_m", GNSS_FRESH_US),
+            ("integrity_m", self.loader.integrity_us),
             ("integrity_m", limit_us["supplement_clear"]),
             ("integrity_m", limit_us["sil_clear"]),
             ("horizontal_error_m", limit_us["nacp_clear"]),
@@ -359,6 +360,8 @@ class Unit:
         return stamp_us > view.now_us - self.tick.period_us
 
     def stop_us(self, message):
+        if self.switches["random_rules"] is not None and message.ages_us:
+            return self.own_stop_us(message)
         # An input that never came is not missed.
         ends_us = [
             self.expiry_us(self.latches[name][0], age_us)
@@ -366,6 +369,17 @@ class Unit:
             if name in self.latches
         ]
         return (max if message.needs is all else min)(ends_us, default=inf)
+
+    def own_stop_us(self, message):
+        """An input is as new as the newest of its words. One that never came stops nothing."""
+        ends_us = [
+            max(self.expiry_us(self.latches[name][0], message.ages_us[name]) for name in names)
+            for names in LATCHES[message.name].values()
+            if names[0] in message.ages_us
+        ]
+        if message.needs is all:
+            return max(ends_us)
+        return min((end_us for end_us in ends_us if end_us > 0), default=inf)
 
     def watch_motion(self, view, on_ground):
         trail = self.trail
