@@ -59,7 +59,7 @@ def test_an_output_that_cannot_be_written_is_refused_before_anything_else(squitt
     Path("loop").symlink_to("loop")
     Path("file").touch()
     bad = ["/dev/full", "loop", "loop/x", "file/x", "x" * 300]
-    if flag != ("suite", "--save"):
+    if flag[-1] not in ("--save", "--resume"):
         bad += ["x" * 254, "absent/x", "."]
     for name in bad:
         assert_refused(squitter(*flag, name), name)

@@ -33,7 +33,8 @@ def test_it_resumes_to_the_result_of_an_unbroken_measurement(squitter, tmp_path,
         '[behaviour]\nnever_sends = ["airborne_position", "identification", "target_state", '
         '"operational_status", "aircraft_status", "velocity"]'
     )
-    whole = squitter("measure", "--profile", profile, "--seed", 7, "--out", tmp_path / "whole.toml")
+    options = ("--profile", profile, "--seed", 7, "--minutes", 0.02)
+    whole = squitter("measure", *options, "--out", tmp_path / "whole.toml")
     run, made = SimTarget.run, []
 
     def breaking(*arguments):
@@ -43,7 +44,7 @@ def test_it_resumes_to_the_result_of_an_unbroken_measurement(squitter, tmp_path,
         return run(*arguments)
 
     monkeypatch.setattr(SimTarget, "run", breaking)
-    broken = squitter("measure", "--profile", profile, "--seed", 7, "--save", folder)
+    broken = squitter("measure", *options, "--save", folder)
     assert broken.exit_code == 130
     assert "--resume" in broken.stderr
     resumed = squitter("measure", "--resume", folder, "--out", tmp_path / "resumed.toml")

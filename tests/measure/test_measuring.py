@@ -82,6 +82,16 @@ def test_what_no_rule_file_can_say_is_said_in_words():
     assert misfits == {"stop.identification", "stop.identification.flight_id"}
 
 
+def test_an_unused_input_is_left_out():
+    profile = Profile("no airspeed", never_sends=SLOW, unused=("airspeed",))
+    measurement = measured(
+        Transponder({"never_sends": SLOW}, profile), profile, minutes=SURVEY_ONLY
+    )
+    keys = {each.key for each in measurement.findings if each.key.startswith("stop.velocity.")}
+    assert keys == {"stop.velocity.ground_velocity", "stop.velocity.vertical_rate"}
+    assert measurement.consistent_with == ["proposed"]
+
+
 def test_velocity_that_ends_with_position_is_remarked():
     unit = Transponder({"velocity_stops_with_position": True, "never_sends": SLOW})
     measurement = measured(unit, Profile("fast", never_sends=SLOW), minutes=SURVEY_ONLY)
@@ -108,9 +118,10 @@ def test_altitude_that_starts_position_and_heading_that_sustains_velocity(tmp_pa
                 {"boot_us": 4_500_000, "register_load_us": 100_000},
             ),
             ({"loss": 0.05}, {"loss": 0.05}),
+            ({"start_after": 2}, {"start_after_us": 2_000_000}),
             ({"timer_tick": 0.5}, {"timer_tick_us": 500_000}),
         ],
-        2,
+        3,
     ),
 )
 def test_the_truth_stays_in_its_bracket_whatever_the_habits(habits, declared):

@@ -38,10 +38,11 @@ class Bracket(NamedTuple):
 
 @dataclass
 class Habits:
-    """The profile's. The tick grows if the unit is seen to have a longer one than it declares."""
+    """The profile's, or more where the unit is seen to need more than it declares."""
 
     profile: Profile
     tick_us: int
+    start_after_us: int
 
     @property
     def _blur_us(self) -> int:
@@ -66,6 +67,10 @@ class Habits:
         frames = 1 + most_in_a_row(self.profile.loss)
         late_us = self.profile.timer_tick_us + self.profile.register_load_us
         return frames * self.interval_us(message) + late_us + GOAL_US
+
+    def first_frame_us(self, message: str) -> int:
+        """And so is one whose input has been coming for as long as this."""
+        return self.start_after_us + self.watch_us(message)
 
 
 @dataclass

@@ -25,7 +25,7 @@ class Extras:
         others = [c for c in self.conducts.values() if c.is_sent and c.message not in POSITIONS]
         if not leader or not leader.is_sent or not others:
             return
-        lead_us = max(map(self.habits.watch_us, SUSTAINED_BY))
+        lead_us = max(map(self.habits.first_frame_us, SUSTAINED_BY))
         stop_us = max((timer.bracket.by_us or 0 for timer in leader.stops.values()), default=0)
         lost = labels(*SUSTAINED_BY[_AIRBORNE])
         steady = labels(*(name for each in others for name in SUSTAINED_BY[each.message]))
@@ -51,7 +51,7 @@ class Extras:
         if _AIRBORNE not in self.conducts or not self.conducts[_AIRBORNE].is_sent:
             return
         steady = labels("position", "altitude", "integrity")
-        duration_us = self.habits.watch_us(_AIRBORNE) + SECOND
+        duration_us = self.habits.first_frame_us(_AIRBORNE) + SECOND
         probe = Probe(duration_us, steady=steady, flight={"satellite_fault": True}, is_alone=True)
         (heard,) = yield [probe]
         if seen := heard.of(_AIRBORNE, probe):

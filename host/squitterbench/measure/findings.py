@@ -11,7 +11,7 @@ from squitterbench.measure.survey import POSITIONS, Conduct
 from squitterbench.measure.timers import ClearTimer
 from squitterbench.model.limits import SECOND
 from squitterbench.model.messages import CATALOGUE, HELD_FIELDS, STARTS_ON, SUSTAINED_BY
-from squitterbench.model.prose import age, listed
+from squitterbench.model.prose import age, listed, seconds
 from squitterbench.model.rules import BUILT_IN, RuleSet, StopRule, load_rules
 from squitterbench.model.ruleset import CLEARED_SETTINGS, Ages, messages, spelled
 
@@ -60,7 +60,8 @@ def starts_on(conduct: Conduct) -> tuple[str, ...]:
     if conduct.starts_unasked or not conduct.starts_on or len(SUSTAINED_BY[conduct.message]) == 1:
         return usual
     can_be_told = conduct.when != "all" or not set(conduct.stops) <= set(conduct.starts_on)
-    untold = [name for name in usual if not can_be_told and name not in conduct.stops]
+    told = conduct.inputs if can_be_told else conduct.stops
+    untold = [name for name in usual if name not in told]
     return tuple(n for n in SUSTAINED_BY[conduct.message] if n in (*conduct.starts_on, *untold))
 
 
@@ -162,6 +163,11 @@ class Measurement:
                 "The unit acts sooner at one time than at another, so every bracket is wider by "
                 f"{tick_us / SECOND:g} s. If it runs on a tick, give timer_tick in its profile."
             )
+        if (first_us := self.habits.start_after_us) > self.habits.profile.start_after_us:
+            found.append(
+                f"A first frame came {seconds(first_us)} after its input. If the unit is known to "
+                "take so long, give boot or start_after in its profile."
+            )
         return found
 
     def _remarks_on(self, conduct: Conduct) -> Iterator[str]:
@@ -217,7 +223,7 @@ def _stop(conduct: Conduct) -> Iterator[Finding]:
     if conduct.lasts_on:
         text += f"; lasts on {spelled(conduct.lasts_on, 'or')}"
     yield Finding(message, f"stop.{message}", "stops", text, partial(_beside_stop, conduct))
-    for name in SUSTAINED_BY[message] if conduct.stops else ():
+    for name in conduct.inputs if conduct.stops else ():
         bracket = conduct.stops[name].bracket if name in conduct.stops else None
         text = in_words(bracket) if bracket else "ignored"
         beside = partial(_beside_age, message, name, bracket)

@@ -10,6 +10,7 @@ from math import ceil
 from typing import NamedTuple
 
 from squitterbench.decode import Decoded
+from squitterbench.decode.unit_words import UnitWords
 from squitterbench.files.errors import NothingWritten
 from squitterbench.measure.probes import Labels, Probe, scenario_of
 from squitterbench.model.arinc import label_of
@@ -104,6 +105,10 @@ class Runner:
     def can_be(self, device: str) -> bool:
         other = Settings(device, written=frozenset({"device"}))
         return not self.target.cannot_be(other.over(self.profile.settings))
+
+    def takes(self, name: str) -> bool:
+        """Whether the unit is fed this input. Our own firmware takes them all."""
+        return self.target.has_status or UnitWords(self.profile).takes(name)
 
     def cost_s(self, duration_us: int) -> float:
         """Of one run, in real time, as the target forecasts it."""

@@ -14,7 +14,7 @@ from squitterbench.measure.runs import Heard, Runner
 from squitterbench.measure.survey import Steps, Survey
 from squitterbench.measure.timers import Outage, Timer
 from squitterbench.model.limits import MS, SECOND
-from squitterbench.model.messages import CATALOGUE, SUSTAINED_BY
+from squitterbench.model.messages import CATALOGUE, STARTS_ON, SUSTAINED_BY
 
 USUAL_MINUTES = 45
 _LONGEST_RUN_US = 1_000 * SECOND
@@ -36,13 +36,14 @@ class Session:
 
     def __init__(self, runner: Runner, minutes: float = USUAL_MINUTES) -> None:
         self._runner, self._budget_s, profile = runner, 60 * minutes, runner.profile
-        self._habits = Habits(profile, profile.timer_tick_us)
+        self._habits = Habits(profile, profile.timer_tick_us, profile.start_after_us)
         self._random = Random(runner.seed)
         is_vehicle = profile.settings.device == "vehicle"
         self._surveys = [
-            Survey(message, self._habits, can_be_vehicle=runner.can_be("vehicle"))
+            Survey(message, self._habits, runner.takes, can_be_vehicle=runner.can_be("vehicle"))
             for message in SUSTAINED_BY
             if message not in profile.never_sends
+            and any(map(runner.takes, STARTS_ON[message]))
             and not (is_vehicle and CATALOGUE[message].state == "airborne")
         ]
         self._conducts = {survey.conduct.message: survey.conduct for survey in self._surveys}

@@ -3,7 +3,7 @@
 Each step yields its probes, and is sent back what was heard in the run of each.
 """
 
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -33,15 +33,12 @@ _NEEDS = {"gnss_height": ("altitude",)}  # to make a difference of heights
 _HURRYING = {"aircraft_status": {"squawk": "7700"}}  # six times as many frames to time it by
 
 
-def _sent(*names: str) -> Labels:
-    return labels(*(_SENT_AS.get(name, name) for name in names))
-
-
 @dataclass
 class Conduct:
     """What is known of one message."""
 
     message: str
+    inputs: tuple[str, ...]  # of those that a stop rule may time, the ones that the unit takes
     is_sent: bool = False
     starts_on: tuple[str, ...] = ()
     starts_unasked: str = ""  # "at power-up", or "with position"
@@ -55,13 +52,16 @@ class Conduct:
 
 
 class Survey:
-    def __init__(self, message: str, habits: Habits, *, can_be_vehicle: bool) -> None:
-        self.conduct, self._message, self._habits = Conduct(message), message, habits
-        self._inputs, self._can_be_vehicle = SUSTAINED_BY[message], can_be_vehicle
+    def __init__(
+        self, message: str, habits: Habits, takes: Callable[[str], bool], *, can_be_vehicle: bool
+    ) -> None:
+        self._message, self._habits, self._takes = message, habits, takes
+        self._inputs = tuple(filter(takes, SUSTAINED_BY[message]))
+        self.conduct, self._can_be_vehicle = Conduct(message, self._inputs), can_be_vehicle
         self._own = labels(*self._inputs, *_FURTHER.get(message, ()))
         self._watch_us = habits.watch_us(message)
         # The same for every message, so that their probes can share an outage.
-        self._lead_us = max(map(habits.watch_us, SUSTAINED_BY)) + SECOND
+        self._lead_us = max(map(habits.first_frame_us, SUSTAINED_BY)) + SECOND
         self._setting = Probe(
             0,
             silent=self._own | _POSITION,
@@ -97,6 +97,10 @@ class Survey:
         self.timers += self.conduct.clears
 
     # Probes.
+
+    def _sent(self, *names: str) -> Labels:
+        fewest = (_SENT_AS.get(name, name) for name in names)
+        return labels(*(n if self._takes(n) else group_of(n) for n in fewest))
 
     def _steady(self, sent: Labels, duration_us: int = 0) -> Probe:
         steady = self._setting.steady | sent
@@ -140,9 +144,12 @@ class Survey:
 
     def _presence(self) -> Steps:
         """Whether it is sent at all, and whether only beside a position message."""
-        alone = self._steady(_sent(*self._inputs), 3 * self._watch_us)
+        alone = self._steady(self._sent(*self._inputs), self._lead_us + 2 * self._watch_us)
         (heard,) = yield [alone]
         self.conduct.is_sent = self._runs_at_end(heard, alone)
+        first_us = min((seen.time_us for seen in heard.of(self._message, alone)), default=0)
+        if first_us > self._habits.first_frame_us(self._message):
+            self._habits.start_after_us = first_us
         if self.conduct.is_sent or self._message in POSITIONS:
             return
         beside = replace(alone, steady=alone.steady | _POSITION)
@@ -156,7 +163,7 @@ class Survey:
 
     def _starts(self) -> Steps:
         conduct = self.conduct
-        tried = {name: _sent(name) for name in self._inputs} | {"at power-up": NOTHING}
+        tried = {name: self._sent(name) for name in self._inputs} | {"at power-up": NOTHING}
         if self._message not in POSITIONS:
             tried["with position"] = _POSITION
         probes = [self._steady(sent, self._lead_us) for sent in tried.values()]
@@ -168,7 +175,7 @@ class Survey:
         self._starters = conduct.starts_on[:1] or self._inputs
 
     def _lose_all(self) -> Steps:
-        timer = self._stop_timer(_sent(*self._inputs))
+        timer = self._stop_timer(self._sent(*self._inputs))
         yield from self._look([timer])
         self._stop = timer.bracket
 
@@ -182,8 +189,8 @@ class Survey:
         wait_us = self._stop.by_us + self._watch_us + self._habits.tick_us
         ends_us = self._lead_us + wait_us
         outage = Outage(0, ends_us, ends_us + wait_us)
-        timers = {name: self._stop_timer(_sent(name)) for name in self._inputs}
-        others = driving(_sent(*self._inputs), [(0, self._lead_us)])
+        timers = {name: self._stop_timer(self._sent(name)) for name in self._inputs}
+        others = driving(self._sent(*self._inputs), [(0, self._lead_us)])
         probes = [timer.probe([outage]) for timer in timers.values()]
         probes = [replace(probe, driven={**others, **probe.driven}) for probe in probes]
         if len(timers) == 1:
@@ -206,7 +213,9 @@ class Survey:
         """``shortest`` has the one input that could keep it going, if there was one."""
 
         def losing(*names: str) -> StopTimer:
-            return self._stop_timer(_sent(*names), _sent(*self._inputs) - _sent(*names))
+            return self._stop_timer(
+                self._sent(*names), self._sent(*self._inputs) - self._sent(*names)
+            )
 
         others = [name for name in self._inputs if name not in shortest]
         timers = {name: losing(name) for name in (*shortest, *others)}
@@ -235,7 +244,7 @@ class Survey:
         conduct = self.conduct
         for name, timer in conduct.stops.items():
             if name not in conduct.starts_on and not timer.setting.steady - self._setting.steady:
-                timer.starter = _sent(*self._starters) - timer.lost
+                timer.starter = self._sent(*self._starters) - timer.lost
                 starting = (conduct.stops[n] for n in self._starters if n in conduct.stops)
                 timer.starter_age_us = max((t.bracket.by_us or 0 for t in starting), default=0)
             if name in _ONE_WORD:
@@ -244,7 +253,7 @@ class Survey:
         helpers = [name for name in conduct.stops if name not in conduct.starts_on]
         unknown = [n for n in self._inputs if n not in (*conduct.stops, *conduct.starts_on)]
         if conduct.when == "all" and helpers:
-            probes = [self._steady(_sent(name, helpers[0]), self._lead_us) for name in unknown]
+            probes = [self._steady(self._sent(name, helpers[0]), self._lead_us) for name in unknown]
             runs = zip(unknown, probes, (yield probes), strict=True)
             conduct.starts_on += tuple(n for n, probe, run in runs if run.of(self._message, probe))
 
@@ -274,9 +283,9 @@ class Survey:
         outage = self._outage(self._stop.by_us)
 
         def beside(*names: str) -> Probe:
-            return self._stop_timer(_sent(*self._inputs), labels(*names)).probe([outage])
+            return self._stop_timer(self._sent(*self._inputs), labels(*names)).probe([outage])
 
-        further = _FURTHER.get(self._message, ())
+        further = tuple(filter(self._takes, _FURTHER.get(self._message, ())))
         probes = {POSITIONS[0]: beside("position")}
         if CATALOGUE[self._message].state == "any":
             probes[POSITIONS[1]] = replace(beside("position"), on_ground=True)
@@ -299,7 +308,8 @@ class Survey:
 
     def _fields(self) -> Steps:
         conduct = self.conduct
-        timers = [self._clear_timer(each) for each in FIELDS if each.message == self._message]
+        fields = (each for each in FIELDS if each.message == self._message)
+        timers = [self._clear_timer(each) for each in fields if self._takes(each.input)]
         yield from self._look(timers)
         conduct.clears = timers
         for timer in timers:
@@ -329,18 +339,18 @@ class Survey:
         """The fewest inputs that keep the message going for as long as it can go without this."""
         conduct, group = self.conduct, group_of(field.input)
         if self._message in POSITIONS:
-            return _sent(*self._inputs)
+            return self._sent(*self._inputs)
         apart = [name for name in self._inputs if name != group and name != field.input]
         keepers = NOTHING
         if conduct.when == "all" and (listed := [name for name in apart if name in conduct.stops]):
-            keepers, apart = _sent(listed[-1]), listed
+            keepers, apart = self._sent(listed[-1]), listed
         elif group in conduct.stops and field.input not in GROUPS:  # another word of its group
             keepers = frozenset({max(labels(group) - labels(field.input))})
         elif conduct.when == "never" and apart:
-            keepers = _sent(apart[-1])
+            keepers = self._sent(apart[-1])
         starting = labels(*conduct.starts_on)
         if starting.isdisjoint(keepers | labels(field.input)):
-            keepers |= _sent(*(conduct.starts_on[-1:] or self._inputs))
+            keepers |= self._sent(*(conduct.starts_on[-1:] or self._inputs))
         return keepers
 
 

@@ -78,7 +78,8 @@ class Timer(ABC):
     def _feeding_us(self, random: Random) -> int:
         """Long enough for a frame, and of a length that has no tie to the unit's schedule."""
         interval_us = self.habits.interval_us(self.message)
-        return interval_us + self.habits.tick_us + random.randrange(interval_us // MS) * MS
+        starting_us = self.habits.start_after_us + self.habits.tick_us
+        return starting_us + interval_us + random.randrange(interval_us // MS) * MS
 
 
 class StopTimer(Timer):
@@ -118,7 +119,8 @@ class StopTimer(Timer):
 
     def probe(self, outages: list[Outage]) -> Probe:
         probe = super().probe(outages)
-        starts = ((outage.since_us, outage.since_us + SECOND) for outage in outages)
+        starting_us = self.habits.start_after_us + SECOND
+        starts = ((outage.since_us, outage.since_us + starting_us) for outage in outages)
         rescues = [outage[2:] for outage in outages if outage.rescued_until_us]
         bursts = sorted([*rescues, *(outage[:2] for outage in outages)])
         return replace(probe, driven=driving(self.starter, starts) | driving(self.lost, bursts))
