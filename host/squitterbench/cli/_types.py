@@ -28,6 +28,11 @@ OUTPUT = _Place(note_output, try_writing)
 OUTPUT_FOLDER = _Place(note_output, try_folder)
 
 
+def is_saved_suite(path: Path) -> bool:
+    """A folder, or the record in it."""
+    return path.is_dir() or path.name == "record.json"
+
+
 class _Finite(click.types.FloatParamType):
     """No range keeps nan out. Infinity is let in only by a range that names it."""
 

@@ -9,6 +9,7 @@ from squitterbench.check import requirements
 from squitterbench.check.headline import required_ids
 from squitterbench.cli._judging import Judging, judging_options
 from squitterbench.cli._options import FILE, command_under, require_option
+from squitterbench.cli._types import is_saved_suite
 from squitterbench.files.errors import InputError
 from squitterbench.views import faa_table
 from squitterbench.views.check_table import render
@@ -16,7 +17,7 @@ from squitterbench.views.terminal import console
 
 
 @click.command()
-@click.argument("capture", type=FILE)
+@click.argument("capture", type=FILE, metavar="CAPTURE|FOLDER")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
 @click.option("--all", "everything", is_flag=True, help="Give every requirement a row.")
 @require_option
@@ -29,13 +30,22 @@ def check(
     Give the same input flags as for the run. Without --input, only what the frames alone can show
     is judged. The exit status is 1 if any requirement fails, and 2 if none could be judged.
 
+    A FOLDER from `squitter suite --save` is judged as a whole, by the rules and the profile in its
+    record unless you give others.
+
     \b
     Examples:
       squitter check demo.csv --input demo
       squitter check demo.csv --input demo --rules baseline --json
       squitter check theirs.csv --input demo --profile theirs.toml --offset auto
       squitter check receiver.csv --recording --faa
+      squitter check runs --rules doc9871
     """
+    if is_saved_suite(capture):
+        from squitterbench.cli._folders import check_folder  # a capture has no need of the suite
+
+        check_folder(capture, judging, require, as_json=as_json)
+        return
     required = required_ids(require, [each.id for each in requirements(judging.rules)])
     result = judging.judge(capture).requiring(required)
     if as_json:

@@ -163,7 +163,15 @@ class Rig:
             )
         if self._store:
             read = [describe_reading(each) for each in own if each.status != "not exercised"]
-            counted = Counted(name, self._procedure, not step.is_aimed, self._series, read, choices)
+            counted = Counted(
+                name,
+                self._procedure,
+                not step.is_aimed,
+                self._series,
+                read,
+                choices,
+                round(findings.fed_s, 6),
+            )
             self._store.account.append(asdict(counted))
         return result
 

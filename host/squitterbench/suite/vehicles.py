@@ -12,7 +12,7 @@ from squitterbench.suite.procedure import FULLY_EQUIPPED, IN_THE_AIR, Basis, For
 from squitterbench.suite.readings import accounts_for_loads, reads_standby
 
 # A rectangle astride the 180° meridian. Its north edge is the equator.
-_APRON = Path(__file__).with_name("apron.geojson")
+APRON = Path(__file__).with_name("apron.geojson")
 _M_PER_DEGREE_NORTH = 110_574.3
 _BUFFER_M = 50 * 0.3048
 _EXACT: dict[str, Setting] = {"accuracy_m": "absent", "integrity_m": "absent"}
@@ -54,7 +54,7 @@ def _north_deg(beyond_buffer_m: float) -> float:
 
 def _vehicle(basis: Basis, duration_s: float, **keys: Setting) -> Scenario:
     start: dict[str, Setting] = {"latitude": _north_deg(-30), "longitude": 179.9999}
-    return basis.scenario(duration_s, device="vehicle", area=_APRON, **start | keys)
+    return basis.scenario(duration_s, device="vehicle", area=APRON, **start | keys)
 
 
 @procedure(

@@ -125,7 +125,7 @@ class VerdictTable:
         widths = _column_widths(width)
         yield from _row(("", "Requirement", "Limit", "Measured", "Margin"), widths, ("bold",) * 5)
         yield Text("─" * width, "dim")
-        for title, verdicts in groupby(self.verdicts, _group):
+        for title, verdicts in groupby(self.verdicts, group_of):
             yield Text(title, "bold")
             for verdict in verdicts:
                 yield from _verdict_row(verdict, widths)
@@ -133,7 +133,7 @@ class VerdictTable:
         yield Text()
 
 
-def _group(verdict: Verdict) -> str:
+def group_of(verdict: Verdict) -> str:
     return _GROUPS[verdict.id.partition(".")[0]]
 
 

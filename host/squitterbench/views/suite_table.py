@@ -86,29 +86,41 @@ def report(
     *,
     finished: bool,
 ) -> Iterator[RenderableType]:
-    verdicts = plan.verdicts(findings)
+    told: list[Text] = []
+    if findings.has_failed_fast:
+        why = "--fail-fast stopped the suite here, so what passed was tried only in part."
+        told.append(prose([why], ""))
+    elif finished and (wide := plan.left_wide(findings)):
+        names = ", ".join(f"{each.requirement} ({each.input.replace('_', ' ')})" for each in wide)
+        goal = f"{goal_us(findings) // MS} ms"
+        told.append(prose([f"Not seen, or not narrowed to {goal}: {names}."], ""))
+    told += (Text(f"{remark}\n") for remark in remarks)
+    return findings_report(plan.verdicts(findings), findings, command, told, finished=finished)
+
+
+def findings_report(
+    verdicts: list[Verdict],
+    findings: Findings,
+    command: Command,
+    remarks: Sequence[Text],
+    *,
+    finished: bool,
+) -> Iterator[RenderableType]:
     yield from pointer(findings.fits, command)
     yield VerdictTable(verdicts)
     for verdict in findings.failures:
         yield failure(verdict).append(f"  in {_some(findings.failing_runs(verdict.id))}\n")
     yield from missed(verdicts)
-    if findings.has_failed_fast:
-        yield prose(
-            ["--fail-fast stopped the suite here, so what passed was tried only in part."], ""
-        )
-    elif finished and (wide := plan.left_wide(findings)):
-        names = ", ".join(f"{each.requirement} ({each.input.replace('_', ' ')})" for each in wide)
-        yield prose([f"Not seen, or not narrowed to {goal_us(findings) // MS} ms: {names}."], "")
-    yield from (Text(f"{remark}\n") for remark in remarks)
-    if choices := list(_choices(verdicts, findings)):
+    yield from remarks
+    if made := list(choices(verdicts, findings)):
         yield Text("Where the rules leave a choice", "bold")
-        yield Text("".join(f"  {line}\n" for line in choices))
+        yield Text("".join(f"  {line}\n" for line in made))
     yield prose(footnotes(verdicts, findings.profile, findings.rules)).append("\n")
     yield from pointer(findings.fits, command)  # again, since the table fills several screens
     yield _summary(verdicts, findings, finished)
 
 
-def _choices(verdicts: list[Verdict], findings: Findings) -> Iterator[str]:
+def choices(verdicts: list[Verdict], findings: Findings) -> Iterator[str]:
     for verdict in verdicts:
         free = [b for b in verdict.brackets if b.is_free]
         for name in dict.fromkeys(bracket.deadline.input for bracket in free):

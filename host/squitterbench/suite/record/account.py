@@ -16,6 +16,7 @@ class Counted:
     series: int = 0  # shared by a run and its repeats; 0 for a run that is never repeated
     readings: Sequence[Json] = ()  # what the procedure found in the unit's status
     choices: Mapping[str, bool] = field(default_factory=dict)
+    fed_s: float = 0  # of input, in all runs up to this one; 0 if that is not known
 
 
 def describe_reading(verdict: Verdict) -> Json:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from squitterbench.check import Result, Verdict
+from squitterbench.check import Result, Verdict, check
 from squitterbench.check.result import verdict_json
 from squitterbench.model.limits import SECOND
 from squitterbench.model.profile import Profile
@@ -75,9 +75,14 @@ class SavedSuite:
             else:
                 next_of(0)
 
+    def result_of(self, run: str, findings: Findings) -> Result:
+        """One run by itself."""
+        made = self.read(run)
+        return check(made.frames, made.stimulus, findings.rules, profile=findings.profile)
+
     def _count(self, counted: Counted, findings: Findings) -> Result | None:
         made = self.read(counted.run)
-        findings.fed_s += made.stimulus.duration_us / SECOND
+        findings.fed_s = counted.fed_s or findings.fed_s + made.stimulus.duration_us / SECOND
         if not (result := counting.judged(made, findings)):
             return None
         findings.choices |= counted.choices
@@ -124,3 +129,30 @@ def saved_suite(record: Record) -> SavedSuite:
             frozenset(hidden),
             [(str(each["id"]), str(each["reason"])) for each in verdicts if each["reason"]],
         )
+
+
+class JudgedSuite:
+    """A folder's runs, counted into fresh ``findings``, which may have other rules."""
+
+    def __init__(
+        self,
+        name: str,
+        saved: SavedSuite,
+        findings: Findings,
+        on_progress: Callable[[float], None] = lambda _: None,
+    ) -> None:
+        self.name, self.saved, self.findings = name, saved, findings
+        saved.judge(findings, on_progress)
+        self.verdicts = saved.shown(findings)
+        self.headline = findings.answer(self.verdicts, finished=saved.is_finished)
+
+    def result_of(self, run: str) -> Result:
+        return self.saved.result_of(run, self.findings)
+
+    @property
+    def unlike_the_record(self) -> list[str]:
+        """The requirements whose verdict is no longer the one that the suite gave."""
+        if not (record := self.saved.record):
+            return []
+        given = {each["id"]: each["status"] for each in record.facts.get("verdicts", [])}
+        return [each.id for each in self.verdicts if given.get(each.id, each.status) != each.status]

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import re
+from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -14,13 +15,12 @@ from squitterbench.views import wording
 
 _WEB = Path(__file__).parent / "web"
 _BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=([mµn]?s|k?m|ft|kt|NM|min|ppm)\b|%)")
-_SCRIPTS = (
-    *("svg", "axis", "lanes", "legend", "timeline", "picture"),
-    *("pulses", "frame", "controls", "pointers", "senders", "main"),
-)
+_DRAWING = ("svg", "axis", "lanes", "legend", "timeline")
+_SCRIPTS = (*_DRAWING, "picture", "pulses", "frame", "controls", "pointers", "senders", "main")
+RECORD_SCRIPTS = (*_DRAWING, "record")
 
 
-def render(template: str, **context: Any) -> str:
+def render(template: str, scripts: Sequence[str] = _SCRIPTS, **context: Any) -> str:
     environment = Environment(
         loader=FileSystemLoader(_WEB / "templates"),
         autoescape=True,
@@ -32,8 +32,8 @@ def render(template: str, **context: Any) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.filters |= {"seconds": wording.seconds, "counted": wording.counted}
     page = environment.get_template(template).render(
-        script=Markup(_script()),
-        script_hash=script_hash(),
+        script=Markup(_script(scripts)),
+        script_hash=script_hash(scripts),
         styles={name: Markup(_read(f"styles/{name}.css")) for name in ("page", "drawing", "print")},
         version=version("squitterbench"),
         **context,
@@ -41,13 +41,13 @@ def render(template: str, **context: Any) -> str:
     return page.encode(errors="replace").decode()  # a file's name need not be valid UTF-8
 
 
-def script_hash() -> str:
+def script_hash(scripts: Sequence[str] = _SCRIPTS) -> str:
     """What a content security policy must allow, for a page's script to run."""
-    return base64.b64encode(hashlib.sha256(_script().encode()).digest()).decode()
+    return base64.b64encode(hashlib.sha256(_script(scripts).encode()).digest()).decode()
 
 
-def _script() -> str:
-    return "\n".join(['"use strict";', *(_read(f"scripts/{name}.js") for name in _SCRIPTS)])
+def _script(scripts: Sequence[str]) -> str:
+    return "\n".join(['"use strict";', *(_read(f"scripts/{name}.js") for name in scripts)])
 
 
 def _with_units_attached(value: object) -> object:

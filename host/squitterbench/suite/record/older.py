@@ -1,0 +1,89 @@
+"""A folder from before there were records: only a scenario and a capture for each run.
+
+A tester's has word logs too. None says which target made it, or whether the suite ended.
+"""
+
+import re
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
+
+from squitterbench.check import check
+from squitterbench.feed import scenario_from_dict
+from squitterbench.files.errors import InputError
+from squitterbench.files.notices import notice
+from squitterbench.files.textfile import read_text
+from squitterbench.files.tomlfile import load_toml
+from squitterbench.formats import read_capture, read_words
+from squitterbench.model.capture import HEADER
+from squitterbench.model.profile import Profile
+from squitterbench.model.rules import RuleSet
+from squitterbench.model.stimulus import Load, Standby, Word
+from squitterbench.suite import readings
+from squitterbench.suite.record.account import Counted
+from squitterbench.suite.record.document import NAME
+from squitterbench.suite.record.judging import SavedSuite
+from squitterbench.suite.record.runs import Made, capture_name, words_name
+from squitterbench.suite.vehicles import APRON
+
+_RUN = re.compile(r"([a-z0-9-]+)-(\d+)")
+_REQUESTS = {Standby: "standby requests", Load: "loads"}
+
+
+def older_suite(folder: Path, rules: RuleSet, profile: Profile) -> SavedSuite:
+    found = filter(None, (_RUN.fullmatch(path.stem) for path in folder.glob("*.toml")))
+    names = [run[0] for run in sorted(found, key=lambda run: (run[1], int(run[2])))]
+    if not names:
+        raise InputError(f"has no {NAME} and no runs; `squitter suite --save` keeps them", folder)
+    notice(f"has no {NAME}, so nothing shows that its runs are complete and unchanged", folder)
+    with_requests = [
+        made
+        for name in names
+        if re.search("^(standby|load) ", read_text(folder / f"{name}.toml"), re.MULTILINE)
+        for made in [_read(folder, name, profile)]
+    ]
+    withheld = tuple(k for k in _REQUESTS if _were_withheld(k, with_requests, rules, profile))
+    for kind in withheld:
+        cause = f"the unit shows no sign of the host's {_REQUESTS[kind]}, so it is taken to be"
+        notice(f"{cause} one that cannot be given any, and is judged without them", folder)
+    excuses = [(each.id, "the folder keeps no status") for each in readings.requirements(rules)]
+    excuses += [("event.*", "the unit was given no loads")] if Load in withheld else []
+    return SavedSuite(
+        [Counted(name, name.rpartition("-")[0], is_independent=False) for name in names],
+        lambda name: _without(withheld, _read(folder, name, profile)),
+        rules,
+        profile,
+        excuses=excuses,
+    )
+
+
+def _read(folder: Path, name: str, profile: Profile) -> Made:
+    path, log = folder / f"{name}.toml", folder / words_name(name)
+    scenario = load_toml(path)
+    area = scenario.table("unit").items.get("area")
+    if area and PureWindowsPath(str(area)).name == APRON.name:  # in an installation that is gone
+        scenario.items["unit"] = scenario.table("unit").items | {"area": str(APRON)}
+    stimulus = replace(scenario_from_dict(scenario.items, str(path), profile.settings), name=name)
+    events = list(stimulus.events())
+    if log.is_file():
+        requests = (event for event in events if not isinstance(event, Word))
+        events = sorted([*requests, *read_words(log)], key=lambda event: event.time_us)
+    capture = folder / capture_name(name)
+    is_empty = read_text(capture).strip() == HEADER
+    frames = [] if is_empty else list(read_capture(capture))
+    return Made(replace(stimulus, source=events.__iter__), frames, {})
+
+
+def _without(kinds: tuple[type, ...], made: Made) -> Made:
+    events = [event for event in made.stimulus.events() if not isinstance(event, kinds)]
+    return made._replace(stimulus=replace(made.stimulus, source=events.__iter__))
+
+
+def _were_withheld(kind: type, runs: list[Made], rules: RuleSet, profile: Profile) -> bool:
+    """A program got no requests, though its scenarios have them. Then none was ever obeyed."""
+
+    def offences(made: Made) -> int:
+        result = check(made.frames, made.stimulus, rules, profile=profile, rivals=())
+        return sum(verdict.failed for verdict in result.verdicts)
+
+    asking = [run for run in runs if any(isinstance(e, kind) for e in run.stimulus.events())]
+    return bool(asking) and all(offences(_without((kind,), run)) < offences(run) for run in asking)
