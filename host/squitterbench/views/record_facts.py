@@ -49,6 +49,7 @@ def cautions(suite: JudgedSuite) -> Iterator[str]:
             "The folder has no record.json, so nothing shows what made its runs, or that they are"
             " complete and unchanged."
         )
+        yield from saved.assumptions
         return
     if not saved.is_finished:
         runs = counted(len(saved.account), "run")

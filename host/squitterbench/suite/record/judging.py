@@ -46,6 +46,7 @@ class SavedSuite:
     require: Sequence[str] = ()
     hidden: frozenset[str] = frozenset()  # the requirements that --only did not ask for
     excuses: Sequence[tuple[str, str]] = ()  # why a requirement was not exercised
+    assumptions: Sequence[str] = ()  # about what a folder without a record does not say
 
     @property
     def is_finished(self) -> bool:

@@ -10,7 +10,6 @@ from pathlib import Path, PureWindowsPath
 from squitterbench.check import check
 from squitterbench.feed import scenario_from_dict
 from squitterbench.files.errors import InputError
-from squitterbench.files.notices import notice
 from squitterbench.files.textfile import read_text
 from squitterbench.files.tomlfile import load_toml
 from squitterbench.formats import read_capture, read_words
@@ -34,17 +33,17 @@ def older_suite(folder: Path, rules: RuleSet, profile: Profile) -> SavedSuite:
     names = [run[0] for run in sorted(found, key=lambda run: (run[1], int(run[2])))]
     if not names:
         raise InputError(f"has no {NAME} and no runs; `squitter suite --save` keeps them", folder)
-    notice(f"has no {NAME}, so nothing shows that its runs are complete and unchanged", folder)
-    with_requests = [
-        made
-        for name in names
-        if re.search("^(standby|load) ", read_text(folder / f"{name}.toml"), re.MULTILINE)
-        for made in [_read(folder, name, profile)]
+    texts = {name: read_text(folder / f"{name}.toml") for name in names}
+    # Only our own firmware is given a movement area that its profile does not have.
+    is_ours = not profile.settings.area and any(APRON.name in text for text in texts.values())
+    asking = (name for name in names if re.search("^(standby|load) ", texts[name], re.MULTILINE))
+    runs = [] if is_ours else [_read(folder, name, profile) for name in asking]
+    withheld = tuple(kind for kind in _REQUESTS if _were_withheld(kind, runs, rules, profile))
+    assumptions = [
+        f"The unit shows no sign of the host's {_REQUESTS[kind]}. It is taken to be one that"
+        " cannot be given any, and is judged without them."
+        for kind in withheld
     ]
-    withheld = tuple(k for k in _REQUESTS if _were_withheld(k, with_requests, rules, profile))
-    for kind in withheld:
-        cause = f"the unit shows no sign of the host's {_REQUESTS[kind]}, so it is taken to be"
-        notice(f"{cause} one that cannot be given any, and is judged without them", folder)
     excuses = [(each.id, "the folder keeps no status") for each in readings.requirements(rules)]
     excuses += [("event.*", "the unit was given no loads")] if Load in withheld else []
     return SavedSuite(
@@ -53,6 +52,7 @@ def older_suite(folder: Path, rules: RuleSet, profile: Profile) -> SavedSuite:
         rules,
         profile,
         excuses=excuses,
+        assumptions=assumptions,
     )
 
 

@@ -4,6 +4,7 @@ A job decides on its next run from nothing but the frames of those before. So to
 start it afresh: it asks for the same runs in the same order, and gets the kept ones at once.
 """
 
+import re
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -83,7 +84,9 @@ class Store:
                 runs.words_name(name): words,
                 runs.capture_name(name): runs.capture_of(made.frames),
             }
-            files |= {f"{name}.toml": scenario.encode()} if scenario else {}
+            if scenario:  # it names the area's copy, so that the folder can be moved
+                area = f'area = "{asked["settings"].get("area")}"'
+                files[f"{name}.toml"] = re.sub("(?m)^area = .*", area, scenario).encode()
             for file_name, content in files.items():
                 self._keep(file_name, content)
             self._runs[name] = {
