@@ -8,7 +8,6 @@ import click
 from click.core import ParameterSource
 from rich.console import Group
 
-from squitterbench.check.headline import required_ids
 from squitterbench.check.result import JSON_FORMAT
 from squitterbench.cli import EXIT_CHECK_FAILED
 from squitterbench.cli._judging import Judging
@@ -132,8 +131,7 @@ def _opened(
         saved = saved_suite(open_record(folder, "suite"))
     rules = rules or saved.rules
     # What the suite required may have no place in other rules.
-    kept = required_ids(saved.require, [each.id for each in requirements(saved.rules)])
-    still = [each.id for each in requirements(rules) if each.id in kept]
+    still = [each.id for each in requirements(rules) if each.id in saved.required]
     return saved, Findings(rules, profile or saved.profile, require=[*still, *require])
 
 

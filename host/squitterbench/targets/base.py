@@ -41,6 +41,7 @@ class Target(ABC):
     between_runs_s = 0.5  # in real time
     firmware: Firmware | None = None  # the unit's, if its source is at hand
     firmware_name = ""  # for people; empty for somebody else's unit
+    program_digest = ""  # of the file that is run, so that a record can tell one build from another
 
     def expect(self, firmware: Firmware) -> None:  # noqa: B027 - most are made with theirs
         """Learns which firmware the unit runs, and refuses another than was asked for."""

@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import hashlib
 import math
 import os
 import re
@@ -66,7 +67,10 @@ class ProgramTarget(Target):
             )
         self._takes_settings = "{settings}" in self._arguments
         self.repeats = any("{seed}" in argument for argument in self._arguments)
-        self.description = f"program {printable(_title(self._arguments))}"
+        main_file = _main_file(self._arguments)
+        self.description = f"program {printable(main_file.name)}"
+        with contextlib.suppress(OSError), main_file.open("rb") as file:
+            self.program_digest = hashlib.file_digest(file, "sha256").hexdigest()
 
     def cannot_be(self, settings: Settings) -> str:
         if self._takes_settings or not (what := changes(settings, self._installed)):
@@ -206,10 +210,10 @@ def _note_inputs(arguments: list[str]) -> None:
         note_input(Path(name))
 
 
-def _title(arguments: list[str]) -> str:
+def _main_file(arguments: list[str]) -> Path:
     """The file that says most: a script rather than its interpreter."""
     files = [each for each in arguments[1:3] if len(each) < 200 and os.path.isfile(each)]
-    return Path((files or arguments)[0]).name
+    return Path(files[0] if files else shutil.which(arguments[0]) or arguments[0])
 
 
 def _size(path: Path) -> int:

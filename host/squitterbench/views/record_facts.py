@@ -28,13 +28,14 @@ def _facts(record: Record) -> Iterator[tuple[str, str]]:
     given = record.facts
     yield "Target", given["target"]["description"]
     yield "Firmware", given["target"]["firmware"]
+    yield "Program's digest", given["target"].get("program_sha256", "")
     yield "Unit's rules", given["rules"]["name"] if given["target"]["firmware"] else ""
     yield "Begun", _sitting(given["date"], given["version"])
     yield "Command", given["command"]
     for each in given["resumed"]:
         yield "Resumed", f"{_sitting(each['date'], each['version'])}: {each['command']}"
     yield "Seed", str(given["seed"])
-    yield "Digest", record.digest
+    yield "Record's digest", record.digest
 
 
 def _sitting(date: str, version: str) -> str:
@@ -54,10 +55,15 @@ def cautions(suite: JudgedSuite) -> Iterator[str]:
     if not saved.is_finished:
         runs = counted(len(saved.account), "run")
         yield f"The suite was cut short after {runs}, so what passed was tried only in part."
+    with saved.record.reading():
+        sittings = [saved.record.facts, *saved.record.facts["resumed"]]
+        builds = {each["target"].get("program_sha256", "") for each in sittings}
+    if len(builds) > 1:
+        yield "The suite was resumed with another program file, so its runs may be of two builds."
     if picked := saved.record.facts["only"]:
         yield f"Only a part of the suite was asked for: {visible(listed(map(str, picked)))}."
-    if saved.record.facts["quick"]:
-        yield "This was the quick suite, which leaves out the long runs."
+    if form := next((name for name in ("quick", "short") if saved.record.facts.get(name)), ""):
+        yield f"This was the {form} form of the suite, which leaves out some runs."
     if findings.rules != saved.rules:
         yield (
             f"The runs were planned for {saved.rules.name}, and are judged by other rules. A"

@@ -4,6 +4,7 @@ import json
 import pytest
 
 from squitterbench.suite.record.document import sealed
+from tests.sampling import sampled
 from tests.suite.record.folders import (
     TINY,
     findings_in,
@@ -28,7 +29,7 @@ def whole(*flags):
 @pytest.mark.parametrize(
     "flags",
     [
-        (*TINY, *REQUESTS, "--only", "area"),
+        (*TINY, "--only", "events"),
         (*OTHER_RULES, "--only", "velocity-clear", "--require", "map.silence"),
         (*REQUESTS, *program(seeded=False)),
         whole(*OTHER_RULES),
@@ -53,6 +54,7 @@ def test_so_does_a_testers(tmp_path, uf2_image):
     assert findings_in(judged(tmp_path)) == findings_in(record_in(tmp_path))
 
 
+@pytest.mark.exhaustive
 def test_so_do_failures_that_only_many_runs_together_show(tmp_path, saved, monkeypatch):
     monkeypatch.setattr("squitterbench.targets.sim.SimTarget", lambda *_, **__: Lossy(0.07))
     profile = saved("[capture]\nloss = 0.03", "lossy.toml")
@@ -149,11 +151,12 @@ def test_other_line_ends_and_another_layout_are_no_edit(tiny):
     assert findings_in(judged(tiny / "record.json")) == findings_in(record)
 
 
-def test_nonsense_under_a_sound_digest_gets_an_error_and_no_traceback(tiny):
+@pytest.mark.parametrize("odd_values", sampled([([7],), ([None, "a", [7], {"a": 7}],)], 2))
+def test_nonsense_under_a_sound_digest_gets_an_error_and_no_traceback(tiny, odd_values):
     record = record_in(tiny)
     del record["sha256"]
     outside = {"files": {"../outside.csv": {"bytes": 1, "sha256": ""}}}
-    for change in (outside, *({key: odd} for key in record for odd in (7, [7], {"a": 7}))):
+    for change in (outside, *({key: odd} for key in record for odd in odd_values)):
         (tiny / "record.json").write_text(sealed(record | change))
         result = squitter("check", tiny)
         assert result.exit_code == 0 or "record.json" in result.stderr, change

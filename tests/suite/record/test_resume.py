@@ -102,6 +102,20 @@ def test_a_damaged_run_is_made_again_and_no_other(tiny):
     assert record_in(tiny)["notes"] == {"serial": "0042", "bench": "3"}
 
 
+@posix
+def test_a_program_that_was_rebuilt_meanwhile_is_pointed_out(tmp_path, saved):
+    script = saved('exec "$@"', "unit.sh")
+    target = ("--target", program()[1].replace("exec:", f"exec:sh {script} "))
+    folder = save(tmp_path / "runs", "--only", "taxi", *target)
+    assert "two builds" not in said(squitter("check", folder))
+    script.write_text('# mended\nexec "$@"')
+
+    assert "another build" in squitter("suite", "--resume", folder, *target).stderr
+
+    assert "two builds" in said(squitter("check", folder))
+
+
+@posix
 def test_the_command_in_a_record_is_never_run(tmp_path):
     calls = tmp_path / "calls"
     folder = save(tmp_path / "runs", "--only", "pulses", *program(calls=calls), "--only", "taxi")

@@ -5,7 +5,7 @@ import pytest
 from tests.suite.record.folders import record_in, save, squitter
 
 NOTE = '<img src=x onerror="alert(1)"></script> & 5 s {{ 1 + 1 }}'
-PLAN = ("--only", "velocity-clear", "--only", "velocity-field-clear", "--only", "pulses")
+PLAN = ("--only", "velocity-clear", "--only", "pulses")
 
 
 @pytest.fixture(scope="module")

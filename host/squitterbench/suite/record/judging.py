@@ -1,17 +1,18 @@
 """A suite's findings in its record, and the same runs judged again with no unit and no plan."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 
 from squitterbench.check import Result, Verdict, check
+from squitterbench.check.headline import required_ids
 from squitterbench.check.result import verdict_json
 from squitterbench.model.limits import SECOND
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.suite import counting, readings
-from squitterbench.suite.findings import Findings
+from squitterbench.suite.findings import Findings, requirements
 from squitterbench.suite.record.account import Counted, read_reading
 from squitterbench.suite.record.document import Json, Record
 from squitterbench.suite.record.options import read_option
@@ -43,10 +44,11 @@ class SavedSuite:
     rules: RuleSet
     profile: Profile
     record: Record | None = None
-    require: Sequence[str] = ()
+    required: Collection[str] = ()  # ids
     hidden: frozenset[str] = frozenset()  # the requirements that --only did not ask for
     excuses: Sequence[tuple[str, str]] = ()  # why a requirement was not exercised
     assumptions: Sequence[str] = ()  # about what a folder without a record does not say
+    given: Mapping[str, str] = field(default_factory=dict)  # the suite's own verdicts, by id
 
     @property
     def is_finished(self) -> bool:
@@ -116,19 +118,22 @@ def saved_suite(record: Record) -> SavedSuite:
             raise KeyError(min(unknown))
         rules = read_option(record, "judge_by") or read_option(record, "rules")
         profile = read_option(record, "profile")
+        if not isinstance(rules, RuleSet) or not isinstance(facts["only"], list):
+            raise TypeError("in its options")
         verdicts = facts.get("verdicts", [])  # a suite that was killed has none
         hidden: set[str] = set()
         if facts["only"] and verdicts:
-            hidden = {v.id for v in Findings(rules).verdicts} - {v["id"] for v in verdicts}
+            hidden = {each.id for each in requirements(rules)} - {v["id"] for v in verdicts}
         return SavedSuite(
             account,
             lambda name: read_run(record, entries[name]),
             rules,
             profile,
             record,
-            [str(pattern) for pattern in facts["require"]],
+            required_ids(facts["require"], [each.id for each in requirements(rules)]),
             frozenset(hidden),
             [(str(each["id"]), str(each["reason"])) for each in verdicts if each["reason"]],
+            given={each["id"]: each["status"] for each in verdicts},
         )
 
 
@@ -153,7 +158,5 @@ class JudgedSuite:
     @property
     def unlike_the_record(self) -> list[str]:
         """The requirements whose verdict is no longer the one that the suite gave."""
-        if not (record := self.saved.record):
-            return []
-        given = {each["id"]: each["status"] for each in record.facts.get("verdicts", [])}
+        given = self.saved.given
         return [each.id for each in self.verdicts if given.get(each.id, each.status) != each.status]

@@ -30,6 +30,8 @@ from squitterbench.suite.record.runs import Made, Played
 from squitterbench.targets import Target
 from squitterbench.targets.base import has_one_device
 
+_SAME_ON_RESUMING = ("kind", "firmware", "repeats", "takes_settings")  # a port's name may change
+
 
 class Store:
     """With no ``folder`` it writes nothing, and only makes up the record.
@@ -115,11 +117,15 @@ class Store:
         with earlier.reading():
             facts, now = earlier.facts, sitting["target"]
             first = facts["target"]
-            if any(first[key] != now[key] for key in now if key != "description"):
+            if any(first[key] != now[key] for key in _SAME_ON_RESUMING):
                 cause = f"was made on {_named(first)}, and this is {_named(now)}"
                 raise InputError(f"{cause}; give --target as it was then", earlier.path)
             if first["description"] != now["description"]:
                 notice(f"was begun on {_named(first)}, and goes on on {_named(now)}", earlier.path)
+            elif first.get("program_sha256", "") != now["program_sha256"]:
+                notice(
+                    "was begun with another build of the program, and keeps its runs", earlier.path
+                )
             self._head = {key: facts[key] for key in (*self._head, "notes")}
             self._head["resumed"] = [*facts["resumed"], sitting]
             self._files = dict(facts["files"])
@@ -184,6 +190,7 @@ def _sitting(command: str, target: Target) -> Json:
             "description": target.description,
             "kind": type(target).__name__.replace("Target", "").lower(),
             "firmware": target.firmware_name,
+            "program_sha256": target.program_digest,
             "repeats": target.repeats,
             "takes_settings": not has_one_device(target),
         },
