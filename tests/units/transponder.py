@@ -418,11 +418,14 @@ class Unit:
         return message.usual_s
 
     def crowded(self, now_us):
-        """Whether even draws could pass 6.2 a second. They never reach an emergency's 7.4."""
-        if now_us >= self.latches["code_change"][0] + HURRY_US or self.emergency():
+        """Whether even draws could pass 6.2 a second, or 7.4 with an emergency or an advisory."""
+        advises = self.messages["advisory"].running
+        is_hurried = now_us < self.latches["code_change"][0] + HURRY_US and not self.emergency()
+        if not (advises or is_hurried):
             return False
         extended = [message for message in self.fitted if message.running and message.starts_on]
-        return sum(2 / sum(self.window_s(message, now_us)) for message in extended) > 6.1
+        rate = sum(2 / sum(self.window_s(message, now_us)) for message in extended)
+        return rate > (7.3 if advises else 6.1)
 
     def draw_us(self, message, now_us):
         """An interval after the last frame or, when that is past, within an interval of now."""
