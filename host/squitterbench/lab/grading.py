@@ -140,6 +140,6 @@ def _every_procedure() -> list[str]:
 
 def described(failures: Sequence[Verdict]) -> str:
     """Without the checker's advice: an allowance in a profile is no way to mend an exercise."""
-    plain = [replace(each, hint="") for each in failures[:_MOST_SHOWN]]
+    plain = [replace(each, cover=()) for each in failures[:_MOST_SHOWN]]
     more = len(failures) - _MOST_SHOWN
     return complaints(plain) + (f"\n... and {more} more" if more > 0 else "")
