@@ -4,6 +4,8 @@ import pytest
 
 from tests.check.captures import failed, run, scenario
 from tests.check.test_other_units import FULL, unit
+from tests.suite.running import carry_out, plan_for
+from tests.suite.test_seeded_faults import FAULTS
 
 LOST = ("at=2, fail='position'", "at=2, fail='altitude'")
 LOADS = "'B8000000000001', 'B8000000000002', 'B8000000000003'"
@@ -68,3 +70,13 @@ def test_a_lone_north_speed_may_sustain_velocity_under_the_published_rules(susta
 
     assert failed(result) == set()
     assert (result.sent("velocity")[-1].time_us > 19e6) == sustains
+
+
+def test_the_quick_suite_does_not_pass_a_restart_that_it_did_not_try(monkeypatch):
+    FAULTS["altitude restarts position"][2](monkeypatch)
+    FAULTS["a wrapped tick makes position fresh"][2](monkeypatch)
+    verdicts = {v.id: v for v in carry_out(plan_for(quick=True)).verdicts}
+
+    assert verdicts["airborne_position.restart"].status != "pass"
+    clear = verdicts["airborne_position.clear"]
+    assert (clear.status, clear.reason) == ("pass", "in part only")

@@ -20,6 +20,8 @@ from squitterbench.model.profile import NO_PROFILE, Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.suite import readings
 
+_IN_PART = "in part only"
+
 
 def requirements(rules: RuleSet) -> list[Requirement]:
     """The checker's and the suite's own, with those of one subject side by side."""
@@ -54,6 +56,7 @@ class Findings:
         self._required = required_ids(require, [each.id for each in self._requirements])
         self._seen: dict[str, dict[str, Verdict]] = {each.id: {} for each in self._requirements}
         self._untested = never_sent(profile.never_sends)
+        self._left_out: set[str] = set()
         self._pools: Pools = {}
         self._by_profile: set[str] = set()
 
@@ -87,7 +90,19 @@ class Findings:
     def excuse(self, requirement_ids: Iterable[str], reason: str) -> None:
         """The reason is given for those of them that no other run exercises."""
         for name in requirement_ids:
+            if reason == _IN_PART:  # from a record
+                self._left_out.add(name)
             self._untested.setdefault(name, reason)
+
+    def leave_out(self, requirement_ids: Sequence[str]) -> None:
+        """``--quick`` skips some of their runs, so a pass says that it was tried in part."""
+        self.excuse(requirement_ids, "--quick leaves it out")
+        self._left_out.update(requirement_ids)
+
+    def _qualified(self, verdict: Verdict) -> Verdict:
+        if verdict.status != "pass" or verdict.id not in self._left_out:
+            return explained(verdict, self._untested)
+        return replace(verdict, reason=_IN_PART)
 
     def settle(self, runs: str, pools: Pools) -> Pools:
         """Fails the missing frames of several runs where loss cannot explain them all."""
@@ -106,7 +121,7 @@ class Findings:
         merged = (_merged(each, list(self._seen[each.id].values())) for each in self._requirements)
         return [
             replace(
-                explained(v, self._untested),
+                self._qualified(v),
                 by_profile=v.id in self._by_profile and not v.failed,
                 cover=() if self.fits else v.cover,
                 is_required=v.id in self._required,

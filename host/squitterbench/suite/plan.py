@@ -187,10 +187,10 @@ class Plan:
             rig.until_explained(partial(attempt, step, [o for p in parts for o in p.outages]))
         for job, steps in self._steps(rig.target):
             if self._is_quick and len(steps) < len(job.steps):
-                rig.findings.excuse(job.covers, "--quick leaves it out")
+                rig.findings.leave_out(job.covers)
         if self._is_quick:
-            deadlines = (job.covers[0] for job in self.jobs if job.outages)
-            rig.findings.excuse(deadlines, "--quick leaves it out")
+            deadlines = [job.covers[0] for job in self.jobs if job.outages]
+            rig.findings.leave_out(deadlines)
         for requirement, reason in never_seen(self.basis.rules):
             rig.findings.excuse([requirement], reason)
         basis = replace(self.basis, has_one_device=rig.has_one_device)

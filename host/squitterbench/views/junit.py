@@ -62,6 +62,7 @@ def _case(verdict: Verdict, findings: Findings) -> Element:
         details = f"{failure(verdict).plain}  in {runs}"
         SubElement(case, "failure", message=offence.reason).text = details
     lines = [requirement.text, f"Limit: {requirement.limit}", f"Measured: {verdict.measured}"]
+    lines += [f"Tried {verdict.reason}"] if verdict.status == "pass" and verdict.reason else []
     lines += [f"Clause: {requirement.clause}"] if requirement.clause else []
     if verdict.by_profile:
         SubElement(SubElement(case, "properties"), "property", name="by_profile", value="true")
