@@ -63,7 +63,7 @@ MISTAKES = [
     ("ppm", "mov(pins, invert(x))", "mov(pins, invert(pins))", "no input pin"),
     ("ppm", "    set_init=rp2.PIO.OUT_LOW,\n", "", "moves no pin without set_init"),
     ("intervals", DRAW, "(highest - lowest) // 2", "another seed must give others"),
-    ("intervals", "lowest + 1)", "lowest)", "8 never came"),
+    ("intervals", "lowest + 1)", "lowest)", "9 never came"),
     ("intervals", "lowest + 1)", "lowest + 2)", "no whole number of that window"),
     ("intervals", DRAW, "(a & 255) % (highest - lowest + 1)", "some numbers are favoured"),
     ("intervals", DRAW, DRAW + " + a * b * c * 0", HEAP),

@@ -53,6 +53,11 @@ def test_a_wrong_answer_is_still_the_code_that_runs(tmp_path):
     assert "`is_odd` for the word" in grade(handed_in(tmp_path, arinc=wrong), "arinc").detail
 
 
+def test_an_answer_may_still_use_a_name_of_the_module_around_it(tmp_path):
+    text = edited((SOLVED / "crc.py").read_text("utf-8"), "from array import array", "")
+    assert grade(handed_in(tmp_path, crc=text), "crc").detail == ""
+
+
 def test_all_answers_run_together_in_the_installed_firmware():
     assert load_firmware(SOLVED).release is None
     assert_flies(SOLVED)

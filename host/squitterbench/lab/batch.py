@@ -20,7 +20,7 @@ from squitterbench.files.errors import InputError
 from squitterbench.files.notices import printable
 from squitterbench.files.textfile import read_text
 from squitterbench.lab import likeness
-from squitterbench.lab.grades import WHOLE, Grade, Step
+from squitterbench.lab.grades import NOTHING, WHOLE, Grade, Step
 from squitterbench.lab.grading import refused
 
 _PLACE = re.compile(r'^  File "(.+)", line (\d+)', re.MULTILINE)  # as faulthandler writes it
@@ -78,7 +78,7 @@ class Grader:
         try:
             held = work_in(folder)
         except InputError as error:
-            return [refused(folder, name, error.cause) for name in assigned or ["nothing"]]
+            return [refused(folder, name, error.cause) for name in assigned or [NOTHING]]
         names = list(assigned or held)
         absent = [name for name in assigned if name not in held]
         grades = {name: refused(folder, name, f"there is no {name}.py") for name in absent}

@@ -95,7 +95,7 @@ class Calls:
         """The state of each message at power-up, and after each step."""
         ages_ms = _Ages()
         given = {
-            name: {key: _as_tuples(value) for key, value in rule.items()}
+            name: {key: as_tuples(value) for key, value in rule.items()}
             for name, rule in rules.items()
         }
         unit = self._load("my_lifecycle").Lifecycle(given, ages_ms)
@@ -123,5 +123,5 @@ class _Ages:
         return self.ages_ms.get(name, NEVER)
 
 
-def _as_tuples(value: "Any") -> "Any":
-    return tuple(_as_tuples(each) for each in value) if isinstance(value, list) else value
+def as_tuples(value: "Any") -> "Any":
+    return tuple(as_tuples(each) for each in value) if isinstance(value, list) else value

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 WHOLE = "firmware"  # in place of an exercise's name
+NOTHING = "nothing"  # the same, for a folder with no work
 PASS, FAIL, NOT_TRIED = "pass", "fail", "not tried"
 
 

@@ -21,7 +21,7 @@ from squitterbench.files.notices import printable
 from squitterbench.lab import locked_heap as on_micropython
 from squitterbench.lab import showing
 from squitterbench.lab.contracts import CONTRACTS
-from squitterbench.lab.grades import FAIL, PASS, WHOLE, Grade, Step
+from squitterbench.lab.grades import FAIL, NOTHING, PASS, WHOLE, Grade, Step
 from squitterbench.lab.locked_heap import MicroPython
 from squitterbench.model.rules import load_rules
 from squitterbench.suite import Basis, Findings, Plan, Rig
@@ -33,6 +33,7 @@ _BOARD = Step("board", 3)
 _LAST_STEPS = {
     "switch": (_BOARD,),  # the simulator has no pins, so the suite would not run it
     "lifecycle": (_BOARD, Step("suite", 5)),
+    NOTHING: (Step("work", 0),),
     WHOLE: (Step("suite", 7), _BOARD),
 }
 

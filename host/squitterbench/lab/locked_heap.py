@@ -37,7 +37,7 @@ _CONTRACT = """
     import calls, stand_ins
     class Micropython:
         const = staticmethod(lambda value: value)
-        native = viper = alloc_emergency_exception_buf = const
+        alloc_emergency_exception_buf = const
         schedule = staticmethod(lambda function, argument: function(argument))
     sys.modules["micropython"] = Micropython
     sys.modules["machine"] = sys.modules["time"] = sys.modules["utime"] = stand_ins

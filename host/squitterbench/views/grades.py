@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, SubElement
 from rich.text import Text
 
 from squitterbench.files.notices import printable
-from squitterbench.lab.grades import NOT_TRIED, Grade, Step
+from squitterbench.lab.grades import NOT_TRIED, PASS, Grade, Step
 from squitterbench.views.junit import junit_document, junit_suite
 
 _NOT_TEXT_TO_A_SPREADSHEET = re.compile(r"[\s=+\-@]|\.?\d|(true|false)$", re.IGNORECASE)
@@ -61,7 +61,7 @@ def grades_gradescope(grades: Sequence[Grade]) -> str:
             "name": f"{grade.exercise}: {step.name}",
             "score": step.points,
             "max_score": step.most_points,
-            "status": "passed" if step.points else "failed",
+            "status": "passed" if step.result == PASS else "failed",
             "output": _output(grade, step),
             "output_format": "text",
         }

@@ -8,6 +8,7 @@ they are the top of the firmware's module, and `rest` is the remainder.
 
 import ast
 import re
+import symtable
 import tomllib
 from dataclasses import dataclass, field
 from functools import cache
@@ -23,6 +24,7 @@ NAMES = (
 )
 FORMAT = 2  # a file that does not say is of format 1
 ANSWER = "my_"  # how the module of an answer begins
+_STATED = re.compile(r"^# Exercise format (\d{1,9})$", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -46,14 +48,18 @@ class Exercise:
     def skeleton(self) -> str:
         return f'"""{self.title}.\n\n{self.task}"""\n\n# Exercise format {FORMAT}\n\n{self.code}'
 
-    def goes_in_place(self, answer: str) -> bool:
+    def goes_in_place(self, answer: str, real: str = "") -> bool:
+        """Format 1 also let an answer use any name of ``real``, the firmware's module."""
         theirs = _names_in(answer)
+        if not self.in_place:
+            can = not (self.calls or self.adapter or _STATED.search(answer))
+            return can and not _names_in(real).isdisjoint(_undefined_in(answer))
         is_module = self.in_place not in self.defines and theirs >= set(self.defines)
         return self.in_place in theirs and not is_module
 
     def refusal(self, answer: str) -> str:
         """Why the answer cannot be joined to the firmware, if it cannot."""
-        stated = re.search(r"^# Exercise format (\d{1,9})$", answer, re.MULTILINE)
+        stated = _STATED.search(answer)
         if stated and int(stated[1]) > FORMAT:
             return f"it is of format {stated[1]}, and needs a later release of squitterbench"
         missing = [name for name in self.defines if name not in _names_in(answer)]
@@ -148,6 +154,15 @@ def _first_assignments(text: str) -> dict[str, ast.stmt]:
 
 def _names_in(text: str) -> set[str]:
     return {name for statement in ast.parse(text).body for name in _defined(statement)}
+
+
+def _undefined_in(text: str) -> set[str]:
+    """The global names that it uses, and does not define."""
+    used, tables = set(), [symtable.symtable(text, "", "exec")]
+    for table in tables:
+        tables += table.get_children()
+        used |= {s.get_name() for s in table.get_symbols() if s.is_global() and s.is_referenced()}
+    return used - _names_in(text)
 
 
 def _defined(statement: ast.stmt) -> set[str]:

@@ -18,8 +18,6 @@ _HARDWARE = ("machine", "os", "rp2", "select", "time", "utime")
 _NOT_ON_A_BOARD = ("input", "exit", "quit", "help", "open")
 _MICROPYTHON = SimpleNamespace(
     const=int,
-    native=machine_words.unchanged,
-    viper=machine_words.unchanged,
     schedule=lambda function, argument: function(argument),
     alloc_emergency_exception_buf=lambda size: None,
 )

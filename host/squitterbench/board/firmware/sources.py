@@ -5,7 +5,6 @@ whole copy, the rest is as installed. But files of an earlier release fit only t
 that release, so ``releases/`` keeps the firmware of each, and they are run with that.
 """
 
-import ast
 import hashlib
 import json
 import re
@@ -140,7 +139,7 @@ def with_answer(firmware: Firmware, name: str, path: Path, text: str) -> Firmwar
         raise InputError(cause, path)
     module = exercise.module
     (real,) = firmware.modules.get(module) or INSTALLED.modules[module]
-    if exercise.goes_in_place(answer.text):
+    if exercise.goes_in_place(answer.text, real.text):
         answer = replace(answer, text=exercises.renewed(real.text, answer.text, exercise))
         joined = {module: (answer, Source(real.path, exercises.rest(real.text, answer.text)))}
         return replace(firmware, own=firmware.own | joined)
@@ -227,7 +226,7 @@ def _paths(package: Path) -> dict[str, Path]:
 def _checked(path: Path, text: str, name: str = "") -> Source:
     text = text.rstrip("\n") + "\n"
     try:
-        compile(text, str(path), "exec", ast.PyCF_ONLY_AST, dont_inherit=True)
+        compile(text, str(path), "exec", dont_inherit=True)
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         raise FirmwareError(sentence(error), path, getattr(error, "lineno", None), text) from None
     installed = INSTALLED.modules.get(name)

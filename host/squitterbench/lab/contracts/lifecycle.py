@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from random import Random
 from typing import Any, ClassVar
 
-from squitterbench.lab.calls import NEVER
+from squitterbench.lab.calls import NEVER, as_tuples
 from squitterbench.lab.contracts.contract import Case, Contract, shorter, shown
 
 _MESSAGES = ("airborne_position", "velocity", "identification")
@@ -103,7 +103,10 @@ class _Milestone(Contract):
 
     def described(self, case: Case) -> str:
         rules, steps = case
-        lines = [f"rules = {rules}".replace("[", "(").replace("]", ",)").replace("(,)", "()")]
+        lines = ["With these rules:"]
+        for name, rule in rules.items():
+            lines.append(f"  {name!r}")
+            lines += [f"    {key!r}: {as_tuples(value)!r}" for key, value in rule.items()]
         for action, value in steps:
             if action == "wait":
                 lines.append(f"{value:,} ms pass; update()")
@@ -144,8 +147,8 @@ class _Milestone(Contract):
                     yield [rules | {name: simpler}, steps]
 
     def pointer(self, case: Case) -> str:
-        """`state` mostly reports what the last step did, so that is where to look."""
-        if not case[1]:
+        """A wrong start or stop is the work of the last step, and `state` only reports it."""
+        if not case[1] or "'stopped'" not in self.complaint(case, self.call(case)):
             return super().pointer(case)
         called = "update" if case[1][-1][0] in ("wait", "refresh") else case[1][-1][0]
         lines = enumerate(self.answer.text.split("\n"), start=1)

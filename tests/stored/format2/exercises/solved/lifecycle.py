@@ -6,11 +6,11 @@ air, and every message is stopped. The firmware calls:
     Lifecycle(rules, ages_ms)   once
     new_data(name)              when the input of that name has new data
     set_on_ground(on_ground)    with True on landing, and False on taking off
-    update()                    when ages have changed
-    state(message)              which returns "stopped", "live" or "cleared"
+    update()                    when ages have changed in any other way
+    state(message)              after any of these. It returns "stopped", "live" or "cleared"
 
 `ages_ms[name]` is always the present age of an input, or NEVER if it has not come yet. You can only
-look a name up in it. `new_data` may be left out for data that can start nothing, so go by the ages.
+look a name up in it. For data that can start nothing, `update` may come in place of `new_data`.
 
 `rules` is a dict, which gives each message's name a rule like the one in the example below. An
 input is stale once its age has reached its limit. The milestones are graded one by one:
