@@ -139,6 +139,12 @@ def test_a_flight_is_shown_with_the_work_that_runs(squitter, tmp_path):
     assert "ZOE" in (work / "flight.html").read_text("utf-8")
 
 
+def test_a_student_is_never_offered_a_profile(squitter, tmp_path):
+    work = handed_in(tmp_path, arinc=edited(cut("arinc", True), "(high >> 13) & 3", "high >> 13"))
+    assert "FAIL" in squitter("lab", "show", work).stdout
+    assert "a profile covers" not in (work / "flight.html").read_text("utf-8")
+
+
 def test_the_labs_are_handed_out_without_their_answers(squitter, tmp_path):
     assert squitter("lab", "handout", tmp_path).exit_code == 0
     lab = (tmp_path / "docs/labs/2-losing-gps.md").read_text("utf-8")

@@ -48,7 +48,7 @@ EDGES = "Pin.IRQ_RISING | Pin.IRQ_FALLING"
 
 # What is changed in the right answer, and what the student must be told.
 MISTAKES = [
-    ("crc", "0x1FFF409", "0x1FFF408", r'"0000000100.*", 7\) left.*not as 00 00 00 01 FF F4 09'),
+    ("crc", "0x1FFF409", "0x1FFF408", r'"0000000100.*"\), 7\) left.*not as 00 00 00 01 FF F4 09'),
     ("crc", "(crc >> 8) & 0xFF", "crc >> 8", r"line \d+: byte must be in range.*\nin put_parity"),
     ("crc", "crc = 0\n", "crc = frame[length - 1] * 0\n    frame[13] = 0\n", "left the frame"),
     ("crc", "crc = 0\n", "crc = int('0'[:1])\n", HEAP + "a slice"),

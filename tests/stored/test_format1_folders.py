@@ -54,7 +54,7 @@ def test_a_wrong_answer_is_still_the_code_that_runs(tmp_path):
 
 
 def test_an_answer_may_still_use_a_name_of_the_module_around_it(tmp_path):
-    text = edited((SOLVED / "crc.py").read_text("utf-8"), "from array import array", "")
+    text = edited((SOLVED / "crc.py").read_text("utf-8"), "\n_REMAINDERS = ", "\nUNUSED = ")
     assert grade(handed_in(tmp_path, crc=text), "crc").detail == ""
 
 

@@ -118,7 +118,7 @@ def show(folder: Path, out: Path | None) -> None:
     out = out or OUTPUT.convert(str(folder / "flight.html"), None, None)
     firmware = showing.what_runs(folder, work_in(folder))
     callsign = showing.callsign_of(folder)
-    result = showing.flown(firmware, showing.flight(firmware, callsign)).check()
+    result = showing.judged(showing.flown(firmware, showing.flight(firmware, callsign)))
     with replacing(out, inputs=firmware.files) as file:
         file.write(report_page(result, f"{callsign}, flown by the firmware {firmware}"))
     click.echo(f"Firmware: {firmware}\nReport saved as {out}: {result.headline}")

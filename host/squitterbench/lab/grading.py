@@ -120,12 +120,12 @@ def _lack_of_room(firmware: Firmware) -> str:
 
 
 def _fault_in_the_suite(firmware: Firmware, name: str) -> str:
-    """By the exercise's own procedures. The capstone has none, and gets the whole suite."""
+    """By the exercise's own procedures. The capstone has none, and gets all, in a board's form."""
     rules, target = load_rules(), SimTarget(firmware)
     named = _every_procedure() if name == WHOLE else exercises.load(name).procedures
     for only in [[each] for each in named] + [[]] * (name == WHOLE or not named):
         findings = Findings(rules, fail_fast=True)
-        plan = Plan(Basis(rules, 0, findings.profile), only, quick=name != "lifecycle")
+        plan = Plan(Basis(rules, 0, findings.profile), only, quick=name != "lifecycle", short=True)
         plan.carry_out(Rig(target, rules, findings, None))
         if failures := findings.failures:
             run = next(iter(findings.failing_runs(failures[0].id)), "")
@@ -140,7 +140,6 @@ def _every_procedure() -> list[str]:
 
 
 def described(failures: Sequence[Verdict]) -> str:
-    """Without the checker's advice: an allowance in a profile is no way to mend an exercise."""
-    plain = [replace(each, cover=()) for each in failures[:_MOST_SHOWN]]
+    plain = showing.without_advice(failures[:_MOST_SHOWN])
     more = len(failures) - _MOST_SHOWN
     return complaints(plain) + (f"\n... and {more} more" if more > 0 else "")

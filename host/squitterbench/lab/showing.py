@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 
@@ -9,6 +11,7 @@ from squitterbench.api import Run, Scenario
 from squitterbench.board.firmware import Firmware, load_firmware
 from squitterbench.board.firmware.blame import blaming
 from squitterbench.board.firmware.sources import with_answer
+from squitterbench.check import Result, Verdict
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import notice
 from squitterbench.files.textfile import read_text
@@ -43,6 +46,16 @@ def what_runs(folder: Path, work: dict[str, Path]) -> Firmware:
 def flown(firmware: Firmware, scenario: Scenario) -> Run:
     rules, stimulus, target = load_rules(), scenario.stimulus(), SimTarget(firmware)
     return Run(stimulus, rules, list(target.run(stimulus, rules)), target.status())
+
+
+def judged(run: Run) -> Result:
+    result = run.check()
+    return replace(result, verdicts=without_advice(result.verdicts))
+
+
+def without_advice(verdicts: Iterable[Verdict]) -> tuple[Verdict, ...]:
+    """An allowance in a profile is no way to mend an exercise."""
+    return tuple(replace(each, cover=()) for each in verdicts)
 
 
 def callsign_of(folder: Path) -> str:

@@ -11,6 +11,7 @@ _MESSAGES = ("airborne_position", "velocity", "identification")
 _INPUTS = ("position", "altitude", "movement", "airspeed")
 _LIMITS_MS = (400, 2_000, 2_600, 60_000)
 _STORIES = 120
+_DAYS_MS = 600_000_000  # more than half of NEVER
 
 
 class _Story:
@@ -91,6 +92,8 @@ class _Milestone(Contract):
         is_timed = "clear" in self.parts or "stop" in self.parts
         if chance < 0.15 and "place" in self.parts:
             return ["set_on_ground", not story.on_ground]
+        if chance > 0.98 and is_timed and max(story.ages_ms.values(), default=0) < _DAYS_MS:
+            return ["wait", _DAYS_MS]
         if chance < 0.45 and is_timed:  # up to a limit, or just short of it
             until_ms = random.choice(_LIMITS_MS) - random.choice([0, *story.ages_ms.values()])
             return ["wait", max(until_ms - random.randrange(2), 1)]
