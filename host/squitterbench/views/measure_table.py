@@ -5,6 +5,7 @@ from itertools import groupby
 from operator import attrgetter
 
 from rich.console import RenderableType
+from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
@@ -19,7 +20,6 @@ from squitterbench.views.suite_table import roughly
 from squitterbench.views.wording import counted
 
 _MOST_NAMED = 6
-_TITLE_WIDTH, _BRACKET_WIDTH = len("  clears nic supplement"), len("59.95 to 60.05 s")
 
 
 def report(measurement: Measurement) -> Iterator[RenderableType]:
@@ -46,12 +46,15 @@ def _table(measurement: Measurement) -> Table:
     table = plain_table("", "Measured", *BUILT_IN)
     for column in table.columns:
         column.overflow = "fold"
-    table.columns[0].min_width, table.columns[1].min_width = _TITLE_WIDTH, _BRACKET_WIDTH
+    table.columns[0].width = len("  clears nic supplement")
+    table.columns[1].width = len("59.95 to 60.05 s")
     for message, findings in groupby(measurement.findings, attrgetter("message")):
         title = CATALOGUE[message].title if message in CATALOGUE else message.capitalize()
         table.add_row(Text(title, "bold"))
         for finding in findings:
-            table.add_row(f"  {finding.title}", finding.text, *(_cell(finding, s) for s in sets))
+            name = finding.title.lstrip()
+            indented = Padding.indent(name, 2 + len(finding.title) - len(name))
+            table.add_row(indented, finding.text, *(_cell(finding, rules) for rules in sets))
     return table
 
 
