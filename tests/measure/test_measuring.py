@@ -2,8 +2,10 @@
 
 import pytest
 
+from squitterbench.files.errors import InputError
 from squitterbench.model.profile import Profile
 from squitterbench.model.rules import load_rules
+from squitterbench.model.settings import Settings
 from tests.measure.units import (
     WITHIN_S,
     Firmware,
@@ -80,6 +82,32 @@ def test_what_no_rule_file_can_say_is_said_in_words():
     assert measurement.nearest == "doc9871"
     misfits = {each.key for each in measurement.misfits["doc9871"]}
     assert misfits == {"stop.identification", "stop.identification.flight_id"}
+
+
+def test_start_lists_and_a_rule_that_waits_only_for_an_input_that_cannot_start(tmp_path):
+    (tmp_path / "own.toml").write_text(
+        """format = 2
+        start.identification.on = ["flight_id"]
+        start.velocity.on = ["airspeed"]
+        stop.identification.flight_id = 4
+        stop.airborne_position = { position = "ignored", altitude = 5 }
+        stop.velocity = { ground_velocity = 4, airspeed = 5, vertical_rate = 3 }"""
+    )
+    own = load_rules(tmp_path / "own.toml")
+    profile = Profile("few", never_sends=("surface_position", *SLOW[:3]))
+    measurement = measured(Firmware(own), profile, minutes=0.02)
+    rules = written(measurement, tmp_path)
+    assert rules.start == own.start
+    assert rules.stop["airborne_position"].needs_all
+    assert list(rules.stop["airborne_position"].ages_ms) == ["altitude"]
+    assert holds(measurement, "stop.airborne_position.altitude", 5)
+    assert holds(measurement, "stop.velocity.ground_velocity", 4)
+
+
+def test_a_movement_area_is_refused(tmp_path):
+    profile = Profile("tug", Settings("vehicle", area=tmp_path / "area.geojson"))
+    with pytest.raises(InputError, match="movement area"):
+        measured(Firmware(load_rules()), profile)
 
 
 def test_an_unused_input_is_left_out():

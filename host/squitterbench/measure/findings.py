@@ -57,8 +57,10 @@ def joined(timers: list[ClearTimer]) -> Bracket:
 def starts_on(conduct: Conduct) -> tuple[str, ...]:
     """By a rule file's names. A usual input stays, unless it was seen not to start the message."""
     usual = STARTS_ON[conduct.message]
-    if conduct.starts_unasked or not conduct.starts_on or len(SUSTAINED_BY[conduct.message]) == 1:
+    if conduct.starts_unasked or not conduct.starts_on:
         return usual
+    if len(SUSTAINED_BY[conduct.message]) == 1:
+        return conduct.starts_on if conduct.starts_on_one_word else usual
     can_be_told = conduct.when != "all" or not set(conduct.stops) <= set(conduct.starts_on)
     told = conduct.inputs if can_be_told else conduct.stops
     untold = [name for name in usual if name not in told]

@@ -6,6 +6,7 @@ from math import log
 from random import Random
 from typing import NamedTuple
 
+from squitterbench.files.errors import InputError
 from squitterbench.measure.brackets import Habits
 from squitterbench.measure.extras import Extras
 from squitterbench.measure.findings import Measurement
@@ -39,6 +40,11 @@ class Session:
         self._habits = Habits(profile, profile.timer_tick_us, profile.start_after_us)
         self._random = Random(runner.seed)
         is_vehicle = profile.settings.device == "vehicle"
+        if profile.settings.area:
+            raise InputError(
+                "a unit falls silent outside its movement area, which would be taken for a "
+                "timeout: measure it without one"
+            )
         self._surveys = [
             Survey(message, self._habits, runner.takes, can_be_vehicle=runner.can_be("vehicle"))
             for message in SUSTAINED_BY

@@ -23,6 +23,7 @@ Steps = Generator[list[Probe], list[Heard], None]
 POSITIONS = tuple(name for name in SUSTAINED_BY if "position" in SUSTAINED_BY[name])
 _LOOKS_US = (6 * SECOND, 62 * SECOND, LOOK_US)  # most deadlines need no long look
 _POSITION = labels("position")
+_UNASKED = ("at power-up", "with position")
 # One word is enough of these. Fewer words make a shorter run, and leave the rest to other probes.
 _SENT_AS = {"accuracy": "hfom"}
 _ONE_WORD = {"flight_id": "flight_id_2"}  # which may sustain a message that it cannot start
@@ -41,7 +42,8 @@ class Conduct:
     inputs: tuple[str, ...]  # of those that a stop rule may time, the ones that the unit takes
     is_sent: bool = False
     starts_on: tuple[str, ...] = ()
-    starts_unasked: str = ""  # "at power-up", or "with position"
+    starts_on_one_word: bool = False  # of an input that has several
+    starts_unasked: str = ""  # one of _UNASKED
     when: str = "never"  # or it stops when "all", or "any", of the inputs of ``stops`` are stale
     stops: dict[str, StopTimer] = field(default_factory=dict)
     lasts_on: tuple[str, ...] = ()  # further inputs that sustain it
@@ -163,15 +165,18 @@ class Survey:
 
     def _starts(self) -> Steps:
         conduct = self.conduct
-        tried = {name: self._sent(name) for name in self._inputs} | {"at power-up": NOTHING}
+        tried = {name: self._sent(name) for name in self._inputs}
+        tried |= {_ONE_WORD[name]: labels(_ONE_WORD[name]) for name in tried if name in _ONE_WORD}
+        if not conduct.needs:
+            tried[_UNASKED[0]] = NOTHING
         if self._message not in POSITIONS:
-            tried["with position"] = _POSITION
+            tried[_UNASKED[1]] = _POSITION
         probes = [self._steady(sent, self._lead_us) for sent in tried.values()]
-        heard = yield probes
-        runs = zip(tried, probes, heard, strict=True)
+        runs = zip(tried, probes, (yield probes), strict=True)
         started = [name for name, probe, run in runs if run.of(self._message, probe)]
-        conduct.starts_unasked = next((name for name in started if name not in self._inputs), "")
+        conduct.starts_unasked = next((name for name in started if name in _UNASKED), "")
         conduct.starts_on = tuple(name for name in started if name in self._inputs)
+        conduct.starts_on_one_word = any(name in started for name in _ONE_WORD.values())
         self._starters = conduct.starts_on[:1] or self._inputs
 
     def _lose_all(self) -> Steps:
@@ -247,7 +252,7 @@ class Survey:
                 timer.starter = self._sent(*self._starters) - timer.lost
                 starting = (conduct.stops[n] for n in self._starters if n in conduct.stops)
                 timer.starter_age_us = max((t.bracket.by_us or 0 for t in starting), default=0)
-            if name in _ONE_WORD:
+            if name in _ONE_WORD and not conduct.starts_on_one_word:
                 yield from self._try_rescue(timer, labels(_ONE_WORD[name]))
         # An input that cannot start the message by itself may do so beside one that it waits for.
         helpers = [name for name in conduct.stops if name not in conduct.starts_on]
