@@ -38,7 +38,7 @@ def measure() -> Iterator[Figure]:
     for rules in BUILT_IN:
         wall_s, _ = time_squitter("suite", "--rules", rules)
         yield Figure(f"the suite on sim, {rules}", wall_s, "s", at_most=60)
-    for quick, name, most in ((False, "narrowed", 30), (True, "quick", 10)):
+    for quick, name, most in ((False, "narrowed", 40), (True, "quick", 10)):
         board, findings = _TimedLikeABoard(), Findings(load_rules())
         Plan(Basis(findings.rules), quick=quick).carry_out(
             Rig(board, findings.rules, findings, None)

@@ -1,6 +1,7 @@
 """`squitter suite`, as a user runs it."""
 
 import re
+from functools import partial
 from xml.etree import ElementTree
 
 import pytest
@@ -144,3 +145,14 @@ def test_a_deadline_is_narrowed_through_a_boards_port(squitter, tmp_path):
 def test_the_emulator_runs_a_procedure(squitter, uf2_image):
     result = squitter("suite", "--target", "emulator", "--image", uf2_image, "--only", "pulses")
     assert "PASS under proposed: 2 passed" in result.stdout
+
+
+def test_a_failed_mission_is_saved_as_a_scenario_that_fails_alone(squitter, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rules = ("--rules", "baseline", "--judge-by", "proposed")
+    result = squitter("suite", *rules, "--only", "missions", "--explore", "4", "--fail-fast")
+    assert result.exit_code == 1
+    assert "shrunk-1.toml" in result.stdout
+    assert squitter("run", "shrunk-1.toml", "--rules", "baseline", "--out", "a.csv").exit_code == 0
+    judged = partial(squitter, "check", "a.csv", "--input", "shrunk-1.toml", "--rules")
+    assert (judged("proposed").exit_code, judged("baseline").exit_code) == (1, 0)
