@@ -4,7 +4,6 @@ from squitterbench.model.arinc import (
     MIRRORED,
     PARITY_BIT,
     SDI_SHIFT,
-    SSM_BITS,
     SSM_MEANINGS,
     with_odd_parity,
     with_ssm,
@@ -110,8 +109,6 @@ def dressed(word: int, row: Input, sdi: int, has_junk: bool) -> int:
         word |= sdi << SDI_SHIFT
     if has_junk:
         word |= _unused_bits(row)
-        if row.coding == "text" and word & SSM_BITS == SSM_BITS:
-            word &= ~SSM_BITS  # both mean "valid"
     return with_odd_parity(word)
 
 

@@ -1,8 +1,10 @@
 """Procedures in which the past must not matter: the second time, changes of state, long ages."""
 
 from collections.abc import Iterator
+from itertools import product
 
 from squitterbench.api import Scenario
+from squitterbench.model.inputs import GROUPS
 from squitterbench.suite import installations
 from squitterbench.suite.installations import (
     EVERY_INPUT,
@@ -11,7 +13,15 @@ from squitterbench.suite.installations import (
     Installation,
     labels,
 )
-from squitterbench.suite.procedure import IN_THE_AIR, ON_THE_SURFACE, Basis, Form, Step, procedure
+from squitterbench.suite.procedure import (
+    FULLY_EQUIPPED,
+    IN_THE_AIR,
+    ON_THE_SURFACE,
+    Basis,
+    Form,
+    Step,
+    procedure,
+)
 
 _HEARD_S = 6  # in which every message that runs is sent
 _ALERTS_S = 31  # until an alert is over, and a slow interval after it
@@ -78,6 +88,36 @@ def again(basis: Basis) -> Iterator[Step]:
     yield Step(parking.fail("position", at=190), form=Form.LONG)
 
 
+@procedure(
+    "Some inputs end while the others go on: none may share a timer, or be used when stale",
+    "velocity.field_clear",
+)
+def apart(basis: Basis) -> Iterator[Step]:
+    everything = installations.EVERYTHING
+    names = [name for name in GROUPS if name != "air_ground"]
+    each_s = _HEARD_S + 1
+    for aircraft in (everything, everything._replace(on_ground=True)):
+        scenario = aircraft.scenario(basis, 1 + len(names) * each_s)
+        for number, name in enumerate(names):
+            scenario.fail(name, at=1 + number * each_s).restore(name, at=(number + 1) * each_s)
+        yield Step(scenario, form=Form.LONG, has_extras=True)
+
+    # Each input ends in the runs of its number's bits, and then in the others. So of any two,
+    # each is stale in some run while the other is fresh.
+    carriers = ("air_ground", "position", "ground_velocity", "velocity", "movement", "track")
+    riders = [name for name in GROUPS if name not in carriers]
+    for bit, side in product(range((len(riders) - 1).bit_length()), (0, 1)):
+        lost = [name for number, name in enumerate(riders) if (number >> bit) & 1 == side]
+        scenario = everything.scenario(basis, 1 + _stop_s(basis) + each_s).fail(*lost, at=1)
+        yield Step(scenario, form=Form.LONG, has_extras=True)
+
+    # It halts unseen, so a unit that carries a fix forward on the old speed is far off.
+    for on_ground, knots in ((False, 900), (True, 90)):
+        halting = basis.scenario(14, groundspeed_kt=knots, on_ground=on_ground)
+        halting.send("gnss", every=1).fail("gnss:166", "gnss:174", "track", at=2)
+        yield Step(halting.set(at=6, groundspeed_kt=0, track_deg=250), form=Form.LONG)
+
+
 def _change(scenario: Scenario, change: str, at_s: float) -> None:
     if change == "standby":
         scenario.standby(at=at_s - 2, by="word").standby(False, at=at_s, by="word")
@@ -135,6 +175,8 @@ def long_ages(basis: Basis) -> Iterator[Step]:
             scenario.restore(*inputs, at=wrap_s - 2).fail(*inputs, at=wrap_s + 10)
         yield Step(scenario, form=Form.LONG, has_extras=True)
     # Only a message that has never stopped can show an old position or an old speed.
-    kept = basis.scenario(_WRAPS_S[-2] + 8, ("position", "altitude", "velocity"))
+    kept = basis.scenario(_WRAPS_S[-2] + 8, ("position", "altitude", "velocity"), **FULLY_EQUIPPED)
     kept.send("altitude", every=0.125).send("vertical_rate", every=1)
-    yield Step(kept.fail("position", "ground_velocity", at=3), form=Form.LONG)
+    yield Step(
+        kept.fail("position", "ground_velocity", "airspeed", "heading", at=3), form=Form.LONG
+    )
