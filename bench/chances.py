@@ -51,7 +51,7 @@ def statuses(fault: str) -> tuple[str, list[str]]:
             switches, requirement = _FAULTS[fault]
             rules = load_rules("doc9871")
             profile = EQUIPPED if "registration" in fault or "UAT" in fault else MAPPED
-            opened = program({"rules": rules.name, **switches}, profile)  # type: ignore[no-untyped-call]
+            opened = program({"rules": rules.name, **switches}, profile)
         else:
             _, requirement, seed = _FAULTS[fault]
             seed(patch)

@@ -64,9 +64,10 @@ def _seeded_faults_are_caught() -> bool:
 def alarms_of_a_suite(seed: int) -> list[str]:
     """On a healthy unit with random habits, freedoms and rule set."""
     random = Random(f"suite {seed}")
-    habits = random_habits(random) | {"start_after": random.choice((0, 0, 1))}
+    habits = random_habits(random)
+    habits["start_after"] = random.choice((0, 0, 1))
     findings = Findings(load_rules(habits["rules"]), profile_for(habits))
-    _carry_out(transponder.as_options(habits) + " {settings} --seed {seed}", findings, seed)  # type: ignore[no-untyped-call]
+    _carry_out(transponder.as_options(habits) + " {settings} --seed {seed}", findings, seed)
     return [
         f"seed {seed}, {findings.failing_runs(verdict.id)[0]}: {verdict.id}: {offence.reason}"
         for verdict in findings.failures

@@ -53,7 +53,7 @@ def covers(
     for requirement in failed:
         if cover := search.least(requirement, dict(so_far.get(requirement, ())), named):
             found[requirement] = tuple(cover.items())
-            named |= {key: max(value, named.get(key, value)) for key, value in cover.items()}
+            named |= cover | {key: max(cover[key], named[key]) for key in cover.keys() & named}
     return found
 
 
@@ -64,8 +64,12 @@ class _Search:
             again = judge(replace(result.profile, **dict(cover)))
             return {verdict.id for verdict in again.failures}, sum(again.pools.values(), Pool())
 
-        self._judged = lambda allowances: judged(tuple(sorted(allowances.items())))
+        self._judged_once = judged
         self._ladders = {key: values for key, values in _ladders(result) if values}
+
+    def _judged(self, allowances: Allowances) -> tuple[set[str], Pool]:
+        """What still fails, and the frames that were put down to loss."""
+        return self._judged_once(tuple(sorted(allowances.items())))
 
     def least(self, requirement: str, floor: Allowances, named: Allowances) -> Allowances:
         """From allowances that excuse it, each is taken back in turn or else lowered by halving.

@@ -92,7 +92,8 @@ class Findings:
         for name in requirement_ids:
             if reason == _IN_PART:  # from a record
                 self._left_out.add(name)
-            self._untested.setdefault(name, reason)
+            else:
+                self._untested.setdefault(name, reason)
 
     def leave_out(self, requirement_ids: Sequence[str]) -> None:
         """``--quick`` skips some of their runs, so a pass says that it was tried in part."""

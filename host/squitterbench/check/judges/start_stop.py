@@ -262,7 +262,7 @@ class _Presence:
         if self._again == "restart":
             self._restart.needs(_A_RESTART)
         rule, life = self._expected.rules.start.get(self._message), self._own.life
-        others = [name for name in self._row.sustained_by if rule and name not in rule.on]
+        others = tuple(name for name in self._row.sustained_by if rule and name not in rule.on)
         if not rule or rule.sooner or not others:
             return
         heard = Spans([(0, self._end_us)]) - self._expected.silent.may
