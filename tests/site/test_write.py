@@ -151,6 +151,6 @@ def test_after_a_crash_and_without_a_server_all_is_still_there(page):
         page.pause()
         page.open_exercise("altitude")
         assert page.texts(".cm-line") == ["# half done"]
-        assert "it must define altitude_code" in page.grade()[1]
+        assert "it must define code_of" in page.grade()[1]
     finally:
         page.server.is_up = True

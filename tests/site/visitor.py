@@ -85,6 +85,11 @@ class Visitor(Browser):
             if (play.textContent === "Pause") play.click();"""
         self.driver.execute_script(script)
 
+    def resting_time_s(self):
+        """Once the unit has caught up with a clock that is paused."""
+        self.wait_for(lambda: self.all("#clock[aria-busy=false]"))
+        return self.time_s()
+
     def state(self, message):
         return self.text(f"[data-message={message}] .state")
 

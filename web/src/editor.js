@@ -2,10 +2,11 @@
 
 import { indentWithTab } from "@codemirror/commands";
 import { python } from "@codemirror/lang-python";
-import { indentUnit } from "@codemirror/language";
+import { indentUnit, syntaxHighlighting } from "@codemirror/language";
 import { lintGutter, setDiagnostics } from "@codemirror/lint";
 import { EditorState } from "@codemirror/state";
 import { EditorView, keymap } from "@codemirror/view";
+import { classHighlighter } from "@lezer/highlight";
 import { basicSetup } from "codemirror";
 
 export class Editor {
@@ -18,9 +19,9 @@ export class Editor {
       keymap.of([{ key: "Mod-Enter", run: () => (onGrade(), true) }, indentWithTab]),
       basicSetup,
       python(),
+      syntaxHighlighting(classHighlighter), // the colours are in site.css
       indentUnit.of("    "),
       lintGutter(),
-      EditorView.lineWrapping,
       EditorView.contentAttributes.of({ "aria-label": "Your answer" }),
       EditorView.updateListener.of(({ docChanged }) => docChanged && onChange(this.text)),
     ];

@@ -1,7 +1,7 @@
 // The flight: its clock, its link, and handing what the unit did to the parts that draw it.
 
 import { byId } from "report";
-import { say, seconds, setText, whileBusy } from "./dom.js";
+import { say, seconds, setAttribute, setText, whileBusy } from "./dom.js";
 import { Frames } from "./frames.js";
 import { Lanes } from "./lanes.js";
 import { GroundTrack } from "./map.js";
@@ -9,7 +9,7 @@ import { Python } from "./python.js";
 import { Switches } from "./switches.js";
 
 const USUAL = { scenario: "demo", rules: byId("rules").options[0].value };
-const LONGEST_ANSWER_S = 30;
+const LONGEST_ANSWER_S = 60;
 const LONGEST_BEAT_MS = 250; // after a longer wait, as in a hidden tab, the flight does not leap
 
 const python = new Python();
@@ -110,8 +110,11 @@ async function beat(timeMs) {
   lastBeatMs = timeMs;
   if (!now || byId("watch-screen").hidden) return;
   const speed = Number(document.querySelector("[name=speed]:checked").value);
-  if (isPlaying) wanted_us += Math.round(1000 * passedMs * speed);
+  // A slow machine flies more slowly, and so has little to make up after a pause.
+  const isKeepingUp = wanted_us - now.time_us < 1000 * LONGEST_BEAT_MS * speed;
+  if (isPlaying && isKeepingUp) wanted_us += Math.round(1000 * passedMs * speed);
   wanted_us = Math.min(wanted_us, now.duration_us);
+  setAttribute(byId("clock"), "aria-busy", wanted_us > now.time_us);
   if (isAsking || wanted_us <= now.time_us) return;
   const number = starts;
   isAsking = true;
@@ -133,7 +136,6 @@ function restart(changes = {}, at_us = 0) {
 function playOrPause() {
   if (!now || hasEnded()) return restart();
   isPlaying = !isPlaying;
-  wanted_us = now.time_us;
   setText(byId("play"), isPlaying ? "Pause" : "Play");
 }
 

@@ -7,6 +7,7 @@ const LOOK_MS = 250; // as in board/firmware/blame.py
 const SIGALRM = 14;
 const FLIGHT_FILES = ["pyodide.asm.wasm", "python_stdlib.zip", "bench.zip"];
 const LIBRARY_FILES = ["libraries.zip", "micropython.wasm"];
+const WASM = "application/wasm";
 const VISITORS_FOLDER = "/files";
 
 const address = (name) => new URL(`python/${name}`, location.href).href;
@@ -18,7 +19,9 @@ globalThis.fetch = async (...request) => {
   const response = await plainFetch(...request);
   if (!response.ok) throw new Error(`${response.url} could not be fetched (${response.status})`);
   count(response.clone().body.getReader()).catch(() => {});
-  return response;
+  // Older web servers do not know this type, and the browser insists on it.
+  const isMistyped = response.url.endsWith(".wasm") && response.headers.get("Content-Type") !== WASM;
+  return isMistyped ? new Response(response.body, { headers: { "Content-Type": WASM } }) : response;
 };
 
 async function count(reader) {
@@ -56,8 +59,10 @@ function alarmClock() {
 async function loadPython() {
   expect(FLIGHT_FILES);
   const bench = bytesOf("bench.zip").then(unzipSync);
-  const { loadPyodide } = await import(address("pyodide.mjs"));
-  const python = await loadPyodide({ indexURL: address(""), jsglobals: {} });
+  const [{ loadPyodide }, { default: createPyodideModule }] = await Promise.all(
+    ["pyodide.js", "pyodide.asm.js"].map((name) => import(address(name))),
+  );
+  const python = await loadPyodide({ indexURL: address(""), jsglobals: {}, createPyodideModule });
   unpack(python, await bench, "/app");
   python.FS.mkdir(VISITORS_FOLDER);
   python.runPython(`import sys; sys.path += ["/app/host", "/app/firmware"]`);

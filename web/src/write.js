@@ -7,7 +7,7 @@ import { Folder } from "./folder.js";
 import { judge } from "./python.js";
 import { flyWith } from "./watch.js";
 
-const DRAWING = /[█▁─_#]{3}|^\s*\^/; // such a line must not wrap
+const DRAWING = /\S {2}|[_#]{4}|^ *\^/; // such a line, or a table's, must not wrap
 const VERDICTS = { pass: "PASS", fail: "FAIL", unknown: "UNFINISHED" };
 // For what Python cannot interrupt, such as one vast multiplication. It stops a loop in 2 s.
 const [LONGEST_S, LONGEST_SUITE_S] = [120, 1200];
@@ -50,8 +50,8 @@ function showGrade() {
   byId("grade-help").hidden = Boolean(outcome);
   byId("grade-steps").replaceChildren(
     ...steps.map(({ name, result, points }) => {
-      const cells = [make("span", { className: "status" }, result), make("span", {}, name), make("span", {}, points)];
-      return make("li", { className: result }, ...cells);
+      const cells = [`${name}: `, make("span", { className: "status" }, result)];
+      return make("li", { className: result, title: `${points} points` }, ...cells);
     }),
   );
   const lines = detail.split("\n").map((line) => make("span", { className: DRAWING.test(line) ? "" : "prose" }, `${line}\n`));
