@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from squitterbench.decode.arinc import decode_word
-from squitterbench.model.arinc import SSM_MEANINGS, with_odd_parity, with_ssm
+from squitterbench.model.arinc import SSM_MEANINGS, label_of, with_odd_parity, with_ssm
 from squitterbench.model.stimulus import Word
 from squitterbench.targets.sim import SimTarget
 
@@ -21,7 +21,7 @@ class Behind(SimTarget):
 
 
 def is_of(row, event):
-    return isinstance(event, Word) and decode_word(event.bus, event.word).meaning is row
+    return isinstance(event, Word) and (event.bus, label_of(event.word)) == row.word_label
 
 
 def _changing(row, change):

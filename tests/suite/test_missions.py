@@ -17,11 +17,11 @@ from tests.suite import deaf
 
 RULES = load_rules()
 FAULTY = {
+    "a vertical rate is held": deaf.holds(INPUTS["gnss_rate"], until_s=3),
     "altitude times out once": deaf.holds(INPUTS["altitude"], from_outage=2),
     "integrity times out once": deaf.holds(INPUTS["integrity"], from_outage=2),
     "a failed speed is taken": deaf.takes(INPUTS["movement"], "failure"),
     "test words are taken": deaf.takes(INPUTS["altitude"], "functional test"),
-    "a vertical rate is held": deaf.holds(INPUTS["gnss_rate"], until_s=3),
     "a flight ID is held": deaf.holds(INPUTS["flight_id_2"]),
     "Mode A with SDI 2 is dropped": deaf.drops_sdi(INPUTS["mode_a"], 2),
     "air/ground with SDI 1 is dropped": deaf.drops_sdi(INPUTS["discretes"], 1),
@@ -44,7 +44,7 @@ def test_exploring_flies_the_minutes_that_were_asked_for():
 @pytest.mark.parametrize("fault", sampled(FAULTY, 8))
 def test_a_failure_is_shrunk_to_five_events_or_fewer(fault):
     target, findings = deaf.Behind(FAULTY[fault]), Findings(RULES, fail_fast=True)
-    plan = Plan(Basis(RULES), ["missions"], explore_minutes=120)
+    plan = Plan(Basis(RULES), ["missions"], explore_minutes=60)
     plan.carry_out(Rig(target, RULES, findings, None))
     [(_, failed)] = plan.failed_missions()
 

@@ -71,7 +71,7 @@ def shrink(scenario: Scenario, judge: Judge, most_input_s: float = float("inf"))
         search.start()
         while search.failures and before != search.best:
             before = search.best
-            for simpler in (_shorter, _fewer, _sooner, _plainer, _merged):
+            for simpler in (_shorter, _only_the_end, _fewer, _sooner, _plainer, _merged):
                 search.follow(simpler)
     best = search.best
     return Shrunk(best.scenario(), search.failures, len(best.events), best.duration_s)
@@ -110,6 +110,21 @@ def _shorter(search: _Search) -> Iterator[_Draft]:
             yield search.best.until(end_s)
 
 
+def _only_the_end(search: _Search) -> Iterator[_Draft]:
+    """Most of a mission is long past when it fails, and leaves only its values behind."""
+    before = duration_s, keys, events = search.best
+    for last_s in (10, 25, 80, 160):
+        if search.best is before and (skipped_s := int(duration_s - last_s)) > 0:
+            kept = [each for each in events if not each["at"] or each["at"] > skipped_s]
+            moved = [each | {"at": max(round(each["at"] - skipped_s, 6), 0)} for each in kept]
+            values = _values_set([each for each in events if each["at"] <= skipped_s])
+            yield _Draft(round(duration_s - skipped_s, 6), keys | values, moved)
+
+
+def _values_set(events: list[Event]) -> dict[str, Any]:
+    return {key: value for event in events for key, value in event.get("set", {}).items()}
+
+
 def _fewer(search: _Search) -> Iterator[_Draft]:
     """Without half of the events, then a quarter, and so on. New values may hold from the start."""
     size = len(search.best.events)
@@ -117,8 +132,7 @@ def _fewer(search: _Search) -> Iterator[_Draft]:
         for first in reversed(range(0, len(search.best.events), size)):
             before = search.best
             yield before.spliced(first, size)
-            dropped = before.events[first : first + size]
-            values = {key: value for e in dropped for key, value in e.get("set", {}).items()}
+            values = _values_set(before.events[first : first + size])
             if values and search.best is before:
                 yield before.spliced(first, size)._replace(keys=before.keys | values)
         size //= 2
