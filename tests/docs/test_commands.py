@@ -105,6 +105,11 @@ def test_a_page_that_is_wrong_fails(tmp_path, block):
         follow(steps(f"```console\n{block}\n```\n"), tmp_path)
 
 
+def test_the_readme_links_to_every_page():
+    linked = re.findall(r"\]\(docs/([^)#]*)", (ROOT / "README.md").read_text("utf-8"))
+    assert {page.name for page in ROOT.glob("docs/*.md")} <= set(linked)
+
+
 def test_links_lead_somewhere():
     pages = [*ROOT.glob("*.md"), *ROOT.glob("[dfh]*/*.md"), *ROOT.glob("docs/labs/*.md")]
     assert len(pages) > 20
