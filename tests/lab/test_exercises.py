@@ -69,6 +69,7 @@ MISTAKES = [
     ("intervals", DRAW, DRAW + " + a * b * c * 0", HEAP),
     ("ticks", "- HALF + delta_us) & MASK) ^ HALF", "+ delta_us) & MASK)", HEAP + ".*\nin add"),
     ("timeouts", " and ages_ms[slot] != NEVER", "", r"\[NEVER\]\) gave .* should give NEVER"),
+    ("timeouts", "limit_ms == NEVER", "limit_ms in (NEVER, slot - 9_999)", HEAP + "a new tuple"),
     ("timeouts", "in limits", "in reversed(limits)", HEAP + "`reversed`"),
     ("switch", "Pin.PULL_DOWN if active else ", "", "needs Pin.PULL_DOWN"),
     ("switch", EDGES, "Pin.IRQ_FALLING", r"it opens\n.*is_closed\(\) gave False, and should give"),

@@ -88,7 +88,8 @@ def fault(contracts: Sequence[Contract], micropython: MicroPython) -> str:
     if len(results) >= len(tried):
         return ""
     contract, case = tried[len(results)]
-    return f"{failure(firmware, output)}\nin {contract.described(case)}"
+    error, occasion = failure(firmware, output), contract.occasion(case)
+    return str(error) if "\n" in occasion else f"{error}\n{occasion}"  # a story is not shrunk here
 
 
 def files(firmware: Firmware, body: str, *helpers: str) -> dict[str, str]:
@@ -133,11 +134,15 @@ def _makers(source: Source, line: int) -> Iterator[str]:
     """What on that line can be seen to take heap."""
     tree = ast.parse(source.text)
     loops = [each.iter for each in ast.walk(tree) if isinstance(each, ast.For)]
+    assignments = (each for each in ast.walk(tree) if isinstance(each, ast.Assign))
+    unpacked = [each.value for each in assignments if isinstance(each.targets[0], ast.Tuple)]
     for node in ast.walk(tree):
         if getattr(node, "lineno", 0) != line:
             continue
         if maker := _MAKERS.get(type(getattr(node, "op", node))):
             yield maker
+        elif isinstance(node, ast.Tuple) and node not in unpacked and _is_made_afresh(node):
+            yield "a new tuple"
         elif isinstance(node, ast.Constant) and isinstance(node.value, float):
             yield "a float"
         elif isinstance(node, ast.Call):
@@ -146,6 +151,12 @@ def _makers(source: Source, line: int) -> Iterator[str]:
                 yield f"`{name}`"
             elif name == "range" and (node not in loops or _has_a_varying_step(node)):
                 yield "a `range` that is not a plain loop with a fixed step"
+
+
+def _is_made_afresh(node: ast.Tuple) -> bool:
+    """The compiler makes a tuple of constants once."""
+    varies = any(isinstance(each, ast.Name) for each in ast.walk(node))
+    return varies and isinstance(node.ctx, ast.Load)
 
 
 def _has_a_varying_step(call: ast.Call) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from random import Random
+from typing import Any
 
 from squitterbench.api import Run, Scenario
 from squitterbench.board.firmware import Firmware, load_firmware
@@ -101,7 +102,7 @@ def _switched(firmware: Firmware, moves_s: tuple[int, ...]) -> list[tuple[float,
         return []
     random, changes, is_closed = Random(0), [], False
     for at_s in moves_s:
-        bounces = [[random.randint(100, 900), "flip"] for _ in range(7)]
+        bounces: list[Any] = [[random.randint(100, 900), "flip"] for _ in range(7)]
         asks = [[_ASKED_EVERY_US, "ask"]] * 10
         with blaming(firmware):
             _, *said = switch.Steady(firmware, "switch").call([0, is_closed, 0, bounces + asks])

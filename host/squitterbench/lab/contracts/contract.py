@@ -42,6 +42,11 @@ class Contract:
         """As the student could call it."""
         raise NotImplementedError
 
+    def occasion(self, case: Case) -> str:
+        """To follow an error. A story of several lines stands by itself."""
+        described = self.described(case).rstrip(",")
+        return described if "\n" in described else f"in {described}"
+
     def complaint(self, case: Case, result: Any) -> str:
         """Empty if the contract allows the result. Otherwise it follows `described`."""
         raise NotImplementedError
@@ -73,14 +78,14 @@ class Contract:
             if isinstance(error.__cause__, NotImplementedError):
                 return str(error)
             if isinstance(error.__cause__, EndlessLoop):  # each try would take seconds
-                return f"{error}\nin {self.described(case)}"
+                return f"{error}\n{self.occasion(case)}"
             complaint = ""
         case = self._shrunk(case)
         try:
             with blaming(self.firmware):
                 complaint = self.complaint(case, self.call(case)) or complaint
         except InputError as error:
-            return f"{error}\nin {self.described(case)}"
+            return f"{error}\n{self.occasion(case)}"
         complaint = complaint or "fails, but only after other calls: what do they leave behind?"
         said = f"{self.described(case)} {complaint}"
         return f"{said}\n{self.pointer(case)}".rstrip()
