@@ -72,6 +72,9 @@ class Silences:
             following = self._between(resumed_us, resumed_us + limits.MAP_RESUME_US)
             until_us = following[0].time_us + _BURST_US if following else 0
             soon = [f for f in following if f.message in MESSAGES and f.time_us < until_us]
+            # A radar's beam draws several replies in a row, which look like acquisition squitters.
+            replies = [frame for frame in soon if frame.message == "acquisition"][1:]
+            soon = [frame for frame in soon if frame not in replies]
             running = sum(resumed_us in life.nominal for life in self._expected.lives.values())
             if len(soon) >= max(_FEWEST_IN_A_BURST, running - 1):
                 tally.judge(soon[0], f"resumes with {len(soon)} frames in {seconds(_BURST_US)}")
