@@ -27,7 +27,7 @@ def unit(text, seed=1, **switches):
 
 # The seeds after the range found readings that the specification does not give.
 @pytest.mark.parametrize(
-    "seed", [*sampled(range(8), 4), 16, 23, 47, 60, 20_181, 20_240, 20_361, 20_478]
+    "seed", [*sampled(range(8), 4), 16, 23, 47, 60, 20_181, 20_240, 20_226, 20_361, 20_478]
 )
 def test_random_habits_raise_no_false_alarm(seed, tmp_path):
     assert false_alarms(seed, tmp_path) == []

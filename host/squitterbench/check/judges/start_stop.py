@@ -142,6 +142,8 @@ class _Presence:
             earlier = self._own.between(0, since_us)
             if earlier and self._own.overdue_us(self._own.frames[earlier[-1]].time_us) >= since_us:
                 cause, tally = "advisory.interval", None  # it was still running
+            elif self._may_be_resuming(since_us):
+                cause, tally = "standby.resume", self._tallies["standby.resume"]
             else:
                 due_us = start_us + ADVISORY_START_US
                 if before and before.time_us >= since_us:  # it came before it was surely owed
@@ -165,6 +167,11 @@ class _Presence:
         if first and tally:
             first_us = before.time_us if before and before.time_us >= since_us else first_us
             tally.measure((first_us - since_us) / SECOND, (due_us - first_us) / SECOND)
+
+    def _may_be_resuming(self, time_us: int) -> bool:
+        """Whether it may have run, unheard, in a silence that ended less than an interval ago."""
+        silent = self._expected.silent.must & self._own.life.bounds.may
+        return silent.touches(time_us - self._pace.usual.longest_us, time_us)
 
     def _stopped_unseen(self, start_us: int, due_us: int) -> bool:
         """Whether the unit came back from a silence, in which this message may have timed out."""
