@@ -94,14 +94,16 @@ class Record:
             raise InputError(cause[:200], self.path) from None
 
 
-def open_record(folder: Path, kind: str) -> Record:
-    """``kind`` is the command that wrote it. The record's own file may stand for its folder."""
+def open_record(folder: Path, kind: str | None = None) -> Record:
+    """``kind`` is the command that must have written it. Its file may stand for the folder."""
     if folder.name == NAME and not folder.is_dir():
         folder = folder.parent
     path = folder / NAME
     if not path.is_file():
         cause = f"has no {NAME}" if folder.is_dir() else "no such folder"
-        raise InputError(f"{cause}; `squitter {kind} --save FOLDER` keeps a record", folder)
+        raise InputError(
+            f"{cause}; `squitter {kind or 'suite'} --save FOLDER` keeps a record", folder
+        )
     facts = _parsed(path)
     if not isinstance(facts, dict) or type(facts.get("format")) is not int:
         raise InputError("is not a record of squitterbench: it has no format number", path)
@@ -118,7 +120,7 @@ def open_record(folder: Path, kind: str) -> Record:
         for name, listed in facts["files"].items():
             if not _PLAIN_NAME.fullmatch(name) or type(listed["bytes"]) is not int:
                 raise ValueError(f"in the file {name!r}")
-    if facts["kind"] != kind:
+    if kind not in (None, facts["kind"]):
         raise InputError(f"is the record of `squitter {facts['kind']}`, not of a {kind}", path)
     return record
 

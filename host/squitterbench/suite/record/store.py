@@ -61,7 +61,7 @@ class Store:
             self._go_on_from(earlier, _sitting(command, target))
         elif folder:
             make_folder(folder)
-            _set_aside(folder, kind)
+            _set_aside(folder)
         self._head["notes"] = {**self._head.get("notes", {}), **notes}
         self._head |= describe_options(options, self._keep_copy)
         if not earlier:
@@ -205,10 +205,10 @@ def _named(target: Json) -> str:
     return f"the {target['description']}" + (f" with {' and '.join(details)}" if details else "")
 
 
-def _set_aside(folder: Path, kind: str) -> None:
+def _set_aside(folder: Path) -> None:
     """A record may have taken hours, and --save is easily typed where --resume was meant."""
     try:
-        record = open_record(folder, kind)
+        record = open_record(folder)
     except InputError:
         return
     if record.facts["runs"]:
