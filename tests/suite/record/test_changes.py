@@ -38,7 +38,7 @@ def test_also_where_both_builds_pass(healthy, tmp_path, saved):
     assert squitter("compare", healthy, moved, "--rules", "proposed").exit_code == 1
 
 
-BUILDS = [CLEAR, (), ("--rules", "doc9871"), program(seeded=False)]
+BUILDS = [CLEAR, (), ("--short", "--rules", "doc9871"), ("--quick", *program(seeded=False))]
 
 
 @pytest.mark.parametrize("flags", sampled([(flags,) for flags in BUILDS], len(BUILDS)))

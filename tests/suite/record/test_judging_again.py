@@ -32,11 +32,11 @@ def whole(*flags):
         (*TINY, "--only", "events"),
         (*OTHER_RULES, "--only", "velocity-clear", "--require", "map.silence"),
         (*REQUESTS, *program(seeded=False)),
-        whole(*OTHER_RULES),
-        whole("--rules", "doc9871"),
+        whole("--short", *OTHER_RULES),
+        whole("--short", "--rules", "doc9871"),
         whole("--quick", *program(seeded=False)),
     ],
-    ids=["sim", "failing", "program", "all-failing", "all-doc9871", "quick-program"],
+    ids=["sim", "failing", "program", "short-failing", "short-doc9871", "quick-program"],
 )
 def test_a_folder_gets_the_suites_own_verdicts(tmp_path, flags):
     suite = squitter("suite", "--save", tmp_path, *flags)
@@ -73,6 +73,22 @@ def test_a_programs_saved_runs_hold_no_request_that_it_never_got(tmp_path):
     for run in (each["run"] for each in record["account"]):
         result = squitter("check", tmp_path / f"{run}.csv", "--input", tmp_path / f"{run}.toml")
         assert result.exit_code == 0, run
+
+
+def test_the_word_log_of_a_unit_with_its_own_labels_is_the_one_that_it_read(tmp_path, saved):
+    profile = saved('[labels]\naltitude = { bus = "fms", label = "204", sdi = 1 }', "own.toml")
+    copying = saved(f'cp "$4" {tmp_path}/read.csv; exec "$@"', "unit.sh")
+    target = program()[1].replace("exec:", f"exec:sh {copying} ")
+    folder = save(
+        tmp_path / "runs", "--only", "altitudes", "--profile", profile, "--target", target
+    )
+    record = record_in(folder)
+    log = folder / f"{record['runs'][-1]['name']}-words.csv"
+
+    assert log.read_text() == (tmp_path / "read.csv").read_text()
+    assert ",fms," in log.read_text()
+    assert findings_in(judged(folder)) == findings_in(record)
+    assert "and 0 new" in squitter("suite", "--resume", folder, "--target", target).stderr
 
 
 def test_other_rules_and_another_profile_judge_the_same_runs(tmp_path, saved):

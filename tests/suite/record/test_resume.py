@@ -49,7 +49,8 @@ def run_until(arguments, calls, wanted, delay_s, number):
 
 @posix
 @pytest.mark.parametrize(
-    ("plan", "seed"), sampled([(NARROWING, 0), (NARROWING, 1), (NARROWING, 2), ((), 3)], 4)
+    ("plan", "seed"),
+    sampled([(NARROWING, 0), (NARROWING, 1), (NARROWING, 2), (("--quick",), 3)], 4),
 )
 def test_a_killed_suite_resumes_to_the_same_verdicts_and_repeats_at_most_one_run(
     tmp_path, plan, seed

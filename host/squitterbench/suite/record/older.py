@@ -86,4 +86,5 @@ def _were_withheld(kind: type, runs: list[Made], rules: RuleSet, profile: Profil
         return sum(verdict.failed for verdict in result.verdicts)
 
     asking = [run for run in runs if any(isinstance(e, kind) for e in run.stimulus.events())]
-    return bool(asking) and all(offences(_without((kind,), run)) < offences(run) for run in asking)
+    added = [offences(run) - offences(_without((kind,), run)) for run in asking]
+    return any(added) and min(added) >= 0

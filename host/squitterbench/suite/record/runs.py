@@ -1,10 +1,11 @@
 """One run as a record holds it: an entry in ``record.json``, a word log and a capture."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from squitterbench.decode.unit_words import UnitWords
 from squitterbench.files.tomlfile import Table
 from squitterbench.formats.words import write_word_log
 from squitterbench.model.capture import Frame, write_capture
@@ -30,12 +31,17 @@ def words_name(run: str) -> str:
     return f"{run}-words.csv"
 
 
+def our_words_name(run: str) -> str:
+    """For a unit with labels of its own, whose word log does not translate back exactly."""
+    return f"{run}-our-words.csv"
+
+
 def capture_name(run: str) -> str:
     return f"{run}.csv"
 
 
-def describe_input(stimulus: Stimulus, keep: Keep) -> tuple[Json, bytes]:
-    """Its part of the run's entry, and its word log."""
+def describe_input(stimulus: Stimulus, keep: Keep) -> tuple[Json, list[Word]]:
+    """Its part of the run's entry, and its words."""
     words: list[Word] = []
     requests: list[Json] = []  # from the host, which a word log cannot hold
     for event in stimulus.events():
@@ -52,10 +58,21 @@ def describe_input(stimulus: Stimulus, keep: Keep) -> tuple[Json, bytes]:
         settings["address"] = f"{given.address:06X}"
     if given.area:
         settings["area"] = keep(given.area)
-    log = io.StringIO()
-    write_word_log(log, words)
     entry = {"duration_us": stimulus.duration_us, "settings": settings, "requests": requests}
-    return entry, log.getvalue().encode()
+    return entry, words
+
+
+def word_logs(run: str, words: list[Word], own: UnitWords | None) -> dict[str, bytes]:
+    if not own:
+        return {words_name(run): _word_log(words)}
+    sent = filter(None, map(own.to_unit, words))
+    return {words_name(run): _word_log(sent), our_words_name(run): _word_log(words)}
+
+
+def _word_log(words: Iterable[Word]) -> bytes:
+    text = io.StringIO()
+    write_word_log(text, words)
+    return text.getvalue().encode()
 
 
 def capture_of(frames: list[Frame]) -> bytes:
@@ -67,9 +84,10 @@ def capture_of(frames: list[Frame]) -> bytes:
 def read_run(record: Record, entry: Json) -> Made:
     with record.reading():
         name = entry["name"]
+        log = our_words_name(name) if our_words_name(name) in entry["files"] else words_name(name)
         events: list[Event] = [
             Word(_time_us(time), _BUSES[bus], int(word, 16))
-            for time, bus, word in (row.split(",") for row in _rows(record, words_name(name)))
+            for time, bus, word in (row.split(",") for row in _rows(record, log))
         ]
         for request in reversed(entry["requests"]):
             events.insert(request["after_words"], _request(request))

@@ -11,9 +11,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from squitterbench.decode.unit_words import UnitWords
 from squitterbench.files.errors import InputError
 from squitterbench.files.notices import notice
 from squitterbench.files.output import free_name, make_folder, replacing
+from squitterbench.model.profile import NO_PROFILE
 from squitterbench.model.stimulus import Stimulus
 from squitterbench.suite.record import runs
 from squitterbench.suite.record.document import (
@@ -51,6 +53,9 @@ class Store:
         earlier: Record | None = None,
     ) -> None:
         self._folder, self._target, self._earlier = folder, target, earlier
+        profile = options.get("profile", NO_PROFILE)
+        has_own_words = profile.has_own_words and not target.has_status
+        self._own_words = UnitWords(profile) if has_own_words else None
         self.made = self.replayed = 0  # runs
         self.account: list[Json] = []  # the job's own notes on the runs, saved with each
         self._runs: dict[str, Json] = {}  # that the job has asked for, by name
@@ -80,12 +85,10 @@ class Store:
         """
         fed = self._target.as_fed(stimulus)
         asked, words = runs.describe_input(fed, self._keep_copy)
-        if not (made := self._kept(name, fed, asked, words)):
+        logs = runs.word_logs(name, words, self._own_words)
+        if not (made := self._kept(name, fed, asked, logs)):
             made = Made(fed, *play())
-            files = {
-                runs.words_name(name): words,
-                runs.capture_name(name): runs.capture_of(made.frames),
-            }
+            files = logs | {runs.capture_name(name): runs.capture_of(made.frames)}
             if scenario:  # it names the area's copy, so that the folder can be moved
                 area = f'area = "{asked["settings"].get("area")}"'
                 files[f"{name}.toml"] = re.sub("(?m)^area = .*", area, scenario).encode()
@@ -131,11 +134,13 @@ class Store:
             self._files = dict(facts["files"])
             self._waiting = {e["name"]: e | {"files": list(e["files"])} for e in facts["runs"]}
 
-    def _kept(self, name: str, fed: Stimulus, asked: Json, words: bytes) -> Made | None:
+    def _kept(
+        self, name: str, fed: Stimulus, asked: Json, logs: Mapping[str, bytes]
+    ) -> Made | None:
         entry, earlier = self._waiting.pop(name, None), self._earlier
         if not entry or not earlier:
             return None
-        is_same = self._files.get(runs.words_name(name)) == fingerprint(words)
+        is_same = all(self._files.get(log) == fingerprint(text) for log, text in logs.items())
         if not is_same or any(entry.get(key) != asked[key] for key in asked):
             notice("has runs that are not the ones planned now; they are made again", earlier.path)
             return None
