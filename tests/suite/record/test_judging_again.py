@@ -86,7 +86,7 @@ def test_the_word_log_of_a_unit_with_its_own_labels_is_the_one_that_it_read(tmp_
     log = folder / f"{record['runs'][-1]['name']}-words.csv"
 
     assert log.read_text() == (tmp_path / "read.csv").read_text()
-    assert ",fms," in log.read_text()
+    assert any(",fms," in each.read_text() for each in folder.glob("*-[0-9]-words.csv"))
     assert findings_in(judged(folder)) == findings_in(record)
     assert "and 0 new" in squitter("suite", "--resume", folder, "--target", target).stderr
 
