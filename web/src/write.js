@@ -46,7 +46,7 @@ function showHints() {
 function showGrade() {
   const { outcome, points, steps = [], detail = "" } = grades.get(current) ?? {};
   say(byId("verdict"), outcome && [VERDICTS[outcome], points].filter(Boolean).join(" · "));
-  byId("verdict").className = `controls ${outcome}`;
+  byId("verdict").className = outcome ?? "";
   byId("grade-help").hidden = Boolean(outcome);
   byId("grade-steps").replaceChildren(
     ...steps.map(({ name, result, points }) => {
@@ -71,9 +71,9 @@ async function grade() {
   ).catch((error) => ({ outcome: "unknown", detail: error.message }));
   grades.set(exercise, found);
   if (found.outcome === "pass") folder.savePass(exercise, text);
-  if (exercise === current && text === editor.text) editor.mark(found.line, found.detail.split("\n")[0]);
   showGrade();
   showMenu();
+  if (exercise === current && text === editor.text) editor.mark(found.line, found.detail.split("\n")[0]);
 }
 
 // This answer as it stands, with the others that have passed.
