@@ -15,6 +15,7 @@ _MACHINE_CODE = re.compile(r"^\s*@(\w+\.)?(native|viper)\b", re.MULTILINE)
 _NOT_COMPILED = (
     "A browser cannot compile native or viper code: `squitter lab grade` tries that too."
 )
+_NO_MAP = "The suite's runs with a vehicle's map were left out: they need the command line."
 _NO_MICROPYTHON = "This browser is too old to run MicroPython, so the locked heap was not tried."
 
 
@@ -29,6 +30,8 @@ def grade(name: str, text: str) -> dict[str, Any]:
         outcome, notes = "unknown", [_NO_MICROPYTHON]
     elif graded.passed and _MACHINE_CODE.search(text):
         notes = [_NOT_COMPILED]
+    if graded.passed and name == "lifecycle":
+        notes.append(_NO_MAP)
     place = re.search(rf"(?<![\w/]){name}\.py: line (\d+)", graded.detail)
     return {
         "outcome": outcome,

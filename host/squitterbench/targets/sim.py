@@ -1,6 +1,7 @@
 """The firmware on CPython, in virtual time."""
 
 from collections.abc import Iterable, Iterator
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from squitterbench.board.firmware import INSTALLED, Firmware
@@ -52,6 +53,10 @@ class SimTarget(Target):
         if pulses:
             self.description = "simulator, through the PIO emulator"
             self.wall_s_per_s = 0.06
+
+    def cannot_be(self, settings: Settings) -> str:
+        is_lacking = settings.area and not find_spec("shapely")  # as in a browser
+        return "a movement area needs Shapely" if is_lacking else ""
 
     def run(
         self, stimulus: Stimulus, rules: RuleSet, on_tick: OnTick | None = None
