@@ -98,6 +98,10 @@ def _dressed(basis: Basis, aircraft: Installation, each_s: int) -> Scenario:
         scenario.set(
             at=at_s,
             flight_id=("SDI1 ABC", "K2LMNO 9", "3RD", "ZERO4567")[number],
+            accuracy_m=(5, 50, 400, 20)[number],
+            vertical_accuracy_m=(100, 30)[number % 2],
+            velocity_accuracy_m_s=(0.5, 5)[number % 2],
+            advisory={"ara": 0x3000 + number * 0x111, "rac": number, "tid": 0x101_0101 * number},
             selected_altitude_ft=9_000 + 1_000 * number,
             selected_heading_deg=80 * number + 10,
             baro_setting_hpa=990 + 8 * number,
