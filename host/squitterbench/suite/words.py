@@ -63,6 +63,11 @@ def bad_words(basis: Basis) -> Iterator[Step]:
         rounds = [aircraft.riders, *halves, *(parts if aircraft is usual else ())]
         yield Step(_in_rounds(basis, aircraft, ways, rounds), form=Form.LONG, has_extras=True)
 
+    # A wrong flag shows only if it is set, and a wrong threat only while an advisory is sent.
+    rounds = [labels(["tcas", "advisory_2"]), labels(["advisory_3"])]
+    scenario = _in_rounds(basis, usual, ways, rounds).set(at=0, tcas=False, advisory="climb")
+    yield Step(scenario, form=Form.LONG, has_extras=True)
+
     # Bad words start nothing, at power-up or later, and put off no stop.
     for aircraft in (EVERYTHING, installations.TAXIING):
         good_s = 2 * len(ways) * _TURN_S
