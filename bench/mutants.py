@@ -30,7 +30,7 @@ from bench import _mutated_units as units
 from bench._figure import Figure
 from bench._mutation import Mutant, mutants
 from bench._random_runs import random_scenario
-from squitterbench.check import check
+from squitterbench.check import Verdict, check
 from squitterbench.feed import scenario_from_dict
 from squitterbench.model.capture import Frame
 from squitterbench.model.rules import load_rules
@@ -128,6 +128,9 @@ class _Trial:
         self._profile = units.profile_of(subject.unit)
         self._suites = {quick: self._record_suite(quick) for quick in (False, True)}
         self._missions = [self._record_mission(seed, folder) for seed in _MISSIONS]
+        for run in self._missions:  # or every mutant that differs there would take the blame
+            if run.frames and (failures := self._checked(run.frames, run.stimulus)):
+                raise RuntimeError(f"the healthy {self._unit} fails a mission: {failures[0].id}")
 
     def outcome_of(self, mutant: Mutant) -> _Outcome:
         units.use(mutant)
@@ -163,13 +166,16 @@ class _Trial:
             except Exception as error:
                 return CRASHES, f" ({error!r})"
             if frames != run.frames:
-                result = check(frames, run.stimulus, self._rules, profile=self._profile, rivals=())
-                for verdict in result.failures:
+                for verdict in self._checked(frames, run.stimulus):
                     return CAUGHT, f" ({verdict.id}: {verdict.first_offence})"
                 accepted.append(_difference(run.frames, frames))
                 if len(accepted) == enough:
                     break
         return (ACCEPTED, accepted[0]) if accepted else (SAME, "")
+
+    def _checked(self, frames: list[Frame], stimulus: Stimulus) -> list[Verdict]:
+        """Those that fail."""
+        return check(frames, stimulus, self._rules, profile=self._profile, rivals=()).failures
 
     def _failures(self, target: Target, quick: bool) -> list[str]:
         findings = Findings(self._rules, self._profile, fail_fast=True)

@@ -58,11 +58,7 @@ def render(
     shown = [verdict for verdict in result.verdicts if everything or _tells_much(verdict)]
     notes = [*result.notes, *footnotes(shown, result.profile, result.rule_set)]
     idle = sum(verdict.status == "not exercised" for verdict in result.verdicts)
-    others = (
-        ""
-        if everything
-        else f" --all shows the other {len(result.verdicts) - len(shown)} requirements."
-    )
+    others = "" if everything else " --all lists every requirement."
     notes.append(f"Not exercised: {idle} of {len(result.verdicts)}.{others}")
     return Group(
         headed(result.headline),
