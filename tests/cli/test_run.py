@@ -84,7 +84,7 @@ BAD_FILES = [
         "[[event]]\nat=1\nident=true\n[[event]]\nat=2\nset={x=1}",
         r"line 6: event.2..set.x",
     ),
-    ("s.toml", "format = 2\n[flight]\n", r"s.toml.*format"),
+    ("s.toml", "format = 3\n[flight]\n", r"s.toml.*format"),
     ("s.toml", '[flight]\ntrack = "gone.csv"\n', r"gone.csv"),
     ("w.csv", f"time,bus,word\n0,adc,{ALTITUDE_WORD}\n1,adc,6445G0C1\n", r"w.csv.*3.*hex"),
     ("w.csv", f"time,bus,word\n2,adc,{ALTITUDE_WORD}\n1,adc,{ALTITUDE_WORD}\n", r"w.csv.*3.*back"),
