@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from tests.tools import require
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "hdl"
@@ -31,6 +33,7 @@ def test_it_passes_the_suite():
         assert f"pass {requirement}" in " ".join(done.stdout.split())
 
 
+@pytest.mark.exhaustive
 def test_a_late_stop_in_the_verilog_fails(tmp_path):
     source = shutil.copytree(EXAMPLE, tmp_path / "hdl") / "ident_unit.v"
     source.write_text(source.read_text().replace("16'd60_000", "16'd60_200"))

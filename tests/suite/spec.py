@@ -74,6 +74,8 @@ _UNPUBLISHED = _NEVER_STOPPED | {
 _PUBLISHED = _NEVER_STOPPED | {
     *("velocity.stop", "target_state.stop", "aircraft_status.stop"),
     *("target_state.content", "operational_status.content"),  # the paper holds their fields
+    # NACp falls to 0 at 2 s, and that change hurries the message, where the paper sees no change.
+    *("operational_status.interval", "operational_status.rate"),
 }
 
 

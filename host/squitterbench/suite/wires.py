@@ -31,4 +31,6 @@ def wires(basis: Basis) -> Iterator[Step]:
     climb = basis.scenario(2 + basis.clear_s("velocity"), vertical_rate_fpm=3_000, **FULLY_EQUIPPED)
     for bit_hz in _BIT_RATE_LIMITS:
         yield Step(climb, wiring={"bit_hz": bit_hz})
-    yield Step(climb, wiring={"is_filled": True})
+    late_fix = basis.scenario(4 + basis.clear_s("velocity"), **FULLY_EQUIPPED)
+    late_fix.fail("position", at=0).restore("position", at=2)  # altitude alone starts nothing
+    yield Step(late_fix.set(at=0, vertical_rate_fpm=3_000), wiring={"is_filled": True})

@@ -86,7 +86,7 @@ def binary_column(lines):
         ([f"{with_parity(0b100001 << 10 | MIRRORED[0o273]):08X}"], ["autopilot engaged, selected"]),
         (
             [f"{with_parity(0x60040400 | MIRRORED[0o130]):08X}", "--rules", "doc9871"],
-            ["NM, satellite fault", "satellite fault: yes", "(Doc 9871 C.2.3.1.1.3"],
+            ["NM, satellite fault", "satellite fault: yes", "(C.2.3.1.1.3", "ICAO Doc 9871"],
         ),
         ([VELOCITY, "--rules", "doc9871"], ["Under the doc9871 rules", "2.6 s", "C.2.4.4d"]),
         ([VELOCITY, "--rules", "baseline"], ["Under the baseline rules", "60 s"]),

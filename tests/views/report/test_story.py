@@ -4,9 +4,10 @@ from functools import cache
 
 import pytest
 
-from squitterbench.check import check
+from squitterbench.check import BenchCapture, check_with_advice
 from squitterbench.feed import load_input
 from squitterbench.model.messages import MESSAGES
+from squitterbench.model.profile import NO_PROFILE
 from squitterbench.model.rules import load_rules
 from squitterbench.targets.sim import SimTarget
 from squitterbench.views.report import findings
@@ -22,7 +23,7 @@ def story_of(name, rules="proposed", judged_by=None):
     stimulus = load_input(name)
     frames = list(SimTarget().run(stimulus, load_rules(rules)))
     judged_by = load_rules(judged_by or rules)
-    return Story(check(frames, stimulus, judged_by))
+    return Story(check_with_advice(BenchCapture(frames), stimulus, judged_by, profile=NO_PROFILE))
 
 
 def plain(text):
@@ -107,7 +108,7 @@ def test_a_unit_that_broke_the_rule_is_not_said_to_have_kept_it():
     assert "Airborne position should stop" in [step.title for step in story.steps]
     ((heading, text),) = findings.failures(story.result)
     assert heading == "1 requirement failed"
-    assert "would fit proposed" in text
+    assert "fits another rule set: proposed" in text
 
 
 def test_the_words_follow_a_rule_file(tmp_path):

@@ -35,5 +35,7 @@ def _listed(rules: RuleSet, ids: list[str]) -> Iterator[str]:
         yield ""
         yield f"Under the {rules.name} rules:"
     for each in found:
-        clause = f" ({rules.source} {each.clause})" if each.clause else ""
+        clause = f" ({each.clause})" if each.clause else ""
         yield from paragraph(f"- {each.text}: {each.limit}{clause}.", indent="  ")
+    if any(each.clause for each in found):
+        yield from paragraph(f"The clauses are those of {rules.source}.")
