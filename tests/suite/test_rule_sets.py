@@ -10,6 +10,7 @@ from rich.console import Console, Group
 from squitterbench.model.rules import BUILT_IN
 from squitterbench.targets.sim import SimTarget
 from squitterbench.views.suite_table import report
+from squitterfw.inputs import angles
 from tests.sampling import sampled, short_or_long
 from tests.suite.running import bracket_s, carry_out, failed, plan_for
 from tests.suite.spec import DEADLINES_S, differences
@@ -95,6 +96,14 @@ def test_another_rule_set_fails_just_where_the_two_differ(unit, judge):
     only += ("*-stop",) if "doc9871" in (unit, judge) else ()
     findings = carry_out(plan_for(*only, rules=judge, quick=True), unit)
     assert failed(findings) == differences(unit, judge)
+
+
+def test_one_wrong_entry_in_a_table_of_sines_fails(monkeypatch):
+    plan, sines = plan_for("compass", short=False), angles._QUARTER_OF_SINES[:]
+    assert failed(carry_out(plan)) == set()
+    sines[43] += 200
+    monkeypatch.setattr(angles, "_QUARTER_OF_SINES", sines)
+    assert failed(carry_out(plan)) == {"velocity.content"}
 
 
 def test_a_run_that_two_stops_share_blames_the_one_that_is_wrong():

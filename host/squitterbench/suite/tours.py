@@ -145,6 +145,16 @@ def limits(basis: Basis) -> Iterator[Step]:
         yield Step(_tour(basis, aircraft, values, holds), form=form, has_extras=True)
 
 
+@procedure("Every degree of the compass, from ground speed and track alone", "velocity.content")
+def compass(basis: Basis) -> Iterator[Step]:
+    """The unit must work out north and east itself, so each entry of a table of sines shows."""
+    hold_s = 0.9  # a new value may take 0.2 s to show, and velocity 0.6 s to come
+    scenario = basis.scenario(361 * hold_s, ["movement", "track"], groundspeed_kt=900)
+    for degrees in range(360):
+        scenario.set(at=round(degrees * hold_s, 3), track_deg=degrees + 0.3)
+    yield Step(scenario, form=Form.LONG)
+
+
 @procedure("Every character in every place of the flight ID", "identification.content")
 def characters(basis: Basis) -> Iterator[Step]:
     hold_s = _HOLDS_OF_AN_ID * _HOLD_S
