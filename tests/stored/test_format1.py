@@ -85,3 +85,15 @@ def test_the_settings_on_a_board(latitude, standby):
     assert unit.standby == standby
     if not standby:
         assert only(frames, "identification")[0].by_pymodes()["callsign"] == "TUG7"
+
+
+def test_a_profile_with_labels():
+    profile = load_profile(STORED / "profile-with-labels.toml")
+    assert (profile.rules, profile.unused) == ("doc9871", ("baro_rate",))
+    assert profile.allowances == {"start_after": 1.5}
+    assert {name: tuple(entry) for name, entry in profile.labels.items()} == {
+        "altitude": ("adc", 0o204, 1, None, None, None, None),
+        "selected_altitude": ("control", 0o025, None, "bcd", None, None, None),
+        "gnss_height": (None, None, None, "bnr", 65536, 20, "m"),
+        "tcas": ("control", 0o272, None, None, None, None, None),
+    }
