@@ -77,6 +77,15 @@ def area(basis: Basis) -> Iterator[Step]:
     lost = _vehicle(basis, 12, latitude=_north_deg(500)).fail("position", at=0)
     yield Step(lost, reads_standby)
 
+    # The apron is 0.008° wide, astride the date line, and reaches 0.004° south of the equator.
+    sides = _vehicle(basis, 7 * _SETTLED_S, groundspeed_kt=0, **_EXACT)
+    outside_deg, inside_deg = 0.004 + _north_deg(17), 0.004 + _north_deg(-1)
+    places = [(-0.002, east * (180 - deg)) for east in (1, -1) for deg in (outside_deg, inside_deg)]
+    places += [(-outside_deg, 180), (-inside_deg, 180)]
+    for number, (latitude, longitude) in enumerate(places, start=1):
+        sides.set(at=number * _SETTLED_S, latitude=latitude, longitude=longitude)
+    yield Step(sides, reads_standby, form=Form.LONG)
+
 
 def _loads(batch: int, first_bytes: Iterable[int]) -> list[str]:
     return [f"{first:02X}{batch:02X}{number:010X}" for number, first in enumerate(first_bytes)]
