@@ -36,18 +36,23 @@ def only_words(stimulus: Stimulus, profile: Profile) -> Iterator[Word]:
 def playable_on(target: Target, given: Stimulus) -> Stimulus:
     playable = target.playable(given)
     if playable is not given:
-        kinds = set(map(type, given.events())) - set(map(type, playable.events())) - {Word}
-        if names := " or ".join(sorted(_NOT_WORDS[kind] for kind in kinds)):
+        lost = _kinds_in(given) - _kinds_in(playable)
+        if names := " or ".join(sorted(lost.intersection(_NOT_WORDS.values()))):
             notice(f"the {target.description} cannot be given {names}, so they are left out")
-        if names := ", ".join(sorted(_own_inputs(given) - _own_inputs(playable))):
+        if names := ", ".join(sorted(lost.intersection(OWN_INPUTS))):
             notice(f"{names}: not fed, since no profile's [labels] says where the unit takes that")
     return playable
 
 
-def _own_inputs(stimulus: Stimulus) -> set[str]:
-    words = (event for event in stimulus.events() if isinstance(event, Word))
-    labels = {(word.bus, label_of(word.word)) for word in words}
-    return {name for name in OWN_INPUTS if labels & LABELS_OF[name]}
+def _kinds_in(stimulus: Stimulus) -> set[str]:
+    """Of what not every unit can be given."""
+    kinds, labels = set(), set()
+    for event in stimulus.events():
+        if isinstance(event, Word):
+            labels.add((event.bus, label_of(event.word)))
+        else:
+            kinds.add(_NOT_WORDS[type(event)])
+    return kinds | {name for name in OWN_INPUTS if labels & LABELS_OF[name]}
 
 
 def check_command(

@@ -10,11 +10,17 @@ from functools import lru_cache, partial
 
 from squitterbench.decode import arinc
 from squitterbench.model.arinc import (
+    BCD_DIGITS,
+    LARGEST_BCD,
     MIRRORED,
+    MOST_BITS_WITH_SDI,
+    NO_COMPUTED_DATA,
     PARITY_BIT,
     SDI_SHIFT,
     SSM_MEANINGS,
     SSM_SHIFT,
+    bcd_field,
+    bnr_field,
     has_good_parity,
     label_of,
     with_odd_parity,
@@ -23,17 +29,10 @@ from squitterbench.model.inputs import BY_LABEL, GROUPS, INPUTS, OWN_INPUTS, Inp
 from squitterbench.model.messages import STARTS_ON
 from squitterbench.model.profile import Profile
 from squitterbench.model.stimulus import Event, Stimulus, Word
-from squitterbench.model.unit_labels import (
-    BCD_DIGITS,
-    LARGEST_BCD,
-    MOST_BITS,
-    MOST_BITS_WITH_SDI,
-    Place,
-    places,
-)
+from squitterbench.model.unit_labels import Place, places, rows_of_entry
 
 _SDI_BITS = 0b11 << SDI_SHIFT
-_NO_COMPUTED_DATA, _BOTH_BITS = 0b01, 0b11
+_BOTH_BITS = 0b11
 _JUDGED_BY = {
     "tcas": ("status.tcas",),
     "autopilot": ("target_state.autopilot",),
@@ -48,7 +47,7 @@ class UnitWords:
         self._by_ours = {place.ours.word_label: place for place in every}
         self._by_theirs = {(*place.theirs.word_label, place.sdi): place for place in every}
         # [wiring] came first, and a word log for a tester has always been in our own words.
-        named = {row for name in profile.labels for row in GROUPS.get(name) or [INPUTS[name]]}
+        named = {row for name in profile.labels for row in rows_of_entry(name)}
         for place in (place for place in every if place.ours not in named):
             self._by_theirs.setdefault(
                 (*place.ours.word_label, None), Place(place.ours, place.ours)
@@ -132,7 +131,7 @@ def _recoded(word: int, old: Input, new: Input, scale: float) -> int:
     """Bits 31 to 9. A fault that the new coding has no way to say becomes "no computed data"."""
     value = arinc.bnr(word, old) if old.coding == "bnr" else arinc.bcd(word, old)
     if value is None:
-        return _NO_COMPUTED_DATA << SSM_SHIFT
+        return NO_COMPUTED_DATA << SSM_SHIFT
     status, meanings = SSM_MEANINGS[old.coding][arinc.ssm(word)], SSM_MEANINGS[new.coding]
     value *= scale
     is_bearing = INPUTS[old.name].unit == "°" and "position" not in old.groups
@@ -145,7 +144,7 @@ def _recoded(word: int, old: Input, new: Input, scale: float) -> int:
             value %= 2 * old.range * scale if old.coding == "bnr" else 360
         data, ssm = _as_bcd(abs(value), new), _BOTH_BITS if value < 0 else 0
     if status != "valid":
-        ssm = meanings.index(status) if status in meanings else _NO_COMPUTED_DATA
+        ssm = meanings.index(status) if status in meanings else NO_COMPUTED_DATA
     return data | (ssm << SSM_SHIFT)
 
 
@@ -154,11 +153,11 @@ def _as_bnr(value: float, row: Input, *, wraps: bool) -> int:
     steps = round(value / row.range * full_scale)
     if not wraps:
         steps = max(-full_scale, min(steps, full_scale - 1))
-    return (steps % (2 * full_scale)) << (MOST_BITS - row.bits + SDI_SHIFT)
+    return bnr_field(steps, row.bits)
 
 
 def _as_bcd(size: float, row: Input) -> int:
     """Digits that are not significant are sent as zeros."""
     padding = 10 ** (BCD_DIGITS - (row.bits or BCD_DIGITS))
     digits = min(round(size / row.range / padding), LARGEST_BCD // padding) * padding
-    return int(str(digits), 16) << (SDI_SHIFT + 2)
+    return bcd_field(digits)

@@ -5,14 +5,20 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from squitterbench.model.advisory import WORD_BITS
-from squitterbench.model.arinc import MIRRORED, SSM_SHIFT, with_odd_parity
+from squitterbench.model.arinc import (
+    MIRRORED,
+    NO_COMPUTED_DATA,
+    SSM_SHIFT,
+    bcd_field,
+    bnr_field,
+    with_odd_parity,
+)
 from squitterbench.model.inputs import GROUPS, INPUTS, Input
 
 NO_DATA = None  # a value that is sent as "no computed data". One that is not there is not sent.
 Values = Mapping[str, Any]
 Encoder = Callable[..., int]
 
-NO_COMPUTED_DATA = 0b01
 _BNR_NORMAL = 0b11 << SSM_SHIFT
 _FINE_STEPS = 1 << INPUTS["latitude_fine"].bits
 _VELOCITY_KEYS = (INPUTS["movement"].key, INPUTS["track"].key)
@@ -44,8 +50,7 @@ class Signal(NamedTuple):
 
 
 def _bnr(steps: int, bits: int) -> int:
-    """Two's complement, with the sign in bit 29."""
-    return _BNR_NORMAL | (((steps << (20 - bits)) & 0x1FFFFF) << 8)
+    return _BNR_NORMAL | bnr_field(steps, bits)
 
 
 # Each of these makes a row's encoder, so that its constants are worked out only once.
@@ -78,7 +83,7 @@ def _component(row: Input) -> Encoder:
 
 
 def _bcd(row: Input) -> Encoder:
-    return lambda value: int(str(round(value / row.range)), 16) << 10
+    return lambda value: bcd_field(round(value / row.range))
 
 
 def _characters(row: Input) -> Encoder:

@@ -2,6 +2,7 @@
 
 from squitterbench.model.arinc import (
     MIRRORED,
+    NO_COMPUTED_DATA,
     PARITY_BIT,
     SDI_SHIFT,
     SSM_MEANINGS,
@@ -17,7 +18,6 @@ _MARKED = {"no data": "no computed data", "test": "functional test", "failure": 
 WRONG_WAYS = ("bit error", *_MARKED, "impossible", "other bus", "other label")
 WAYS = (*PLAIN_WAYS, *WRONG_WAYS)
 
-_NO_COMPUTED_DATA = SSM_MEANINGS["bnr"].index("no computed data")
 _BCD_MINUS = 0b11
 _CHARACTER_SHIFTS = (10, 18)
 # The neighbours of the legal ranges, lower case, and a control character.
@@ -36,7 +36,7 @@ def spoiled(word: int, way: str) -> int | None:
     """For the plain ways, which need not know what the word means."""
     if way == "silence":
         return None
-    return word ^ PARITY_BIT if way == "parity" else with_ssm(word, _NO_COMPUTED_DATA)
+    return word ^ PARITY_BIT if way == "parity" else with_ssm(word, NO_COMPUTED_DATA)
 
 
 def in_place_of(word: int, row: Input, way: str, turn: int) -> tuple[str, int] | None:

@@ -8,12 +8,12 @@ from typing import Any
 from squitterbench.feed.labels import NO_DATA
 from squitterbench.files.tomlfile import Table
 from squitterbench.model import advisory
+from squitterbench.model.arinc import LARGEST_BCD
 from squitterbench.model.inputs import INPUTS, PARTS, Input
 from squitterbench.model.settings import read_identity
 
 ABSENT = "absent"  # the word is not sent at all
 CLEAR_OF_CONFLICT = "clear"  # the advisory before it, terminated
-_LARGEST_BCD = 79_999
 
 # A word's first key decides whether it is sent. The others always have a value.
 _FLAGS_AT_REST = {
@@ -103,7 +103,7 @@ def _reader(row: Input) -> _Reader:
         return _between(-360, 360)
     most: float = ceil(row.range * row.key_units) - 1
     if row.coding == "bcd":
-        most = round(_LARGEST_BCD * row.range, 6)
+        most = round(LARGEST_BCD * row.range, 6)
     return _between(-most if row.signed else 0, most)
 
 

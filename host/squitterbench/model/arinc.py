@@ -4,6 +4,10 @@ PARITY_BIT = 1 << 31
 SSM_SHIFT = 29
 SSM_BITS = 0b11 << SSM_SHIFT
 SDI_SHIFT = 8
+NO_COMPUTED_DATA = 0b01  # the same in every coding
+MOST_BITS, MOST_BITS_WITH_SDI = 20, 18  # of BNR, beside the sign
+BCD_DIGITS = 5
+LARGEST_BCD = 79_999
 
 # What each of the four values of the sign/status matrix means, by the word's coding.
 SSM_MEANINGS = {
@@ -33,6 +37,15 @@ def has_good_parity(word: int) -> bool:
 
 def with_odd_parity(word: int) -> int:
     return word if word.bit_count() % 2 else word ^ PARITY_BIT
+
+
+def bnr_field(steps: int, bits: int) -> int:
+    """Two's complement, with the sign in bit 29."""
+    return (steps % (2 << bits)) << (MOST_BITS - bits + SDI_SHIFT)
+
+
+def bcd_field(digits: int) -> int:
+    return int(str(digits), 16) << (SDI_SHIFT + 2)
 
 
 def with_ssm(word: int, ssm: int) -> int:

@@ -7,14 +7,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from squitterbench.files.tomlfile import Table
+from squitterbench.model.arinc import BCD_DIGITS, LARGEST_BCD, MOST_BITS, MOST_BITS_WITH_SDI
 from squitterbench.model.inputs import GROUPS, INPUTS, OWN_INPUTS, Coding, Input
 from squitterbench.model.stimulus import BUSES
 from squitterbench.model.wiring import Wiring
 
 UNUSED = "unused"
-BCD_DIGITS = 5
-LARGEST_BCD = 79_999
-MOST_BITS, MOST_BITS_WITH_SDI = 20, 18
 _PRESENT_POSITION = {"latitude": 0o310, "longitude": 0o311}
 # Units that measure the same thing, each with its size.
 _UNITS: tuple[dict[str, float], ...] = (
@@ -62,18 +60,19 @@ def places(entries: Mapping[str, Entry], unused: tuple[str, ...], wiring: Wiring
         bus = wiring.bus.get(row.word_label, row.bus)
         found[name] = Place(row, replace(row, bus=bus, label=label))
     for name, entry in entries.items():
-        rows = _rows(name)
+        rows = rows_of_entry(name)
         for row in rows:
             found[row.name] = _place(found[row.name], Entry(*entry), row.label - rows[0].label)
     without = [*unused, *(name for name in OWN_INPUTS if name not in entries)]
-    dropped = {row.name for name in without for row in GROUPS.get(name) or _rows(name)}
+    dropped = {row.name for name in without for row in GROUPS.get(name) or rows_of_entry(name)}
     # Fine words belong to our own latitude and longitude, and to no other.
     if wiring.position == "310" or any(found[name].is_recoded for name in _PRESENT_POSITION):
         dropped |= {row.name for row in INPUTS.values() if row.is_fine_part}
     return [place for name, place in found.items() if name not in dropped]
 
 
-def _rows(name: str) -> tuple[Input, ...]:
+def rows_of_entry(name: str) -> tuple[Input, ...]:
+    """The words that an entry moves: one, if both a word and a group have its name."""
     return (INPUTS[name],) if name in INPUTS else GROUPS[name]
 
 
@@ -107,7 +106,7 @@ def read_labels(table: Table, wiring: Wiring) -> tuple[dict[str, Entry], tuple[s
     entries = {name: _entry(table.table(name), name) for name in table.items if name not in unused}
     taken = places(entries, unused, wiring)
     for name in reversed(entries):
-        for place in (place for place in taken if place.ours in _rows(name)):
+        for place in (place for place in taken if place.ours in rows_of_entry(name)):
             for key, cause in _faults(place, taken):
                 raise table.table(name).error(key, cause)
     return entries, unused
@@ -115,7 +114,7 @@ def read_labels(table: Table, wiring: Wiring) -> tuple[dict[str, Entry], tuple[s
 
 def _entry(table: Table, name: str) -> Entry:
     table.allow_only(Entry._fields)
-    (row, *others), given = _rows(name), Entry()
+    (row, *others), given = rows_of_entry(name), Entry()
     if "bus" in table:
         given = given._replace(bus=table.choice("bus", BUSES))
     if "label" in table:
