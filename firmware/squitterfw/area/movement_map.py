@@ -25,8 +25,9 @@ _POSITION_STALE_MS = const(2_000)
 _UNCERTAINTY_HELD_MS = const(60_000)
 _CM_PER_ACCURACY_PAIR = const(23)  # two counts are 22.6 cm; the rest covers the plane's distortion
 # GPS noise would take a vehicle that is parked on the edge in and out for ever. So where it has
-# come back is inside, for this far each way, until it has gone twice as far.
+# come back, the edge gives way by this much, until it has gone twice as far.
 _PARKED_CM = const(1_000)
+_PARKED_DIAGONAL_CM = const(1_414)
 _FINE_BITS = const(11)
 _HALF_COARSE_STEP = const(1 << (_FINE_BITS - 1))
 _HALF_COARSE_DIAGONAL_CM = const(1_360)
@@ -94,7 +95,7 @@ class MovementMap:
         away_cm = max(abs(self._x - self._parked_x), abs(self._y - self._parked_y))
         self._is_parked = self._is_parked and away_cm <= 2 * _PARKED_CM
         if self._is_parked and away_cm <= _PARKED_CM:
-            self._conclude(True, now_us)
+            self._margin_cm += _PARKED_DIAGONAL_CM
 
     def _scan_some(self, now_us: int) -> None:
         end = len(self._table) - ROW_CELLS

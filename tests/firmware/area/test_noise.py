@@ -36,6 +36,15 @@ def test_gps_noise_on_the_edge_ends_standby_once_and_driving_off_starts_it(saved
     assert 175 < times_s[-1] < 187
 
 
+def test_a_moment_of_great_uncertainty_does_not_leave_a_parked_vehicle_sending(saved):
+    area = saved(json.dumps(SQUARE), "area.geojson")
+    keys = EXACT | {"accuracy_m": 5, "latitude": 300 / M_PER_DEGREE, "longitude": 0}
+    scenario = Scenario(30, area=area, groundspeed_kt=0, **keys)
+    with Bench() as bench:
+        run = bench.run(scenario.set(at=10, accuracy_m=400).set(at=12, accuracy_m=5))
+    assert 12 < run.sent("surface_position")[-1].time < 16
+
+
 def test_a_coarser_fit_is_offered_and_only_enlarges(squitter, saved, tmp_path):
     area = saved(json.dumps(cog(2_000, 0.99, 50.9, 4.48)), "area.geojson")
     flags = ["--area", area, "--area-buffer", 0, "--device", "vehicle", "--duration", 200]
