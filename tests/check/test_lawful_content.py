@@ -1,5 +1,7 @@
 """What a unit may say under every rule set passes, and is judged for what it then must say."""
 
+from dataclasses import replace
+
 import pytest
 
 from squitterbench.model.rules import BUILT_IN
@@ -106,3 +108,29 @@ def test_a_stated_sil_may_be_0_while_the_integrity_limit_is_stale(age_s, passes)
         scenario(50, *events, flight="selected_altitude_ft=9000", unit="sil=3"), sil_clear=age_s
     )
     assert failed(capture.check()) == (set() if passes else {"unit.settings"})
+
+
+STEP_DEG = 180 / 2**20  # of a coarse word
+
+
+@pytest.mark.parametrize(
+    ("shares", "fails"),
+    [
+        pytest.param((0, 0), False, id="corner"),
+        pytest.param((0.5, 0.5), False, id="middle"),
+        pytest.param((0.9, 0), False, id="the last for a while"),
+        pytest.param((0.9, 0.9), True, id="the last for ever"),
+        pytest.param((0.25, 0), True, id="anything else"),
+    ],
+)
+def test_what_may_fill_in_for_a_missing_fine_word(shares, fails):
+    """The unit is given the shares of a step that it is to make up, at 3 s and at 5 s."""
+
+    def place(share):
+        return f"latitude={(300_000 + share) * STEP_DEG}, longitude={(20_000 + share) * STEP_DEG}"
+
+    still = {"flight": place(0.9), "speed_kt": 0, "duration": 12}
+    moves = [f"at={at_s}, set={{{place(s)}}}" for at_s, s in zip((3.1, 5), shares, strict=True)]
+    fed = run(taxi("at=3, fail=['gnss:120', 'gnss:121']", **still)).stimulus
+    result = replace(run(taxi(*moves, **still)), stimulus=fed).check()
+    assert failed(result) == ({"surface_position.content"} if fails else set())

@@ -211,12 +211,18 @@ def why_missed(verdict: Verdict) -> str:
     return "required, but not exercised" + (f": {verdict.reason}" if verdict.reason else "")
 
 
+def consistency(rule_sets: Sequence[str], judged_by: str, verdicts: Iterable[Verdict]) -> str:
+    line = f"Consistent with: {', '.join(rule_sets) or 'no rule set'}."
+    fails_anyway = judged_by in rule_sets and any(verdict.failed for verdict in verdicts)
+    return f"{line} That speaks of timeouts alone." if fails_anyway else line
+
+
 def _summary(result: Result) -> Text:
     if len(result.addresses) == 1:
         senders = f"{result.addresses[0]:06X} ({result.device})"
     else:
         senders = f"{len(result.addresses) or 'no'} senders"
-    fits = f"Consistent with: {', '.join(result.consistent_with) or 'no rule set'}."
+    fits = consistency(result.consistent_with, result.rules, result.verdicts)
     if set(BUILT_IN) <= set(result.consistent_with):
         fits += " Nothing here tells them apart."
     elif not result.consistent_with and result["capture.complete"].status == "fail":

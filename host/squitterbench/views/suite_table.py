@@ -18,6 +18,7 @@ from squitterbench.views.check_table import (
     JUST_THE_FLAG,
     Command,
     VerdictTable,
+    consistency,
     declared,
     failure,
     footnotes,
@@ -140,6 +141,6 @@ def _summary(verdicts: list[Verdict], findings: Findings, finished: bool) -> Tex
     return Text.assemble(
         f"{counted(findings.runs, 'run')} judged; {roughly(findings.fed_s)} of input fed.\n",
         *(f"{line}\n" for line in declared(findings.profile)),
-        f"Consistent with: {', '.join(findings.consistent_with) or 'no rule set'}.\n",
+        f"{consistency(findings.consistent_with, findings.rules.name, verdicts)}\n",
         headed(findings.answer(verdicts, finished=finished)),
     )

@@ -1,9 +1,9 @@
 """A stimulus, sorted into the history of each input. Only new data is kept."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from copy import copy
 from functools import cache
-from itertools import islice
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from squitterbench.check.expected.series import GrowingSeries, Mask, Series, Times, Values
 from squitterbench.check.leeway import Leeway
 from squitterbench.decode import arinc
+from squitterbench.decode.cpr import Position
 from squitterbench.files.progress import reached
 from squitterbench.model.advisory import joined
 from squitterbench.model.arinc import MIRRORED, SSM_MEANINGS
@@ -26,6 +27,7 @@ _RAGGED_US = (_ONE_BURST_US, 10 * MS)
 _STILL_A_PAIR_US = 2_600 * MS
 _STILL_A_SPEED_US = 5 * SECOND
 _ROUNDING_KT = 0.2
+_COARSE_STEP_DEG = INPUTS["latitude_fine"].range
 _STILL_AN_ID_US = 60 * SECOND
 _FLIGHT_ID = tuple(row.name for row in GROUPS["flight_id"])
 # Flags in a word whose own series holds a number. Each gets a series of its own.
@@ -59,6 +61,28 @@ class Inputs:
             other._labels[name] = series.since(FOREVER if is_ignored else since_us)
         other._derive()
         return other
+
+    def centred(self) -> "Inputs":
+        """For a unit that puts a fix without its fine words in the middle of its coarse step."""
+        other = copy(self)
+        other.latitudes_deg, other.longitudes_deg = (
+            np.where(self.coarse_fixes, _corner_deg(degrees) + _COARSE_STEP_DEG / 2, degrees)
+            for degrees in (self.latitudes_deg, self.longitudes_deg)
+        )
+        return other
+
+    def places_of(self, fix: int) -> Iterable[Position]:
+        """Where a unit may take the fix with this index to be."""
+        place = float(self.latitudes_deg[fix]), float(self.longitudes_deg[fix])
+        if not self.coarse_fixes[fix]:
+            return [place]
+        time_us, axes = int(self["position"].times_us[fix]), []
+        for degrees, name in zip(place, ("latitude_fine", "longitude_fine"), strict=True):
+            fine = self[name]
+            lately = np.searchsorted(fine.times_us, (time_us - _STILL_A_PAIR_US, time_us))
+            parts_deg = (0, _COARSE_STEP_DEG / 2, *fine.values[slice(*lately)][-1:].tolist())
+            axes.append(sorted({degrees, *(float(_corner_deg(degrees)) + p for p in parts_deg)}))
+        return product(axes[0], axes[1])
 
     def airborne_when_fast(self) -> "Inputs":
         """For a unit that counts as airborne above 100 kt, whatever its air/ground input says."""
@@ -237,6 +261,11 @@ def _value(label: Input, word: int) -> float | None:
     return arinc.bcd(word, label) if label.coding == "bcd" else word
 
 
+def _corner_deg(degrees: Values | float) -> Values:
+    """Without the fine part."""
+    return np.asarray(np.floor(degrees / _COARSE_STEP_DEG) * _COARSE_STEP_DEG)
+
+
 def _count_within(series: Series, times_us: Times, reach_us: int) -> Times:
     counts = np.searchsorted(series.times_us, times_us + reach_us)
     counts -= np.searchsorted(series.times_us, times_us - reach_us, "right")
@@ -257,7 +286,7 @@ class Hearings(NamedTuple):
 
     whole: Inputs
     by_time: tuple[Inputs, ...]  # the last has only what it cannot have missed
-    by_place: tuple[Inputs, ...]  # those, and each without its fine position words
+    by_place: tuple[Inputs, ...]  # those, and each way of doing without fine position words
 
     @classmethod
     def of(cls, inputs: Inputs, leeway: Leeway, *others: Inputs) -> "Hearings":
@@ -269,4 +298,6 @@ class Hearings(NamedTuple):
         coarse = [
             i.heard(fine_position=False) for i in (inputs, *strict) if not profile.fine_position
         ]
-        return cls(inputs, by_time, (*by_time, *coarse))
+        by_place = [*by_time, *coarse]
+        by_place += [each.centred() for each in by_place if each.coarse_fixes.any()]
+        return cls(inputs, by_time, tuple(by_place))

@@ -135,11 +135,11 @@ class Positions:
             travel_us = max(travel_us, EPOCH_US)
         late_s = (travel_us + leeway.skew_us) / SECOND
         load_s = leeway.profile.register_load_us / SECOND
-        for index in self._fixes.current(time_us - leeway.latency_us, time_us + leeway.skew_us):
+        current = self._fixes.current(time_us - leeway.latency_us, time_us + leeway.skew_us)
+        for index, fix in ((each, at) for each in current for at in inputs.places_of(each)):
             fix_us = int(self._fixes.times_us[index])
             if time_us - fix_us > _LONGEST_CARRY_US:
                 continue
-            fix = float(inputs.latitudes_deg[index]), float(inputs.longitudes_deg[index])
             place = cpr.decode_local(code, odd, fix, surface)
             north_m, east_m = cpr.offset_m(fix, place)
             half_step_m = cpr.METRES_PER_DEGREE / cpr.STEPS / 2
