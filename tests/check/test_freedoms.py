@@ -12,7 +12,7 @@ from squitterbench.files.errors import InputError
 from squitterbench.model.profile import load_profile
 from squitterbench.model.rules import load_rules
 from squitterbench.model.stimulus import Word
-from tests.check.captures import failed
+from tests.check.captures import failed, simulate
 from tests.units.rulebook import EARLIEST, LATEST
 
 
@@ -123,3 +123,16 @@ def test_a_bad_rule_of_format_2_is_refused(tmp_path, text, cause):
     (path := tmp_path / "rules.toml").write_text(text)
     with pytest.raises(InputError, match=cause):
         load_rules(path)
+
+
+def test_an_input_that_the_stop_rule_ignores_may_start_a_message_that_another_keeps_going(saved):
+    text = "[stop.operational_status]\nintegrity = 'ignored'\nlasts_while = ['airborne_position']"
+    rules = load_rules(saved(f"format = 2\n{text}", "own.toml"))
+    with_integrity = Scenario(12).fail("accuracy", "mode_a", at=0).stimulus()
+    capture = simulate(with_integrity, rules)
+    result = check(capture.frames, with_integrity, rules)
+    assert result.sent("operational_status")
+    assert failed(result) == set()
+
+    without = Scenario(12).fail("accuracy", "mode_a", "integrity", at=0).stimulus()
+    assert "operational_status.start" in failed(check(capture.frames, without, rules))

@@ -139,9 +139,12 @@ def _tied(
 ) -> Life:
     life, rule = own[message], rules.stop[message]
     nominal, (may, must), optional = life.nominal, life.bounds, life.optional
+    # While a leader runs its stop rule does not hold, so any start-up input may start it.
+    first_us = min(surely.loosely(name).next_us(0) for name in rules.start[message].on)
+    prompted = Spans([(first_us - leeway.skew_us, FOREVER)]) & life.state
     for leader in map(own.__getitem__, rule.lasts_while):
         nominal |= _once_started(life.nominal) & leader.nominal
-        may |= _once_started(life.bounds.may) & leader.bounds.may
+        may |= (_once_started(life.bounds.may) | prompted) & leader.bounds.may
         must |= _once_started(life.bounds.must) & leader.bounds.must
     if rule.required_while:
         must &= reduce(or_, (own[leader].bounds.must for leader in rule.required_while))
