@@ -27,7 +27,7 @@ def unit(text, seed=1, **switches):
 
 # The seeds after the range found readings that the specification does not give.
 @pytest.mark.parametrize(
-    "seed", [*sampled(range(8), 4), 16, 23, 47, 60, 20_181, 20_240, 20_226, 20_361, 20_478]
+    "seed", [*sampled(range(8), 4), 16, 23, 47, 60, 20_181, 20_240, 20_226, 20_361, 20_478, 21_070]
 )
 def test_random_habits_raise_no_false_alarm(seed, tmp_path):
     assert false_alarms(seed, tmp_path) == []
@@ -165,3 +165,27 @@ def test_the_height_difference_is_held_as_long_as_any_velocity_field():
     text = scenario(45, *losses, flight=FULL)
     assert failed(unit(text).check()) == failed(run(text).check()) == set()
     assert failed(unit(text, shift={"velocity_clear": -0.6}).check()) == {"velocity.field_clear"}
+
+
+@pytest.mark.parametrize("reply_s", [1.591, 1.3], ids=["nearly two intervals on", "alone"])
+def test_a_reply_where_a_squitter_was_lost_is_no_wrong_interval(reply_s):
+    sound = unit(scenario(20), replies=True)
+    squitter = sound.of("acquisition")[0].data
+    times_s = [0.5 + n for n in range(20) if n not in (9, 10)]
+    replies_s = [8.5 + reply_s, *([3.6] if reply_s > 1.5 else [])]
+    capture = sound.swap(f for f in sound.frames if f.data == squitter)
+    capture = capture.adding(squitter, *times_s, *replies_s)
+    assert "acquisition.interval" not in failed(capture.check(profile=Profile("unit", loss=0.05)))
+    assert failed(capture.check()) & {"acquisition.interval"}
+
+
+def test_a_first_fix_may_be_sent_before_its_fine_words_have_come():
+    words = "['gnss:110', 'gnss:111', 'gnss:120', 'gnss:121']"
+    spread = f"at=0, send={words}, spread=0.003", "at=0, send='gnss', every=1"
+    still = "on_ground=true, groundspeed_kt=0"
+    rough = "at=0, fail=['gnss:120', 'gnss:121']"
+    for until_s, fails in ((0.9, False), (5, True)):
+        back = f"at={until_s}, restore=['gnss:120', 'gnss:121']"
+        capture = unit("format=2\n" + scenario(8, *spread, rough, back, flight=still))
+        fed = "format=2\n" + scenario(8, *spread, flight=still)
+        assert ("surface_position.content" in failed(capture.against(fed).check())) == fails

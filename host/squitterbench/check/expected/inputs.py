@@ -186,10 +186,14 @@ class Inputs:
             near, close = (_count_within(self[name], fixes.times_us, us) for us in _RAGGED_US)
             self.ragged_fixes |= near > np.minimum(close, 1)
         self.coarse_fixes = np.zeros(len(fixes), bool)  # those that lack a fine word
+        is_first = np.diff(fixes.times_us, prepend=-FOREVER) > 2 * SECOND
         for degrees, fine in ((north, self["latitude_fine"]), (east, self["longitude_fine"])):
             found, index = _nearest(fixes, fine.times_us, _ONE_BURST_US)
             degrees[index] += fine.values[found]
             self.coarse_fixes |= np.bincount(index, minlength=len(fixes)) == 0
+            # Until the fine word of a first fix comes, a unit has nothing better to send.
+            awaited = index[fine.times_us[found] > fixes.times_us[index]]
+            self.coarse_fixes[awaited] |= is_first[awaited]
         return fixes
 
     def _ground_velocity(self, apart_us: int) -> Series:

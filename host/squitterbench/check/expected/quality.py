@@ -107,9 +107,9 @@ def after_a_change(
 
 
 def _brief_changes_us(inputs: Inputs, rules: RuleSet, tolerance_us: int) -> list[int]:
-    """When SIL or a TCAS bit may have changed, and perhaps changed back before a frame told."""
+    """When SIL or a TCAS bit may have changed, with no two like frames around it to tell."""
     fresh_us = shifted(DISCRETES_FRESH_US, -tolerance_us)
-    moments_us = [end_us for _, end_us in inputs["integrity"].lacking(fresh_us)]
+    moments_us = inputs["integrity"].lacking(fresh_us).edges_us()
     if "tcas" in rules.content.hurry_on:
         sets = inputs["advisory"]
         advising = sets.holding(is_active(sets.values.astype(np.int64)))

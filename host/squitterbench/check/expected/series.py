@@ -42,6 +42,7 @@ class Series:
         # Views hand out plain numbers, several times faster than arrays do.
         self._times_us, self._values = self.times_us.data, self.values.data
         self._is_steady = len(self.values) > 0 and self.values.strides == (0,)
+        self._timed_out: dict[int, Spans] = {}
 
     @classmethod
     def merged(cls, parts: Iterable["Series"]) -> "Series":
@@ -84,6 +85,11 @@ class Series:
         """While it had come before, and its age was ``limit_us`` or more."""
         if limit_us is None or not len(self):
             return Spans()
+        if limit_us not in self._timed_out:  # every reading of the rules asks again
+            self._timed_out[limit_us] = self._older_than(limit_us)
+        return self._timed_out[limit_us]
+
+    def _older_than(self, limit_us: int) -> Spans:
         late = np.flatnonzero(np.diff(self.times_us) >= limit_us)
         starts = np.append(self.times_us[late], self.times_us[-1]) + limit_us
         # A deadline passes before a word that comes at the same instant.

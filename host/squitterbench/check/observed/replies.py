@@ -31,7 +31,8 @@ class AllCalls:
     def __init__(self, frames: Sequence[Sent], leeway: Leeway) -> None:
         self._frames = [frame for frame in frames if frame.message == "acquisition"]
         self._times_us = times_of(self._frames).data
-        self._recording = leeway.recording
+        self._recording, self._is_lossy = leeway.recording, bool(leeway.profile.loss)
+        self._tolerance_us = leeway.tolerance_us
         self._shortest_us = _WINDOW.shortest_us - leeway.tolerance_us
         self._longest_us = _WINDOW.longest_us + leeway.tolerance_us
         self._is_interrogated = self._is_crowded(self._frames) or any(
@@ -80,7 +81,8 @@ class AllCalls:
         in earlier frames. Then it walks back along the one that best reaches ``end_us``.
         """
         frames = self._within(Spans([(start_us, end_us)]))
-        if not self._is_crowded(frames):
+        # Where a squitter was lost, a reply may have room to itself.
+        if not (self._is_crowded(frames) or (frames and self._is_interrogated and self._is_lossy)):
             return []
         times_us = [frame.time_us for frame in frames]
         best: list[tuple[int, int, int]] = []  # missing, minus the length, the one before
@@ -102,11 +104,12 @@ class AllCalls:
         return [frame for at, frame in enumerate(frames) if at not in kept]
 
     def _missing(self, gap_us: int) -> int:
-        return max(gap_us - 1, 0) // self._longest_us
+        """The tolerance is of the gap's two ends, however many intervals it holds."""
+        return max(gap_us - self._tolerance_us - 1, 0) // _WINDOW.longest_us
 
     def _cost(self, gap_us: int) -> int:
         missing = self._missing(gap_us)
-        fits = gap_us >= (missing + 1) * self._shortest_us
+        fits = gap_us + self._tolerance_us >= (missing + 1) * _WINDOW.shortest_us
         return missing if fits else missing + _MISFIT
 
     def _are_too_regular(self, extra: list[Sent], due: Spans) -> bool:
