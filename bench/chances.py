@@ -65,8 +65,7 @@ def statuses(fault: str) -> tuple[str, list[str]]:
 
 
 def _quickly(target: Target, rules: RuleSet, profile: Profile) -> dict[str, str]:
-    findings = Findings(rules, profile)
-    findings.covers = {verdict.id: () for verdict in findings.verdicts}  # hints take long
+    findings = Findings(rules, profile, explains=False)
     Plan(Basis(rules, 0, profile), quick=True).carry_out(Rig(target, rules, findings, None))
     return {verdict.id: verdict.status for verdict in findings.verdicts}
 

@@ -178,7 +178,7 @@ class _Trial:
         return check(frames, stimulus, self._rules, profile=self._profile, rivals=()).failures
 
     def _failures(self, target: Target, quick: bool) -> list[str]:
-        findings = Findings(self._rules, self._profile, fail_fast=True)
+        findings = Findings(self._rules, self._profile, fail_fast=True, explains=False)
         plan = Plan(Basis(self._rules, 0, self._profile), quick=quick)
         plan.carry_out(Rig(target, self._rules, findings, None))
         return [verdict.id for verdict in findings.failures]

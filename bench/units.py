@@ -1,26 +1,21 @@
-"""Whether a unit that is not our firmware is judged fairly, and its faults are found."""
+"""Whether the faults of a unit that is not our firmware are found, and closely measured."""
 
 import shlex
 import subprocess
 import sys
-import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
-from random import Random
 
 from bench._figure import Figure
-from bench._foreign_runs import false_alarms, profile_for, random_habits
 from squitterbench.check.verdict import tightest
 from squitterbench.model.rules import load_rules
 from squitterbench.suite import Basis, Findings, Plan, Rig
 from squitterbench.targets import open_target
 from tests.units import transponder
 
-_SEEDS = range(20_000, 20_500)
 _TRIES = 20
-_WHOLE_SUITES = 10
 # What the unit is switched to do, and the requirements that must fail for it.
 _UNITS = {
     "healthy": ("", set()),
@@ -36,14 +31,7 @@ _UNITS = {
 
 
 def measure() -> Iterator[Figure]:
-    with tempfile.TemporaryDirectory() as name, ProcessPoolExecutor() as pool:
-        found = pool.map(partial(false_alarms, folder=Path(name)), _SEEDS, chunksize=10)
-        alarms = [alarm for each in found for alarm in each]
-        print("".join(f"    {alarm}\n" for alarm in alarms), end="")
-        yield Figure(f"false alarms in {len(_SEEDS)} runs with habits", len(alarms), "", at_most=0)
-        alarms = [a for each in pool.map(alarms_of_a_suite, _SEEDS[:_WHOLE_SUITES]) for a in each]
-        print("".join(f"    {alarm}\n" for alarm in alarms), end="")
-        yield Figure(f"false alarms in {_WHOLE_SUITES} whole suites", len(alarms), "", at_most=0)
+    with ProcessPoolExecutor() as pool:
         for title, (switches, faults) in _UNITS.items():
             failed, widths_ms = zip(*pool.map(partial(suite, switches), range(_TRIES)), strict=True)
             print("".join(f"    {sorted(ids)}\n" for ids in failed if ids != faults), end="")
@@ -59,20 +47,6 @@ def _seeded_faults_are_caught() -> bool:
     tests = Path(transponder.__file__).parents[1] / "suite"
     command = ["-m", "pytest", "-q", "-n", "auto", "-m", "", "-k", "hide_no", str(tests)]
     return subprocess.run([sys.executable, *command], check=False).returncode == 0
-
-
-def alarms_of_a_suite(seed: int) -> list[str]:
-    """On a healthy unit with random habits, freedoms and rule set."""
-    random = Random(f"suite {seed}")
-    habits = random_habits(random)
-    habits["start_after"] = random.choice((0, 0, 1))
-    findings = Findings(load_rules(habits["rules"]), profile_for(habits))
-    _carry_out(transponder.as_options(habits) + " {settings} --seed {seed}", findings, seed)
-    return [
-        f"seed {seed}, {findings.failing_runs(verdict.id)[0]}: {verdict.id}: {offence.reason}"
-        for verdict in findings.failures
-        if (offence := verdict.first_offence)
-    ]
 
 
 def _carry_out(options: str, findings: Findings, seed: int) -> None:

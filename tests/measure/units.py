@@ -19,16 +19,18 @@ WITHIN_S = 0.1
 
 
 class Transponder(ProgramTarget):
-    """The tests' transponder in this process. No two of its runs have the same schedule."""
+    """The tests' transponder in this process. Without {seed}, no two runs have one schedule."""
 
-    def __init__(self, switches, profile=NO_PROFILE, seed=0):
-        super().__init__(f"{sys.executable} {{words}} {{capture}} {{settings}}", profile)
+    def __init__(self, switches, profile=NO_PROFILE, seed=0, takes="{settings}"):
+        super().__init__(f"{sys.executable} {{words}} {{capture}} {takes}", profile)
         self._switches, self._random = switches, Random(seed)
 
     def run(self, stimulus, rules, on_tick=None):
         settings = {key: getattr(stimulus.settings, key) for key in stimulus.settings.stated}
-        words, seed = list(stimulus.events()), self._random.random()
-        sent = transponder.run(words, stimulus.duration_us, settings, self._switches, seed)
+        seed = stimulus.settings.seed if self.repeats else self._random.random()
+        sent = transponder.run(
+            list(stimulus.events()), stimulus.duration_us, settings, self._switches, seed
+        )
         return (Frame(*frame) for frame in sent)
 
 
@@ -123,7 +125,7 @@ def _error_s(bracket, age_s):
 
 def failures(target, rules, profile=NO_PROFILE, **options):
     """Of the suite."""
-    findings = Findings(rules, profile)
+    findings = Findings(rules, profile, explains=False)
     Plan(Basis(rules, 0, profile), **options).carry_out(Rig(target, rules, findings, None))
     assert findings.runs
     return {verdict.id: str(verdict.first_offence) for verdict in findings.failures}

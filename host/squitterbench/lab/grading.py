@@ -124,7 +124,7 @@ def _fault_in_the_suite(firmware: Firmware, name: str) -> str:
     rules, target = load_rules(), SimTarget(firmware)
     named = _every_procedure() if name == WHOLE else exercises.load(name).procedures
     for only in [[each] for each in named] + [[]] * (name == WHOLE or not named):
-        findings = Findings(rules, fail_fast=True)
+        findings = Findings(rules, fail_fast=True, explains=False)
         plan = Plan(Basis(rules, 0, findings.profile), only, quick=name != "lifecycle", short=True)
         plan.carry_out(Rig(target, rules, findings, None))
         if failures := findings.failures:

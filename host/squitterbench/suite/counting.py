@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from squitterbench.check import BenchCapture, Result, Verdict, check
 from squitterbench.check.advice import check_with_advice
-from squitterbench.check.checking import expects_frames
+from squitterbench.check.checking import Case, expects_frames
 from squitterbench.check.losses import ROUTINE, Pool
 from squitterbench.model.rules import BUILT_IN
 from squitterbench.suite.findings import Findings
@@ -18,6 +18,9 @@ def judged(made: Made, findings: Findings) -> Result | None:
     """``None`` if the unit had nothing to send, and sent nothing."""
     if not made.frames and not expects_frames(made.stimulus, findings.rules, findings.profile):
         return None
+    if not findings.explains:
+        case = Case(BenchCapture(made.frames), made.stimulus, findings.rules, findings.profile)
+        return case.judge(findings.profile)
     rivals = findings.consistent_with if findings.runs else BUILT_IN
     return check(
         made.frames, made.stimulus, findings.rules, profile=findings.profile, rivals=rivals
@@ -34,7 +37,7 @@ def count(
     is_independent: bool,
 ) -> Result:
     """Advice is slow to work out, so it ends for a requirement once no profile would do."""
-    if any(findings.covers.get(verdict.id, True) for verdict in result.failures):
+    if findings.explains and any(findings.covers.get(each.id, True) for each in result.failures):
         result = check_with_advice(
             BenchCapture(made.frames),
             made.stimulus,

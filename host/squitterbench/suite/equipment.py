@@ -19,10 +19,21 @@ from squitterbench.suite.procedure import (
     procedure,
 )
 
+ENCOUNTER_S = 53
 _GONE_S = DISCRETES_GONE_US / SECOND
 _STATUS_S = interval_s("operational_status") + 0.4  # in which a new value shows in that message
 # Each half of each word differs from the others, so that any mix of them shows.
 _MANY_THREATS = {"ara": 0x2A55, "rac": 9, "mte": 1, "tti": 1, "tid": 0x2B4_C3D4}
+
+
+def with_encounter(scenario: Scenario, from_s: int) -> Scenario:
+    """The second advisory comes within the first one's 24 s, and the third after its own."""
+    for after_s, kind in (
+        *((3.05, "climb"), (7, _MANY_THREATS), (11, "clear")),
+        *((17, "descend"), (21.3, "clear"), (50.55, "climb")),
+    ):
+        scenario.advisory(kind, at=from_s + after_s)
+    return scenario
 
 
 @procedure(
@@ -32,10 +43,7 @@ _MANY_THREATS = {"ara": 0x2A55, "rac": 9, "mte": 1, "tti": 1, "tid": 0x2B4_C3D4}
 def advisory(basis: Basis) -> Iterator[Step]:
     """Without target state, so that operational status must hurry, and far from the rate cap."""
     owns, needs = ("advisory", "mode_a"), ("advisory",)
-    encounter = basis.scenario(62, (*PLACE, *owns)).advisory("none", at=0)
-    encounter.advisory("climb", at=3.05).advisory(_MANY_THREATS, at=7).advisory("clear", at=11)
-    encounter.advisory("descend", at=17).advisory("clear", at=21.3)  # within the first one's 24 s
-    encounter.advisory("climb", at=50.55)
+    encounter = with_encounter(basis.scenario(62, (*PLACE, *owns)).advisory("none", at=0), 0)
     yield Step(encounter, needs=needs, owns=(*owns, *SELECTED, "velocity"), spares=PLACE)
 
     # The two ask for more than the event-driven rate. Then the advisory's words end.
@@ -88,6 +96,12 @@ def capabilities(basis: Basis) -> Iterator[Step]:
 def registration(basis: Basis) -> Iterator[Step]:
     seen_s = interval_s("identification") + 1
     keys = {} if basis.profile.settings.registration else {"registration": "D-EXYZ"}
+    yield Step(
+        basis.scenario(seen_s, PLACE, **keys),
+        needs=("registration",),
+        owns=("flight_id",),
+        spares=PLACE,
+    )
     # Long enough for a unit that falls back on the registration when the ID times out.
     scenario = basis.scenario(60 + 2 * seen_s + 1, PLACE, **keys)
     scenario.restore("flight_id", at=seen_s).fail("flight_id", at=seen_s + 1)

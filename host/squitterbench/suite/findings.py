@@ -42,10 +42,14 @@ class Findings:
         *,
         fail_fast: bool = False,
         require: Iterable[str] = (),
+        explains: bool = True,
     ) -> None:
-        """``require`` has patterns of the requirements that must not go unexercised."""
+        """``require`` has patterns of the requirements that must not go unexercised.
+
+        Unless it ``explains``, it has verdicts alone: no hint, mark or other rule set.
+        """
         self.rules, self.profile, self._fail_fast = rules, profile, fail_fast
-        self.has_failed_fast = False
+        self.explains, self.has_failed_fast = explains, False
         self.repeats = True  # whether the unit's schedule does
         self.runs = 0
         self.fed_s = 0.0

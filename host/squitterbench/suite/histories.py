@@ -6,6 +6,7 @@ from itertools import product
 from squitterbench.api import Scenario
 from squitterbench.model.inputs import GROUPS
 from squitterbench.suite import installations
+from squitterbench.suite.equipment import ENCOUNTER_S, with_encounter
 from squitterbench.suite.installations import (
     EVERY_INPUT,
     INSTALLATIONS,
@@ -71,6 +72,11 @@ def again(basis: Basis) -> Iterator[Step]:
     twice = _outages(basis, usual, usual.inputs, 2)
     for at_s in (1, 4 + _stop_s(basis) + _HEARD_S + 3):
         twice.ident(at=at_s).set(at=at_s + 1, squawk=f"{at_s % 8}123")
+    # The second wait has room for something else.
+    second_s = _stop_s(basis) + 2 * _HEARD_S + 4
+    if _stop_s(basis) >= ENCOUNTER_S:
+        with_encounter(twice.restore("advisory", at=second_s), second_s)
+        twice.fail("advisory", at=second_s + ENCOUNTER_S)
     yield Step(twice, idle_s=_stop_s(basis), form=Form.QUICK, has_extras=True)
     yield Step(_outages(basis, taxiing, taxiing.inputs, 2), form=Form.LONG, has_extras=True)
     for aircraft in INSTALLATIONS:

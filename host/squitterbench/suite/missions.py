@@ -18,7 +18,7 @@ from squitterbench.suite.procedure import IN_THE_AIR, Basis, Form, Step, procedu
 from squitterbench.suite.tours import TELLING
 
 MISSION_S = 240
-_BY_DEFAULT = 8
+_BY_DEFAULT = 12
 _QUALITY_KEYS = ("integrity_m", "accuracy_m", "vertical_accuracy_m", "velocity_accuracy_m_s")
 _HURRYING = frozenset(labels(("integrity", "accuracy", "tcas", "advisory")))
 # In the air, a unit has room under its cap for only one hurried message at a time.

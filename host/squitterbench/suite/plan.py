@@ -16,6 +16,7 @@ from squitterbench.files.tomlfile import suggest
 from squitterbench.model.inputs import OWN_INPUTS
 from squitterbench.model.limits import SECOND
 from squitterbench.suite import (
+    areas,
     contents,
     equipment,
     freedoms,
@@ -45,8 +46,8 @@ from squitterbench.targets.base import has_one_device
 _PROCEDURES = [
     each
     for module in (
-        *(rates, contents, tours, zones, equipment, vehicles, words, timeouts, histories),
-        *(freedoms, wires, readings, missions),
+        *(rates, contents, tours, zones, equipment, vehicles, areas, words, timeouts),
+        *(histories, freedoms, wires, readings, missions),
     )
     for each in vars(module).values()
     if isinstance(each, Procedure) and each.covers
@@ -58,7 +59,9 @@ _QUICK_S = 595
 _QUICK_RUN_S = 40
 # The shortest form that has any of these procedures, when the whole suite is run.
 _FIRST_IN = {
-    **dict.fromkeys(("autopilot", "surface-outages", "devices", "area", "parked"), Form.TESTER),
+    **dict.fromkeys(("surface-outages", "devices", "area", "optional"), Form.TESTER),
+    # These catch few mutants that the rest of the quick form does not.
+    **dict.fromkeys(("cruise", "events", "surface-heading", "vouching"), Form.TESTER),
     "restart": Form.LONG,  # ``again`` tries the same
     # ``limits`` tries the same in less time.
     **dict.fromkeys(("places", "altitudes", "velocities", "taxi", "quality"), Form.LONG),
@@ -212,6 +215,10 @@ class Plan:
     def _can_make(self, step: Step, target: Target | None) -> bool:
         return not (target and why_not(step, target, self.basis.profile))
 
+    def _has_time(self, target: Target | None) -> bool:
+        """The quick form is the same runs on the simulator as on a board."""
+        return _is_cheap(target) and not self._is_quick
+
     def _packs_deadlines(self, target: Target | None) -> bool:
         return bool(target and target.has_wires) and not self._is_quick
 
@@ -230,7 +237,7 @@ class Plan:
                 for outage in self._of_sent_messages(job)
                 for step in sharing.parts_for(outage, basis)
             ]
-        elif _is_cheap(target):  # a run alone is easier to read
+        elif self._has_time(target):  # a run alone is easier to read
             return [[part] for part in parts]
         shared = [part for part in parts if part.step.owns and self._can_make(part.step, target)]
         return [*([part] for part in parts if part not in shared), *sharing.packed(shared)]
@@ -245,7 +252,7 @@ class Plan:
                 [] if self._is_whole and self._is_spared(job, target) else self._in_form(job, form)
             )
             steps = [s for s in steps if not s.wiring or (target and target.has_wires)]
-            if _is_cheap(target):  # a leap is made in standby, which hides what goes on meanwhile
+            if self._has_time(target):  # a leap is made in standby, which hides what goes on
                 steps = [s._replace(idle_s=0) if s.idle_s < _WORTH_A_LEAP_S else s for s in steps]
             if lacking:
                 steps = [_without(lacking, step) if step.has_extras else step for step in steps]

@@ -35,6 +35,7 @@ ROLLING = FULLY_EQUIPPED | {"groundspeed_kt": 90, "airspeed_kt": 90}
 TAXIING = ("air_ground", "position", "movement", "track", "gnss:166", "gnss:174")
 SELECTED = SUSTAINED_BY["target_state"]
 PLACE = ("position", "altitude")
+POLAR = ("movement", "track")  # enough for velocity
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 
 from squitterbench.api import Scenario
+from squitterbench.api.scenario import Setting
 from squitterbench.model.messages import MESSAGES, WINDOWS
 from squitterbench.suite.procedure import (
     FULLY_EQUIPPED,
@@ -45,6 +47,8 @@ def cruise(basis: Basis) -> Iterator[Scenario | Step]:
     "unit.register_07",
 )
 def parked(basis: Basis) -> Iterator[Step]:
+    pausing = basis.scenario(41, on_ground=True, groundspeed_kt=0).set(at=37, groundspeed_kt=20)
+    yield Step(pausing, idle_s=27, form=Form.QUICK)
     creeping = basis.scenario(40, on_ground=True, groundspeed_kt=0.875)  # 13.5 m in 30 s
     yield Step(creeping, partial(reads_surface_rate, HIGH_RATE))
     still = basis.scenario(85, on_ground=True, groundspeed_kt=0)
@@ -53,6 +57,10 @@ def parked(basis: Basis) -> Iterator[Step]:
     yield Step(still.set(at=72, groundspeed_kt=10), partial(reads_surface_rate, HIGH_RATE))
     drifting = basis.scenario(40, device="vehicle", groundspeed_kt=0.25)  # 3.9 m in 30 s
     yield Step(drifting, partial(reads_surface_rate, LOW_RATE))
+    # The 10 m are a circle at every latitude: 11.6 m in 30 s is beyond it, and 7.7 m is within.
+    for number, knots in product(range(8), (0.75, 0.5)):
+        way: dict[str, Setting] = {"track_deg": 45 * number, "latitude": 21 * number - 75}
+        yield Step(basis.scenario(38, on_ground=True, groundspeed_kt=knots, **way), form=Form.LONG)
 
 
 @procedure(
@@ -80,10 +88,11 @@ def mode_a(basis: Basis) -> Iterator[Step]:
     *("status.emergency", "aircraft_status.rate", "aircraft_status.code_1000"),
 )
 def emergency(basis: Basis) -> Iterator[Step]:
-    scenario = basis.scenario(74, **FULLY_EQUIPPED)
+    scenario = basis.scenario(71, **FULLY_EQUIPPED)
     scenario.set(at=2, squawk="7500").set(at=4, squawk="7600")
     scenario.ident(at=5).set(at=6, squawk="7700")  # held for longer than a cap is averaged
-    yield _with_events(scenario.set(at=62, squawk="1000").set(at=72, squawk="2000"))
+    scenario.set(at=62, squawk="1000").set(at=69, squawk="2000")
+    yield _with_events(scenario)._replace(form=Form.QUICK)
 
 
 @procedure("Events crowd a full schedule, without an emergency and in one", "rate.*")
@@ -93,6 +102,9 @@ def crowded(basis: Basis) -> Iterator[Scenario | Step]:
         scenario.set(at=20 * number - 10, squawk=f"200{number}")
     yield _with_events(scenario)
     yield from emergency.steps(basis)
+    if not basis.rules.events.order:  # else they share a rate, and no second can get 12 frames
+        rush = basis.scenario(600, squawk="7700", advisory="climb", **FULLY_EQUIPPED)
+        yield Step(rush, needs=("advisory",), form=Form.LONG)
 
 
 def _with_events(scenario: Scenario) -> Step:

@@ -16,7 +16,7 @@ from squitterbench.model.limits import HALF_SECOND, MS, SECOND
 from squitterbench.model.messages import SUSTAINED_BY
 from squitterbench.model.settings import UNIT_KEYS
 from squitterbench.suite.deadlines import Outage
-from squitterbench.suite.procedure import FULLY_EQUIPPED, PLACE, Basis, Step
+from squitterbench.suite.procedure import FULLY_EQUIPPED, PLACE, POLAR, Basis, Step
 from squitterbench.suite.repeating import HAIR_US, OUTAGES_A_RUN, brisk, repeated
 from squitterbench.suite.staggering import SLOW_OUTAGES
 
@@ -74,7 +74,8 @@ class Part:
     @property
     def keeps_messages(self) -> bool:
         if not self.outages:  # position goes on for a minute, as TYPE 0 if need be
-            return self.withheld <= _labels((*PLACE, "gnss_height"))
+            spare = ("velocity",) if self.withheld.isdisjoint(_labels(POLAR)) else ()
+            return self.withheld <= _labels((*PLACE, "gnss_height", *spare))
         return self.only_clears or any(_wait_us(outage) >= _LONG_US for outage in self.outages)
 
     def puts_up_with(self, other: "Part") -> bool:

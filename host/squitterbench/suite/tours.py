@@ -11,7 +11,7 @@ from squitterbench.model.inputs import INPUTS
 from squitterbench.suite import installations
 from squitterbench.suite.contents import ACCURACY_M, CONTAINMENT_M
 from squitterbench.suite.installations import Installation
-from squitterbench.suite.procedure import SELECTED, Basis, Form, Step, procedure
+from squitterbench.suite.procedure import POLAR, SELECTED, Basis, Form, Step, procedure
 from squitterbench.suite.zones import EDGES_DEG
 
 _HOLD_S = 1.6  # a new value may take 0.2 s to show, and target state 1.3 s to come
@@ -149,10 +149,12 @@ def limits(basis: Basis) -> Iterator[Step]:
 def compass(basis: Basis) -> Iterator[Step]:
     """The unit must work out north and east itself, so each entry of a table of sines shows."""
     hold_s = 0.9  # a new value may take 0.2 s to show, and velocity 0.6 s to come
-    scenario = basis.scenario(361 * hold_s, ["movement", "track"], groundspeed_kt=900)
-    for degrees in range(360):
-        scenario.set(at=round(degrees * hold_s, 3), track_deg=degrees + 0.3)
-    yield Step(scenario, form=Form.LONG)
+    # Steps of 91° go through the quadrants in turn. The first 46 use every sine or its cosine.
+    for holds, form in ((46, Form.QUICK), (360, Form.LONG)):
+        scenario = basis.scenario(holds * hold_s + 1, POLAR, groundspeed_kt=900)
+        for number in range(holds):
+            scenario.set(at=round(number * hold_s, 3), track_deg=91 * number % 360 + 0.3)
+        yield Step(scenario, form=form, owns=("velocity",))
 
 
 @procedure("Every character in every place of the flight ID", "identification.content")

@@ -1,23 +1,14 @@
-"""Procedures for standby, the movement-area map and event-driven messages."""
+"""Procedures for standby and event-driven messages."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import cycle, islice
-from pathlib import Path
 
-from squitterbench.api import Scenario
-from squitterbench.api.scenario import Setting
 from squitterbench.model.limits import SECOND
 from squitterbench.suite.procedure import FULLY_EQUIPPED, IN_THE_AIR, Basis, Form, Step, procedure
 from squitterbench.suite.readings import accounts_for_loads, reads_standby
 
-# A rectangle astride the 180° meridian. Its north edge is the equator.
-APRON = Path(__file__).with_name("apron.geojson")
-_M_PER_DEGREE_NORTH = 110_574.3
-_BUFFER_M = 50 * 0.3048
-_EXACT: dict[str, Setting] = {"accuracy_m": "absent", "integrity_m": "absent"}
 _SPARE_KINDS = range(0xB8, 0xC8)  # the first bytes of TYPEs 23 and 24, with each subtype
-_SETTLED_S = 6  # the unit has 4 s to fall silent
 
 
 @procedure("Standby comes and goes, from the host and by word, while inputs age", "standby.*")
@@ -46,45 +37,6 @@ def standby(basis: Basis) -> Iterator[Step]:
             yield Step(ageing, reads_standby, idle_s=back_s - 1, form=Form.BOARD)
         else:
             yield Step(ageing, reads_standby)
-
-
-def _north_deg(beyond_buffer_m: float) -> float:
-    return (_BUFFER_M + beyond_buffer_m) / _M_PER_DEGREE_NORTH
-
-
-def _vehicle(basis: Basis, duration_s: float, **keys: Setting) -> Scenario:
-    start: dict[str, Setting] = {"latitude": _north_deg(-30), "longitude": 179.9999}
-    return basis.scenario(duration_s, device="vehicle", area=APRON, **start | keys)
-
-
-@procedure(
-    "A vehicle leaves its area and returns, stands at its edge, and loses its position",
-    *("map.*", "standby.source"),
-)
-def area(basis: Basis) -> Iterator[Step]:
-    drive = _vehicle(basis, 40, groundspeed_kt=20, track_deg=10, **_EXACT)
-    yield Step(drive.set(at=12, track_deg=170), reads_standby)
-
-    edge = _vehicle(basis, 4 * _SETTLED_S, groundspeed_kt=0, **_EXACT)
-    for number, beyond_m in enumerate((1.6, -0.6, 17), start=1):  # once back, it counts as parked
-        edge.set(at=number * _SETTLED_S, latitude=_north_deg(beyond_m))
-    yield Step(edge, partial(reads_standby, sources=["map"]))
-
-    unsure = _vehicle(basis, 44, groundspeed_kt=0, latitude=_north_deg(40), accuracy_m=50)
-    unsure.set(at=8, accuracy_m=5).fail("position", at=16).restore("position", at=28)
-    yield Step(unsure.set(at=36, latitude=_north_deg(-30)), reads_standby)
-
-    lost = _vehicle(basis, 12, latitude=_north_deg(500)).fail("position", at=0)
-    yield Step(lost, reads_standby)
-
-    # The apron is 0.008° wide, astride the date line, and reaches 0.004° south of the equator.
-    sides = _vehicle(basis, 7 * _SETTLED_S, groundspeed_kt=0, **_EXACT)
-    outside_deg, inside_deg = 0.004 + _north_deg(17), 0.004 + _north_deg(-1)
-    places = [(-0.002, east * (180 - deg)) for east in (1, -1) for deg in (outside_deg, inside_deg)]
-    places += [(-outside_deg, 180), (-inside_deg, 180)]
-    for number, (latitude, longitude) in enumerate(places, start=1):
-        sides.set(at=number * _SETTLED_S, latitude=latitude, longitude=longitude)
-    yield Step(sides, reads_standby, form=Form.LONG)
 
 
 def _loads(batch: int, first_bytes: Iterable[int]) -> list[str]:

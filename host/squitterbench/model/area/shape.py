@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import remainder
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -50,8 +51,21 @@ class Area:
 
     def outline(self, buffer_m: float = 0.0) -> BaseGeometry:
         """Polygons in degrees, for drawing."""
+        return shapely.transform(self._grown(buffer_m), self._map.to_degrees)
+
+    def places_around(self, buffer_m: float, count: int) -> list[tuple[float, float]]:
+        """Latitudes and longitudes that are this far outside, spread evenly round every edge."""
+        edges = shapely.multilinestrings(
+            shapely.get_rings(shapely.get_parts(self._grown(buffer_m)))
+        )
+        shares = (np.arange(count) + 0.5) / count
+        points = shapely.line_interpolate_point(edges, shares, normalized=True)
+        degrees = self._map.to_degrees(shapely.get_coordinates(points)).tolist()
+        return [(round(north, 7), round(remainder(east, 360), 7)) for east, north in degrees]
+
+    def _grown(self, buffer_m: float) -> BaseGeometry:
         grown = [part.buffer(half_m + buffer_m, quad_segs=32) for part, half_m in self._in_metres]
-        return shapely.transform(shapely.union_all(grown), self._map.to_degrees)
+        return shapely.union_all(grown)
 
     @cached_property
     def _map(self) -> LocalMap:

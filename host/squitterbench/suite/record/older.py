@@ -18,11 +18,11 @@ from squitterbench.model.profile import Profile
 from squitterbench.model.rules import RuleSet
 from squitterbench.model.stimulus import Load, Standby, Word
 from squitterbench.suite import readings
+from squitterbench.suite.areas import APRON
 from squitterbench.suite.record.account import Counted
 from squitterbench.suite.record.document import NAME
 from squitterbench.suite.record.judging import SavedSuite
 from squitterbench.suite.record.runs import Made, capture_name, words_name
-from squitterbench.suite.vehicles import APRON
 
 _RUN = re.compile(r"([a-z0-9-]+)-(\d+)")
 _REQUESTS = {Standby: "standby requests", Load: "loads"}
