@@ -60,7 +60,6 @@ class Loader:
         self.sil, self.sda = (0, 0) if zeroed else (settings["sil"], settings["sda"])
         self.on_ground = False  # both layouts of operational status are kept; the monitor picks
         self.sending_us = 0
-        self.supersonic = {"ground": False, "air": False}
 
     def watch_speeds(self, view):
         """For a unit that keeps the supersonic coding down to 1,000 kt."""
@@ -68,7 +67,9 @@ class Loader:
         vector_kt = view.north_east_kt(limit_us) or (0, 0)
         airspeed_kt = view.value(AIRSPEEDS[not view.fresh(AIRSPEEDS[0], limit_us)], limit_us) or 0
         for name, speed_kt in (("ground", max(map(abs, vector_kt))), ("air", airspeed_kt)):
-            self.supersonic[name] = speed_kt > 1022 or (self.supersonic[name] and speed_kt >= 1000)
+            was_fast = view.latches[f"{name}_supersonic"][1]
+            is_fast = speed_kt > 1022 or (was_fast and speed_kt >= 1000)
+            view.latches[f"{name}_supersonic"] = (view.now_us, is_fast)
 
     def has_satellite_fault(self, view, limit_us=GNSS_FRESH_US):
         heeds = self.published and "ignores_satellite_fault" not in self.faults
@@ -184,7 +185,8 @@ class Loader:
             me = self.airspeed(view, limit_us)
         else:
             north_kt, east_kt = vector_kt or [view.value(n, limit_us) for n in HORIZONTAL[:2]]
-            fast = max(abs(north_kt or 0), abs(east_kt or 0)) > 1022 or self.supersonic["ground"]
+            fast = max(abs(north_kt or 0), abs(east_kt or 0)) > 1022
+            fast = fast or view.latches["ground_supersonic"][1]
             me = coding.pack(
                 (8, 1 + fast),
                 (13, self.nacv(view, limit_us)),
@@ -201,7 +203,7 @@ class Loader:
     def airspeed(self, view, limit_us):
         true = view.fresh("true_airspeed_kt", limit_us)
         speed_kt = view.value(AIRSPEEDS[not true], limit_us)
-        fast = speed_kt > 1022 or self.supersonic["air"]
+        fast = speed_kt > 1022 or view.latches["air_supersonic"][1]
         return coding.pack(
             (8, 3 + fast),
             (24, coding.angle(self.heading_deg(view, limit_us), 10)),

@@ -5,6 +5,7 @@ from squitterbench.model.arinc import (
     NO_COMPUTED_DATA,
     PARITY_BIT,
     SDI_SHIFT,
+    SSM_BITS,
     SSM_MEANINGS,
     with_odd_parity,
     with_ssm,
@@ -74,6 +75,9 @@ def _wrong(word: int, row: Input) -> int:
         word ^= sum(part.mask for part in row.parts)
     elif row.coding == "bcd":
         word ^= _bits(19, 19)  # the middle digit changes by one
+    elif "accuracy" in row.groups:  # a better one, since a much worse one reads as "no data"
+        value = _bits(29 - row.bits, 28)
+        word = (word & ~value) | (((word & value) >> 2) & value)
     else:  # by a sixteenth of the range, or by half of a fine part's 19 m
         word ^= _bits(28, 28) if row.is_fine_part else _bits(25, 25)
     return with_odd_parity(word)
@@ -109,6 +113,8 @@ def dressed(word: int, row: Input, sdi: int, has_junk: bool) -> int:
         word |= sdi << SDI_SHIFT
     if has_junk:
         word |= _unused_bits(row)
+        if row.coding == "text":  # it has two normal statuses
+            word &= ~SSM_BITS
     return with_odd_parity(word)
 
 

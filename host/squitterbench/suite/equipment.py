@@ -24,6 +24,8 @@ _GONE_S = DISCRETES_GONE_US / SECOND
 _STATUS_S = interval_s("operational_status") + 0.4  # in which a new value shows in that message
 # Each half of each word differs from the others, so that any mix of them shows.
 _MANY_THREATS = {"ara": 0x2A55, "rac": 9, "mte": 1, "tti": 1, "tid": 0x2B4_C3D4}
+# With threats above and below, an advisory may be active with no ARA bit set.
+ADVISORIES = ("climb", {"ara": 0, "mte": 1}, "descend", _MANY_THREATS)
 
 
 def with_encounter(scenario: Scenario, from_s: int) -> Scenario:

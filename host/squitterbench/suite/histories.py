@@ -108,6 +108,14 @@ def apart(basis: Basis) -> Iterator[Step]:
             scenario.fail(name, at=1 + number * each_s).restore(name, at=(number + 1) * each_s)
         yield Step(scenario, form=Form.LONG, has_extras=True)
 
+    # So does each word alone, after which its stand-in must show as what it is.
+    for lacks in ((), ("ground_velocity",)):
+        aircraft = everything._replace(lacks=lacks)
+        scenario = aircraft.scenario(basis, 1 + len(aircraft.inputs) * each_s)
+        for number, label in enumerate(aircraft.inputs):
+            scenario.fail(label, at=1 + number * each_s).restore(label, at=(number + 1) * each_s)
+        yield Step(scenario, form=Form.LONG, has_extras=True)
+
     # Each input ends in the runs of its number's bits, and then in the others. So of any two,
     # each is stale in some run while the other is fresh.
     carriers = ("air_ground", "position", "ground_velocity", "velocity", "movement", "track")

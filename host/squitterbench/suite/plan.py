@@ -23,6 +23,7 @@ from squitterbench.suite import (
     histories,
     missions,
     narrowing,
+    pairs,
     rates,
     readings,
     repeating,
@@ -47,7 +48,7 @@ _PROCEDURES = [
     each
     for module in (
         *(rates, contents, tours, zones, equipment, vehicles, areas, words, timeouts),
-        *(histories, freedoms, wires, readings, missions),
+        *(histories, pairs, freedoms, wires, readings, missions),
     )
     for each in vars(module).values()
     if isinstance(each, Procedure) and each.covers

@@ -57,6 +57,8 @@ def parked(basis: Basis) -> Iterator[Step]:
     yield Step(still.set(at=72, groundspeed_kt=10), partial(reads_surface_rate, HIGH_RATE))
     drifting = basis.scenario(40, device="vehicle", groundspeed_kt=0.25)  # 3.9 m in 30 s
     yield Step(drifting, partial(reads_surface_rate, LOW_RATE))
+    # It takes minutes to show whether the slowest intervals are random.
+    yield Step(basis.scenario(420, on_ground=True, groundspeed_kt=0), form=Form.LONG)
     # The 10 m are a circle at every latitude: 11.6 m in 30 s is beyond it, and 7.7 m is within.
     for number, knots in product(range(8), (0.75, 0.5)):
         way: dict[str, Setting] = {"track_deg": 45 * number, "latitude": 21 * number - 75}

@@ -13,6 +13,7 @@ from squitterbench.suite.procedure import IN_THE_AIR, PLACE, Basis, Form, Step, 
 _STRAY_WAYS = ("other bus", "other label")
 _MARKED_WAYS = tuple(way for way in WRONG_WAYS if way not in _STRAY_WAYS)
 _TURN_S = 1.2  # in which the slowest bus speaks
+_LONGEST_CLEAR_S = 5  # that the published rules allow
 _HEARD_S = 5.5  # in which every message that runs is sent
 
 
@@ -62,6 +63,15 @@ def bad_words(basis: Basis) -> Iterator[Step]:
         halves = [labels(half) for half in aircraft.carriers]
         rounds = [aircraft.riders, *halves, *(parts if aircraft is usual else ())]
         yield Step(_in_rounds(basis, aircraft, ways, rounds), form=Form.LONG, has_extras=True)
+
+    # One way at a time, until even a slow message's field must have been cleared.
+    for aircraft in (usual, installations.TAXIING):
+        each_s = _LONGEST_CLEAR_S + _HEARD_S
+        scenario = aircraft.scenario(basis, 1 + len(ways) * (each_s + 1))
+        for number, way in enumerate(ways):
+            scenario.fail(*aircraft.riders, at=1 + number * (each_s + 1), by=way)
+            scenario.restore(*aircraft.riders, at=(number + 1) * (each_s + 1))
+        yield Step(scenario, form=Form.LONG, has_extras=True)
 
     # A wrong flag shows only if it is set, and a wrong threat only while an advisory is sent.
     rounds = [labels(["tcas", "advisory_2"]), labels(["advisory_3"])]

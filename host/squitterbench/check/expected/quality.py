@@ -158,8 +158,8 @@ def _supplement_changes_us(
 ) -> tuple[list[int], list[int]]:
     """The supplements also change when what they qualify comes, goes or changes its kind.
 
-    Returns when they may have changed, and when supplement A must have: only where nothing else,
-    a second either way, could have hidden the change.
+    Returns when they may have changed, and when one that operational status carries must have: only
+    where nothing else, a second either way, could have hidden the change.
     """
     series = inputs["integrity"]
     fresh_us = shifted(as_us(rules.clear_ms[clear]), -tolerance_us)
@@ -177,7 +177,7 @@ def _supplement_changes_us(
     nonzero = (series.holding(both != 0) & state).moved(-SECOND, SECOND)
     must_us = [
         at_us
-        for at_us in series.changes_us(nic_a)
+        for at_us in series.changes_us(nic_a if table is codes.BARO_INTEGRITY else both)
         if not any(doubt.touches(at_us - SECOND, at_us + SECOND) for doubt in doubts)
     ]
     return [at_us for at_us in moments_us if at_us in nonzero], must_us
