@@ -136,3 +136,14 @@ def test_an_input_that_the_stop_rule_ignores_may_start_a_message_that_another_ke
 
     without = Scenario(12).fail("accuracy", "mode_a", "integrity", at=0).stimulus()
     assert "operational_status.start" in failed(check(capture.frames, without, rules))
+
+
+def test_a_height_that_comes_just_before_the_first_altitude_may_hurry_the_status(saved):
+    text = "[stop.operational_status]\nmode_a = 'ignored'"  # so that integrity starts it
+    rules = load_rules(saved(f"format = 2\n{text}", "own.toml"))
+    fed = Scenario(12, integrity_m=50, gnss_height_ft=35_400).stimulus()
+    frames = simulate(fed, rules).frames
+    result = check(frames, fed, rules)
+    assert len(result.sent("operational_status")) > 10
+    assert failed(result) == set()
+    assert "operational_status.rate" in failed(check(frames, Scenario(12).stimulus(), rules))

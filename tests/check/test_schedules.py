@@ -1,6 +1,7 @@
 """What other makers' units may do, and the schedules that nobody may keep."""
 
 from itertools import cycle
+from random import Random
 
 import pytest
 
@@ -10,6 +11,7 @@ from tests.check.captures import EVERYTHING, Capture, failed, run, scenario, us
 
 STEADY = scenario(120)
 STANDBY = scenario(20, "at=5, standby=true", "at=12, standby=false")
+TABLE_MS = Random(2).sample(range(400, 600), 32)
 # From "The 1090 MHz Riddle".
 REAL_VELOCITY = bytes.fromhex("8D485020994409940838175B284F")
 
@@ -37,8 +39,9 @@ def test_any_uniform_schedule_passes(draw):
         (lambda r: r.choice((0.4, 0.45, 0.5, 0.55, 0.6)), "step of 0.050 s"),
         (lambda r: 0.4 + 0.2 * r.random() ** 3, "evenly"),
         (lambda _, ramp=cycle(range(400, 600, 5)): next(ramp) / 1000, "follows from"),  # noqa: B008
+        (lambda _, table=cycle(TABLE_MS): next(table) / 1000, "the same 32"),  # noqa: B008
     ],
-    ids=["fixed", "narrow", "coarse", "lopsided", "sawtooth"],
+    ids=["fixed", "narrow", "coarse", "lopsided", "sawtooth", "a short table"],
 )
 def test_schedule_that_is_not_random_fails(draw, reason):
     for result in velocity_paced(draw):

@@ -69,6 +69,8 @@ def _range(bracket: Bracket) -> Value:
 def _clear(conduct: Conduct, base: RuleSet) -> Iterator[tuple[str, Value]]:
     for key, timers in Measurement.clears(conduct).items():
         bracket = joined(timers)
+        if timers[0].field.input == "integrity" and key not in CLEARED_SETTINGS:
+            bracket = _of_the_supplements(bracket, conduct)
         # Without its key, a setting is always sent, and a field is held until the message stops.
         goes_without_saying = (
             bracket.by_us is None and (key in CLEARED_SETTINGS) == bracket.is_never
@@ -76,6 +78,14 @@ def _clear(conduct: Conduct, base: RuleSet) -> Iterator[tuple[str, Value]]:
         is_one_way = all(timer.bracket.by_us is None for timer in timers)
         if key in base.clear_ms or not (goes_without_saying and is_one_way):
             yield key, _range(bracket)
+
+
+def _of_the_supplements(bracket: Bracket, conduct: Conduct) -> Bracket:
+    """Beside a live position they may go with its TYPE, which hides a time of their own."""
+    if not (conduct.lasts_while or conduct.needs):
+        return bracket
+    held = conduct.stops.get("integrity")
+    return Bracket(min(bracket.after_us, held.bracket.after_us if held else bracket.after_us), None)
 
 
 def _stop(conduct: Conduct) -> dict[str, Value]:

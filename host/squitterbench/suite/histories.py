@@ -100,17 +100,17 @@ def again(basis: Basis) -> Iterator[Step]:
 )
 def apart(basis: Basis) -> Iterator[Step]:
     everything = installations.EVERYTHING
+    rolling = everything._replace(on_ground=True)
     names = [name for name in GROUPS if name != "air_ground"]
     each_s = _HEARD_S + 1
-    for aircraft in (everything, everything._replace(on_ground=True)):
+    for aircraft in (everything, rolling):
         scenario = aircraft.scenario(basis, 1 + len(names) * each_s)
         for number, name in enumerate(names):
             scenario.fail(name, at=1 + number * each_s).restore(name, at=(number + 1) * each_s)
         yield Step(scenario, form=Form.LONG, has_extras=True)
 
     # So does each word alone, after which its stand-in must show as what it is.
-    for lacks in ((), ("ground_velocity",)):
-        aircraft = everything._replace(lacks=lacks)
+    for aircraft in (everything, rolling, everything._replace(lacks=("ground_velocity",))):
         scenario = aircraft.scenario(basis, 1 + len(aircraft.inputs) * each_s)
         for number, label in enumerate(aircraft.inputs):
             scenario.fail(label, at=1 + number * each_s).restore(label, at=(number + 1) * each_s)

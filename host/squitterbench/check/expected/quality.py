@@ -75,6 +75,7 @@ def after_a_change(
     """The 24 s of fast operational status, except while it is ``excused``."""
     tolerance_us = leeway.timer_us
     may_us, must_us = _accuracy_changes_us(inputs, rules, tolerance_us)
+    racing_us = []
     for table, state, clear in (
         (codes.BARO_INTEGRITY, ~inputs.on_ground, "airborne_position"),
         (codes.SURFACE_INTEGRITY, inputs.on_ground, "surface_position"),
@@ -82,6 +83,8 @@ def after_a_change(
         may, must = _supplement_changes_us(inputs, rules, table, state, clear, tolerance_us)
         may_us += may
         must_us += must
+        # Word by word, a first GNSS height stands in for the altitude that comes with it.
+        racing_us += [at_us for at_us in may if at_us == inputs["gnss_height"].next_us(0)]
     fault = satellite_fault(inputs, rules)
     must_us = [at_us for at_us in must_us if not fault.touches(at_us - SECOND, at_us + SECOND)]
     may_us += fault.edges_us() + _brief_changes_us(inputs, rules, tolerance_us)
@@ -90,7 +93,8 @@ def after_a_change(
     first_us = min(inputs[name].next_us(0) for name in ("integrity", "accuracy", "mode_a"))
     first_us = -1 if rules.start["operational_status"].sooner else first_us
     # Words that come after the message has started change it. After a boot, any may be the first.
-    may_us = [at_us for at_us in may_us if at_us > first_us or leeway.profile.boot_us] + must_us
+    may_us = [at_us for at_us in may_us if at_us > first_us or leeway.profile.boot_us]
+    may_us += must_us + racing_us
     changes = [c for c in shown if c.field not in _TCAS_FIELDS or "tcas" in rules.content.hurry_on]
     may_us += [at_us for change in changes for at_us in (change.after_us, change.by_us)]
     fast = timer(may_us, (), URGENT_US, leeway).may

@@ -26,6 +26,7 @@ _SHARING = [
 ]
 _IN_STEP_US = 1 * MS
 _ENOUGH_TO_COMPARE = 40
+_LONGEST_CYCLE = 64  # every generator repeats in the end; one of 7 bits or more passes
 _GROSS_STEP_US = 50 * MS  # a pass needs enough intervals to show steps like these
 _ONE_VALUE_US = 2 * MS  # intervals as close as this were drawn alike, and waited for other frames
 
@@ -84,6 +85,8 @@ def _judge_window(
         fault = f"{count} intervals do not cover {window} evenly"
     elif not lossy and _is_predictable(series_us):
         fault = "each interval follows from the one before"
+    elif not lossy and (length := _cycle(series_us)):
+        fault = f"the same {length} intervals come again and again"
     tally.measure(ordered_us[0] / SECOND)
     tally.measure(ordered_us[-1] / SECOND)
     tally.judge(first, fault)
@@ -132,6 +135,14 @@ def _is_predictable(series_us: np.ndarray) -> bool:
     centred = series_us - series_us.mean()
     correlation = centred[1:] @ centred[:-1] / (centred @ centred)
     return bool(abs(correlation) > 0.1 + 6 / sqrt(len(centred)))
+
+
+def _cycle(series_us: np.ndarray) -> int | None:
+    """The length of a short list that it goes round, if four intervals in five keep to one."""
+    for length in range(2, min(_LONGEST_CYCLE, len(series_us) - _ENOUGH_TO_COMPARE) + 1):
+        if (np.abs(series_us[length:] - series_us[:-length]) <= _ONE_VALUE_US).mean() > 0.8:
+            return length
+    return None
 
 
 def _judge_independence(
