@@ -134,3 +134,19 @@ def test_what_may_fill_in_for_a_missing_fine_word(shares, fails):
     fed = run(taxi("at=3, fail=['gnss:120', 'gnss:121']", **still)).stimulus
     result = replace(run(taxi(*moves, **still)), stimulus=fed).check()
     assert failed(result) == ({"surface_position.content"} if fails else set())
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "truncated"),
+    [
+        ("selected_altitude_ft", 3_228, 3_200),
+        ("selected_heading_deg", 359.9, 359.3),
+        ("baro_setting_hpa", 1_000.7, 1_000),
+    ],
+)
+def test_only_the_published_rules_ask_for_rounded_selections(key, value, truncated):
+    for rules, failures in (("proposed", set()), ("doc9871", {"target_state.content"})):
+        fed = scenario(8, flight=f"{key}={value}")
+        assert failed(run(fed, rules).check(rules)) == set()
+        capture = run(scenario(8, flight=f"{key}={truncated}"), rules).against(fed)
+        assert failed(capture.check(rules)) == failures

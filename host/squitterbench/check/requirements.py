@@ -32,7 +32,7 @@ _CONTENT = {
     "surface_position": ("is the input's, carried forward", "{travel_ms} ms travel", "m"),
     "velocity": ("carries the input's speeds, rate and height difference", "one step", ""),
     "identification": ("carries one whole flight ID, and holds it", "exact", ""),
-    "target_state": ("carries the selected values, and holds them", "one step", ""),
+    "target_state": ("carries the selected values, and holds them", "{steps} step", ""),
     "operational_status": ("carries version 2 and the input's quality", "exact", ""),
     "aircraft_status": ("carries the Mode A code and its emergency state", "exact", ""),
     "advisory": ("carries one whole set of advisory words", "exact", ""),
@@ -209,7 +209,9 @@ def _of_message(message: str, rules: RuleSet) -> Iterator[tuple[str, ...]]:
     if message in _CONTENT:
         text, limit, unit = _CONTENT[message]
         travel_ms = rules.content.travel_error_us // MS
-        yield "content", f"{title} {text}", limit.format(travel_ms=travel_ms), unit
+        steps = rules.content.selected_error_steps
+        limit = limit.format(travel_ms=travel_ms, steps="one" if steps == 1 else f"{steps:g}")
+        yield "content", f"{title} {text}", limit, unit
     if ages := _field_ages(message, rules):
         limit = ", ".join(f"{name.replace('_', ' ')} {each}" for name, each in ages.items())
         yield "field_clear", f'{title} reads "no data" in each stale field', limit, "s"

@@ -161,10 +161,12 @@ def _stop_rule(stop: Table, message: str, base: StopRule | None) -> StopRule:
 
 def _content(table: Table, base: Content) -> Content:
     flags = ("satellite_fault", "surface_heading", "registration")
-    table.allow_only(("travel_error", "hurry_on", *flags))
+    table.allow_only(("travel_error", "selected_error", "hurry_on", *flags))
     given: dict[str, Any] = {key: table.flag(key) for key in flags if key in table}
     if "travel_error" in table:
         given["travel_error_us"] = round(table.number("travel_error", 0.01, 10) * SECOND)
+    if "selected_error" in table:
+        given["selected_error_steps"] = table.number("selected_error", 0.5, 10)
     if "hurry_on" in table:
         given["hurry_on"] = table.choices("hurry_on", HURRYING)
     return base._replace(**given)

@@ -65,6 +65,7 @@ class Content(NamedTuple):
     surface_heading: bool = False  # whether our firmware sends heading on the surface
     registration: bool = False  # whether it stands in until a flight ID first comes
     hurry_on: tuple[str, ...] = ()  # of HURRYING: what else speeds up operational status
+    selected_error_steps: float = 1  # of the values in target state
 
 
 @dataclass(frozen=True)
@@ -223,7 +224,7 @@ class RuleSet:
             age_ms = clear_ms.pop(setting)
             clear_ms |= {f"{message}.{setting}": age_ms for message in _CARRYING_SETTINGS}
         switches = self.content._asdict() | {"hurry_on": list(self.content.hurry_on)}
-        del switches["travel_error_us"]  # a limit for the checker
+        del switches["travel_error_us"], switches["selected_error_steps"]  # limits for the checker
         further = _needed(
             start={m: list(rule.on) for m, rule in self.start.items() if rule.on != STARTS_ON[m]},
             content=_needed(**switches),

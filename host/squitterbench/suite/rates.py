@@ -62,7 +62,7 @@ def parked(basis: Basis) -> Iterator[Step]:
     # The 10 m are a circle at every latitude: 11.6 m in 30 s is beyond it, and 7.7 m is within.
     for number, knots in product(range(8), (0.75, 0.5)):
         way: dict[str, Setting] = {"track_deg": 45 * number, "latitude": 21 * number - 75}
-        slow = basis.scenario(42, on_ground=True, groundspeed_kt=knots, **way)
+        slow = basis.scenario(45, on_ground=True, groundspeed_kt=knots, **way)
         yield Step(slow.set(at=37, groundspeed_kt=20), form=Form.LONG)
 
 

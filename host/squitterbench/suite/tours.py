@@ -69,9 +69,21 @@ _FLYING: Values = {
     "true_heading_deg": _ANGLES,
 }
 _SELECTING: Values = {
-    "selected_altitude_ft": (0, 15, 17, 32, 4_096, 32_768, 41_000, 65_440, 65_472),
+    "selected_altitude_ft": (0, 15, 17, 29, 32, 4_096, 32_768, 41_000, 65_440, 65_472),
     "selected_heading_deg": _ANGLES,
-    "baro_setting_hpa": (700, 799.5, 800, 800.3, 800.5, 1013.2, 1_100, 1_208, 1_208.5, 1_209.5),
+    "baro_setting_hpa": (
+        700,
+        799.5,
+        800,
+        800.3,
+        800.5,
+        800.7,
+        1013.2,
+        1_100,
+        1_208,
+        1_208.5,
+        1_209.5,
+    ),
     "baro_setting_inhg": (20, 23.6, 23.63, 28.15, 29.921, 30.999, 35.67, 35.72, 40),
     "tcas": (True, False),
     "autopilot": ([], *([part.listed_as] for part in INPUTS["autopilot"].parts)),

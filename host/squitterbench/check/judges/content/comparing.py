@@ -6,6 +6,7 @@ from operator import attrgetter
 
 from squitterbench.check.timeline import Sent
 from squitterbench.decode.cpr import wrapped_deg
+from squitterbench.model.rules import RuleSet
 
 # For ``<message>.content``, one for each comparison made: what is wrong, or None if it is right.
 # A judge tallies what belongs to any other requirement itself.
@@ -18,6 +19,12 @@ def within_a_step(code: int, negative: int, step: float, top_code: int, value: f
     sent = (code - 1) * step * (-1 if negative else 1)
     largest = (top_code - 1) * step
     return abs(sent - max(-largest, min(value, largest))) < step
+
+
+def most_steps_off(message: str, rules: RuleSet) -> float:
+    """A rule set may ask for rounding. A unit's arithmetic can still tip a near tie."""
+    steps = rules.content.selected_error_steps if message == "target_state" else 1
+    return max(steps, 0.6)
 
 
 def turn_deg(sent_deg: float, angles_deg: list[float]) -> float:

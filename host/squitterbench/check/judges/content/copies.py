@@ -1,6 +1,6 @@
 """The fields that the catalogue marks as ``copied``, which need no judge of their own.
 
-A part of a discrete word must have the word's very bits. A value must be within one step of the
+A part of a discrete word must have the word's very bits. A value must be within a step or so of the
 input, and is in the input's unit. Either may read "no data", or 0, only while the input is lacking.
 """
 
@@ -8,7 +8,13 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from squitterbench.check.expected.expectation import Expectation
-from squitterbench.check.judges.content.comparing import Findings, Judge, newest, turn_deg
+from squitterbench.check.judges.content.comparing import (
+    Findings,
+    Judge,
+    most_steps_off,
+    newest,
+    turn_deg,
+)
 from squitterbench.check.judges.content.held_fields import Source
 from squitterbench.check.timeline import Sent
 from squitterbench.decode import arinc
@@ -26,6 +32,7 @@ def copy_judges(expected: Expectation) -> Iterator[tuple[str, Judge]]:
 
 def _judge(message: str, fed: Fed, expected: Expectation) -> Judge:
     source = Source(message, fed, expected)
+    steps = most_steps_off(message, expected.rules)
     flag = Flag(message, fed, expected) if fed.input in PARTS else None
 
     def judge(frame: Sent) -> Findings:
@@ -36,7 +43,7 @@ def _judge(message: str, fed: Fed, expected: Expectation) -> Judge:
         elif not shown.has_data and frame.time_us in source.may_lack:
             yield None
         else:
-            yield _value_fault(shown, source.held(frame.time_us))
+            yield _value_fault(shown, source.held(frame.time_us), steps)
 
     return judge
 
@@ -76,21 +83,21 @@ class Flag:
         return None if shown.code in wanted else f"{said}, not {wanted[0] if wanted else 0}"
 
 
-def _value_fault(shown: Shown, held: list[float]) -> str | None:
+def _value_fault(shown: Shown, held: list[float], steps: float) -> str | None:
     title, unit, sent = shown.field.title, shown.field.unit, shown.value
     if not isinstance(sent, int | float):
         return f"{title} is not held"
     if unit == "°":
         held = [degrees % 360 for degrees in held]
-        is_right = turn_deg(sent, held) < abs(shown.step)
+        is_right = turn_deg(sent, held) < steps * abs(shown.step)
     else:
-        is_right = any(_is_near(shown, value - sent) for value in held)
+        is_right = any(_is_near(shown, value - sent, steps) for value in held)
     if is_right:
         return None
     number = f"{sent:.1f}" if isinstance(sent, float) else sent
     return f"{title} {number} {unit} for {newest(held, unit)}".replace(" °", "°")
 
 
-def _is_near(shown: Shown, beyond: float) -> bool:
+def _is_near(shown: Shown, beyond: float, steps: float) -> bool:
     """The top code saturates: it stands for all that lies further on."""
-    return abs(beyond) < abs(shown.step) or (shown.is_top_code and beyond * shown.step > 0)
+    return abs(beyond) < steps * abs(shown.step) or (shown.is_top_code and beyond * shown.step > 0)

@@ -5,7 +5,7 @@ from functools import partial
 
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.judges.content import held_fields
-from squitterbench.check.judges.content.comparing import Findings, Judge, newest, within_a_step
+from squitterbench.check.judges.content.comparing import Findings, Judge, most_steps_off, newest
 from squitterbench.check.judges.content.held_fields import BARO_HPA, CATEGORIES, Source
 from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies
@@ -13,6 +13,7 @@ from squitterbench.decode.fields import fields_of
 from squitterbench.model import limits
 from squitterbench.model.messages import CATALOGUE, Fed
 
+_BARO_STEP_HPA = 0.8
 _HELD = [(row.name, fed) for row in CATALOGUE.values() for fed in row.fields if fed.held_as]
 
 
@@ -35,11 +36,14 @@ class Statuses:
     def _baro_setting(self, frame: Sent) -> Findings:
         shown = fields_of(frame.me)["baro_setting_hpa"]
         held = held_fields.baro_hpa(self._expected, frame.time_us)
+        lowest, highest = BARO_HPA
+        sent_hpa = lowest + (shown.code - 1) * _BARO_STEP_HPA
+        most_hpa = _BARO_STEP_HPA * most_steps_off(frame.message, self._expected.rules)
         if not shown.has_data:
             lacking = frame.time_us in self._sources[frame.message, "baro_setting_hpa"].may_lack
             excused = lacking or not all(map(held_fields.has_a_code, held))
             yield None if excused else "baro setting is not held"
-        elif any(within_a_step(shown.code, 0, 0.8, 511, hpa - BARO_HPA[0]) for hpa in held):
+        elif any(abs(sent_hpa - min(max(hpa, lowest), highest)) < most_hpa for hpa in held):
             yield None
         else:
             yield f"baro setting {shown.value} hPa for {newest(held, 'hPa')}"
