@@ -100,6 +100,7 @@ class Lifecycle:
         self.clear_ms = dict(rules["clear_ms"])
         self.clear_ms["discretes"] = _DISCRETES_CLEAR_MS
         for name in _HOLDING:
+            self.clear_ms.pop("mode_a", None)  # the code is aircraft status's, which comes last
             self.clear_ms.update(stop[name]["ages_ms"])
         self._fresh_below_ms = {
             rule: self.clear_ms.get(rule) or NEVER for rule in list(self.clear_ms) + list(INPUTS)

@@ -147,3 +147,10 @@ def test_a_height_that_comes_just_before_the_first_altitude_may_hurry_the_status
     assert len(result.sent("operational_status")) > 10
     assert failed(result) == set()
     assert "operational_status.rate" in failed(check(frames, Scenario(12).stimulus(), rules))
+
+
+def test_an_emergency_is_held_by_the_rule_of_aircraft_status_alone(saved):
+    text = "[stop.operational_status]\nmode_a = 3\n[stop.aircraft_status]\nmode_a = 'ignored'"
+    rules = load_rules(saved(f"format = 2\n{text}\nwhen = 'any'", "own.toml"))
+    fed = Scenario(15, squawk="7700").fail("mode_a", at=2).stimulus()
+    assert failed(check(simulate(fed, rules).frames, fed, rules)) == set()
