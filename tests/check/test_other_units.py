@@ -189,3 +189,8 @@ def test_a_first_fix_may_be_sent_before_its_fine_words_have_come():
         capture = unit("format=2\n" + scenario(8, *spread, rough, back, flight=still))
         fed = "format=2\n" + scenario(8, *spread, flight=still)
         assert ("surface_position.content" in failed(capture.against(fed).check())) == fails
+
+
+def test_a_unit_that_ignores_a_loose_fix_keeps_the_one_before():
+    fed = scenario(8, "at=0, fail='velocity'", "at=3.956, fail='gnss:111'")
+    assert failed(unit(fed).check()) == failed(run(fed).check()) == set()

@@ -94,7 +94,11 @@ def restart(basis: Basis) -> Iterator[Step]:
     if tied:  # what lasts while position does must return with it
         scenario.restore("position", at=back_s + 2.5)
     choices = (
-        Choice(f"{TITLES[message]} outlasts position", message, (back_s - _WATCH_S + 1, back_s))
+        Choice(
+            f"{TITLES[message]} outlasts position and its own inputs",
+            message,
+            (back_s - _WATCH_S + 1, back_s),
+        )
         for message in tied
     )
     yield Step(scenario, idle_s=back_s - _WATCH_S - 3, choices=tuple(choices))

@@ -223,6 +223,8 @@ class _Presence:
             is_silence = -spare_us >= self._pace.usual.shortest_us / 2 and not wrong_rate
             wanted = " or ".join(map(str, windows))
             reason = f"{seconds(interval_us)} after the one before, not {wanted}"
+            if any(window.holds(interval_us, tolerance_us) for window in windows):
+                reason = f"{seconds(-spare_us)} late: a faster rate applies from when it begins"
             miss = Miss(requirement, time_us, reason, frame)
             miss = self._silence(before, time_us, resumes=True) if is_silence else miss
             self._tallies.miss(pool, miss._replace(frames=lost))

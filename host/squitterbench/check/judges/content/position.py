@@ -14,6 +14,7 @@ from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally
 from squitterbench.decode import codes, cpr
 from squitterbench.decode.codes import HIGHEST_FINE_FT, HIGHEST_FT, LOWEST_FT
+from squitterbench.decode.cpr import Position
 from squitterbench.decode.layouts import FIRST_HEIGHT_TYPE, SURVEILLANCE_STATUS
 from squitterbench.model.limits import COARSE_FIX_M, EPOCH_US, SECOND
 
@@ -46,7 +47,9 @@ class Positions:
     def __init__(self, expected: Expectation, directions: Directions, tallies: Tallies) -> None:
         self._expected, self._directions, self._tallies = expected, directions, tallies
         self._epochs = Epochs(expected.leeway)
-        self._fixes = expected.inputs["position"]
+        self._hearings = [expected.inputs]
+        if expected.inputs.has_loose_fixes:  # a unit may ignore those, and keep an older one
+            self._hearings.append(expected.hearings.by_time[-1])
         self._north, self._east, self._speed, self._track = (
             expected.until_cleared(name, "velocity")
             for name in ("north", "east", "movement", "track")
@@ -127,7 +130,7 @@ class Positions:
         the frame's time. What the code's rounding and a register's age explain is taken off, and
         the rest must be no more than the aircraft travels in the time allowed.
         """
-        inputs, leeway = self._expected.inputs, self._expected.leeway
+        leeway = self._expected.leeway
         time_us, odd = frame.time_us, frame.code("cpr_format")
         code = frame.code("cpr_latitude"), frame.code("cpr_longitude")
         travel_us = self._expected.rules.content.travel_error_us
@@ -135,17 +138,13 @@ class Positions:
             travel_us = max(travel_us, EPOCH_US)
         late_s = (travel_us + leeway.skew_us) / SECOND
         load_s = leeway.profile.register_load_us / SECOND
-        current = self._fixes.current(time_us - leeway.latency_us, time_us + leeway.skew_us)
-        for index, fix in ((each, at) for each in current for at in inputs.places_of(each)):
-            fix_us = int(self._fixes.times_us[index])
-            if time_us - fix_us > _LONGEST_CARRY_US:
-                continue
+        for fix_us, fix, is_ragged in self._fixes_at(time_us):
             place = cpr.decode_local(code, odd, fix, surface)
             north_m, east_m = cpr.offset_m(fix, place)
             half_step_m = cpr.METRES_PER_DEGREE / cpr.STEPS / 2
             north_deg, east_deg = cpr.zone_sizes_deg(place[0], odd, surface)
             rounding_m = north_deg * half_step_m, east_deg * half_step_m * cos(radians(fix[0]))
-            is_rough = inputs.ragged_fixes[index] or not leeway.profile.fine_position
+            is_rough = is_ragged or not leeway.profile.fine_position
             spare_m = COARSE_FIX_M if is_rough else _ARITHMETIC_M
             age_s = (time_us - fix_us) / SECOND
             for north_m_s, east_m_s in self._velocities(time_us, fix_us, surface):
@@ -164,6 +163,16 @@ class Positions:
                     yield _Comparison(*found, lag_s, doubt_s)
                 else:
                     yield _Comparison(*found)
+
+    def _fixes_at(self, time_us: int) -> Iterator[tuple[int, Position, bool]]:
+        """The time and place of each that the unit may hold, and whether its words were ragged."""
+        leeway = self._expected.leeway
+        for inputs in self._hearings:
+            fixes = inputs["position"]
+            for index in fixes.current(time_us - leeway.latency_us, time_us + leeway.skew_us):
+                if time_us - (fix_us := int(fixes.times_us[index])) <= _LONGEST_CARRY_US:
+                    for place in inputs.places_of(index):
+                        yield fix_us, place, inputs.ragged_fixes[index]
 
     def _velocities(self, time_us: int, fix_us: int, surface: bool) -> Iterator[Velocity]:
         """The newest, or that of the fix, or a blend of the two in a turn."""
