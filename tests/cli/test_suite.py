@@ -78,7 +78,7 @@ def listed(squitter, *flags):
 def test_procedures_are_picked_by_name_or_by_requirement(squitter):
     assert listed(squitter, "--only", "Gaps") == ["gaps"]
     assert listed(squitter, "--only", "velocity.stop") == ["sustain", "gaps", "velocity-stop"]
-    assert listed(squitter, "--only", "map", "--only", "event.o*") == ["area", "events"]
+    assert listed(squitter, "--only", "map", "--only", "event.o*") == ["events", "edge", "area"]
 
 
 def test_listing_needs_no_board_and_quick_takes_less(squitter):

@@ -19,7 +19,7 @@ def test_a_rule_file():
     assert rules.stop["target_state"].ages("selected_altitude") == (10_000, None)
     assert rules.stop["target_state"].required_while == ("airborne_position",)
     assert rules.stop["operational_status"].lasts_while == ("airborne_position", "surface_position")
-    assert rules.content == (150_000, True, True, True, ("sil",))
+    assert rules.content == (150_000, True, True, True, ("sil",), 1)
     assert (rules.events.order, rules.events.replace) == (("28/2",), True)
     assert [rules.events.lifetime_us(23, subtype) for subtype in (0, 1)] == [5_000_000, 20_000_000]
     assert [rules.clause(name) for name in ("velocity.stop", "frame.crc")] == ["4.2", ""]

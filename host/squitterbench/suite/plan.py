@@ -218,7 +218,7 @@ class Plan:
 
     def _has_time(self, target: Target | None) -> bool:
         """The quick form is the same runs on the simulator as on a board."""
-        return _is_cheap(target) and not self._is_quick
+        return _is_cheap(target) and not (self._is_quick and self._is_whole)
 
     def _packs_deadlines(self, target: Target | None) -> bool:
         return bool(target and target.has_wires) and not self._is_quick

@@ -50,7 +50,7 @@ def parked(basis: Basis) -> Iterator[Step]:
     pausing = basis.scenario(41, on_ground=True, groundspeed_kt=0).set(at=37, groundspeed_kt=20)
     yield Step(pausing, idle_s=27, form=Form.QUICK)
     creeping = basis.scenario(40, on_ground=True, groundspeed_kt=0.875)  # 13.5 m in 30 s
-    yield Step(creeping, partial(reads_surface_rate, HIGH_RATE))
+    yield Step(creeping, partial(reads_surface_rate, HIGH_RATE), form=Form.BOARD)
     still = basis.scenario(85, on_ground=True, groundspeed_kt=0)
     still.set(at=42, accuracy_m=200)  # no reason to hurry at the low rate
     still.set(at=52, groundspeed_kt=4).set(at=55, groundspeed_kt=0)  # 6 m
