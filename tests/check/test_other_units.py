@@ -194,3 +194,29 @@ def test_a_first_fix_may_be_sent_before_its_fine_words_have_come():
 def test_a_unit_that_ignores_a_loose_fix_keeps_the_one_before():
     fed = scenario(8, "at=0, fail='velocity'", "at=3.956, fail='gnss:111'")
     assert failed(unit(fed).check()) == failed(run(fed).check()) == set()
+
+
+def test_words_of_a_flight_id_that_an_outage_has_parted_need_not_be_joined():
+    early, late = "['fms:233', 'fms:234', 'fms:235']", "'fms:236'"
+    events = f"at=3, fail={late}", f"at=6, fail={early}", f"at=20, restore={late}"
+    fed = scenario(35, *events, "at=8, set={flight_id='AB'}")
+    assert failed(unit(fed).check()) == failed(run(fed).check()) == set()
+
+
+@pytest.mark.parametrize(("take_off_s", "fails"), [(5.3, False), (6.5, True)])
+def test_velocity_may_start_at_take_off_on_a_word_that_it_can_still_carry(take_off_s, fails):
+    def flight(last_word_s):
+        events = f"at={last_word_s}, fail='velocity'", f"at={take_off_s}, set={{on_ground=false}}"
+        return scenario(9, *events, flight="on_ground=true, groundspeed_kt=90")
+
+    capture = unit(flight(take_off_s - 2.3), restart_at_once=True)
+    assert capture.of("velocity")
+    assert ("velocity.restart" in failed(capture.against(flight(3)).check())) == fails
+
+
+def test_surface_position_may_restart_on_a_fix_from_before_it_stopped():
+    events = "at=0, send='position', every=1.8", "at=2.9, fail='movement'"
+    fed = "format=2\n" + scenario(12, *events, "at=6, restore='movement'", flight="on_ground=true")
+    capture = unit(fed, restart_at_once=True)
+    assert capture.of("surface_position", 6, 7.2)
+    assert failed(capture.check()) == set()

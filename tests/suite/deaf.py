@@ -24,6 +24,11 @@ def is_of(row, event):
     return isinstance(event, Word) and (event.bus, label_of(event.word)) == row.word_label
 
 
+def _is_good(word):
+    decoded = decode_word(word.bus, word.word)
+    return decoded.parity_ok and decoded.status == "valid"
+
+
 def _changing(row, change):
     def receiver(events):
         for event in events:
@@ -57,7 +62,7 @@ def holds(row, *, from_outage=1, until_s=float("inf"), from_s=0):
     def receiver(events):
         last, outages, is_out, now_us = None, 0, False, 0
         for event in events:
-            if is_of(row, event):
+            if is_of(row, event) and _is_good(event):
                 last, is_out = event, False
             elif last and event.time_us > max(now_us, last.time_us + 1_500_000):
                 outages, is_out, now_us = outages + (not is_out), True, event.time_us

@@ -51,4 +51,7 @@ def test_a_timer_that_works_once_fails(name):
 @pytest.mark.parametrize("name", ["altitude", "selected_heading", "hfom", "track"])
 @pytest.mark.parametrize("wrap_s", [655.36, 3276.8])
 def test_an_age_that_wraps_fails(name, wrap_s):
-    assert is_caught("long-ages", deaf.holds(INPUTS[name], from_s=wrap_s, until_s=wrap_s + 0.3))
+    # The paper lets target state hold an old heading.
+    rules = "doc9871" if name == "selected_heading" else "proposed"
+    receiver = deaf.holds(INPUTS[name], from_s=wrap_s, until_s=wrap_s + 0.3)
+    assert is_caught("long-ages", receiver, rules)

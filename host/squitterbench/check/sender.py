@@ -165,8 +165,7 @@ class FedTrial(Trial):
         if self.device == "vehicle" or not on_ground:
             return []
         other = self._inputs.airborne_when_fast()
-        during = self._leeway.following(on_ground).must - other.on_ground
-        if not says_airborne(self._frames, during):
+        if not says_airborne(self._frames, on_ground, ~other.on_ground, self._leeway):
             return []
         self.notes.append(f"The unit counts as airborne above {AIRBORNE_ABOVE_KT} kt, as it may †.")
         return [other]

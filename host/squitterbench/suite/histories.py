@@ -181,6 +181,7 @@ def long_ages(basis: Basis) -> Iterator[Step]:
         (usual, ("position", "ground_velocity", "selected_heading", "mode_a")),
         (installations.BY_AIRSPEED, ("position", "airspeed", "selected_altitude", "integrity")),
         (installations.TAXIING, ("position",)),
+        (installations.TAXIING, ("position", "movement")),
     ):
         scenario = aircraft.scenario(basis, _WRAPS_S[-1] + 12).fail("everything", at=3)
         scenario.ident(at=1).set(at=2, squawk="4321")

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from squitterbench.api import Scenario
 from squitterbench.api.scenario import from_parts, parts_of
 from squitterbench.check import Verdict, check
+from squitterbench.check.checking import expects_frames
 from squitterbench.files.errors import InputError, NothingWritten, SquitterError
 from squitterbench.model.limits import SECOND
 from squitterbench.model.profile import Profile
@@ -52,7 +53,8 @@ def judge_on(target: Target, rules: RuleSet, judge_by: RuleSet, profile: Profile
         with warnings.catch_warnings(action="ignore"), suppress(NothingWritten):
             frames = list(target.run(stimulus, rules))
             fed = target.as_fed(stimulus)
-            return list(check(frames, fed, judge_by, profile=profile, rivals=()).failures)
+            if frames or expects_frames(fed, judge_by, profile):  # else any unit would fail
+                return list(check(frames, fed, judge_by, profile=profile, rivals=()).failures)
         return []
 
     return judge

@@ -102,7 +102,8 @@ class Inputs:
         self._series["advisory"] = self._advisories()
         self._series["position"] = self._read_fixes()
         self._series["ground_velocity"] = self._ground_velocity(_ONE_BURST_US)
-        self._series["whole_flight_id"], self.flight_ids = self._flight_ids()
+        self.id_rounds, self.flight_ids = self._flight_ids()
+        self._series["whole_flight_id"] = _at_the_usual_pace(self.id_rounds)
         # The rules do not say how far apart the words of one value may come.
         self._loosely = {
             "ground_velocity": self._ground_velocity(_STILL_A_PAIR_US),
@@ -223,7 +224,10 @@ class Inputs:
         return Series(times_us[at + 2], whole.astype(np.float64))
 
     def _flight_ids(self) -> tuple[Series, list[str]]:
-        """Each unbroken round of the four words, in the order that the source keeps."""
+        """Each unbroken round of the four words, in the order that the source keeps.
+
+        Its value is how long it took.
+        """
         parts = np.repeat(np.arange(4), [len(self[name]) for name in _FLIGHT_ID])
         times_us = np.concatenate([self[name].times_us for name in _FLIGHT_ID])
         words = np.concatenate([self[name].values for name in _FLIGHT_ID]).astype(np.uint32)
@@ -239,7 +243,15 @@ class Inputs:
             starts = np.flatnonzero((fours == fours[is_round.argmax()]).all(axis=1))
         columns = (words[starts + at].data for at in np.argsort(fours[starts[0]]))
         text = cache(lambda *four: "".join(map(arinc.characters, four)))
-        return Series(times_us[starts + 3]), list(map(text, *columns))
+        took_us = (times_us[starts + 3] - times_us[starts]).astype(np.float64)
+        return Series(times_us[starts + 3], took_us), list(map(text, *columns))
+
+
+def _at_the_usual_pace(rounds: Series) -> Series:
+    """A unit need not join words that an outage has parted."""
+    usual_us = np.median(rounds.values) if len(rounds) else 0
+    is_whole = rounds.values <= max(2 * usual_us, SECOND)
+    return rounds if is_whole.all() else Series(rounds.times_us[is_whole])
 
 
 def _new_data(label: Input, words: Times) -> tuple[Times, Values]:

@@ -11,9 +11,9 @@ from squitterbench.check.expected.inputs import Hearings, Inputs
 from squitterbench.check.expected.series import Series, shifted
 from squitterbench.check.leeway import Leeway
 from squitterbench.check.timeline import Deadline
-from squitterbench.model.limits import SECOND
+from squitterbench.model.limits import SECOND, as_us
 from squitterbench.model.messages import CATALOGUE, SUSTAINED_BY
-from squitterbench.model.rules import RuleSet, StopRule
+from squitterbench.model.rules import CLEARED, RuleSet, StopRule
 from squitterbench.model.settings import Settings
 from squitterbench.model.spans import ALWAYS, FOREVER, NEVER, Bounds, Spans
 
@@ -80,7 +80,9 @@ def _own_life(
     Of a range of times, the early reading takes the earliest and the late one the latest.
     """
     stop, start = rules.stop[message], rules.start[message]
-    rule = _Rule(message, start.on, stop, is_endless(message, settings.device))
+    rule = _Rule(
+        message, start.on, stop, is_endless(message, settings.device), _fresh_us(message, rules)
+    )
     pairs, slack_us = list(product(hearings.by_time, repeat=2)), leeway.timer_us + 1
 
     def courses(stop: StopRule, slack_us: int) -> list[_Course]:
@@ -107,6 +109,13 @@ def _own_life(
         may_be_cleared,
         may - starts if stop.is_free else NEVER,
     )
+
+
+def _fresh_us(message: str, rules: RuleSet) -> int:
+    """For as long as its frames could carry the word."""
+    if message not in CLEARED:
+        return FOREVER  # they hold it until its stop age
+    return max(as_us(rules.clear_ms[message]) or 0, _STILL_FRESH_US)
 
 
 def _steady(words: Series) -> Spans:
@@ -183,13 +192,15 @@ class _Rule(NamedTuple):
     starts_on: tuple[str, ...]
     stop: StopRule
     endless: bool
+    fresh_us: int  # of a word on which it may start after a landing or a take-off
 
 
 class _Course:
     """One reading of a message's rule. A positive slack is the generous one."""
 
     def __init__(self, of: _Rule, inputs: Inputs, on_ground: Spans, slack_us: int) -> None:
-        self._message, self._starts_on, rule, self._endless = of
+        self._message, self._starts_on, rule, self._endless, fresh_us = of
+        self._fresh_us = fresh_us + slack_us if slack_us > 0 else 0
         self._rule = rule
         self._inputs, self._generous, self._strict = inputs, slack_us > 0, slack_us < 0
         self._needs_all = rule.needs_all
@@ -212,8 +223,9 @@ class _Course:
         runs, stopped_us = [], -FOREVER
         for free_us, end_us in free:
             state_start_us, state_end_us = next(self.state.within(free_us, free_us))
-            # After a landing or a take-off, a unit may start on a word that is still fresh.
-            since_us = max(stopped_us, state_start_us - (_STILL_FRESH_US if self._generous else 0))
+            since_us = max(stopped_us, state_start_us - self._fresh_us)
+            if self._generous and not self._needs_all:  # it was stopped for lack of another input
+                since_us = min(since_us, free_us - _STILL_FRESH_US)
             start_us = min(self._start_us(n, since_us, free_us) for n in self._starts_on)
             if start_us < end_us:
                 runs.append((start_us, state_end_us if self._endless else end_us))

@@ -28,9 +28,13 @@ def when_sent(message: str, frames: Sequence[Sent]) -> Series:
     return Series(times_of([f for f in frames if f.message == message and not f.cleared]))
 
 
-def says_airborne(frames: Sequence[Sent], during: Spans) -> bool:
-    return bool(during) and any(
-        (frame.message in AIRBORNE_ONLY and frame.me) or frame.header == (17, CA_AIRBORNE)
+def says_airborne(frames: Sequence[Sent], on_ground: Spans, fast: Spans, leeway: Leeway) -> bool:
+    """After a landing its messages must change at once, while its CA may take a moment."""
+    by_message = on_ground.moved(leeway.timer_us + 1, -leeway.skew_us) & fast
+    by_header = leeway.following(on_ground).must
+    return bool(by_message) and any(
+        (frame.message in AIRBORNE_ONLY and frame.me)
+        or (frame.header == (17, CA_AIRBORNE) and frame.time_us in by_header)
         for frame in frames
-        if frame.time_us in during
+        if frame.time_us in by_message
     )

@@ -20,7 +20,9 @@ def callsign_judges(expected: Expectation, tallies: Tallies) -> Iterator[tuple[s
 
     def judge(frame: Sent) -> Findings:
         first_us = frame.time_us - _NEW_ID_US - leeway.start_us
-        recent = inputs["whole_flight_id"].current(first_us, frame.time_us + leeway.skew_us)
+        whole_us = inputs["whole_flight_id"].last_us(first_us)  # it may have ignored later rounds
+        since_us = first_us if whole_us is None else whole_us
+        recent = inputs.id_rounds.current(since_us, frame.time_us + leeway.skew_us)
         texts = [fixed] if fixed else [inputs.flight_ids[index] for index in recent]
         sent, wanted = codes.callsign(frame.code("callsign")), [text.rstrip() for text in texts]
         if registration and sent not in wanted and (sent == registration or not wanted):
