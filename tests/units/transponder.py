@@ -454,7 +454,8 @@ class Unit:
             owed = (due_us < end_us) + (due_us + to_us(HURRIED_S[0]) < end_us)
             used = (older_us >= start_us) + (last_us >= start_us)
             return now_us if used + owed < 2 else min(end_us, max(due_us, now_us) + 1000)
-        if due_us <= last_us + SECOND_US:  # this frame would take its room
+        # This frame would take its room, or that of the one after it.
+        if due_us <= last_us + SECOND_US or due_us + to_us(HURRIED_S[0]) <= now_us + SECOND_US:
             return max(due_us, now_us) + 1000
         return older_us + SECOND_US + 1
 
