@@ -82,7 +82,8 @@ def read_profile(table: Table, usual_name: str) -> Profile:
     _allow_only(table, "", ("format", "name", "rules", *_HEADINGS))
     if not table.items:
         raise InputError(
-            "is empty; a profile has [unit], [behaviour], [capture] or [wiring]", table.path
+            "is empty; a profile has [unit], [labels], [behaviour], [capture] or [wiring]",
+            table.path,
         )
     _allow_only(table.table("unit"), "unit", UNIT_KEYS)
     settings = Settings().updated(table.table("unit"))
