@@ -46,7 +46,7 @@ _ENOUGH_ACCEPTED = 12  # after so many runs that differ and pass, the suite itse
 CAUGHT, CRASHES = "caught", "crashes or hangs"
 SAME = "sends the same frames"
 ACCEPTED = "sends other frames, and the checker accepts them"
-MISSED = "MISSED: the checker fails it on a mission"
+MISSED = "MISSED: a mission or --quick shows a fault"
 
 
 class _Subject(NamedTuple):
@@ -92,6 +92,8 @@ def _figures(outcomes: list[_Outcome], population: int) -> Iterator[Figure]:
     quickly = sum(outcome.quick in (CAUGHT, CRASHES) for outcome in outcomes)
     yield Figure("killed, of those that change a frame", 100 * killed / changing, "%", at_least=98)
     yield Figure("the same with --quick", 100 * quickly / changing, "%", at_least=80)
+    faulty = killed + counts[MISSED] or 1
+    yield Figure("killed, of those seen to break a rule", 100 * killed / faulty, "%", at_least=98)
 
 
 def _try_all(subject: _Subject, drawn: dict[int, Mutant]) -> list[_Outcome]:

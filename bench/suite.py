@@ -56,7 +56,7 @@ def measure() -> Iterator[Figure]:
 
 
 def _findings(unit: str, judge: str) -> Findings:
-    findings = Findings(load_rules(judge))
+    findings = Findings(load_rules(judge), explains=False)
     with open_target("sim") as target:
         Plan(Basis(findings.rules)).carry_out(Rig(target, load_rules(unit), findings, None))
     return findings

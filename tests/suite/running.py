@@ -18,8 +18,8 @@ def plan_for(*only, rules="proposed", quick=False, seed=0, profile=NO_PROFILE, s
     return Plan(Basis(load_rules(rules), seed, profile), only, quick=quick, short=short)
 
 
-def carry_out(plan, unit_rules=None, target=None):
-    findings = Findings(plan.basis.rules, plan.basis.profile)
+def carry_out(plan, unit_rules=None, target=None, *, explains=True):
+    findings = Findings(plan.basis.rules, plan.basis.profile, explains=explains)
     rules = load_rules(unit_rules) if unit_rules else plan.basis.rules
     plan.carry_out(Rig(target or SimTarget(), rules, findings, None))
     return findings

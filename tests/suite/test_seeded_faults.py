@@ -189,6 +189,9 @@ FAULTS = {
         wrap(Unit, "set_standby", ages_stand_still_in_standby)),
     "status hides the word": (
         "standby", "standby.source", value(status, "_STANDBY_SOURCES", (("host", 1),))),
+    "a second IDENT does not restart its timer": (
+        "pairs", "status.ident", edit(
+            alerts.Alerts, "take_mode_a", ".IDENT:", ".IDENT and not self.ident(now_us):")),
     "the map waits 5 s": ("area", "map.silence", value(movement_map, "_OUTSIDE_MS", 5_000)),
     "a stale position stays outside": (
         "area", "map.resume", value(movement_map, "_POSITION_STALE_MS", 60_000)),
@@ -218,14 +221,15 @@ BAD_EDGES = {
 def test_the_right_requirement_catches_a_fault(monkeypatch, fault):
     procedure, requirement, seed = FAULTS[fault]
     seed(monkeypatch)
-    assert requirement in failed(carry_out(plan_for(procedure)))
+    assert requirement in failed(carry_out(plan_for(procedure), explains=False))
 
 
 @pytest.mark.parametrize("fault", sampled(FAULTS, 8))
 def test_a_tick_and_some_loss_hide_no_fault(monkeypatch, fault):
     procedure, requirement, seed = FAULTS[fault]
     seed(monkeypatch)
-    findings = carry_out(plan_for(procedure, profile=TICK_AND_LOSS), target=Lossy(0.02))
+    plan = plan_for(procedure, profile=TICK_AND_LOSS)
+    findings = carry_out(plan, target=Lossy(0.02), explains=False)
     assert requirement in failed(findings)
 
 

@@ -19,6 +19,7 @@ _AIRFIELD = Path(__file__).with_name("airfield.geojson")
 _M_PER_DEGREE_NORTH = 110_574.3
 _EXACT: dict[str, Setting] = {"accuracy_m": "absent", "integrity_m": "absent"}
 _SETTLED_S = 4.6  # the unit has 4 s to fall silent
+_RESUMED_S = 1.5  # and 1 s to resume
 _GLIMPSE_S = 0.4  # one fix that is wrongly taken for inside ends the silence for 3 s
 _CLEAR_M = 0.6  # of the band in which a unit may send or not
 _FAR_DEG = (0.05, 0.7, 9, 23, 50)  # where small integers overflow
@@ -69,6 +70,8 @@ class _Round:
         return self
 
     def step(self, form: Form) -> Step:
+        """It ends on the area itself, or a wrong silence would look like a capture cut short."""
+        self._stays += [(_RESUMED_S, *place) for place in self._area.places_around(0, 1)]
         scenario, at_s = self._basis.scenario(sum(s for s, *_ in self._stays), **self._keys), 0.0
         for stay_s, latitude, longitude in self._stays:
             scenario.set(at=round(at_s, 3), latitude=latitude, longitude=longitude)
