@@ -6,7 +6,8 @@ import pytest
 
 from bench._foreign_runs import false_alarms, only_words, profile_for, sent
 from squitterbench.model.profile import Profile
-from tests.check.captures import Capture, failed, run, scenario, stimulus_of
+from squitterbench.model.rules import load_rules
+from tests.check.captures import Capture, failed, run, scenario, simulate, stimulus_of
 from tests.sampling import sampled
 
 FULL = "selected_altitude_ft=12000, gnss_height_ft=35200, vertical_rate_fpm=1500"
@@ -17,6 +18,7 @@ GAPS = [
     for n in range(16)
     for back, do in ((0, "fail"), (3.5, "restore"))
 ]
+GAP = ((0, "fail"), (4, "restore"))
 OUTAGES = scenario(90, *GAPS, flight=FULL)
 
 
@@ -220,3 +222,23 @@ def test_surface_position_may_restart_on_a_fix_from_before_it_stopped():
     capture = unit(fed, restart_at_once=True)
     assert capture.of("surface_position", 6, 7.2)
     assert failed(capture.check()) == set()
+
+
+def test_a_flight_id_may_be_taken_as_soon_as_its_missing_word_returns():
+    def fed(back_s):
+        events = "at=2, fail='fms:235'", "at=4, set={flight_id='AB'}"
+        return scenario(20, *events, f"at={back_s}, restore='fms:235'")
+
+    heard_s = run(fed(19)).of("identification", 8)[0].time_us / 1e6
+    capture = run(fed(max(round(heard_s - 0.01, 2), int(heard_s))))
+    assert any(frame.data[5] >> 2 == 1 for frame in capture.of("identification", 8, heard_s + 1))
+    assert failed(capture.check()) == set()
+
+
+def test_a_fix_that_is_too_old_to_compare_may_outlast_the_return_of_position(saved):
+    rules = load_rules(saved("[clear]\nairborne_position = 6", "own.toml"))
+    gaps = [f"at={2 + 6 * n + s}, {do}='position'" for n in range(20) for s, do in GAP]
+    fed = stimulus_of(scenario(125, "at=0, fail='velocity'", *gaps))
+    # Its frames were built 0.15 s before they are sent, as they may be.
+    late = [f._replace(time_us=f.time_us + 150_000) for f in simulate(fed, rules).frames]
+    assert "airborne_position.content" not in failed(Capture(tuple(late), fed).check(rules))

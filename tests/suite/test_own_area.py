@@ -29,7 +29,7 @@ class Vehicle(SimTarget):
 
 
 @pytest.mark.parametrize(
-    ("buffer_ft", "failures"), [(120, set()), (110, {"map.inside"}), (132, {"map.silence"})]
+    ("buffer_ft", "failures"), [(120, set()), (110, {"map.resume"}), (132, {"map.silence"})]
 )
 def test_a_buffer_that_is_a_few_metres_off_fails(saved, buffer_ft, failures):
     saved(json.dumps({"type": "Polygon", "coordinates": [TRIANGLE]}), "own.geojson")
@@ -38,4 +38,4 @@ def test_a_buffer_that_is_a_few_metres_off_fails(saved, buffer_ft, failures):
     plan = plan_for("map", profile=profile)
     findings = carry_out(plan, target=Vehicle(profile.settings, buffer_ft), explains=False)
     assert findings.runs
-    assert failed(findings) - {"map.resume"} == failures
+    assert failed(findings) == failures

@@ -10,6 +10,7 @@ from squitterbench.decode import codes
 from squitterbench.model.limits import SECOND
 
 _NEW_ID_US = 2 * SECOND  # a unit may wait to hear a new flight ID twice
+_ROUND_US = SECOND  # or have all four of its words before they next come in their order
 
 
 def callsign_judges(expected: Expectation, tallies: Tallies) -> Iterator[tuple[str, Judge]]:
@@ -22,7 +23,7 @@ def callsign_judges(expected: Expectation, tallies: Tallies) -> Iterator[tuple[s
         first_us = frame.time_us - _NEW_ID_US - leeway.start_us
         whole_us = inputs["whole_flight_id"].last_us(first_us)  # it may have ignored later rounds
         since_us = first_us if whole_us is None else whole_us
-        recent = inputs.id_rounds.current(since_us, frame.time_us + leeway.skew_us)
+        recent = inputs.id_rounds.current(since_us, frame.time_us + leeway.skew_us + _ROUND_US)
         texts = [fixed] if fixed else [inputs.flight_ids[index] for index in recent]
         sent, wanted = codes.callsign(frame.code("callsign")), [text.rstrip() for text in texts]
         if registration and sent not in wanted and (sent == registration or not wanted):

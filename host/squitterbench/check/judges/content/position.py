@@ -16,7 +16,8 @@ from squitterbench.decode import codes, cpr
 from squitterbench.decode.codes import HIGHEST_FINE_FT, HIGHEST_FT, LOWEST_FT
 from squitterbench.decode.cpr import Position
 from squitterbench.decode.layouts import FIRST_HEIGHT_TYPE, SURVEILLANCE_STATUS
-from squitterbench.model.limits import COARSE_FIX_M, EPOCH_US, SECOND
+from squitterbench.model.limits import COARSE_FIX_M, EPOCH_US, SECOND, as_us
+from squitterbench.model.spans import FOREVER
 
 _KNOT_M_S = 1852 / 3600
 _ARITHMETIC_M = 0.15  # what integer arithmetic may add
@@ -111,7 +112,7 @@ class Positions:
             if best.margin_m >= 0:
                 break
         margin_m, error_m, lag_s, _ = best
-        if error_m < inf:
+        if error_m < inf and not (margin_m < 0 and self._may_hold_an_old_fix(frame)):
             tally.measure(error_m, margin_m)
             fault = f"{error_m:.1f} m from the input"
             if lag_s < inf:
@@ -139,6 +140,8 @@ class Positions:
         late_s = (travel_us + leeway.skew_us) / SECOND
         load_s = leeway.profile.register_load_us / SECOND
         for fix_us, fix, is_ragged in self._fixes_at(time_us):
+            if time_us - fix_us > _LONGEST_CARRY_US:
+                continue
             place = cpr.decode_local(code, odd, fix, surface)
             north_m, east_m = cpr.offset_m(fix, place)
             half_step_m = cpr.METRES_PER_DEGREE / cpr.STEPS / 2
@@ -164,15 +167,21 @@ class Positions:
                 else:
                     yield _Comparison(*found)
 
+    def _may_hold_an_old_fix(self, frame: Sent) -> bool:
+        """One that the rules have yet to clear, and that is too old to be compared."""
+        leeway = self._expected.leeway
+        clear_us = as_us(self._expected.rules.clear(frame.message).latest_ms) or FOREVER
+        ages_us = (frame.time_us - fix_us for fix_us, _, _ in self._fixes_at(frame.time_us))
+        return any(_LONGEST_CARRY_US < us <= clear_us + leeway.notice_us for us in ages_us)
+
     def _fixes_at(self, time_us: int) -> Iterator[tuple[int, Position, bool]]:
         """The time and place of each that the unit may hold, and whether its words were ragged."""
         leeway = self._expected.leeway
         for inputs in self._hearings:
             fixes = inputs["position"]
             for index in fixes.current(time_us - leeway.latency_us, time_us + leeway.skew_us):
-                if time_us - (fix_us := int(fixes.times_us[index])) <= _LONGEST_CARRY_US:
-                    for place in inputs.places_of(index):
-                        yield fix_us, place, inputs.ragged_fixes[index]
+                for place in inputs.places_of(index):
+                    yield int(fixes.times_us[index]), place, inputs.ragged_fixes[index]
 
     def _velocities(self, time_us: int, fix_us: int, surface: bool) -> Iterator[Velocity]:
         """The newest, or that of the fix, or a blend of the two in a turn."""
