@@ -104,3 +104,16 @@ def test_empty_or_cut_off_capture_never_passes(recording):
 
 def test_capture_that_lacks_only_its_last_second_fails():
     assert failed(run(STEADY).without(EVERYTHING, 119).check()) == {"capture.complete"}
+
+
+def test_four_frequent_messages_may_resume_close_together_by_chance():
+    inputs = "['position', 'velocity', 'selected_altitude']"
+    events = "at=0, fail='everything'", f"at=0, restore={inputs}"
+    events += "at=5, standby=true", "at=12, standby=false"
+    capture = run(scenario(12.4, *events, flight="selected_altitude_ft=9000"))
+    names = ("airborne_position", "velocity", "target_state", "acquisition")
+    for apart_s, fails in ((0.008, False), (0.0002, True)):
+        close = capture.without(None, 12)
+        for number, name in enumerate(names):
+            close = close.repeating(name, 12.05 + apart_s * number)
+        assert ("standby.resume" in failed(close.check())) == fails

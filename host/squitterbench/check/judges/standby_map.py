@@ -1,6 +1,7 @@
 """Silence on request, and silence outside the movement area."""
 
 from bisect import bisect_left
+from math import prod
 
 from squitterbench.check.expected.expectation import Expectation
 from squitterbench.check.judges.stream import acquisition
@@ -10,11 +11,19 @@ from squitterbench.check.timeline import Sent
 from squitterbench.check.verdict import Tallies, Tally, seconds
 from squitterbench.model import limits
 from squitterbench.model.limits import MS, SECOND
-from squitterbench.model.messages import MESSAGES
+from squitterbench.model.messages import MESSAGES, WINDOWS
 from squitterbench.model.spans import Spans
 
 _BURST_US = 25 * MS
 _FEWEST_IN_A_BURST = 4  # three can come together by chance
+_BURST_CHANCE = 1e-6
+
+
+def _chance_of(together: list[Sent]) -> float:
+    """That first frames come as close as these, if each is drawn from its own interval."""
+    span_us = max(together[-1].time_us - together[0].time_us, MS)
+    intervals_us = sorted(WINDOWS[frame.message][0].shortest_us for frame in together)
+    return len(together) * prod(span_us / interval_us for interval_us in intervals_us[1:])
 
 
 class Silences:
@@ -76,7 +85,10 @@ class Silences:
             replies = [frame for frame in soon if frame.message == "acquisition"][1:]
             soon = [frame for frame in soon if frame not in replies]
             running = sum(resumed_us in life.nominal for life in self._expected.lives.values())
-            if len(soon) >= max(_FEWEST_IN_A_BURST, running - 1):
+            if (
+                len(soon) >= max(_FEWEST_IN_A_BURST, running - 1)
+                and _chance_of(soon) < _BURST_CHANCE
+            ):
                 tally.judge(soon[0], f"resumes with {len(soon)} frames in {seconds(_BURST_US)}")
 
     def _judge_reentries(self, sending: Spans, tallies: Tallies) -> None:
