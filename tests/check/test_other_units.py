@@ -29,7 +29,8 @@ def unit(text, seed=1, **switches):
 
 # The seeds after the range found readings that the specification does not give.
 @pytest.mark.parametrize(
-    "seed", [*sampled(range(8), 4), 16, 23, 47, 60, 20_181, 20_240, 20_226, 20_361, 20_478, 21_070]
+    "seed",
+    [*sampled(range(8), 4), 16, 23, 47, 60, 20_181, 20_240, 20_226, 20_361, 20_478, 20_071, 21_070],
 )
 def test_random_habits_raise_no_false_alarm(seed, tmp_path):
     assert false_alarms(seed, tmp_path) == []
@@ -242,3 +243,18 @@ def test_a_fix_that_is_too_old_to_compare_may_outlast_the_return_of_position(sav
     # Its frames were built 0.15 s before they are sent, as they may be.
     late = [f._replace(time_us=f.time_us + 150_000) for f in simulate(fed, rules).frames]
     assert "airborne_position.content" not in failed(Capture(tuple(late), fed).check(rules))
+
+
+def test_position_may_restart_after_a_bounce_on_the_fix_from_before_it():
+    bounce = "at=3.4, set={on_ground=true}", "at=4.4, set={on_ground=false}"
+    fed = scenario(12, "at=3, fail='position'", *bounce, flight="groundspeed_kt=90")
+    capture = unit(fed, restart_at_once=True)
+    assert capture.of("airborne_position", 6)
+    assert failed(capture.check()) == set()
+
+
+def test_a_change_need_not_hurry_a_status_that_was_not_running():
+    events = "at=0, fail='position'", "at=5, set={accuracy_m=200}", "at=9, restore='position'"
+    fed = scenario(30, *events)
+    habits = {"operational_status_starts": "at_power_up", "operational_status_lasts": "while_owed"}
+    assert failed(unit(fed, rules="doc9871", **habits).check("doc9871")) == set()

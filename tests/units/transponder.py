@@ -425,7 +425,7 @@ class Unit:
             return False
         extended = [message for message in self.fitted if message.running and message.starts_on]
         rate = sum(2 / sum(self.window_s(message, now_us)) for message in extended)
-        return rate > (7.3 if advises else 6.1)
+        return rate > (7.1 if advises else 6.1)
 
     def draw_us(self, message, now_us):
         """An interval after the last frame or, when that is past, within an interval of now."""

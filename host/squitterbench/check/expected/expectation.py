@@ -106,7 +106,8 @@ class Expectation:
         low = Bounds.either(
             low_rate(inputs, rules, surface, leeway) for inputs in hearings.by_place
         )
-        excused = low | self._target_state()
+        may_be_off = Bounds(~self.lives["operational_status"].bounds.must)  # it then misses changes
+        excused = low | self._target_state() | may_be_off
         changed = Bounds.either(
             quality.after_a_change(inputs, rules, self._changes, excused, leeway)
             for inputs in hearings.by_time

@@ -223,7 +223,9 @@ class _Course:
         runs, stopped_us = [], -FOREVER
         for free_us, end_us in free:
             state_start_us, state_end_us = next(self.state.within(free_us, free_us))
-            since_us = max(stopped_us, state_start_us - self._fresh_us)
+            since_us = state_start_us - self._fresh_us
+            if not (self._generous and free_us == state_start_us):
+                since_us = max(since_us, stopped_us)
             if self._generous and not self._needs_all:  # it was stopped for lack of another input
                 since_us = min(since_us, free_us - _STILL_FRESH_US)
             start_us = min(self._start_us(n, since_us, free_us) for n in self._starts_on)

@@ -101,7 +101,7 @@ def crowded(extended: list[Sent], loss: float) -> Spans:
     # Leaning to long intervals, a unit with a hurried message stays well below the cap.
     hurried = Spans(
         (before.time_us, frame.time_us + 1)
-        for message in (row.name for row in CATALOGUE.values() if row.hurried_by)
+        for message in ("advisory", *(row.name for row in CATALOGUE.values() if row.hurried_by))
         for before, frame in pairwise([frame for frame in extended if frame.message == message])
         if frame.time_us - before.time_us < SECOND
     )
