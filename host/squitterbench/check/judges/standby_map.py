@@ -20,9 +20,9 @@ _BURST_CHANCE = 1e-6
 
 
 def _chance_of(together: list[Sent]) -> float:
-    """That first frames come as close as these, if each is drawn from its own interval."""
+    """That first frames come as close as these, if each is drawn from its shortest interval."""
     span_us = max(together[-1].time_us - together[0].time_us, MS)
-    intervals_us = sorted(WINDOWS[frame.message][0].shortest_us for frame in together)
+    intervals_us = sorted(min(WINDOWS[frame.message]).shortest_us for frame in together)
     return len(together) * prod(span_us / interval_us for interval_us in intervals_us[1:])
 
 
